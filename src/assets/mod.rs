@@ -1,0 +1,13 @@
+//! Files to plain data: meshes, material libraries, pictures and measured BRDFs.
+
+mod cache;
+pub mod measured;
+pub mod mesh;
+pub mod mtl;
+pub mod obj;
+pub mod paths;
+pub mod picture;
+pub mod text;
+mod triangulate;
+
+pub use cache::{Assets, Cache, Stamp};

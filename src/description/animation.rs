@@ -1,0 +1,109 @@
+//! Keyframes: the scene as it stands at one frame.
+
+use super::{Color, Field, Fields, FromNode, Kind, Node, choice, set};
+use crate::diagnostics::Report;
+use crate::limits;
+
+choice! {
+    /// How a value moves from the previous key to this one.
+    Ease: Linear, In, Out, InOut, Step
+}
+
+impl Ease {
+    fn apply(self, t: f64) -> f64 {
+        match self {
+            Self::Linear => t,
+            Self::In => t * t,
+            Self::Out => t * (2.0 - t),
+            Self::InOut => t * t * (3.0 - 2.0 * t),
+            Self::Step => t.floor(),
+        }
+    }
+}
+
+struct Key<'a> {
+    frame: u32,
+    value: &'a Node,
+    ease: Ease,
+}
+
+/// Sets each animated value of `scene` for `frame`, and gives the number of frames.
+pub fn apply(scene: &mut Node, frame: u32, report: &Report) -> u32 {
+    let Some(node) = scene.field("animation").cloned() else { return 1 };
+    let Some(animation) = Fields::open(&node, report, "the fields of `animation`", &[], Some("animation")) else {
+        return 1;
+    };
+    let mut last = 1;
+    for track in animation.map("keys") {
+        let keys = read_keys(track, report);
+        last = keys.last().map_or(last, |key| key.frame.max(last));
+        if let Some(value) = value_at(&keys, frame) {
+            report.check(set(scene, &track.name, &track.span, value));
+        }
+    }
+    let turntable = animation.or("turntable", false);
+    let frames = animation.count("frames", if turntable && last == 1 { 48 } else { last }, 1, limits::FRAMES);
+    if turntable {
+        let start = scene.field("camera").and_then(|camera| camera.field("orbit")?.as_number()).unwrap_or(0.0);
+        let angle = start + 360.0 * (f64::from(frame) - 1.0) / f64::from(frames);
+        report.check(set(scene, "camera.orbit", &node.span, angle.into()));
+    }
+    frames
+}
+
+fn read_keys<'a>(track: &'a Field, report: &'a Report) -> Vec<Key<'a>> {
+    let mut keys: Vec<Key> = Vec::new();
+    let items = if let Kind::List(items) = &track.value.kind { &items[..] } else { &[] };
+    if items.is_empty() {
+        report.add(track.value.expected("a list of keys", "`[(frame: 1, value: 30), (frame: 48, value: 50)]`"));
+    }
+    for key in items.iter().filter_map(|item| Fields::open(item, report, "a key", &[], Some("key"))) {
+        key.require("frame");
+        let (frame, ease) = (key.count("frame", 1, 0, limits::FRAMES), key.or("ease", Ease::Linear));
+        let Some(value) = key.require("value").filter(|_| key.is_sound()) else { continue };
+        match keys.last() {
+            Some(before) if before.frame >= frame => {
+                key.refuse("frame", "this key is not after the one before it", "list the keys in order of frame");
+            }
+            Some(before) if ease != Ease::Step && blend(before.value, value, 0.5).is_none() => {
+                key.refuse(
+                    "value",
+                    "this cannot be blended with the key before it",
+                    "match its form, or add `ease: Step`",
+                );
+            }
+            _ => keys.push(Key { frame, value, ease }),
+        }
+    }
+    keys
+}
+
+fn value_at(keys: &[Key], frame: u32) -> Option<Node> {
+    let next = keys.partition_point(|key| key.frame <= frame);
+    let before = keys.get(next.saturating_sub(1))?;
+    let blended = keys.get(next).filter(|_| before.frame < frame).and_then(|after| {
+        let t = after.ease.apply(f64::from(frame - before.frame) / f64::from(after.frame - before.frame));
+        blend(before.value, after.value, t).filter(|_| t > 0.0)
+    });
+    Some(blended.unwrap_or_else(|| before.value.clone()))
+}
+
+fn blend(from: &Node, to: &Node, t: f64) -> Option<Node> {
+    let kind = match (&from.kind, &to.kind) {
+        (Kind::Number(a), Kind::Number(b)) => Kind::Tween(a + (b - a) * t),
+        (Kind::List(a), Kind::List(b)) if a.len() == b.len() => {
+            Kind::List(a.iter().zip(b).map(|(a, b)| blend(a, b, t)).collect::<Option<_>>()?)
+        }
+        (Kind::Record(name, a), Kind::Record(other, b)) if name == other && a.len() == b.len() => {
+            let field = |a: &Field| Some(Field { value: blend(&a.value, to.field(&a.name)?, t)?, ..a.clone() });
+            Kind::Record(name.clone(), a.iter().map(field).collect::<Option<_>>()?)
+        }
+        (Kind::Text(a), Kind::Text(b)) if a == b => from.kind.clone(),
+        (Kind::Bool(a), Kind::Bool(b)) if a == b => from.kind.clone(),
+        _ => {
+            let color = |node| Color::from_node(node, None).ok().map(|color| color.0.as_dvec3());
+            Node::from(color(from)?.lerp(color(to)?, t)).kind
+        }
+    };
+    Some(Node { kind, span: to.span.clone() })
+}

@@ -1,0 +1,109 @@
+//! Reads a scene file, with the files that it includes.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::{Field, FromNode, Kind, Node, parse};
+use crate::assets::{Assets, text};
+use crate::diagnostics::{Diagnostic, Source};
+use crate::limits;
+
+type Read<T> = Result<T, Diagnostic>;
+
+/// The scene in a RON file, or a scene of just the model in an OBJ file.
+pub fn read_scene(path: &Path, assets: &Assets) -> Read<Node> {
+    let path = assets.locate(Path::new(""), path)?;
+    if path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".obj") {
+        let mesh = Node::record("Mesh").with("file", &*path.to_string_lossy());
+        return Ok(Node::record("Scene").with("objects", vec![mesh]));
+    }
+    let mut includer = Includer { assets, open: Vec::new(), done: HashSet::new() };
+    includer.file(&path)
+}
+
+/// Replaces the `include` field of `scene` by what its files hold.
+pub fn merge_includes(scene: &mut Node, assets: &Assets) -> Read<()> {
+    Includer { assets, open: Vec::new(), done: HashSet::new() }.expand(scene)
+}
+
+struct Includer<'a> {
+    assets: &'a Assets<'a>,
+    open: Vec<PathBuf>,
+    done: HashSet<PathBuf>,
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+impl Includer<'_> {
+    fn file(&mut self, path: &Path) -> Read<Node> {
+        let text = text::read(path, "a RON scene", limits::SCENE_BYTES)?;
+        let source = Source::file(path, text::with_plain_line_ends(text));
+        let mut scene = parse(&source, &source.text)?;
+        if !matches!(&scene.kind, Kind::Record(name, _) if name.is_empty() || name == "Scene") {
+            return Err(scene.expected("a scene", "`Scene(objects: [Sphere()])`"));
+        }
+        self.open.push(identity(path));
+        self.expand(&mut scene)?;
+        self.done.extend(self.open.pop());
+        Ok(scene)
+    }
+
+    fn expand(&mut self, scene: &mut Node) -> Read<()> {
+        if let Some(version) = scene.field("version").filter(|version| version.as_number() != Some(1.0)) {
+            return Err(version
+                .error("this program reads version 1 scenes")
+                .with_help("write `version: 1`, or upgrade"));
+        }
+        let Some(fields) = scene.fields_mut() else { return Ok(()) };
+        let Some(at) = fields.iter().position(|field| field.name == "include") else { return Ok(()) };
+        let list = fields.remove(at).value;
+        let Kind::List(names) = &list.kind else { return Err(list.expected("a list of files", "`[\"common.ron\"]`")) };
+        // Later files win over earlier ones, so they are merged first.
+        for name in names.iter().rev() {
+            if let Some(mut included) = self.included(name).map_err(|error| error.at(&name.span))? {
+                merge(fields, included.fields_mut().map(std::mem::take).unwrap_or_default(), true);
+            }
+        }
+        Ok(())
+    }
+
+    /// Nothing if the file is in the scene already.
+    fn included(&mut self, name: &Node) -> Read<Option<Node>> {
+        let path = self.assets.locate(name.span.folder(), Path::new(&String::from_node(name, None)?))?;
+        let identity = identity(&path);
+        if self.open.contains(&identity) {
+            let message = format!("`{}` includes itself, directly or through other files", path.display());
+            return Err(Diagnostic::error(message).with_help("remove this include to break the cycle"));
+        }
+        if self.open.len() > limits::INCLUDE_DEPTH || self.done.len() >= limits::INCLUDES {
+            let message =
+                format!("a scene includes at most {} files, {} deep", limits::INCLUDES, limits::INCLUDE_DEPTH);
+            return Err(Diagnostic::error(message).with_help("join some of the files"));
+        }
+        if self.done.contains(&identity) { Ok(None) } else { self.file(&path).map(Some) }
+    }
+}
+
+/// Adds what `own` lacks. At the `top` of a scene, lists are joined and sections are merged.
+fn merge(own: &mut Vec<Field>, included: Vec<Field>, top: bool) {
+    let names: HashSet<String> = own.iter().map(|field| field.name.clone()).collect();
+    for field in included {
+        if !names.contains(&field.name) {
+            own.push(field);
+        } else if let Some(mine) = own.iter_mut().filter(|_| top).find(|mine| mine.name == field.name) {
+            match (field.name.as_str(), &mut mine.value.kind, field.value.kind) {
+                ("lights" | "objects", Kind::List(mine), Kind::List(more)) => mine.extend(more),
+                (
+                    "materials" | "image",
+                    Kind::Map(mine) | Kind::Record(_, mine),
+                    Kind::Map(more) | Kind::Record(_, more),
+                ) => {
+                    merge(mine, more, false);
+                }
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+use std::hash::{Hash, Hasher};
+
+use glam::DVec3;
+
+use crate::diagnostics::{Diagnostic, Span};
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Number(f64),
+    /// A number between two keyframes, which a whole-number field rounds.
+    Tween(f64),
+    Bool(bool),
+    Text(String),
+    /// `[a, b]` or `(a, b)`.
+    List(Vec<Node>),
+    /// `{"name": value}`.
+    Map(Vec<Field>),
+    /// `Name(field: value)`. The name may be empty, and a bare word has no fields. The value in
+    /// `Name(value)` is a field whose name is empty.
+    Record(String, Vec<Field>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    pub span: Span,
+    pub value: Node,
+}
+
+impl Node {
+    pub fn record(name: &str) -> Self {
+        Kind::Record(name.to_owned(), Vec::new()).into()
+    }
+
+    pub fn at(mut self, span: &Span) -> Self {
+        self.span = span.clone();
+        self
+    }
+
+    /// Sets a field of a record or a map. A value with no place of its own takes the record's.
+    pub fn with(mut self, name: &str, value: impl Into<Node>) -> Self {
+        let mut value = value.into();
+        value.span = value.span.or(&self.span);
+        if let Some(fields) = self.fields_mut() {
+            fields.retain(|field| field.name != name);
+            fields.push(Field { name: name.to_owned(), span: value.span.clone(), value });
+        }
+        self
+    }
+
+    pub fn fields(&self) -> &[Field] {
+        match &self.kind {
+            Kind::Record(_, fields) | Kind::Map(fields) => fields,
+            _ => &[],
+        }
+    }
+
+    pub fn fields_mut(&mut self) -> Option<&mut Vec<Field>> {
+        match &mut self.kind {
+            Kind::Record(_, fields) | Kind::Map(fields) => Some(fields),
+            _ => None,
+        }
+    }
+
+    pub fn field(&self, name: &str) -> Option<&Node> {
+        self.fields().iter().find(|field| field.name == name).map(|field| &field.value)
+    }
+
+    pub fn field_mut(&mut self, name: &str) -> Option<&mut Node> {
+        self.fields_mut()?.iter_mut().find(|field| field.name == name).map(|field| &mut field.value)
+    }
+
+    /// The name of a record; empty for anything else.
+    pub fn name(&self) -> &str {
+        if let Kind::Record(name, _) = &self.kind { name } else { "" }
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        if let Kind::Number(number) | Kind::Tween(number) = self.kind { Some(number) } else { None }
+    }
+
+    /// How many values deep this one is, counting itself.
+    pub fn depth(&self) -> usize {
+        let items = if let Kind::List(items) = &self.kind { &items[..] } else { &[] };
+        1 + items.iter().chain(self.fields().iter().map(|field| &field.value)).map(Self::depth).max().unwrap_or(0)
+    }
+
+    pub fn error(&self, message: impl AsRef<str>) -> Diagnostic {
+        Diagnostic::error(message).at(&self.span)
+    }
+
+    /// The error for a value of the wrong type.
+    pub fn expected(&self, wanted: &str, example: &str) -> Diagnostic {
+        let found = match &self.kind {
+            Kind::Number(_) | Kind::Tween(_) => "a number".to_owned(),
+            Kind::Bool(value) => format!("`{value}`"),
+            Kind::Text(_) => "text in quotes".to_owned(),
+            Kind::List(items) => format!("a list of {}", items.len()),
+            Kind::Map(_) => "a map".to_owned(),
+            Kind::Record(name, _) if name.is_empty() => "named fields".to_owned(),
+            Kind::Record(name, _) => format!("`{name}`"),
+        };
+        self.error(format!("expected {wanted}, found {found}")).with_help(format!("for example {example}"))
+    }
+}
+
+/// What the value says, wherever and however it was written.
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let mut fields: Vec<_> = self.fields().iter().map(|field| (&field.name, &field.value)).collect();
+        fields.sort_by_key(|(name, _)| *name);
+        match &self.kind {
+            Kind::Number(number) | Kind::Tween(number) => (0u8, number.to_bits()).hash(state),
+            Kind::Bool(value) => (1u8, value).hash(state),
+            Kind::Text(text) => (2u8, text).hash(state),
+            Kind::List(items) => (3u8, items).hash(state),
+            Kind::Map(_) | Kind::Record(..) => (4u8, self.name(), fields).hash(state),
+        }
+    }
+}
+
+macro_rules! conversions {
+    ($($source:ty: |$value:ident| $kind:expr;)*) => {$(
+        impl From<$source> for Node {
+            fn from($value: $source) -> Self {
+                Self { kind: $kind, span: Span::default() }
+            }
+        }
+    )*};
+}
+
+conversions! {
+    Kind: |kind| kind;
+    f64: |number| Kind::Number(number);
+    bool: |value| Kind::Bool(value);
+    &str: |text| Kind::Text(text.to_owned());
+    Vec<Node>: |items| Kind::List(items);
+    DVec3: |vector| Kind::List(vector.to_array().map(Node::from).into());
+}

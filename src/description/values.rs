@@ -1,0 +1,157 @@
+//! Numbers, vectors, colours and words, read from the tree and checked.
+
+use glam::{DVec3, Vec3};
+
+use super::{Kind, Node};
+use crate::diagnostics::{Diagnostic, did_you_mean};
+use crate::limits;
+use crate::math::color;
+
+type Read<T> = Result<T, Diagnostic>;
+
+pub trait FromNode: Sized {
+    /// `default` fills the gaps in a vector given as `(y: 30)`.
+    fn from_node(node: &Node, default: Option<&Self>) -> Read<Self>;
+}
+
+/// The numbers that a field allows.
+#[derive(Clone, Copy)]
+pub enum Range {
+    Any,
+    Positive,
+    NotNegative,
+    Between(f64, f64),
+}
+
+impl Range {
+    pub const UNIT: Self = Self::Between(0.0, 1.0);
+
+    pub fn check(self, name: &str, node: &Node, value: f64) -> Read<f64> {
+        let wanted = match self {
+            Self::Positive if value < 1.0 / limits::MAGNITUDE => "above 0".to_owned(),
+            Self::NotNegative if value < 0.0 => "0 or more".to_owned(),
+            Self::Between(low, high) if value < low || value > high => format!("from {low} to {high}"),
+            _ => return Ok(value),
+        };
+        Err(node.error(format!("`{name}` cannot be {}", value as f32)).with_help(format!("make it {wanted}")))
+    }
+
+    /// The nearest allowed numbers, for values that come from a texture.
+    pub fn ends(self) -> (f32, f32) {
+        match self {
+            Self::Any => (f32::MIN, f32::MAX),
+            Self::Positive => (1e-18, f32::MAX),
+            Self::NotNegative => (0.0, f32::MAX),
+            Self::Between(low, high) => (low as f32, high as f32),
+        }
+    }
+}
+
+impl FromNode for f64 {
+    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+        let number = node.as_number().ok_or_else(|| node.expected("a number", "`0.5`"))?;
+        if number.abs() <= limits::MAGNITUDE {
+            return Ok(number);
+        }
+        let problem = if number.is_nan() { "NaN is not a number" } else { "this number is too large" };
+        Err(node.error(problem).with_help(format!("give a finite number, at most {:e} in size", limits::MAGNITUDE)))
+    }
+}
+
+impl FromNode for u32 {
+    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+        let number = f64::from_node(node, None)?;
+        let number = if matches!(node.kind, Kind::Tween(_)) { number.round() } else { number };
+        if number == f64::from(number as u32) {
+            return Ok(number as u32);
+        }
+        Err(node
+            .error(format!("expected a count, found {number}"))
+            .with_help("give a whole number, not negative or huge"))
+    }
+}
+
+impl FromNode for bool {
+    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+        if let Kind::Bool(value) = node.kind { Ok(value) } else { Err(node.expected("`true` or `false`", "`true`")) }
+    }
+}
+
+impl FromNode for String {
+    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+        if let Kind::Text(text) = &node.kind { Ok(text.clone()) } else { Err(node.expected("text", "`\"name\"`")) }
+    }
+}
+
+/// Which component `x`, `g` or `2` means.
+pub fn component(name: &str) -> Option<usize> {
+    [["0", "x", "r"], ["1", "y", "g"], ["2", "z", "b"]].iter().position(|names| names.contains(&name))
+}
+
+impl<T: FromNode + Copy + Default, const N: usize> FromNode for [T; N] {
+    fn from_node(node: &Node, default: Option<&Self>) -> Read<Self> {
+        let wrong = || node.expected(&format!("{N} numbers"), if N == 2 { "`(4, 3)`" } else { "`(0, 1, 0)`" });
+        let mut values = default.copied().unwrap_or([T::default(); N]);
+        let given: Vec<(usize, &Node)> = match &node.kind {
+            Kind::List(items) if items.len() == N => items.iter().enumerate().collect(),
+            Kind::Record(name, fields) if name.is_empty() && (default.is_some() || fields.len() == N) => fields
+                .iter()
+                .map(|field| component(&field.name).filter(|&at| at < N).map(|at| (at, &field.value)).ok_or_else(wrong))
+                .collect::<Read<_>>()?,
+            _ => return Err(wrong()),
+        };
+        for (at, item) in given {
+            values[at] = T::from_node(item, None)?;
+        }
+        Ok(values)
+    }
+}
+
+impl FromNode for DVec3 {
+    fn from_node(node: &Node, default: Option<&Self>) -> Read<Self> {
+        <[f64; 3]>::from_node(node, default.map(Self::to_array).as_ref()).map(Self::from)
+    }
+}
+
+/// Linear sRGB, never negative.
+#[derive(Clone, Copy, Default)]
+pub struct Color(pub Vec3);
+
+impl FromNode for Color {
+    fn from_node(node: &Node, default: Option<&Self>) -> Read<Self> {
+        let wrong = || node.expected("a colour", "`0.5`, `(1, 0.5, 0)` or `\"#ff8000\"`");
+        let rgb = match &node.kind {
+            Kind::Number(_) | Kind::Tween(_) => Vec3::splat(f64::from_node(node, None)? as f32),
+            Kind::Text(text) => color::from_hex(text).ok_or_else(|| {
+                node.error(format!("\"{text}\" is not a colour"))
+                    .with_help("write `\"#rrggbb\"`, or `Image(file: ...)`")
+            })?,
+            Kind::List(items) if items.len() != 3 => return Err(wrong()),
+            Kind::Bool(_) | Kind::Map(_) => return Err(wrong()),
+            _ if !node.name().is_empty() => return Err(wrong()),
+            _ => DVec3::from_node(node, default.map(|color| color.0.as_dvec3()).as_ref())?.as_vec3(),
+        };
+        if rgb.min_element() < 0.0 {
+            return Err(node.error("a colour cannot be negative").with_help("make each channel 0 or more"));
+        }
+        Ok(Self(rgb))
+    }
+}
+
+/// One of a few bare words. `choice!` implements it.
+pub trait Choice: Copy + 'static {
+    const WORDS: &[(&str, Self)];
+}
+
+impl<T: Choice> FromNode for T {
+    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+        let words: Vec<&str> = T::WORDS.iter().map(|&(word, _)| word).collect();
+        let (name, problem) = match &node.kind {
+            Kind::Record(name, fields) if fields.is_empty() => (name, format!("`{name}` is not a choice here")),
+            Kind::Text(text) => (text, "a choice is written without quotes".to_owned()),
+            _ => return Err(node.expected("a bare word", &format!("`{}`", words[0]))),
+        };
+        let found = T::WORDS.iter().find(|(word, _)| *word == node.name()).map(|&(_, choice)| choice);
+        found.ok_or_else(|| node.error(problem).with_help(did_you_mean(name, &words)))
+    }
+}

@@ -1,0 +1,83 @@
+use glam::{DAffine3, DVec3, Vec3};
+
+use super::{Form, ahead, upright};
+use crate::description::Fields;
+use crate::geometry::Chart;
+use crate::math::Bounds;
+use crate::simd::{F32, Simd, U32, V3};
+
+/// The unit cube. Its parts are its axes, plus 3 for the high face.
+pub struct Cuboid;
+
+impl Cuboid {
+    pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
+        let (min, max): (DVec3, DVec3) = (fields.need("min"), fields.need("max"));
+        if (max - min).min_element() > 0.0 {
+            *placement = upright(DVec3::Y, max - min, min);
+        } else if fields.is_sound() {
+            fields.refuse(
+                "max",
+                "`max` must be above `min` on every axis",
+                "swap them, or use `Quad` for a flat sheet",
+            );
+        }
+        Self
+    }
+
+    #[inline(always)]
+    fn normal<S: Simd>(part: U32<S>) -> V3<S> {
+        let mut normal = V3::zero();
+        for axis in 0..3 {
+            normal.0[axis as usize] = part.eq(axis + 3).select(1.0, part.eq(axis).select(-1.0, 0.0));
+        }
+        normal
+    }
+}
+
+impl Form for Cuboid {
+    fn bounds(&self) -> Bounds {
+        Bounds { min: Vec3::ZERO, max: Vec3::ONE }
+    }
+
+    #[inline(always)]
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> (F32<S>, U32<S>) {
+        let (mut entry, mut exit) = (F32::splat(f32::NEG_INFINITY), F32::splat(f32::INFINITY));
+        let (mut entry_part, mut exit_part) = (U32::splat(0), U32::splat(0));
+        for axis in 0..3 {
+            let (start, inverse) = (origin.0[axis as usize], 1.0 / direction.0[axis as usize]);
+            // A ray that slides along a face gives NaN, which narrows nothing.
+            let (low, high, forward) = (-start * inverse, (1.0 - start) * inverse, inverse.gt(0.0));
+            let (near, far) = (forward.select(low, high), forward.select(high, low));
+            entry_part = near.gt(entry).select_int(forward.select_int(axis, axis + 3), entry_part);
+            exit_part = far.lt(exit).select_int(forward.select_int(axis + 3, axis), exit_part);
+            (entry, exit) = (near.max(entry), far.min(exit));
+        }
+        let outside = entry.gt(0.0);
+        (ahead(outside.select(entry, exit), entry.le(exit)), outside.select_int(entry_part, exit_part))
+    }
+
+    #[inline(always)]
+    fn touch<S: Simd>(&self, near: V3<S>, part: U32<S>) -> (V3<S>, V3<S>) {
+        let normal = Self::normal(part);
+        ((near.max(1e-7).min(1.0 - 1e-7) + normal * 2.0).max(0.0).min(1.0), normal)
+    }
+
+    /// Each face holds the whole picture, upright and the right way round.
+    #[inline(always)]
+    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> Chart<S> {
+        let normal = Self::normal(part);
+        let along_v = V3::new(0.0, 1.0 - normal.y().abs(), -normal.y());
+        let (along_u, centered) = (along_v.cross(normal), point - 0.5);
+        Chart { u: centered.dot(along_u) + 0.5, v: centered.dot(along_v) + 0.5, along_u, along_v }
+    }
+
+    fn spread(&self, part: u32, u: f32, v: f32) -> Vec3 {
+        let mut point = [(part / 3) as f32, u, v];
+        point.rotate_right(part as usize % 3);
+        point.into()
+    }
+
+    fn parts(&self) -> u32 {
+        6
+    }
+}

@@ -1,0 +1,60 @@
+use glam::{DAffine3, DVec3, Vec3};
+
+use super::{Form, ahead, upright};
+use crate::description::Fields;
+use crate::geometry::Chart;
+use crate::math::Bounds;
+use crate::simd::{F32, Mask, Simd, U32, V3};
+
+/// The plane y = 0. The flat shapes are pieces of it.
+pub struct Plane;
+
+impl Plane {
+    pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
+        *placement = upright(fields.direction("normal", Some(DVec3::Y)), DVec3::ONE, fields.or("point", DVec3::ZERO));
+        Self
+    }
+
+    /// The distance to the plane, and the X and Z of the crossing.
+    #[inline(always)]
+    pub fn cross<S: Simd>(origin: V3<S>, direction: V3<S>) -> [F32<S>; 3] {
+        let distance = -origin.y() / direction.y();
+        [distance, origin.x() + direction.x() * distance, origin.z() + direction.z() * distance]
+    }
+
+    /// UVs that run from 0 to 1 across the square from -1 to 1.
+    #[inline(always)]
+    pub fn square_chart<S: Simd>(point: V3<S>) -> Chart<S> {
+        Chart {
+            u: 0.5 + point.x() * 0.5,
+            v: 0.5 - point.z() * 0.5,
+            along_u: V3::new(2.0, 0.0, 0.0),
+            along_v: V3::new(0.0, 0.0, -2.0),
+        }
+    }
+}
+
+impl Form for Plane {
+    fn bounds(&self) -> Bounds {
+        Bounds::EVERYTHING
+    }
+
+    #[inline(always)]
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> (F32<S>, U32<S>) {
+        (ahead(Self::cross(origin, direction)[0], Mask::splat(true)), U32::splat(0))
+    }
+
+    #[inline(always)]
+    fn touch<S: Simd>(&self, near: V3<S>, _: U32<S>) -> (V3<S>, V3<S>) {
+        (V3::new(near.x(), 0.0, near.z()), V3::splat(Vec3::Y))
+    }
+
+    #[inline(always)]
+    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> Chart<S> {
+        Chart { u: point.x(), v: -point.z(), along_u: V3::splat(Vec3::X), along_v: V3::splat(Vec3::NEG_Z) }
+    }
+
+    fn spread(&self, _: u32, u: f32, v: f32) -> Vec3 {
+        Vec3::new(2.0 * u - 1.0, 0.0, 1.0 - 2.0 * v)
+    }
+}

@@ -1,0 +1,221 @@
+//! From a hit to the surface there: its point, its normals, and how far a new ray must start from it.
+
+use glam::Mat3;
+
+use super::shapes::Form;
+use super::{Body, Instance, Mesh, Normals, Rays};
+use crate::accel::Hits;
+use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
+
+/// Bounds the relative error of the few roundings between a body's data and a ray's test.
+const ROUNDING: f32 = 4.0 * f32::EPSILON;
+
+/// Texture coordinates, and how the point moves with each. Zero where the UVs are degenerate.
+#[derive(Clone, Copy)]
+pub struct Chart<S> {
+    pub u: F32<S>,
+    pub v: F32<S>,
+    pub along_u: V3<S>,
+    pub along_v: V3<S>,
+}
+
+/// What only textures and anisotropic materials need.
+#[derive(Clone, Copy)]
+pub struct Detail<S: Simd> {
+    pub chart: Chart<S>,
+    pub has_uv: Mask<S>,
+    /// The point in the space of solid textures.
+    pub solid: V3<S>,
+    pub color: V3<S>,
+}
+
+/// A triangle's corners, for Gouraud shading.
+#[derive(Clone, Copy)]
+pub struct Corners<S> {
+    pub points: [V3<S>; 3],
+    pub normals: [V3<S>; 3],
+    pub weights: V3<S>,
+}
+
+/// In world space. Both normals are on the side that the ray came from.
+pub struct Surface<S: Simd> {
+    pub point: V3<S>,
+    pub geometric: V3<S>,
+    pub smooth: V3<S>,
+    /// Whether that side is the outside.
+    pub front: Mask<S>,
+    /// The most by which rounding may have moved `point` off the surface.
+    pub error: F32<S>,
+    pub material: U32<S>,
+    /// From a flat triangle to the curved surface that its normals suggest.
+    pub bulge: Option<V3<S>>,
+    pub corners: Option<Corners<S>>,
+    pub detail: Option<Detail<S>>,
+}
+
+impl<S: Simd> Surface<S> {
+    /// The surface that the lanes of `mask` have hit on `instance`.
+    #[inline(always)]
+    pub fn at(instance: &Instance, rays: &Rays<S>, hits: &Hits<S>, mask: Mask<S>) -> Self {
+        kernel!(S, {
+            // Stopping just short keeps the point on this side of a wall that meets this one.
+            let reached =
+                rays.origin - instance.origin + rays.direction * (hits.distance * (instance.speed * (1.0 - ROUNDING)));
+            let near = instance.vector_to_body(reached);
+            match &instance.body {
+                Body::Shape(shape) => {
+                    let (point, normal) = shape.touch(near, hits.primitive);
+                    let size = if shape.is_curved() { V3::from(1.0) } else { point.abs() };
+                    let mut surface = Self::place(instance, rays, point, normal, size);
+                    if instance.is_detailed {
+                        surface.add_detail(
+                            instance,
+                            point,
+                            (shape.chart(point, hits.primitive), Mask::splat(true)),
+                            V3::from(1.0),
+                        );
+                    }
+                    surface
+                }
+                Body::Mesh { mesh, normals, is_gouraud } => {
+                    let (corners, triangle) = mesh.tree.triangles(hits.primitive, mask);
+                    let weights = V3([1.0 - hits.u - hits.v, hits.u, hits.v]);
+                    let mut surface = Self::on_triangle(instance, rays, mesh, near, corners, triangle, weights);
+                    surface.interpolate_normals(instance, normals, *is_gouraud, corners, triangle, weights);
+                    surface
+                }
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn on_triangle(
+        instance: &Instance,
+        rays: &Rays<S>,
+        mesh: &Mesh,
+        near: V3<S>,
+        [a, b, c]: [V3<S>; 3],
+        triangle: U32<S>,
+        weights: V3<S>,
+    ) -> Self {
+        let edges = [b - a, c - a];
+        let normal = edges[0].cross(edges[1]).unit_at_any_scale();
+        // The weights give a point that is surely in the plane, and the ray one that is surely in the pixel.
+        let correction = a + edges[0] * weights.y() + edges[1] * weights.z() - near;
+        let point = near + normal * correction.dot(normal);
+        let size = a.abs().max(b.abs()).max(c.abs()) + correction.abs();
+        let mut surface =
+            Self::place(instance, rays, point, if instance.is_inside_out { -normal } else { normal }, size);
+        if instance.materials.len() > 1 {
+            surface.material = U32::gather(&instance.materials, U32::gather(&mesh.data.material_indices, triangle));
+        }
+        if instance.is_detailed {
+            surface.add_detail(instance, point, mesh.chart(triangle, weights, edges), mesh.color(triangle, weights));
+        }
+        surface
+    }
+
+    /// Takes a point and its outward normal to the world. `size` bounds the numbers that gave the point.
+    #[inline(always)]
+    fn place(instance: &Instance, rays: &Rays<S>, point: V3<S>, normal: V3<S>, size: V3<S>) -> Self {
+        let (mut outward, mut error) = (normal, normal.abs().dot(size));
+        let relative = instance.vector_to_world(point);
+        if !instance.is_plain {
+            let both_ways = point.abs().transformed(&instance.to_world.abs()).transformed(&instance.to_body.abs());
+            outward = instance.normal_to_world(normal);
+            let shrink = 1.0 / outward.length().max(1e-30);
+            (outward, error) = (outward * shrink, (error + normal.abs().dot(both_ways)) * shrink);
+        }
+        let point = relative + instance.origin;
+        // A sliver may have no normal in single precision.
+        let outward = outward.or(outward.dot(outward).gt(0.5), -rays.direction);
+        let approach = -outward.dot(rays.direction);
+        let geometric = outward.times_sign(approach);
+        Self {
+            point,
+            geometric,
+            smooth: geometric,
+            front: (approach.bits() >> 31).eq(0),
+            error: error * ROUNDING + geometric.abs().dot(point.abs()) * (0.5 * ROUNDING),
+            material: U32::splat(instance.materials[0]),
+            bulge: None,
+            corners: None,
+            detail: None,
+        }
+    }
+
+    #[inline(always)]
+    fn add_detail(
+        &mut self,
+        instance: &Instance,
+        point: V3<S>,
+        (mut chart, has_uv): (Chart<S>, Mask<S>),
+        color: V3<S>,
+    ) {
+        (chart.along_u, chart.along_v) =
+            (instance.vector_to_world(chart.along_u), instance.vector_to_world(chart.along_v));
+        let solid = point.transformed(&Mat3::from(instance.placement.matrix3))
+            + glam::Vec3::from(instance.placement.translation);
+        self.detail = Some(Detail { chart, has_uv, solid, color });
+    }
+
+    #[inline(always)]
+    fn interpolate_normals(
+        &mut self,
+        instance: &Instance,
+        table: &Normals,
+        is_gouraud: bool,
+        mut points: [V3<S>; 3],
+        triangle: U32<S>,
+        weights: V3<S>,
+    ) {
+        if table.0.is_empty() {
+            return;
+        }
+        let (mut normals, mut blend) = ([V3::zero(); 3], V3::zero());
+        for corner in 0..3 {
+            let normal = V3::gather(&table.0, triangle * 3 + corner as u32);
+            // Blending before scaling to unit length is right under any transform.
+            normals[corner] = instance.normal_to_world(if instance.is_inside_out { -normal } else { normal });
+            blend += normals[corner] * weights.0[corner];
+        }
+        let (blend, mut bulge) = (blend.unit(), V3::zero());
+        let agreement = blend.dot(self.geometric);
+        let usable = agreement.abs().gt(1e-3);
+        self.smooth = blend.times_sign(agreement).or(usable, self.geometric);
+        // Where the file's normals and its winding disagree, the normals say which side is out.
+        self.front = usable & agreement.gt(0.0) | !usable & self.front;
+        for corner in 0..3 {
+            points[corner] = instance.vector_to_world(points[corner]) + instance.origin;
+            normals[corner] = normals[corner].unit().times_sign(agreement);
+            // Hanika (2021): rise to each corner's tangent plane.
+            bulge +=
+                normals[corner] * ((points[corner] - self.point).dot(normals[corner]).max(0.0) * weights.0[corner]);
+        }
+        self.bulge = Some(bulge);
+        if is_gouraud {
+            self.corners = Some(Corners { points, normals, weights });
+        }
+    }
+
+    /// Where a ray that stays on this side starts.
+    #[inline(always)]
+    pub fn above(&self) -> V3<S> {
+        self.point + self.geometric * self.error
+    }
+
+    /// Where a ray that passes through starts.
+    #[inline(always)]
+    pub fn below(&self) -> V3<S> {
+        self.point - self.geometric * self.error
+    }
+
+    /// Where a shadow ray starts. Grazing light starts from the curved surface, so that facets cast no edges.
+    #[inline(always)]
+    pub fn shadow_origin(&self, to_light: V3<S>) -> V3<S> {
+        match self.bulge {
+            Some(bulge) => self.above() + bulge * (1.0 - 4.0 * self.geometric.dot(to_light)).clamp(0.0, 1.0),
+            None => self.above(),
+        }
+    }
+}

@@ -1,0 +1,9 @@
+mod accel;
+mod assets;
+mod description;
+mod diagnostics;
+mod geometry;
+mod limits;
+mod math;
+mod shading;
+mod simd;

@@ -1,0 +1,142 @@
+//! Cook and Torrance (1982): f = (1 - metallic) k color / pi + D F G / (4 (n.l) (n.v)).
+
+use std::f32::consts::FRAC_PI_4;
+
+use super::roughness::Roughness;
+use super::{Basics, Gloss, IOR, Lit, Scatter, Shade};
+use crate::description::{Fields, Range};
+use crate::shading::fresnel::Fresnel;
+use crate::shading::microfacet::{Distribution, Masking, Microfacets};
+use crate::shading::texture::{Parameter, Reader};
+use crate::simd::{F32, Frame, Simd, V3, kernel};
+
+pub struct CookTorrance {
+    color: Parameter,
+    metallic: Parameter,
+    ior: Parameter,
+    pub emission: Parameter,
+    coat: Coat,
+}
+
+/// The specular layer, which `Subsurface` has too.
+pub struct Coat {
+    pub roughness: Roughness,
+    pub distribution: Distribution,
+    pub masking: Masking,
+    pub fresnel: Fresnel,
+    pub conserves_energy: bool,
+    pub gloss: Gloss,
+}
+
+impl CookTorrance {
+    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+        let (fresnel, is_metal) = Fresnel::read(fields);
+        let (roughness, distribution) =
+            (Roughness::read(fields, reader, 0.3), fields.or("distribution", Distribution::Ggx));
+        if roughness.is_anisotropic() && matches!(distribution, Distribution::Gaussian | Distribution::Blinn) {
+            fields.refuse(
+                "roughness",
+                &format!("`{distribution:?}` has no anisotropic form"),
+                "use `Ggx` or `Beckmann`",
+            );
+        }
+        let (masking, conserves_energy) = (fields.or("masking", Masking::Smith), fields.or("conserve_energy", true));
+        Self {
+            color: reader.reflectance(fields, "color", 0.8),
+            metallic: reader.number(fields, "metallic", is_metal.into(), Range::UNIT),
+            ior: reader.number(fields, "ior", 1.5, IOR),
+            emission: reader.color(fields, "emission", 0.0),
+            coat: Coat { roughness, distribution, masking, fresnel, conserves_energy, gloss: Gloss::read(fields) },
+        }
+    }
+
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+        let site = shade.site;
+        let mut lobes =
+            self.coat.over(shade, self.color.color(site), self.metallic.number(site), self.ior.number(site));
+        lobes.basics.emission = self.emission.color(site);
+        lobes
+    }
+}
+
+impl Coat {
+    #[inline(always)]
+    pub fn over<S: Simd>(&self, shade: &Shade<S>, color: V3<S>, metallic: F32<S>, ior: F32<S>) -> Lobes<'_, S> {
+        let (alpha, frame) = self.roughness.at(shade);
+        let facing = V3::from(((ior - 1.0) / (ior + 1.0)).square()).mix(color, metallic);
+        let view = frame.local(shade.view);
+        let view = V3([view.x(), view.y(), view.z().max(1e-6)]);
+        let (mut basics, toward_viewer) =
+            (Basics::matte(color * (1.0 - metallic), self.gloss), self.fresnel.at(view.z(), facing, ior));
+        if self.conserves_energy {
+            basics.matte = basics.matte * (V3::from(1.0) - toward_viewer);
+        }
+        if self.roughness.is_zero() {
+            (basics.mirror, basics.gloss) = ((self.gloss == Gloss::Reflection).then_some(toward_viewer), Gloss::None);
+        }
+        Lobes {
+            coat: self,
+            basics,
+            facets: Microfacets { distribution: self.distribution, alpha },
+            frame,
+            view,
+            facing,
+            ior,
+        }
+    }
+}
+
+pub struct Lobes<'a, S> {
+    coat: &'a Coat,
+    pub basics: Basics<S>,
+    facets: Microfacets<S>,
+    frame: Frame<S>,
+    view: V3<S>,
+    facing: V3<S>,
+    ior: F32<S>,
+}
+
+impl<S: Simd> Lobes<'_, S> {
+    /// D, F and G, for a light in the local frame.
+    #[inline(always)]
+    fn terms(&self, light: V3<S>) -> (F32<S>, V3<S>, F32<S>) {
+        let half = (light + self.view).unit();
+        let fresnel = self.coat.fresnel.at(self.view.dot(half), self.facing, self.ior);
+        (self.facets.density(half), fresnel, self.facets.masking(self.coat.masking, light, self.view, half))
+    }
+}
+
+impl<S: Simd> Scatter<S> for Lobes<'_, S> {
+    fn basics(&self) -> &Basics<S> {
+        &self.basics
+    }
+
+    fn lit(&self, light: &V3<S>) -> Lit<S> {
+        kernel!(S, {
+            let light = self.frame.local(*light);
+            let mut lit = Lit { diffuse: self.basics.matte * light.z(), specular: V3::zero() };
+            if self.coat.conserves_energy {
+                lit.diffuse = lit.diffuse * (V3::from(1.0) - self.coat.fresnel.at(light.z(), self.facing, self.ior));
+            }
+            if self.basics.gloss != Gloss::None {
+                let (d, f, g) = self.terms(light);
+                lit.specular = f * (FRAC_PI_4 * d * g / self.view.z());
+            }
+            lit
+        })
+    }
+
+    fn sample(&self, random: &[F32<S>; 2]) -> V3<S> {
+        kernel!(S, self.frame.world(self.view.mirrored(self.facets.sample(self.view, *random))))
+    }
+
+    fn density(&self, light: &V3<S>) -> F32<S> {
+        kernel!(S, self.facets.reflection_density(self.view, (self.frame.local(*light) + self.view).unit()))
+    }
+
+    fn factors(&self, light: &V3<S>) -> Vec<(&'static str, V3<S>)> {
+        let (d, f, g) = kernel!(S, self.terms(self.frame.local(*light)));
+        if self.basics.gloss == Gloss::None { Vec::new() } else { vec![("D", d.into()), ("F", f), ("G", g.into())] }
+    }
+}

@@ -1,0 +1,204 @@
+//! Measured BRDFs: the whole table, or one of two compact forms fitted to it.
+
+mod factored;
+mod harmonic;
+mod merl;
+mod rgl;
+
+use std::f32::consts::{FRAC_1_PI, PI};
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::{Basics, Gloss, Lit, Scatter, Shade};
+use crate::assets::Assets;
+use crate::assets::measured::{self, Measurement};
+use crate::description::Fields;
+use crate::diagnostics::Diagnostic;
+use crate::shading::microfacet::Microfacets;
+use crate::shading::texture::Reader;
+use crate::simd::{F32, Frame, Mask, Simd, V3, kernel, set_bits};
+
+/// A BRDF of two unit vectors above the XY plane.
+trait Table: Send + Sync {
+    fn value(&self, light: Vec3, view: Vec3) -> Vec3;
+
+    fn is_isotropic(&self) -> bool {
+        false
+    }
+}
+
+#[derive(Clone, Copy, Hash)]
+enum Form {
+    Table,
+    Factored(u32),
+    Harmonics(u32),
+}
+
+struct Fitted {
+    table: Box<dyn Table>,
+    is_isotropic: bool,
+    albedo: Vec3,
+    /// Of the GGX lobe that samples the highlight.
+    alpha: f32,
+    error: f32,
+}
+
+pub struct Measured {
+    fitted: Option<Arc<Fitted>>,
+    gloss: Gloss,
+}
+
+/// `side` squared directions, spread over the hemisphere as the cosine is.
+fn hemisphere(side: u32) -> impl Iterator<Item = Vec3> + Clone {
+    let fraction = move |step: u32| F32((step as f32 + 0.5) / side as f32);
+    (0..side * side).map(move |at| {
+        V3::on_sphere(fraction(at / side).sqrt(), fraction(at % side) + 0.381_966 * (at / side) as f32).lane(0)
+    })
+}
+
+/// Rusinkiewicz's angles: the polar angle and azimuth of the half vector, and of the light about it.
+fn half_and_difference(light: Vec3, view: Vec3) -> [f32; 4] {
+    let angles = |v: Vec3| [F32(v.truncate().length()).atan2(F32(v.z)).0, F32(v.y).atan2(F32(v.x)).0];
+    let half = (light + view).normalize_or(Vec3::Z);
+    let side = Vec3::Z.cross(half).normalize_or(Vec3::Y);
+    let ([polar, azimuth], [difference, turn]) =
+        (angles(half), angles(Vec3::new(light.dot(side.cross(half)), light.dot(side), light.dot(half))));
+    [polar, azimuth, difference, turn]
+}
+
+impl Fitted {
+    fn load(path: &Path, form: Form) -> Result<Self, Diagnostic> {
+        let full: Box<dyn Table> = match measured::read(path)? {
+            Measurement::Merl(cells) => Box::new(merl::Merl(cells)),
+            Measurement::Rgl(tensors) => Box::new(rgl::Rgl::new(tensors).ok_or_else(|| measured::damaged(path))?),
+        };
+        let compact: Option<Box<dyn Table>> = match form {
+            Form::Table => None,
+            Form::Factored(terms) => Some(Box::new(factored::Factored::fit(&*full, terms as usize))),
+            Form::Harmonics(order) => Some(Box::new(harmonic::Harmonic::fit(&*full, order as usize))),
+        };
+        let error = compact.as_ref().map_or(0.0, |compact| relative_error(&**compact, &*full));
+        let (is_isotropic, table) = (full.is_isotropic(), compact.unwrap_or(full));
+        let albedo = hemisphere(16).map(|light| table.value(light, Vec3::Z)).sum::<Vec3>() * (PI / 256.0);
+        // GGX falls to half its peak where the half vector's slope is 0.64 alpha.
+        let height = |slope: f32| {
+            table.value(Vec3::new(slope, 0.0, 1.0).normalize(), Vec3::new(slope, 0.0, 1.0).normalize()).element_sum()
+        };
+        let halfway = 0.5 * (height(0.0) + height(0.64));
+        let alpha = std::iter::successors(Some(0.004), |alpha| Some(alpha * 1.2))
+            .find(|&alpha| alpha >= 1.0 || height(0.64 * alpha) < halfway);
+        Ok(Self { table, is_isotropic, albedo, alpha: alpha.unwrap_or(1.0).min(1.0), error })
+    }
+}
+
+/// The RMS of the error in f (n.l) over the RMS of f (n.l), with both directions weighted by their cosines.
+fn relative_error(compact: &dyn Table, full: &dyn Table) -> f32 {
+    let (mut error, mut total) = (0.0, 1e-30);
+    for (light, view) in hemisphere(23).flat_map(|light| hemisphere(9).map(move |view| (light, view))) {
+        let exact = full.value(light, view) * light.z;
+        error += f64::from(exact.distance_squared(compact.value(light, view) * light.z));
+        total += f64::from(exact.length_squared());
+    }
+    (error / total).sqrt() as f32
+}
+
+impl Measured {
+    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+        let kinds = ["Table", "Factored", "Harmonics"];
+        let form = fields
+            .get("form")
+            .and_then(|node| Fields::open(node, fields.report, "a form of measured BRDF", &kinds, None));
+        let form = form.map_or(Form::Table, |form| match form.kind() {
+            "Factored" => Form::Factored(form.count("terms", 4, 1, 16)),
+            "Harmonics" => Form::Harmonics(form.count("order", 6, 0, harmonic::HIGHEST_ORDER as u32)),
+            _ => Form::Table,
+        });
+        let assets: &Assets = reader.assets;
+        let fitted = fields.load(fields.main("file"), assets, |path| {
+            assets.cached((assets.identity(path), form), || Fitted::load(path, form))
+        });
+        reader
+            .needs_detail
+            .set(reader.needs_detail.get() || fitted.as_ref().is_some_and(|fitted| !fitted.is_isotropic));
+        Self { fitted, gloss: Gloss::read(fields) }
+    }
+
+    /// A compact form's relative RMS error against the table.
+    pub fn error(&self) -> Option<f32> {
+        self.fitted.as_ref().map(|fitted| fitted.error).filter(|&error| error > 0.0)
+    }
+
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+        let (fitted, frame) = (self.fitted.as_deref(), shade.frame());
+        let (albedo, alpha) = fitted.map_or((Vec3::ZERO, 1.0), |fitted| (fitted.albedo, fitted.alpha));
+        let basics = Basics::matte(albedo.into(), self.gloss);
+        Lobes { basics, fitted, facets: Microfacets::ggx(alpha.into()), view: frame.local(shade.view), frame }
+    }
+}
+
+struct Lobes<'a, S> {
+    basics: Basics<S>,
+    fitted: Option<&'a Fitted>,
+    facets: Microfacets<S>,
+    frame: Frame<S>,
+    view: V3<S>,
+}
+
+impl<S: Simd> Scatter<S> for Lobes<'_, S> {
+    fn basics(&self) -> &Basics<S> {
+        &self.basics
+    }
+
+    /// A measurement has no separate parts. With `reflect`, all of it reflects the scene.
+    fn lit(&self, light: &V3<S>) -> Lit<S> {
+        kernel!(S, {
+            let (light, mut value) = (self.frame.local(*light), V3::zero());
+            let above: Mask<S> = light.z().gt(0.0) & self.view.z().gt(0.0) & (light + self.view).length().lt(3.0);
+            for (lane, fitted) in set_bits(above.bits()).zip(self.fitted.into_iter().cycle()) {
+                value.set_lane(lane, fitted.table.value(light.lane(lane), self.view.lane(lane)));
+            }
+            let (value, none) = (value.max(0.0) * (PI * light.z()), V3::zero());
+            if self.basics.gloss == Gloss::Reflection {
+                Lit { diffuse: none, specular: value }
+            } else {
+                Lit { diffuse: value, specular: none }
+            }
+        })
+    }
+
+    /// Half as the cosine, and half as the GGX lobe.
+    fn sample(&self, &[u, turn]: &[F32<S>; 2]) -> V3<S> {
+        kernel!(S, {
+            let within = (2.0 * u).fract();
+            let glossy = self.view.mirrored(self.facets.sample(self.view, [within, turn]));
+            self.frame.world(glossy.or(u.lt(0.5), V3::on_sphere((1.0 - within).sqrt(), turn)))
+        })
+    }
+
+    fn density(&self, light: &V3<S>) -> F32<S> {
+        kernel!(S, {
+            let light = self.frame.local(*light);
+            0.5 * (light.z().max(0.0) * FRAC_1_PI
+                + self.facets.reflection_density(self.view, (light + self.view).unit()))
+        })
+    }
+}
+
+/// The two cells on either side of `place`, among `count`, and their weights.
+fn straddle(place: f32, count: usize, wraps: bool) -> [(usize, f32); 2] {
+    let place = if wraps {
+        place - (place / count as f32).floor() * count as f32
+    } else {
+        place.clamp(0.0, (count - 1) as f32)
+    };
+    let (cell, beyond) = ((place as usize).min(count - 1), place - (place as usize).min(count - 1) as f32);
+    [(cell, 1.0 - beyond), (if wraps { (cell + 1) % count } else { (cell + 1).min(count - 1) }, beyond)]
+}
+
+/// The four cells, as `row * columns + column`, of a bilinear lookup.
+fn corners(rows: [(usize, f32); 2], columns: [(usize, f32); 2], width: usize) -> [(usize, f32); 4] {
+    [0, 1, 2, 3].map(|at| (rows[at / 2].0 * width + columns[at % 2].0, rows[at / 2].1 * columns[at % 2].1))
+}

@@ -1,0 +1,166 @@
+//! Reflection models. Each has a `read`, and an `at` that gives its [`Scatter`] at a packet of points.
+
+mod cook_torrance;
+mod glass;
+mod measured;
+mod phong;
+mod roughness;
+pub mod subsurface;
+mod ward;
+
+pub mod laws;
+#[cfg(test)]
+mod tests;
+
+use glam::Vec3;
+
+use self::cook_torrance::CookTorrance;
+use self::glass::Glass;
+use self::measured::Measured;
+use self::phong::Phong;
+use self::subsurface::Subsurface;
+use self::ward::Ward;
+use super::texture::{Reader, Site};
+use crate::description::{Fields, Range, kinds};
+use crate::simd::{F32, Frame, Simd, V3, kernel};
+
+kinds!($ each_model for Model(&Reader): Phong, Glass, CookTorrance, Ward, Measured, Subsurface);
+
+impl Model {
+    /// Runs `then` on the model as it is at `shade`, with its textures looked up.
+    #[inline(always)]
+    pub fn with<S: Simd>(&self, shade: &Shade<S>, then: &mut dyn FnMut(&dyn Scatter<S>)) {
+        kernel!(S, each_model!(self, model => then(&model.at(shade))))
+    }
+
+    pub fn interior(&self) -> Option<Interior> {
+        match self {
+            Self::Phong(phong) => phong.interior(),
+            Self::Glass(glass) => Some(glass.interior),
+            _ => None,
+        }
+    }
+}
+
+/// What fills a closed object that light can enter.
+#[derive(Clone, Copy)]
+pub struct Interior {
+    pub ior: f32,
+    pub absorption: Vec3,
+    /// B in Cauchy's n = A + B / wavelength^2, with wavelengths in micrometres.
+    pub dispersion: f32,
+}
+
+impl Interior {
+    pub const AIR: Self = Self { ior: 1.0, absorption: Vec3::ZERO, dispersion: 0.0 };
+}
+
+/// A packet of points to shade. The vectors are of unit length, and on the same side of the surface.
+#[derive(Clone, Copy)]
+pub struct Shade<'a, S: Simd> {
+    pub normal: V3<S>,
+    pub view: V3<S>,
+    pub site: Option<&'a Site<S>>,
+}
+
+impl<S: Simd> Shade<'_, S> {
+    /// A frame whose X runs along dp/du, where that is known.
+    #[inline(always)]
+    fn frame(&self) -> Frame<S> {
+        match self.site {
+            // Without UVs, the grain runs round the Y axis.
+            Some(site) => {
+                Frame::along(self.normal, site.chart.along_u.or(site.has_uv, V3::splat(Vec3::Y).cross(self.normal)))
+            }
+            None => Frame::about(self.normal),
+        }
+    }
+}
+
+/// How a model's highlight can be sampled.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Gloss {
+    /// It has none, or it is no BRDF.
+    None,
+    /// It shows lights only.
+    Highlight,
+    /// It shows the scene too.
+    Reflection,
+}
+
+/// The terms that do not depend on a light's direction.
+#[derive(Clone, Copy)]
+pub struct Basics<S> {
+    pub emission: V3<S>,
+    /// What multiplies ambient light.
+    pub ambient: V3<S>,
+    /// The colour under an even sky.
+    pub matte: V3<S>,
+    pub mirror: Option<V3<S>>,
+    /// The share that Fresnel's law splits into reflection and refraction.
+    pub clear: Option<V3<S>>,
+    /// The roughness of that split.
+    pub frost: Option<F32<S>>,
+    pub gloss: Gloss,
+    pub is_lit: bool,
+    /// Whether it uses the lights' `specular` and `ambient` colours.
+    pub is_phong: bool,
+}
+
+impl<S: Simd> Basics<S> {
+    #[inline(always)]
+    pub fn matte(color: V3<S>, gloss: Gloss) -> Self {
+        let emission = V3::zero();
+        Self {
+            emission,
+            ambient: color,
+            matte: color,
+            mirror: None,
+            clear: None,
+            frost: None,
+            gloss,
+            is_lit: true,
+            is_phong: false,
+        }
+    }
+}
+
+/// What a light of strength 1 gives: for a BRDF f, the two parts of pi f (n.l).
+#[derive(Clone, Copy)]
+pub struct Lit<S> {
+    pub diffuse: V3<S>,
+    pub specular: V3<S>,
+}
+
+/// A model at a packet of points. Directions to lights are unit vectors above the surface.
+pub trait Scatter<S: Simd> {
+    fn basics(&self) -> &Basics<S>;
+
+    fn lit(&self, _light: &V3<S>) -> Lit<S> {
+        Lit { diffuse: V3::zero(), specular: V3::zero() }
+    }
+
+    /// A direction drawn about as the specular part is spread. It may lie under the surface.
+    fn sample(&self, _random: &[F32<S>; 2]) -> V3<S> {
+        V3::zero()
+    }
+
+    /// The density of `sample`, per solid angle.
+    fn density(&self, _light: &V3<S>) -> F32<S> {
+        F32::zero()
+    }
+
+    /// The named factors of the specular part, for `explain`.
+    fn factors(&self, _light: &V3<S>) -> Vec<(&'static str, V3<S>)> {
+        Vec::new()
+    }
+}
+
+impl Gloss {
+    fn read(fields: &Fields) -> Self {
+        if fields.or("reflect", true) { Self::Reflection } else { Self::Highlight }
+    }
+}
+
+/// The indices of refraction that a material may have.
+const IOR: Range = Range::Between(0.1, 100.0);

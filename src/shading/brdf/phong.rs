@@ -1,0 +1,90 @@
+//! Phong's sum (1975), with his highlight or Blinn's (1977), and Whitted's mirror and glass terms.
+
+use super::{Basics, Gloss, IOR, Interior, Lit, Scatter, Shade};
+use crate::description::{Fields, Range, choice};
+use crate::shading::texture::{Parameter, Reader};
+use crate::simd::{F32, Simd, V3, kernel};
+
+choice!(Highlight: Blinn, Mirror);
+
+pub struct Phong {
+    diffuse: Parameter,
+    ambient: Option<Parameter>,
+    specular: Parameter,
+    shininess: Parameter,
+    highlight: Highlight,
+    pub emission: Parameter,
+    reflectivity: Parameter,
+    transparency: Parameter,
+    ior: f32,
+}
+
+impl Phong {
+    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+        Self {
+            diffuse: reader.reflectance(fields, "diffuse", 0.8),
+            ambient: fields.get("ambient").map(|_| reader.reflectance(fields, "ambient", 0.0)),
+            specular: reader.color(fields, "specular", 0.0),
+            shininess: reader.number(fields, "shininess", 32.0, Range::NotNegative),
+            highlight: fields.or("highlight", Highlight::Blinn),
+            emission: reader.color(fields, "emission", 0.0),
+            reflectivity: reader.reflectance(fields, "reflectivity", 0.0),
+            transparency: reader.share(fields, "transparency"),
+            ior: fields.float("ior", 1.0, IOR),
+        }
+    }
+
+    pub fn interior(&self) -> Option<Interior> {
+        (!self.transparency.is_zero()).then_some(Interior { ior: self.ior, ..Interior::AIR })
+    }
+
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+        let site = shade.site;
+        let clear = self.transparency.color(site).min(1.0);
+        let solid = V3::from(1.0) - clear;
+        let mut basics = Basics::matte(self.diffuse.color(site) * solid, Gloss::None);
+        if let Some(ambient) = &self.ambient {
+            basics.ambient = ambient.color(site) * solid;
+        }
+        basics.emission = self.emission.color(site) * solid;
+        basics.mirror = (!self.reflectivity.is_zero()).then_some(self.reflectivity.color(site));
+        basics.clear = (!self.transparency.is_zero()).then_some(clear);
+        (basics.is_phong, basics.is_lit) = (true, !(self.diffuse.is_zero() && self.specular.is_zero()));
+        Lobes {
+            basics,
+            normal: shade.normal,
+            view: shade.view,
+            specular: self.specular.color(site) * solid,
+            shininess: self.shininess.number(site),
+            highlight: Some(self.highlight).filter(|_| !self.specular.is_zero()),
+        }
+    }
+}
+
+struct Lobes<S> {
+    basics: Basics<S>,
+    normal: V3<S>,
+    view: V3<S>,
+    specular: V3<S>,
+    shininess: F32<S>,
+    highlight: Option<Highlight>,
+}
+
+impl<S: Simd> Scatter<S> for Lobes<S> {
+    fn basics(&self) -> &Basics<S> {
+        &self.basics
+    }
+
+    fn lit(&self, light: &V3<S>) -> Lit<S> {
+        kernel!(S, {
+            let diffuse = self.basics.matte * self.normal.dot(*light);
+            let cosine = match self.highlight {
+                None => return Lit { diffuse, specular: V3::zero() },
+                Some(Highlight::Blinn) => (*light + self.view).unit().dot(self.normal),
+                Some(Highlight::Mirror) => light.mirrored(self.normal).dot(self.view),
+            };
+            Lit { diffuse, specular: self.specular * cosine.clamp(0.0, 1.0).pow(self.shininess) }
+        })
+    }
+}

@@ -1,0 +1,92 @@
+//! A BSSRDF under a glossy coat: S = color (1 - F(n.l)) R(r) (1 - F(n.v)) / pi, where r is the distance
+//! from entry to exit and R is the normalised diffusion profile of Christensen and Burley (2015).
+
+use std::f32::consts::PI;
+
+use glam::Vec3;
+
+use super::cook_torrance::Coat;
+use super::roughness::Roughness;
+use super::{Basics, Gloss, IOR, Lit, Scatter, Shade};
+use crate::description::{Color, Fields, Range};
+use crate::limits;
+use crate::shading::fresnel::{self, Fresnel};
+use crate::shading::microfacet::{Distribution, Masking};
+use crate::shading::texture::{Parameter, Reader};
+use crate::simd::{F32, Simd, V3, kernel};
+
+pub struct Subsurface {
+    color: Parameter,
+    /// The profile's length d, for each channel.
+    pub distance: Vec3,
+    pub samples: u32,
+    ior: f32,
+    coat: Coat,
+}
+
+impl Subsurface {
+    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+        let distance = fields.or("distance", Color(Vec3::splat(0.05))).0;
+        fields.report.check(Range::Positive.check("distance", fields.place("distance"), distance.min_element().into()));
+        let (roughness, gloss) = (Roughness::read(fields, reader, 0.15), Gloss::read(fields));
+        let (distribution, masking) = (Distribution::Ggx, Masking::Smith);
+        Self {
+            color: reader.reflectance(fields, "color", 0.8),
+            distance,
+            samples: fields.count("samples", 4, 1, limits::LIGHT_SAMPLES),
+            ior: fields.float("ior", 1.4, IOR),
+            coat: Coat { roughness, distribution, masking, fresnel: Fresnel::Exact, conserves_energy: true, gloss },
+        }
+    }
+
+    /// The surface's BRDF, were the light to leave where it enters. The renderer spreads the matte part.
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+        self.coat.over(shade, self.color.color(shade.site), F32::zero(), F32::splat(self.ior))
+    }
+
+    /// R(r) = (exp(-r / d) + exp(-r / 3d)) / (8 pi d r), which integrates to 1 over a plane.
+    #[inline(always)]
+    pub fn profile<S: Simd>(&self, radius: F32<S>) -> V3<S> {
+        let radius = radius.max(self.distance.min_element() * 1e-3);
+        let slow = (V3::from(radius) * (self.distance.recip() / -3.0)).exp();
+        (slow * slow * slow + slow) / (V3::from(radius) * (self.distance * (8.0 * PI)))
+    }
+
+    /// The radius, in units of d, within which a share `u` of the light leaves.
+    #[inline(always)]
+    pub fn radius<S: Simd>(u: F32<S>) -> F32<S> {
+        // With x = exp(-r / 3), x^3 + 3x = 4 (1 - u), which Cardano's formula solves.
+        let rest = 2.0 * (1.0 - u);
+        let root = (rest + (rest * rest + 1.0).sqrt()).pow(1.0 / 3.0);
+        (-3.0 * (root - 1.0 / root).max(1e-6).ln()).max(0.0)
+    }
+
+    /// How light enters at a point with this `normal`.
+    #[inline(always)]
+    pub fn entry<S: Simd>(&self, normal: V3<S>) -> impl Scatter<S> {
+        Entry { basics: Basics::matte(V3::from(1.0), Gloss::None), normal, ratio: 1.0 / self.ior }
+    }
+}
+
+struct Entry<S> {
+    basics: Basics<S>,
+    normal: V3<S>,
+    ratio: f32,
+}
+
+impl<S: Simd> Scatter<S> for Entry<S> {
+    fn basics(&self) -> &Basics<S> {
+        &self.basics
+    }
+
+    fn lit(&self, light: &V3<S>) -> Lit<S> {
+        kernel!(S, {
+            let cosine = self.normal.dot(*light);
+            Lit {
+                diffuse: (cosine * (1.0 - fresnel::dielectric(cosine, self.ratio.into()).0)).into(),
+                specular: V3::zero(),
+            }
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! Ward (1992): f = diffuse / pi + specular exp(-slope^2) / (4 pi ax ay sqrt((n.l) (n.v))), where
+//! the half vector's slope is measured in units of the roughness.
+
+use super::roughness::Roughness;
+use super::{Basics, Gloss, Lit, Scatter, Shade};
+use crate::description::Fields;
+use crate::shading::microfacet::{Distribution, Microfacets};
+use crate::shading::texture::{Parameter, Reader};
+use crate::simd::{F32, Frame, Simd, V3, kernel};
+
+pub struct Ward {
+    diffuse: Parameter,
+    specular: Parameter,
+    roughness: Roughness,
+    gloss: Gloss,
+}
+
+impl Ward {
+    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+        Self {
+            diffuse: reader.reflectance(fields, "diffuse", 0.5),
+            specular: reader.reflectance(fields, "specular", 0.3),
+            roughness: Roughness::read(fields, reader, 0.1),
+            gloss: Gloss::read(fields),
+        }
+    }
+
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+        let (alpha, frame) = self.roughness.at(shade);
+        Lobes {
+            basics: Basics::matte(self.diffuse.color(shade.site), self.gloss),
+            specular: self.specular.color(shade.site),
+            // Ward's exponential is Beckmann's, so that distribution samples it (Walter 2005).
+            facets: Microfacets { distribution: Distribution::Beckmann, alpha },
+            view: frame.local(shade.view),
+            frame,
+        }
+    }
+}
+
+struct Lobes<S> {
+    basics: Basics<S>,
+    specular: V3<S>,
+    facets: Microfacets<S>,
+    frame: Frame<S>,
+    view: V3<S>,
+}
+
+impl<S: Simd> Scatter<S> for Lobes<S> {
+    fn basics(&self) -> &Basics<S> {
+        &self.basics
+    }
+
+    fn lit(&self, light: &V3<S>) -> Lit<S> {
+        kernel!(S, {
+            let light = self.frame.local(*light);
+            let ([x, y, z], [ax, ay]) = ((light + self.view).0, self.facets.alpha);
+            let peak = (-((x / ax).square() + (y / ay).square()) / (z * z)).exp();
+            let lobe = peak * (light.z() / self.view.z().max(1e-6)).sqrt() / (4.0 * ax * ay);
+            Lit { diffuse: self.basics.matte * light.z(), specular: self.specular * lobe }
+        })
+    }
+
+    fn sample(&self, random: &[F32<S>; 2]) -> V3<S> {
+        kernel!(S, self.frame.world(self.view.mirrored(self.facets.sample(self.view, *random))))
+    }
+
+    fn density(&self, light: &V3<S>) -> F32<S> {
+        kernel!(S, self.facets.reflection_density(self.view, (self.frame.local(*light) + self.view).unit()))
+    }
+}

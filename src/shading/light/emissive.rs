@@ -1,0 +1,66 @@
+//! Every surface with an `emission`, as one light that shines from both sides of each triangle.
+
+use glam::Vec3;
+
+use super::{Arrival, Emit, Surroundings, read_samples, toward};
+use crate::description::Fields;
+use crate::math::Distribution;
+use crate::math::color::LUMINANCE;
+use crate::math::random::Draw;
+use crate::simd::{F32, Simd, U32, V3};
+
+/// A triangle in the world, and its radiance.
+pub struct Glow {
+    pub corners: [Vec3; 3],
+    pub radiance: Vec3,
+}
+
+pub struct Emissive {
+    /// For each triangle: its corners, its radiance, and its normal times its area.
+    triangles: Vec<Vec3>,
+    by_power: Distribution,
+    samples: u32,
+}
+
+impl Emissive {
+    pub fn read(fields: &Fields, surroundings: &Surroundings) -> Self {
+        let mut glows = (surroundings.glows)();
+        if glows.is_empty() {
+            fields.warn("?", "no bounded object has an `emission`, so this gives no light", "give one to a material");
+            glows.push(Glow { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO });
+        }
+        let area = |&Glow { corners: [a, b, c], .. }: &Glow| (b - a).cross(c - a) * 0.5;
+        let powers: Vec<f64> =
+            glows.iter().map(|glow| area(glow).as_dvec3().length() * f64::from(glow.radiance.dot(LUMINANCE))).collect();
+        Self {
+            triangles: glows
+                .iter()
+                .flat_map(|glow| glow.corners.into_iter().chain([glow.radiance, area(glow)]))
+                .collect(),
+            by_power: Distribution::new(&powers, powers.len()),
+            samples: read_samples(fields, 4),
+        }
+    }
+}
+
+impl Emit for Emissive {
+    fn samples(&self) -> u32 {
+        self.samples
+    }
+
+    #[inline(always)]
+    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Draw<S>) -> Arrival<S> {
+        let [pick, along] = draw.point();
+        let (triangle, rest) = self.by_power.draw(U32::splat(0), pick);
+        let mut rows = [V3::zero(); 5];
+        for (at, row) in (0..).zip(&mut rows) {
+            *row = V3::gather(&self.triangles, triangle * 5 + at);
+        }
+        let [a, b, c, radiance, area] = rows;
+        let (direction, distance) = toward(point, a.mix(b.mix(c, along), rest.sqrt()));
+        let density: F32<S> =
+            self.by_power.chance(U32::splat(0), triangle) * distance * distance / direction.dot(area).abs();
+        // The shadow ray stops short of the surface that it is aimed at.
+        Arrival { direction, distance: distance * 0.999, factor: radiance, density: Some(density.max(1e-20)) }
+    }
+}

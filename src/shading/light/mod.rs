@@ -1,0 +1,140 @@
+//! Lights. Each has a `read`, and says how its light arrives at a packet of points.
+
+mod area;
+mod directional;
+pub mod emissive;
+mod point;
+mod sky;
+mod spot;
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use self::area::{Flat as Disk, Flat as Rect, Sphere};
+use self::directional::Directional;
+use self::emissive::{Emissive, Glow};
+use self::point::Point;
+use self::sky::Sky as Environment;
+use self::spot::Spot;
+use crate::assets::Assets;
+use crate::description::{Fields, Node, Range, kinds};
+use crate::diagnostics::{Report, Span};
+use crate::limits;
+use crate::math::random::Draw;
+use crate::simd::{F32, Simd, V3, kernel};
+
+kinds!($ each_emitter for Emitter(&Surroundings): Point, Directional, Spot, Rect, Disk, Sphere, Environment, Emissive);
+
+/// What lights may be made from.
+pub struct Surroundings<'a> {
+    pub assets: &'a Assets<'a>,
+    pub environment: &'a Arc<super::environment::Environment>,
+    /// Changes whenever the environment does.
+    pub environment_key: u128,
+    pub glows: &'a dyn Fn() -> Vec<Glow>,
+}
+
+/// Light that reaches a point from one direction, unless something is in the way.
+#[derive(Clone, Copy)]
+pub struct Arrival<S> {
+    /// A unit vector to the light.
+    pub direction: V3<S>,
+    pub distance: F32<S>,
+    /// Multiplies the light's colour. For a light with a size, it is the radiance there.
+    pub factor: V3<S>,
+    /// The density of this direction, per solid angle, for a light with a size.
+    pub density: Option<F32<S>>,
+}
+
+pub trait Emit {
+    /// Shadow rays for each point.
+    fn samples(&self) -> u32 {
+        1
+    }
+
+    fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Draw<S>) -> Arrival<S>;
+
+    /// What arrives from a `direction` chosen by someone else, if the light can tell.
+    #[inline(always)]
+    fn meet<S: Simd>(&self, _point: V3<S>, _normal: V3<S>, _direction: V3<S>) -> Option<Arrival<S>> {
+        None
+    }
+
+    /// What a white matte surface shows, for a light that casts no rays.
+    #[inline(always)]
+    fn bathe<S: Simd>(&self, _normal: V3<S>) -> Option<V3<S>> {
+        None
+    }
+
+    /// The object that shows the light, if it is to be seen.
+    fn body(&self) -> Option<Node> {
+        None
+    }
+}
+
+pub struct Light {
+    pub emitter: Emitter,
+    /// Each times the intensity.
+    pub color: Vec3,
+    pub specular: Vec3,
+    pub ambient: Vec3,
+    pub casts_shadow: bool,
+    pub samples: u32,
+    pub name: String,
+    pub span: Span,
+}
+
+impl Light {
+    pub fn read(node: &Node, report: &Report, surroundings: &Surroundings) -> Option<Self> {
+        let fields = Fields::open(node, report, "a light", Emitter::NAMES, None)?;
+        let emitter = Emitter::read_kind(&fields, surroundings)?;
+        let (color, intensity) = (fields.color("color", Vec3::ONE), fields.float("intensity", 1.0, Range::NotNegative));
+        Some(Self {
+            samples: each_emitter!(&emitter, emitter => emitter.samples()),
+            emitter,
+            color: color * intensity,
+            specular: fields.color("specular", color) * intensity,
+            ambient: fields.color("ambient", Vec3::ZERO) * intensity,
+            casts_shadow: fields.or("shadow", true),
+            name: fields.kind().to_owned(),
+            span: node.span.clone(),
+        })
+    }
+
+    #[inline(always)]
+    pub fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Draw<S>) -> Arrival<S> {
+        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.arrive(point, normal, draw)))
+    }
+
+    #[inline(always)]
+    pub fn meet<S: Simd>(&self, point: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<Arrival<S>> {
+        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.meet(point, normal, direction)))
+    }
+
+    #[inline(always)]
+    pub fn bathe<S: Simd>(&self, normal: V3<S>) -> Option<V3<S>> {
+        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.bathe(normal)))
+    }
+
+    pub fn body(&self) -> Option<Node> {
+        each_emitter!(&self.emitter, emitter => emitter.body())
+    }
+
+    /// Whether its rays sample the environment.
+    #[inline(always)]
+    pub fn is_sky(&self) -> bool {
+        matches!(self.emitter, Emitter::Environment(_)) && self.samples > 0
+    }
+}
+
+fn read_samples(fields: &Fields, default: u32) -> u32 {
+    fields.count("samples", default, 1, limits::LIGHT_SAMPLES)
+}
+
+/// The unit vector from `point` to `target`, and the distance.
+#[inline(always)]
+fn toward<S: Simd>(point: V3<S>, target: V3<S>) -> (V3<S>, F32<S>) {
+    let distance = (target - point).length();
+    ((target - point) * (1.0 / distance), distance)
+}

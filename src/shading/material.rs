@@ -1,0 +1,79 @@
+//! A reflection model, with what every material may add to it.
+
+use glam::Vec3;
+
+use super::brdf::{Interior, Model, Shade};
+use super::relief::{Bump, NormalMap};
+use super::texture::{Parameter, Reader, Site};
+use crate::assets::Assets;
+use crate::description::{Fields, Node, Range};
+use crate::diagnostics::{Report, Span};
+use crate::geometry::{Instance, Surface};
+use crate::simd::{Simd, V3};
+
+pub struct Material {
+    pub model: Model,
+    bump: Option<Bump>,
+    normal_map: Option<NormalMap>,
+    /// Absent when it is 1 everywhere.
+    pub opacity: Option<Parameter>,
+    pub interior: Option<Interior>,
+    pub needs_detail: bool,
+    /// For the visible body of a light: it glows on its outside only, and glossy rays, which have counted it, miss it.
+    pub is_lamp: bool,
+    pub name: String,
+    pub span: Span,
+}
+
+impl Material {
+    /// `unnamed` is the model of a material that names none.
+    pub fn read(node: &Node, unnamed: Option<&str>, report: &Report, assets: &Assets) -> Option<Self> {
+        let (fields, reader) = (Fields::open(node, report, "a material", Model::NAMES, unnamed)?, Reader::new(assets));
+        let model = Model::read_kind(&fields, &reader)?;
+        Some(Self {
+            interior: model.interior(),
+            model,
+            bump: fields.section("bump").map(|bump| Bump::read(&bump, &reader)),
+            normal_map: fields.section("normal_map").map(|map| NormalMap::read(&map, &reader)),
+            opacity: Some(reader.number(&fields, "opacity", 1.0, Range::UNIT))
+                .filter(|opacity| opacity.constant() != Some(Vec3::ONE)),
+            needs_detail: reader.needs_detail.get(),
+            is_lamp: false,
+            name: fields.kind().to_owned(),
+            span: node.span.clone(),
+        })
+    }
+
+    /// Whether a shadow ray stops here.
+    pub fn is_opaque(&self) -> bool {
+        self.opacity.is_none() && self.interior.is_none()
+    }
+
+    /// The surface as the model sees it from `view`: with its relief, and never facing away.
+    #[inline(always)]
+    pub fn shade<'a, S: Simd>(
+        &self,
+        instance: &Instance,
+        surface: &Surface<S>,
+        site: Option<&'a Site<S>>,
+        view: V3<S>,
+    ) -> Shade<'a, S> {
+        const LEAST_COSINE: f32 = 0.01;
+        let mut normal = surface.smooth;
+        if let Some(site) = site.filter(|_| self.bump.is_some() || self.normal_map.is_some()) {
+            let mut outward = normal.or(surface.front, -normal);
+            if let Some(map) = &self.normal_map {
+                outward = map.apply(instance, site, outward);
+            }
+            if let Some(bump) = &self.bump {
+                outward = bump.apply(site, outward);
+            }
+            normal = outward.or(surface.front, -outward).or(outward.dot(outward).gt(0.5), normal);
+        }
+        let shortfall = surface.geometric.dot(view).min(LEAST_COSINE) - normal.dot(view);
+        if shortfall.gt(0.0).any() {
+            normal = (normal + view * shortfall).unit().or(shortfall.gt(0.0), normal);
+        }
+        Shade { normal, view, site }
+    }
+}

@@ -1,0 +1,13 @@
+//! How surfaces, lights and skies look. Each model is one file, which also reads its own fields.
+
+pub mod brdf;
+pub mod environment;
+pub mod fresnel;
+pub mod light;
+mod material;
+pub mod microfacet;
+mod relief;
+pub mod texture;
+
+pub use material::Material;
+pub use relief::Bump;

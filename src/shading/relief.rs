@@ -1,0 +1,93 @@
+//! Bump maps and normal maps: they turn the normal, and leave the surface where it is.
+
+use super::texture::{Parameter, Reader, Site};
+use crate::description::{Fields, Range, choice};
+use crate::geometry::Instance;
+use crate::simd::{F32, Frame, Simd, V3, kernel};
+
+choice! {
+    /// `DirectX` is tangent space with green along -v.
+    Space: Tangent, DirectX, Object
+}
+
+pub struct Bump {
+    pub height: Parameter,
+    pub scale: f32,
+}
+
+impl Bump {
+    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+        fields.require("height");
+        fields.require("scale");
+        Self { height: reader.number(fields, "height", 0.0, Range::Any), scale: fields.float("scale", 0.0, Range::Any) }
+    }
+
+    /// Blinn's normal of `p + scale height n`. On axes at right angles it is n less the gradient.
+    #[inline(always)]
+    pub fn apply<S: Simd>(&self, site: &Site<S>, outward: V3<S>) -> V3<S> {
+        let Some(texture) = &self.height.texture else { return outward };
+        kernel!(S, {
+            let mut gradient = V3::zero();
+            for axis in &site.axes {
+                // The difference spans the footprint, or the finest feature if that is larger.
+                let features = texture.finest(site, axis);
+                let steps = 0.5 * (1.0 / features).max(1.0).min(1e6);
+                let rise = self.height.number(Some(&site.moved(axis, steps)))
+                    - self.height.number(Some(&site.moved(axis, -steps)));
+                let run = 2.0 * steps * axis.world.length();
+                gradient += axis.world.unit() * (rise / run).only(run.gt(0.0));
+            }
+            (outward - gradient.flattened(outward) * self.scale).unit()
+        })
+    }
+}
+
+pub struct NormalMap {
+    image: Parameter,
+    space: Space,
+}
+
+impl NormalMap {
+    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+        fields.require("image");
+        reader.needs_detail.set(true);
+        Self { image: reader.data(fields, "image"), space: fields.or("space", Space::Tangent) }
+    }
+
+    #[inline(always)]
+    pub fn apply<S: Simd>(&self, instance: &Instance, site: &Site<S>, outward: V3<S>) -> V3<S> {
+        kernel!(S, {
+            if self.space == Space::Object {
+                return (self.image.color(Some(site)) * 2.0 - 1.0).transformed(&instance.to_texture.transpose()).unit();
+            }
+            let (charted, bare) = (site.mask & site.has_uv, site.mask & !site.has_uv);
+            let mut normal = V3::zero();
+            if charted.any() {
+                let turned =
+                    self.turn(&Site { mask: charted, ..*site }, outward, [site.chart.along_u, site.chart.along_v]);
+                normal = turned.or(site.chart.along_u.abs().largest().gt(0.0), outward).only(charted);
+            }
+            if bare.any() {
+                let to_world = instance.normal_to_texture.transpose();
+                for (axis, weight) in site.projection_weights().0.into_iter().enumerate() {
+                    let ([right, up], mask) = (site.projection(axis), bare & weight.gt(0.0));
+                    let turned = self.turn(
+                        &site.projected(axis, mask),
+                        outward,
+                        [right.transformed(&to_world), up.transformed(&to_world)],
+                    );
+                    normal += (turned * weight).only(mask);
+                }
+            }
+            normal.unit()
+        })
+    }
+
+    #[inline(always)]
+    fn turn<S: Simd>(&self, site: &Site<S>, outward: V3<S>, [along_u, along_v]: [V3<S>; 2]) -> V3<S> {
+        let mut frame = Frame::along(outward, along_u);
+        let green = if self.space == Space::DirectX { -F32::one() } else { F32::one() };
+        frame.bitangent = frame.bitangent.times_sign(frame.bitangent.dot(along_v) * green);
+        frame.world(self.image.color(Some(site)) * 2.0 - 1.0)
+    }
+}

@@ -1,0 +1,118 @@
+//! What an instruction set must provide.
+
+use bytemuck::Pod;
+
+use super::PACKET;
+
+/// A register of 32-bit lanes, read as floats or as integers. `f32` is the one-lane backend.
+pub trait Simd: Pod + Send + Sync {
+    const LANES: usize = size_of::<Self>() / 4;
+    type Mask: Copy;
+
+    /// Calls `body` from a function compiled with this backend's instructions.
+    #[inline(never)]
+    fn kernel<T>(body: impl FnOnce() -> T) -> T {
+        body()
+    }
+
+    fn splat(bits: u32) -> Self;
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn div(self, other: Self) -> Self;
+    /// `other` where either is NaN.
+    fn min(self, other: Self) -> Self;
+    /// `other` where either is NaN.
+    fn max(self, other: Self) -> Self;
+    fn sqrt(self) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn xor(self, other: Self) -> Self;
+    fn add_int(self, other: Self) -> Self;
+    fn mul_int(self, other: Self) -> Self;
+    fn shift_left(self, count: u32) -> Self;
+    fn shift_right(self, count: u32) -> Self;
+    /// Truncates to a signed integer; `i32::MIN` when out of range.
+    fn float_to_int(self) -> Self;
+    fn int_to_float(self) -> Self;
+
+    fn less(self, other: Self) -> Self::Mask;
+    fn at_most(self, other: Self) -> Self::Mask;
+    fn same_bits(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn either(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn invert(mask: Self::Mask) -> Self::Mask;
+    fn mask_to_bits(mask: Self::Mask) -> u32;
+    fn bits_to_mask(bits: u32) -> Self::Mask;
+    /// The smallest lane. No lane may be NaN.
+    fn least(self) -> f32;
+
+    #[inline(always)]
+    fn words(&self) -> &[u32] {
+        bytemuck::cast_slice(std::slice::from_ref(self))
+    }
+
+    #[inline(always)]
+    fn words_mut(&mut self) -> &mut [u32] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))
+    }
+
+    #[inline(always)]
+    fn load(words: &[u32]) -> Self {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words[..Self::LANES]))
+    }
+
+    /// `table[index]` for each lane, with indices past the end reading the last word.
+    #[inline(always)]
+    fn gather(table: &[u32], index: Self) -> Self {
+        let mut out = index;
+        for word in out.words_mut() {
+            *word = table[(*word as usize).min(table.len() - 1)];
+        }
+        out
+    }
+
+    /// Lane `index % LANES` of `self`, for each lane.
+    #[inline(always)]
+    fn permute(self, index: Self) -> Self {
+        let mut out = index;
+        for word in out.words_mut() {
+            *word = self.words()[*word as usize % Self::LANES];
+        }
+        out
+    }
+
+    /// Writes the lanes set in `bits` to the front of `out`. The rest of its first `LANES` words
+    /// are left unspecified.
+    #[inline(always)]
+    fn compress(self, bits: u32, out: &mut [u32]) {
+        let out = &mut out[..Self::LANES];
+        let mut kept = 0;
+        for (lane, &word) in self.words().iter().enumerate() {
+            out[kept % Self::LANES] = word;
+            kept += (bits >> lane & 1) as usize;
+        }
+    }
+}
+
+/// A backend with one lane for each ray of a packet.
+pub trait Wide: Simd {
+    /// Eight lanes: the children of a node, or the triangles of a leaf.
+    type Eight: Simd;
+    /// Evaluated by the dispatcher, so a backend of another width does not compile.
+    const FITS: () = assert!(Self::LANES == PACKET && Self::Eight::LANES == 8);
+}
+
+/// Asks for the cache line at `address`, which need not be valid.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn prefetch(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

@@ -1,0 +1,158 @@
+//! Points, directions and colours in lanes.
+
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat3, Vec3};
+
+use super::{F32, Mask, Simd, U32, inlined};
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct V3<S>(pub [F32<S>; 3]);
+
+impl<S: Simd> V3<S> {
+    inlined! {
+        pub fn new(x: impl Into<F32<S>>, y: impl Into<F32<S>>, z: impl Into<F32<S>>) -> Self { Self([x.into(), y.into(), z.into()]) }
+        pub fn splat(v: Vec3) -> Self { Self::new(v.x, v.y, v.z) }
+        pub fn zero() -> Self { Self::from(0.0) }
+        pub fn x(self) -> F32<S> { self.0[0] }
+        pub fn y(self) -> F32<S> { self.0[1] }
+        pub fn z(self) -> F32<S> { self.0[2] }
+        pub fn lane(&self, lane: usize) -> Vec3 { Vec3::new(self.0[0].lane(lane), self.0[1].lane(lane), self.0[2].lane(lane)) }
+        pub fn set_lane(&mut self, lane: usize, v: Vec3) {
+            for axis in 0..3 {
+                self.0[axis].lanes_mut()[lane % S::LANES] = v[axis];
+            }
+        }
+        pub fn gather(table: &[Vec3], index: U32<S>) -> Self {
+            let (floats, first) = (bytemuck::cast_slice(table), index * 3);
+            Self::new(F32::gather(floats, first), F32::gather(floats, first + 1), F32::gather(floats, first + 2))
+        }
+        pub fn sum(self) -> F32<S> { self.x() + self.y() + self.z() }
+        pub fn dot(self, other: impl Into<Self>) -> F32<S> { (self * other).sum() }
+        pub fn cross(self, other: Self) -> Self {
+            let ([x, y, z], [a, b, c]) = (self.0, other.0);
+            Self([y * c - z * b, z * a - x * c, x * b - y * a])
+        }
+        pub fn length(self) -> F32<S> { self.dot(self).sqrt() }
+        /// Zero stays zero.
+        pub fn unit(self) -> Self { self * (1.0 / self.length().max(1e-30)) }
+        /// As `unit`, for areas, whose squares may overflow or vanish.
+        pub fn unit_at_any_scale(self) -> Self { (self * (1.0 / self.abs().largest().max(1e-37))).unit() }
+        pub fn abs(self) -> Self { Self([self.x().abs(), self.y().abs(), self.z().abs()]) }
+        pub fn sqrt(self) -> Self { Self([self.x().sqrt(), self.y().sqrt(), self.z().sqrt()]) }
+        pub fn exp(self) -> Self { Self([self.x().exp(), self.y().exp(), self.z().exp()]) }
+        pub fn largest(self) -> F32<S> { self.x().max(self.y()).max(self.z()) }
+        pub fn smallest(self) -> F32<S> { self.x().min(self.y()).min(self.z()) }
+        pub fn min(self, other: impl Into<Self>) -> Self {
+            let other = other.into();
+            Self([self.x().min(other.x()), self.y().min(other.y()), self.z().min(other.z())])
+        }
+        pub fn max(self, other: impl Into<Self>) -> Self {
+            let other = other.into();
+            Self([self.x().max(other.x()), self.y().max(other.y()), self.z().max(other.z())])
+        }
+        pub fn mix(self, other: Self, amount: F32<S>) -> Self { self + (other - self) * amount }
+        pub fn times_sign(self, sign: F32<S>) -> Self {
+            Self([self.x().times_sign(sign), self.y().times_sign(sign), self.z().times_sign(sign)])
+        }
+        /// `self` within `mask`, and `other` outside it.
+        pub fn or(self, mask: Mask<S>, other: Self) -> Self {
+            Self([mask.select(self.x(), other.x()), mask.select(self.y(), other.y()), mask.select(self.z(), other.z())])
+        }
+        pub fn only(self, mask: Mask<S>) -> Self { self.or(mask, Self::zero()) }
+        /// The mirror image of this direction about a unit `normal`. Both point away from the surface.
+        pub fn mirrored(self, normal: Self) -> Self { normal * (2.0 * self.dot(normal)) - self }
+        /// The part at right angles to a unit `normal`.
+        pub fn flattened(self, normal: Self) -> Self { self - normal * self.dot(normal) }
+        pub fn transformed(self, m: &Mat3) -> Self {
+            Self::splat(m.x_axis) * self.x() + Self::splat(m.y_axis) * self.y() + Self::splat(m.z_axis) * self.z()
+        }
+        /// The direction at height `z` and `turn` whole turns about +Z.
+        pub fn on_sphere(z: F32<S>, turn: F32<S>) -> Self {
+            let (radius, (sin, cos)) = ((1.0 - z * z).max(0.0).sqrt(), turn.sin_cos_turns());
+            Self([radius * cos, radius * sin, z])
+        }
+    }
+}
+
+macro_rules! conversions {
+    ($($source:ty: |$value:ident| $result:expr;)*) => {$(
+        impl<S: Simd> From<$source> for V3<S> {
+            inlined! { fn from($value: $source) -> Self { $result } }
+        }
+    )*};
+}
+
+conversions! {
+    f32: |value| Self([F32::splat(value); 3]);
+    F32<S>: |value| Self([value; 3]);
+    Vec3: |value| Self::splat(value);
+}
+
+macro_rules! operators {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<S: Simd, T: Into<Self>> $operator<T> for V3<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: T) -> Self {
+                let other = other.into();
+                Self([self.x().$method(other.x()), self.y().$method(other.y()), self.z().$method(other.z())])
+            }
+        }
+    )*};
+}
+
+operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl<S: Simd> Neg for V3<S> {
+    type Output = Self;
+    inlined! { fn neg(self) -> Self { Self([-self.x(), -self.y(), -self.z()]) } }
+}
+
+impl<S: Simd> AddAssign for V3<S> {
+    inlined! { fn add_assign(&mut self, other: Self) { *self = *self + other } }
+}
+
+/// Three unit axes at right angles, with the normal as Z.
+#[derive(Clone, Copy)]
+pub struct Frame<S> {
+    pub tangent: V3<S>,
+    pub bitangent: V3<S>,
+    pub normal: V3<S>,
+}
+
+impl<S: Simd> Frame<S> {
+    /// Any frame about `normal`, by the branch-free construction of Duff et al. (2017).
+    #[inline(always)]
+    pub fn about(normal: V3<S>) -> Self {
+        let [x, y, z] = normal.0;
+        let sign = F32::one().times_sign(z);
+        let a = -1.0 / (sign + z);
+        let b = x * y * a;
+        Self {
+            tangent: V3([1.0 + sign * x * x * a, sign * b, -(sign * x)]),
+            bitangent: V3([b, sign + y * y * a, -y]),
+            normal,
+        }
+    }
+
+    /// The frame whose tangent follows `along`, or any where `along` is parallel to the normal.
+    #[inline(always)]
+    pub fn along(normal: V3<S>, along: V3<S>) -> Self {
+        let flat = along.unit_at_any_scale().flattened(normal);
+        let tangent = flat.unit().or(flat.dot(flat).gt(1e-8), Self::about(normal).tangent);
+        Self { tangent, bitangent: normal.cross(tangent), normal }
+    }
+
+    #[inline(always)]
+    pub fn local(&self, v: V3<S>) -> V3<S> {
+        V3([v.dot(self.tangent), v.dot(self.bitangent), v.dot(self.normal)])
+    }
+
+    #[inline(always)]
+    pub fn world(&self, v: V3<S>) -> V3<S> {
+        self.tangent * v.x() + self.bitangent * v.y() + self.normal * v.z()
+    }
+}
