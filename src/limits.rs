@@ -12,6 +12,9 @@ pub const INCLUDE_DEPTH: usize = 64;
 pub const INSTANCES: usize = 4_000_000;
 /// In one mesh. A triangle's address in its tree must fit 32 bits.
 pub const TRIANGLES: usize = 50_000_000;
+/// Along one side of a displaced surface, and the triangles that it may become.
+pub const SEGMENTS: u32 = 4096;
+pub const DISPLACED_TRIANGLES: usize = 16_000_000;
 pub const SCENE_BYTES: u64 = 1 << 29;
 /// Any other file, after decompression.
 pub const FILE_BYTES: u64 = 1 << 32;
@@ -22,3 +25,11 @@ pub const MAGNITUDE: f64 = 1e18;
 pub const LAYERS: u32 = 256;
 /// Problems reported at once.
 pub const DIAGNOSTICS: usize = 100;
+
+pub fn fits_picture(width: u32, height: u32) -> bool {
+    (1..=PICTURE_PIXELS).contains(&(u64::from(width) * u64::from(height))) && width.max(height) <= PICTURE_SIDE
+}
+
+pub fn picture_help() -> String {
+    format!("a side may be 1 to {PICTURE_SIDE} pixels, and the whole {PICTURE_PIXELS}")
+}

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `raytrace` command.
+
+fn main() -> std::process::ExitCode {
+    raytrace::cli::run()
+}

@@ -26,10 +26,8 @@ pub fn is_float(picture: &DynamicImage) -> bool {
 type Decoded = Result<DynamicImage, Box<dyn std::error::Error>>;
 
 fn check_size((width, height): (u32, u32)) -> Result<(), String> {
-    let pixels = u64::from(width) * u64::from(height);
-    if pixels == 0 || pixels > limits::PICTURE_PIXELS || width.max(height) > limits::PICTURE_SIDE {
-        let (side, most) = (limits::PICTURE_SIDE, limits::PICTURE_PIXELS);
-        return Err(format!("it is {width}x{height}; a side may be 1 to {side} pixels, and the whole {most}"));
+    if !limits::fits_picture(width, height) {
+        return Err(format!("it is {width}x{height}; {}", limits::picture_help()));
     }
     Ok(())
 }

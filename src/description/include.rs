@@ -15,7 +15,10 @@ pub fn read_scene(path: &Path, assets: &Assets) -> Read<Node> {
     let path = assets.locate(Path::new(""), path)?;
     if path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".obj") {
         let mesh = Node::record("Mesh").with("file", &*path.to_string_lossy());
-        return Ok(Node::record("Scene").with("objects", vec![mesh]));
+        let tint = |grey: f64| glam::DVec3::new(0.92, 0.98, 1.1) * grey;
+        let backdrop =
+            Node::record("Gradient").with("zenith", 0.9).with("horizon", tint(0.32)).with("ground", tint(0.04));
+        return Ok(Node::record("Scene").with("environment", backdrop).with("objects", vec![mesh]));
     }
     let mut includer = Includer { assets, open: Vec::new(), done: HashSet::new() };
     includer.file(&path)

@@ -58,7 +58,7 @@ pub(crate) use kinds;
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident: $($word:ident),* $(,)?) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
         pub enum $name {
             $($word),*
         }

@@ -1,4 +1,4 @@
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use glam::DVec3;
 
@@ -9,14 +9,16 @@ use crate::simd::{F32, Mask, Simd, U32, V3};
 
 /// A mesh ready to trace. Every instance of one file shares it.
 pub struct Mesh {
-    pub data: Arc<MeshData>,
+    /// Stands for its contents in caches.
+    pub key: u128,
+    pub data: MeshData,
     pub tree: TriangleTree,
     inside_out: OnceLock<bool>,
 }
 
 impl Mesh {
-    pub fn build(data: Arc<MeshData>) -> Self {
-        Self { tree: TriangleTree::build(&data.positions, &data.triangles), data, inside_out: OnceLock::new() }
+    pub fn build(data: MeshData, key: u128) -> Self {
+        Self { tree: TriangleTree::build(&data.positions, &data.triangles), key, data, inside_out: OnceLock::new() }
     }
 
     /// Whether the mesh is about closed and wound so that its volume is negative.

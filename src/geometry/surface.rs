@@ -3,7 +3,7 @@
 use glam::Mat3;
 
 use super::shapes::Form;
-use super::{Body, Instance, Mesh, Normals, Rays};
+use super::{Body, Instance, Normals, Rays};
 use crate::accel::Hits;
 use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
 
@@ -56,7 +56,7 @@ pub struct Surface<S: Simd> {
 impl<S: Simd> Surface<S> {
     /// The surface that the lanes of `mask` have hit on `instance`.
     #[inline(always)]
-    pub fn at(instance: &Instance, rays: &Rays<S>, hits: &Hits<S>, mask: Mask<S>) -> Self {
+    pub fn at(instance: &Instance, rays: &Rays<S>, hits: &Hits<S>, mask: Mask<S>, wants_detail: bool) -> Self {
         kernel!(S, {
             // Stopping just short keeps the point on this side of a wall that meets this one.
             let reached =
@@ -67,7 +67,7 @@ impl<S: Simd> Surface<S> {
                     let (point, normal) = shape.touch(near, hits.primitive);
                     let size = if shape.is_curved() { V3::from(1.0) } else { point.abs() };
                     let mut surface = Self::place(instance, rays, point, normal, size);
-                    if instance.is_detailed {
+                    if wants_detail {
                         surface.add_detail(
                             instance,
                             point,
@@ -80,7 +80,16 @@ impl<S: Simd> Surface<S> {
                 Body::Mesh { mesh, normals, is_gouraud } => {
                     let (corners, triangle) = mesh.tree.triangles(hits.primitive, mask);
                     let weights = V3([1.0 - hits.u - hits.v, hits.u, hits.v]);
-                    let mut surface = Self::on_triangle(instance, rays, mesh, near, corners, triangle, weights);
+                    let mut surface = Self::on_triangle(instance, rays, near, corners, weights);
+                    if instance.materials.len() > 1 {
+                        surface.material =
+                            U32::gather(&instance.materials, U32::gather(&mesh.data.material_indices, triangle));
+                    }
+                    if wants_detail {
+                        let chart = mesh.chart(triangle, weights, [corners[1] - corners[0], corners[2] - corners[0]]);
+                        let point = corners[0] * weights.x() + corners[1] * weights.y() + corners[2] * weights.z();
+                        surface.add_detail(instance, point, chart, mesh.color(triangle, weights));
+                    }
                     surface.interpolate_normals(instance, normals, *is_gouraud, corners, triangle, weights);
                     surface
                 }
@@ -89,30 +98,14 @@ impl<S: Simd> Surface<S> {
     }
 
     #[inline(always)]
-    fn on_triangle(
-        instance: &Instance,
-        rays: &Rays<S>,
-        mesh: &Mesh,
-        near: V3<S>,
-        [a, b, c]: [V3<S>; 3],
-        triangle: U32<S>,
-        weights: V3<S>,
-    ) -> Self {
+    fn on_triangle(instance: &Instance, rays: &Rays<S>, near: V3<S>, [a, b, c]: [V3<S>; 3], weights: V3<S>) -> Self {
         let edges = [b - a, c - a];
         let normal = edges[0].cross(edges[1]).unit_at_any_scale();
         // The weights give a point that is surely in the plane, and the ray one that is surely in the pixel.
         let correction = a + edges[0] * weights.y() + edges[1] * weights.z() - near;
         let point = near + normal * correction.dot(normal);
         let size = a.abs().max(b.abs()).max(c.abs()) + correction.abs();
-        let mut surface =
-            Self::place(instance, rays, point, if instance.is_inside_out { -normal } else { normal }, size);
-        if instance.materials.len() > 1 {
-            surface.material = U32::gather(&instance.materials, U32::gather(&mesh.data.material_indices, triangle));
-        }
-        if instance.is_detailed {
-            surface.add_detail(instance, point, mesh.chart(triangle, weights, edges), mesh.color(triangle, weights));
-        }
-        surface
+        Self::place(instance, rays, point, if instance.is_inside_out { -normal } else { normal }, size)
     }
 
     /// Takes a point and its outward normal to the world. `size` bounds the numbers that gave the point.

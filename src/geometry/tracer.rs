@@ -48,6 +48,11 @@ impl Geometry {
         let casters = (!all_cast).then(|| Level::new(&instances, |instance| instance.casts_shadow));
         Self { all: Level::new(&instances, |_| true), casters, instances }
     }
+
+    pub fn has_casters(&self) -> bool {
+        let level = self.casters.as_ref().unwrap_or(&self.all);
+        level.has_bounded || !level.unbounded.is_empty()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

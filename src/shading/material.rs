@@ -13,15 +13,17 @@ use crate::simd::{Simd, V3};
 
 pub struct Material {
     pub model: Model,
-    bump: Option<Bump>,
-    normal_map: Option<NormalMap>,
+    pub bump: Option<Bump>,
+    pub normal_map: Option<NormalMap>,
     /// Absent when it is 1 everywhere.
     pub opacity: Option<Parameter>,
     pub interior: Option<Interior>,
     pub needs_detail: bool,
     /// For the visible body of a light: it glows on its outside only, and glossy rays, which have counted it, miss it.
     pub is_lamp: bool,
+    /// Its own name if `is_named`, and else that of its model.
     pub name: String,
+    pub is_named: bool,
     pub span: Span,
 }
 
@@ -39,6 +41,7 @@ impl Material {
                 .filter(|opacity| opacity.constant() != Some(Vec3::ONE)),
             needs_detail: reader.needs_detail.get(),
             is_lamp: false,
+            is_named: false,
             name: fields.kind().to_owned(),
             span: node.span.clone(),
         })

@@ -69,6 +69,7 @@ impl Coat {
         let view = V3([view.x(), view.y(), view.z().max(1e-6)]);
         let (mut basics, toward_viewer) =
             (Basics::matte(color * (1.0 - metallic), self.gloss), self.fresnel.at(view.z(), facing, ior));
+        basics.color = color;
         if self.conserves_energy {
             basics.matte = basics.matte * (V3::from(1.0) - toward_viewer);
         }

@@ -20,7 +20,7 @@ use self::measured::Measured;
 use self::phong::Phong;
 use self::subsurface::Subsurface;
 use self::ward::Ward;
-use super::texture::{Reader, Site};
+use super::texture::{Parameter, Reader, Site};
 use crate::description::{Fields, Range, kinds};
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
@@ -31,6 +31,16 @@ impl Model {
     #[inline(always)]
     pub fn with<S: Simd>(&self, shade: &Shade<S>, then: &mut dyn FnMut(&dyn Scatter<S>)) {
         kernel!(S, each_model!(self, model => then(&model.at(shade))))
+    }
+
+    /// The light that it gives off, if any.
+    pub fn emission(&self) -> Option<&Parameter> {
+        match self {
+            Self::Phong(Phong { emission, .. }) | Self::CookTorrance(CookTorrance { emission, .. }) => {
+                Some(emission).filter(|emission| !emission.is_zero())
+            }
+            _ => None,
+        }
     }
 
     pub fn interior(&self) -> Option<Interior> {
@@ -92,6 +102,8 @@ pub enum Gloss {
 #[derive(Clone, Copy)]
 pub struct Basics<S> {
     pub emission: V3<S>,
+    /// The colour that a painter would name.
+    pub color: V3<S>,
     /// What multiplies ambient light.
     pub ambient: V3<S>,
     /// The colour under an even sky.
@@ -113,6 +125,7 @@ impl<S: Simd> Basics<S> {
         let emission = V3::zero();
         Self {
             emission,
+            color,
             ambient: color,
             matte: color,
             mirror: None,

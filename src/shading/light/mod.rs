@@ -15,6 +15,7 @@ use self::area::{Flat as Disk, Flat as Rect, Sphere};
 use self::directional::Directional;
 use self::emissive::{Emissive, Glow};
 use self::point::Point;
+pub use self::sky::BLUR as SKY_BLUR;
 use self::sky::Sky as Environment;
 use self::spot::Spot;
 use crate::assets::Assets;
@@ -121,10 +122,16 @@ impl Light {
         each_emitter!(&self.emitter, emitter => emitter.body())
     }
 
-    /// Whether its rays sample the environment.
     #[inline(always)]
     pub fn is_sky(&self) -> bool {
-        matches!(self.emitter, Emitter::Environment(_)) && self.samples > 0
+        matches!(self.emitter, Emitter::Environment(_))
+    }
+
+    /// Whether its shadow rays seek out the environment's bright spots.
+    pub fn finds_sun(&self) -> bool {
+        matches!(&self.emitter, Emitter::Environment(sky) if sky.peaks().is_some())
+            && self.samples > 0
+            && self.casts_shadow
     }
 }
 

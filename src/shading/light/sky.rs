@@ -17,7 +17,7 @@ use crate::simd::{F32, Frame, Mask, Simd, U32, V3};
 const ROWS: u32 = 128;
 const COLUMNS: u32 = 2 * ROWS;
 /// The sky is seen at the blur of one cell, so that no sample is far brighter than its cell.
-const BLUR: f32 = 0.5 * TAU / COLUMNS as f32;
+pub const BLUR: f32 = 0.5 * TAU / COLUMNS as f32;
 
 /// What one look round the sky found, on a grid of latitude and longitude.
 struct Survey {
@@ -102,7 +102,7 @@ impl Sky {
     }
 
     #[inline(always)]
-    fn peaks(&self) -> Option<&[Distribution; 2]> {
+    pub fn peaks(&self) -> Option<&[Distribution; 2]> {
         self.survey.as_ref()?.peaks.as_ref()
     }
 

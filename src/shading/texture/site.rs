@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use crate::geometry::tessellate::Vertex;
 use crate::geometry::{Body, Chart, Detail, Instance, Surface};
 use crate::simd::{F32, Frame, Mask, Simd, V3, kernel};
 
@@ -62,7 +63,7 @@ impl<S: Simd> Site<S> {
 
     /// A site with no footprint.
     #[inline(always)]
-    pub fn exact(instance: &Instance, detail: &Detail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
+    fn exact(instance: &Instance, detail: &Detail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
         let repeats = match &instance.body {
             Body::Mesh { mesh, .. } => {
                 1.0 / (mesh.tree.bounds.size().max_element() * instance.placement.matrix3.x_axis.length())
@@ -80,6 +81,14 @@ impl<S: Simd> Site<S> {
             color: detail.color,
             ..Self::flat(0.5, 0.5)
         }
+    }
+
+    /// The site of one vertex of `instance`.
+    pub fn of_vertex(instance: &Instance, vertex: &Vertex) -> Self {
+        let (flat, has_uv) = (Self::flat(vertex.uv.x, vertex.uv.y), Mask::splat(!vertex.uv.is_nan()));
+        let solid = instance.placement.transform_point3(vertex.position).into();
+        let detail = Detail { chart: flat.chart, has_uv, solid, color: vertex.color.into() };
+        Self::exact(instance, &detail, instance.normal_to_world(vertex.normal.into()), flat.mask)
     }
 
     /// A point of the unit square, which faces +Z.

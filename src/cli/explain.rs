@@ -1,0 +1,143 @@
+//! `raytrace explain`.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::console::{self, short, tuple};
+use super::options::{self, SceneOptions};
+use super::{Outcome, Status};
+use crate::Scene;
+use crate::diagnostics::Diagnostic;
+use crate::render::log::{HitNote, LightNote, Named, RayNote};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A RON scene, or an OBJ model
+    scene: PathBuf,
+    /// The pixel; 0,0 is the top left
+    #[arg(value_name = "X,Y", value_parser = |text: &str| options::numbers::<2>(text, ',', "640,360"))]
+    pixel: [u32; 2],
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: SceneOptions,
+}
+
+#[derive(Serialize)]
+pub struct Explanation {
+    pixel: [u32; 2],
+    /// The sum of the terms, times `gain`.
+    color: [f32; 3],
+    gain: f32,
+    ray: Option<RayNote>,
+}
+
+pub fn explain(scene: &Scene, pixel @ [x, y]: [u32; 2]) -> Result<Explanation, Diagnostic> {
+    let [width, height] = scene.world.settings.size;
+    if x >= width || y >= height {
+        let help = format!("pixels run from 0,0 to {},{}", width - 1, height - 1);
+        return Err(Diagnostic::error(format!("pixel {x},{y} is outside the picture")).with_help(help));
+    }
+    let (color, log) = scene.request().explain(pixel);
+    Ok(Explanation { pixel, color, gain: scene.world.settings.gain, ray: log.into_tree() })
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let explanation = explain(&arguments.options.load(&arguments.scene)?, arguments.pixel)?;
+    if arguments.json {
+        console::say_json(&explanation);
+        return Ok(Status::Done);
+    }
+    let Explanation { pixel: [x, y], color, gain, ray } = explanation;
+    let scaled = if gain == 1.0 { String::new() } else { format!(", times {} for exposure", short(gain)) };
+    console::say(format!(
+        "pixel {x},{y} is {} in linear light: the sum of the terms marked +{scaled}\n",
+        tuple(&color)
+    ));
+    ray.iter().for_each(|ray| print_ray(ray, "", ""));
+    Ok(Status::Done)
+}
+
+fn named(Named { name, place }: &Named) -> String {
+    place.as_ref().map_or(name.clone(), |place| format!("{name} ({place})"))
+}
+
+fn print_ray(ray: &RayNote, first: &str, rest: &str) {
+    let mut head = format!("{first}{} ray", ray.kind);
+    head.extend(ray.angles.map(|[from, to]| format!(", {from:.1}° in, {to:.1}° out")));
+    head.extend(ray.fresnel.as_ref().map(|split| {
+        let [from, to] = split.ior.map(short);
+        format!(
+            ", index {from} to {to}, Fresnel {:.1}% reflected and {:.1}% refracted",
+            100.0 * split.reflected,
+            100.0 * split.refracted
+        )
+    }));
+    console::say(format!("{head}, weight {}", tuple(&ray.weight)));
+    let mut lines = vec![match ray.stopped {
+        Some(reason) => format!("not traced: {reason}"),
+        None => format!("from {} along {}", tuple(&ray.origin), tuple(&ray.direction)),
+    }];
+    lines.extend(ray.transmittance.map(|share| format!("the medium lets {} through", tuple(&share))));
+    lines.extend(ray.environment.map(|light| format!("+ {} environment, since it hits nothing", tuple(&light))));
+    lines.extend(ray.hit.iter().flat_map(hit_lines));
+    lines
+        .iter()
+        .for_each(|line| console::say(format!("{rest}{}{line}", if ray.rays.is_empty() { "  " } else { "│ " })));
+    for (index, child) in ray.rays.iter().enumerate() {
+        let (first, later) = if index + 1 == ray.rays.len() { ("└─", "  ") } else { ("├─", "│ ") };
+        print_ray(child, &format!("{rest}{first}"), &format!("{rest}{later}"));
+    }
+}
+
+fn hit_lines(hit: &HitNote) -> Vec<String> {
+    let (side, uv) =
+        (if hit.outside { "outside" } else { "inside" }, hit.uv.map_or("none".to_owned(), |uv| tuple(&uv)));
+    let mut lines = vec![
+        format!(
+            "hits {} from {side}, {} away; material {}",
+            named(&hit.object),
+            short(hit.distance),
+            named(&hit.material)
+        ),
+        format!(
+            "point {}, normal {}, geometric normal {}, uv {uv}",
+            tuple(&hit.point),
+            tuple(&hit.normal),
+            tuple(&hit.geometric_normal)
+        ),
+    ];
+    lines.extend(term(hit.emission, "emission").into_iter().chain(term(hit.ambient, "ambient")));
+    lines.extend(hit.lights.iter().flat_map(light_lines));
+    lines
+}
+
+fn term(value: [f32; 3], name: &str) -> Option<String> {
+    (value != [0.0; 3]).then(|| format!("+ {} {name}", tuple(&value)))
+}
+
+fn light_lines(note: &LightNote) -> Vec<String> {
+    let light = named(&note.light);
+    let mut lines: Vec<String> = term(note.ambient, &format!("ambient of {light}")).into_iter().collect();
+    if !note.faces {
+        lines.extend(note.attenuation.map(|_| format!("  {light} is behind the surface")));
+        return lines;
+    }
+    let blockers: Vec<String> = note.blocked_by.iter().map(named).collect();
+    let shadow = if blockers.is_empty() {
+        "nothing in the way".to_owned()
+    } else {
+        format!("blocked by {}", blockers.join(" and "))
+    };
+    let mut terms = format!("    diffuse {}, specular {}", tuple(&note.diffuse), tuple(&note.specular));
+    terms.extend(note.attenuation.map(|factor| format!(", attenuation {}", short(factor))));
+    terms.extend(
+        note.factors
+            .iter()
+            .map(|(name, value)| format!(", {name} {}", if *name == "F" { tuple(value) } else { short(value[0]) })),
+    );
+    lines.extend([format!("+ {} {light}: {shadow}", tuple(&note.direct)), terms]);
+    lines
+}

@@ -1,0 +1,95 @@
+//! Flags that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use super::console;
+use crate::diagnostics::{Diagnostic, Error};
+use crate::loader::{Files, Loader};
+use crate::picture::{Format, file};
+use crate::{Scene, limits};
+
+#[derive(clap::Args)]
+pub struct SceneOptions {
+    /// The picture's width and height
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    size: Option<[u32; 2]>,
+    /// Samples for each pixel
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::SAMPLES)))]
+    samples: Option<u32>,
+    /// Override one of the scene's values, as in camera.fov=30
+    #[arg(long, value_name = "PATH=VALUE")]
+    set: Vec<String>,
+    /// The frame of the animation
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(0..=i64::from(limits::FRAMES)))]
+    frame: u32,
+    /// Make warnings errors
+    #[arg(long)]
+    strict: bool,
+}
+
+impl SceneOptions {
+    pub fn loader(&self) -> Loader {
+        let mut loader = self.set.iter().fold(Loader::new(), Loader::set).frame(self.frame).strict(self.strict);
+        if let Some([width, height]) = self.size {
+            loader = loader.size(width, height);
+        }
+        self.samples.into_iter().fold(loader, Loader::samples)
+    }
+
+    /// Loads a scene, and prints its warnings.
+    pub fn load(&self, path: &Path) -> Result<Scene, Error> {
+        self.loader().load(path).inspect(|scene| console::report(scene.warnings()))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct OutputOptions {
+    /// The picture to write: .png, .jpg, .exr, .hdr or .pfm
+    #[arg(short, long, value_name = "OUT", default_value = "out.png")]
+    pub output: PathBuf,
+    /// Bits for each channel of a PNG
+    #[arg(long, value_parser = ["8", "16"])]
+    bits: Option<String>,
+}
+
+impl OutputOptions {
+    pub fn format(&self) -> Result<Format, Diagnostic> {
+        match (Format::of(&self.output)?, self.bits.as_deref()) {
+            (Format::Png, Some("16")) => Ok(Format::Png16),
+            (format @ Format::Png, _) | (format, None) => Ok(format),
+            _ => {
+                Err(Diagnostic::error("only a PNG has a choice of `--bits`")
+                    .with_help("remove `--bits`, or write a .png"))
+            }
+        }
+    }
+}
+
+/// Checks that `output` can be written, and is none of the `inputs`.
+pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), Diagnostic> {
+    if let Ok(target) = output.canonicalize()
+        && inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target))
+    {
+        return Err(
+            Diagnostic::io("write", output, "it is one of the inputs").with_help("choose another name with `-o`")
+        );
+    }
+    file::check_writable(output)
+}
+
+pub fn paths(files: &Files) -> impl Iterator<Item = &PathBuf> {
+    files.iter().map(|(path, _)| path)
+}
+
+/// `N` whole numbers with `separator` between them.
+pub fn numbers<const N: usize>(text: &str, separator: char, example: &str) -> Result<[u32; N], String> {
+    let numbers: Option<Vec<u32>> = text.split(separator).map(|part| part.trim().parse().ok()).collect();
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or_else(|| format!("expected {N} whole numbers, such as {example}"))
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let [width, height] = numbers(&text.replace(['X', '×'], "x"), 'x', "1920x1080")?;
+    limits::fits_picture(width, height).then_some([width, height]).ok_or_else(limits::picture_help)
+}

@@ -1,0 +1,40 @@
+//! Recognises work that is already done.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use xxhash_rust::xxh3::xxh3_128;
+
+use crate::assets::{Assets, picture};
+use crate::loader::Files;
+use crate::picture::part::Job;
+use crate::picture::{Area, Format};
+use crate::render::Request;
+
+/// What `request` renders, in terms that hold on any machine and in any folder.
+pub fn job(request: &Request, files: &Files, fingerprint: u128) -> Job {
+    let contents: BTreeSet<u128> =
+        files.iter().filter_map(|(path, _)| Some(xxh3_128(&std::fs::read(path).ok()?))).collect();
+    Job {
+        program: env!("CARGO_PKG_VERSION").to_owned(),
+        files: format!("{:032x}", Assets::key(contents)),
+        values: format!("{fingerprint:032x}"),
+        samples: request.samples(),
+        parts: request.shard.1,
+        region: request.region,
+        area: request.area(),
+        channels: request.channels(),
+        display: request.display(),
+    }
+}
+
+pub fn is_whole_picture(path: &Path, format: Format, region: Area) -> bool {
+    // Decoders forgive a missing end.
+    let end: &[u8] = match format {
+        Format::Png | Format::Png16 => b"IEND\xae\x42\x60\x82",
+        Format::Jpeg => b"\xff\xd9",
+        _ => b"",
+    };
+    std::fs::read(path).is_ok_and(|bytes| bytes.ends_with(end))
+        && picture::read(path).is_ok_and(|old| (old.width(), old.height()) == (region.width, region.height))
+}

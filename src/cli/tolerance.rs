@@ -1,0 +1,60 @@
+//! How far apart two pictures may be, for `diff` and `test`.
+
+use super::console::short;
+use crate::compare::Difference;
+use crate::description::{Fields, Range};
+
+/// With no limit, any difference fails. With some, each must hold.
+#[derive(clap::Args, Clone, Copy, Default, PartialEq)]
+#[command(next_help_heading = "Tolerance (without any, one differing pixel fails)")]
+pub struct Tolerance {
+    /// The most pixels that may differ
+    #[arg(long, value_name = "N")]
+    max_pixels: Option<u32>,
+    /// The largest error in any channel, with white as 1; 0.004 allows one level of 255
+    #[arg(long, value_name = "E", value_parser = limit)]
+    max_error: Option<f64>,
+    /// The largest root mean squared error
+    #[arg(long, value_name = "E", value_parser = limit)]
+    max_rmse: Option<f64>,
+    /// The least peak signal-to-noise ratio
+    #[arg(long, value_name = "DB", value_parser = limit)]
+    min_psnr: Option<f64>,
+    /// The largest mean FLIP
+    #[arg(long, value_name = "E", value_parser = limit)]
+    max_flip: Option<f64>,
+}
+
+fn limit(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0).ok_or("expected a number, 0 or more")
+}
+
+impl Tolerance {
+    pub fn read(fields: &Fields) -> Self {
+        let [max_error, max_rmse, min_psnr, max_flip] = ["max_error", "max_rmse", "min_psnr", "max_flip"]
+            .map(|name| fields.optional_number(name, Range::NotNegative));
+        Self { max_pixels: fields.optional("max_pixels"), max_error, max_rmse, min_psnr, max_flip }
+    }
+
+    pub fn allows(&self, difference: &Difference) -> bool {
+        let ceilings = [
+            (
+                difference.differing_pixels as f64,
+                self.max_pixels.map(f64::from).or((*self == Self::default()).then_some(0.0)),
+            ),
+            (difference.max_error, self.max_error),
+            (difference.rmse, self.max_rmse),
+            (-difference.psnr, self.min_psnr.map(|least| -least)),
+            (difference.flip, self.max_flip),
+        ];
+        !difference.rmse.is_nan() && ceilings.iter().all(|(figure, most)| most.is_none_or(|most| *figure <= most))
+    }
+}
+
+pub fn describe(difference: &Difference) -> String {
+    let Difference { pixels, differing_pixels, max_error, rmse, psnr, flip } = *difference;
+    let [levels, max_error, rmse, psnr, flip] = [255.0 * max_error, max_error, rmse, psnr, flip].map(short);
+    format!(
+        "{differing_pixels} of {pixels} pixels differ; largest error {max_error} ({levels} of 255), RMSE {rmse}, PSNR {psnr} dB, mean FLIP {flip}"
+    )
+}

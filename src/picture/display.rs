@@ -1,0 +1,212 @@
+//! From linear light to the whole numbers of a display.
+
+use std::sync::LazyLock;
+
+use glam::Vec3;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Picture;
+use crate::description::{Fields, Range, choice};
+use crate::math::color::{LUMINANCE, decode_srgb, encode_srgb};
+use crate::math::random::hash;
+use crate::simd::{F32, U32};
+
+choice!(ToneMap: Clamp, Normalize, Reinhard, Filmic);
+
+/// What a picture's pixels hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Pass {
+    /// The shaded picture.
+    #[default]
+    Color,
+    /// The distance along the view axis.
+    Depth,
+    /// The shading normal, in the world.
+    Normal,
+    /// The shading normal, with +Z toward the camera.
+    ViewNormal,
+    /// The surface's own colour, unlit.
+    Albedo,
+    /// The object's number, from 1.
+    Id,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Display {
+    pub pass: Pass,
+    tone_map: ToneMap,
+    /// How many intensities there are, and the darkest.
+    levels: Option<(u32, f32)>,
+    is_halftone: bool,
+}
+
+impl Display {
+    pub fn read(fields: &Fields) -> Self {
+        let (count, darkest) =
+            (fields.count("levels", 256, 2, 65_536), fields.float("darkest", 0.02, Range::Between(1e-6, 0.99)));
+        let (levels, is_halftone) = (fields.get("levels").map(|_| (count, darkest)), fields.or("halftone", false));
+        if levels.is_none() && fields.get("darkest").is_some() {
+            fields.refuse(
+                "darkest",
+                "`darkest` is the lowest of the `levels`, and there are none",
+                "add `levels: 8`, or remove it",
+            );
+        }
+        if levels.is_some() && is_halftone {
+            fields.refuse("halftone", "a halftone has two levels only", "remove `levels` or `halftone`");
+        }
+        Self { pass: Pass::Color, tone_map: fields.or("tone_map", ToneMap::Clamp), levels, is_halftone }
+    }
+
+    /// Passes hold data, which no tone map touches.
+    pub fn for_pass(self, pass: Pass) -> Self {
+        if pass == Pass::Color {
+            self
+        } else {
+            Self { pass, tone_map: ToneMap::Clamp, levels: None, is_halftone: false }
+        }
+    }
+
+    /// Whether one pixel's look depends on all the others.
+    pub fn needs_range(&self) -> bool {
+        self.tone_map == ToneMap::Normalize || self.pass == Pass::Depth
+    }
+
+    pub(super) fn range(&self, values: &[f32], channels: usize) -> [f32; 2] {
+        let seen = values.chunks(channels).filter(|pixel| pixel.get(3) != Some(&0.0)).map(straight);
+        let seen = seen.filter(|color| self.pass != Pass::Depth || color.x > 0.0);
+        seen.fold([f32::MAX, 0.0], |[low, high], color| [low.min(color.min_element()), high.max(color.max_element())])
+    }
+
+    /// From 0 to 1: linear light for a colour, and else the value to store.
+    fn show(&self, color: Vec3, [low, high]: [f32; 2], x: u32, y: u32) -> Vec3 {
+        let color = match (self.pass, self.tone_map) {
+            (Pass::Depth | Pass::Id, _) if color.x <= 0.0 => Vec3::ZERO,
+            // Even in 1 / depth, so that a far horizon does not flatten the rest.
+            (Pass::Depth, _) => Vec3::splat(1.0 - 0.9 * (1.0 - low / color.x) / (1.0 - low / high).max(1e-6)),
+            (Pass::Id, _) => Vec3::from(
+                [0, 8, 16].map(|shift| 0.2 + 0.8 * (hash::<f32>(U32::splat(color.x as u32)) << shift).to_fraction().0),
+            ),
+            (Pass::Normal | Pass::ViewNormal, _) => color * 0.5 + 0.5,
+            (_, ToneMap::Normalize) if high > low => (color - low) / (high - low),
+            (_, ToneMap::Clamp | ToneMap::Normalize) => color,
+            (_, ToneMap::Reinhard) => color / (1.0 + color),
+            (_, ToneMap::Filmic) => {
+                // Narkowicz's fit to the ACES curve.
+                let x = color.min(Vec3::splat(1e3)) * 0.6;
+                x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)
+            }
+        };
+        let color = color.clamp(Vec3::ZERO, Vec3::ONE);
+        match self.levels {
+            Some((count, darkest)) => {
+                let step = F32(darkest).log2().0 / (count - 1) as f32;
+                color.map(|value| F32((F32(value.max(darkest)).log2().0 / step).round() * step).exp2().0)
+            }
+            None if self.is_halftone => {
+                Vec3::splat(f32::from(color.dot(LUMINANCE) > SCREEN[(y % 8 * 8 + x % 8) as usize]))
+            }
+            None => color,
+        }
+    }
+
+    fn is_srgb(&self) -> bool {
+        matches!(self.pass, Pass::Color | Pass::Albedo)
+    }
+}
+
+/// The colour before it was multiplied by alpha.
+#[inline]
+fn straight(pixel: &[f32]) -> Vec3 {
+    Vec3::from_slice(pixel) / pixel.get(3).map_or(1.0, |alpha| alpha.max(1e-6))
+}
+
+/// The thresholds of an 8 by 8 screen of clustered dots at 45 degrees.
+static SCREEN: LazyLock<[f32; 64]> = LazyLock::new(|| {
+    let wave = |at: usize| F32((at as f32 + 0.5) / 8.0).sin_cos_turns().1.0;
+    let mut cells: [usize; 64] = std::array::from_fn(|cell| cell);
+    cells.sort_by_key(|cell| ((wave(cell % 8) * wave(cell / 8) * 1e3).round() as i32, cell % 4, cell / 8 % 4));
+    std::array::from_fn(|cell| {
+        cells.iter().position(|&other| other == cell).map_or(0.0, |rank| (rank as f32 + 0.5) / 64.0)
+    })
+});
+
+/// Rounds linear light to an sRGB byte, exactly, by a table on the float's top bits.
+struct SrgbBytes(Vec<(f32, u8)>);
+
+/// 2^-13, which is byte 0.
+const DARKEST: f32 = 1.0 / 8192.0;
+
+static SRGB_BYTES: LazyLock<SrgbBytes> = LazyLock::new(|| {
+    let steps: Vec<f32> =
+        (0..255).map(|byte| decode_srgb((f64::from(byte) + 0.5) / 255.0) as f32).chain([f32::MAX]).collect();
+    // A slot is too narrow to hold two steps.
+    let slot = |index: u32| steps.partition_point(|&step| step <= f32::from_bits(DARKEST.to_bits() + (index << 15)));
+    SrgbBytes((0..4096).map(slot).map(|byte| (steps[byte], byte as u8)).collect())
+});
+
+impl SrgbBytes {
+    #[inline(always)]
+    fn of(&self, linear: f32) -> u8 {
+        let linear = if linear > DARKEST { linear } else { DARKEST };
+        let linear = if linear < 1.0 { linear } else { 1.0 };
+        let (step, byte) = self.0[..4096][((linear.to_bits() - DARKEST.to_bits()) >> 15) as usize % 4096];
+        byte + u8::from(linear >= step)
+    }
+}
+
+impl Picture {
+    pub(super) fn to_bytes(&self) -> Vec<u8> {
+        let table = &*SRGB_BYTES;
+        self.quantize(|linear| table.of(linear), |share| (share * 255.0 + 0.5) as u8)
+    }
+
+    pub(super) fn to_words(&self) -> Vec<u16> {
+        let word = |share: f32| (share * 65_535.0 + 0.5) as u16;
+        self.quantize(|linear| word(encode_srgb(linear.clamp(0.0, 1.0).into()) as f32), word)
+    }
+
+    fn quantize<T: Copy + Default + Send>(
+        &self,
+        srgb: impl Fn(f32) -> T + Sync,
+        raw: impl Fn(f32) -> T + Sync,
+    ) -> Vec<T> {
+        let (display, length) = (&self.display, self.width() as usize * self.channels);
+        let is_plain = self.channels == 3
+            && display.is_srgb()
+            && *display == Display { pass: display.pass, ..display.for_pass(Pass::Albedo) };
+        let mut out = vec![T::default(); self.values.len()];
+        let rows = out.par_chunks_mut(length).zip(self.values.par_chunks(length)).enumerate().with_min_len(16);
+        rows.for_each(|(y, (out, row))| {
+            if is_plain {
+                return out.iter_mut().zip(row).for_each(|(out, &value)| *out = srgb(value));
+            }
+            for (x, (out, pixel)) in (self.area.x..).zip(out.chunks_mut(self.channels).zip(row.chunks(self.channels))) {
+                let shown = display.show(straight(pixel), self.range, x, self.area.y + y as u32).to_array();
+                out[..3].copy_from_slice(&if display.is_srgb() { shown.map(&srgb) } else { shown.map(&raw) });
+                out[3..].iter_mut().for_each(|alpha| *alpha = raw(pixel[3]));
+            }
+        });
+        out
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_rounds_as_the_formula_does() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200_000 {
+            let linear = random.f32() * random.f32() * random.f32() * 1.5;
+            let exact = 255.0 * encode_srgb(linear.min(1.0).into());
+            assert!((f64::from(SRGB_BYTES.of(linear)) - exact).abs() < 0.5001, "{linear}");
+        }
+        assert_eq!([-1.0, f32::NAN, f32::INFINITY].map(|linear| SRGB_BYTES.of(linear)), [0, 0, 255]);
+    }
+}

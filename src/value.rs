@@ -1,0 +1,62 @@
+use crate::description::{Kind, Node};
+
+/// Any part of a scene, put together in code. The names and fields are those of a scene file.
+///
+/// Numbers, `bool`, text, arrays and vectors convert to it. [`Loader::build`](crate::Loader::build) checks it.
+#[derive(Clone, Debug)]
+pub struct Value(pub(crate) Node);
+
+impl Value {
+    /// `Sphere(..)`, `Phong(..)` or any other kind, or a bare word such as `Filmic`.
+    pub fn new(kind: &str) -> Self {
+        Self(Node::record(kind))
+    }
+
+    /// Fields with no kind, such as those of `image`, `transform` and `materials`.
+    pub fn fields() -> Self {
+        Self::new("")
+    }
+
+    /// Sets a field.
+    ///
+    /// # Panics
+    ///
+    /// If this came from a number, text or list, which have no fields.
+    #[must_use]
+    pub fn with(self, name: &str, value: impl Into<Self>) -> Self {
+        assert!(matches!(self.0.kind, Kind::Record(..)), "cannot set `{name}` on a value that has no fields");
+        Self(self.0.with(name, value.into().0))
+    }
+}
+
+macro_rules! conversions {
+    ($($source:ty: |$value:ident| $plain:expr;)*) => {$(
+        impl From<$source> for Value {
+            fn from($value: $source) -> Self {
+                Self($plain.into())
+            }
+        }
+    )*};
+}
+
+conversions! {
+    f64: |number| number;
+    f32: |number| f64::from(number);
+    i32: |number| f64::from(number);
+    u32: |number| f64::from(number);
+    bool: |value| value;
+    &str: |text| text;
+    String: |text| text.as_str();
+}
+
+impl<T: Into<Self>> From<Vec<T>> for Value {
+    fn from(items: Vec<T>) -> Self {
+        Self(items.into_iter().map(|item| item.into().0).collect::<Vec<_>>().into())
+    }
+}
+
+impl<T: Into<Self>, const N: usize> From<[T; N]> for Value {
+    fn from(items: [T; N]) -> Self {
+        Vec::from(items).into()
+    }
+}

@@ -1,0 +1,82 @@
+//! True displacement: the surface is cut into small triangles, and each vertex moves to p + scale height n.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::key_with_files;
+use super::meshes::{CREASE, Meshes};
+use crate::assets::Assets;
+use crate::assets::mesh::{MeshData, Named};
+use crate::description::Fields;
+use crate::diagnostics::Diagnostic;
+use crate::geometry::shapes::Form;
+use crate::geometry::tessellate::{Tessellation, Vertex};
+use crate::geometry::{Body, Instance, Shading};
+use crate::limits;
+use crate::shading::Bump;
+use crate::shading::texture::{Reader, Site};
+
+pub struct Displacement {
+    relief: Bump,
+    segments: u32,
+}
+
+impl Displacement {
+    pub fn read(object: &Fields, assets: &Assets) -> Option<Self> {
+        let fields = object.section("displace")?;
+        if object.kind() == "Plane" {
+            object.refuse("displace", "a plane has no end, so it cannot be cut into triangles", "displace a `Quad`");
+        }
+        Some(Self {
+            relief: Bump::read(&fields, &Reader::new(assets)),
+            segments: fields.count("segments", 256, 1, limits::SEGMENTS),
+        })
+    }
+
+    /// A body to take the place of that of `instance`, in the same space.
+    pub fn apply(&self, instance: &Instance, object: &Fields, meshes: &mut Meshes) -> Result<Body, Diagnostic> {
+        let source = if let Body::Mesh { mesh, .. } = &instance.body { mesh.key } else { 0 };
+        let shaping = object
+            .node
+            .fields()
+            .iter()
+            .filter(|field| !["material", "materials", "transform", "shadow"].contains(&&*field.name));
+        let shaping: Vec<_> = shaping.map(|field| (&field.name, key_with_files(&field.value, meshes.assets))).collect();
+        let key = Assets::key((source, object.kind(), shaping, instance.to_world.to_cols_array().map(f32::to_bits)));
+        let too_fine = || {
+            let error = object
+                .place("displace")
+                .error(format!("this makes more than {} triangles", limits::DISPLACED_TRIANGLES));
+            error.with_help("give fewer `segments`")
+        };
+        let mesh = meshes.build(key, || self.displaced(instance).ok_or_else(too_fine))?;
+        let is_mesh = object.kind() == "Mesh";
+        let shading = if is_mesh { object.or("shading", Shading::Auto) } else { Shading::Auto };
+        meshes.body(mesh, shading, if is_mesh { object.or("crease", CREASE) } else { CREASE })
+    }
+
+    fn displaced(&self, instance: &Instance) -> Option<MeshData> {
+        let (tessellation, materials) = match &instance.body {
+            Body::Shape(shape) => {
+                let fits = 2 * (shape.parts() * self.segments * self.segments) as usize <= limits::DISPLACED_TRIANGLES;
+                (fits.then(|| Tessellation::of_shape(shape, self.segments))?, vec![Named::default()])
+            }
+            Body::Mesh { mesh, normals, .. } => {
+                let mut tessellation = Tessellation::of_mesh(&mesh.data, normals);
+                tessellation.subdivide(
+                    mesh.tree.bounds.size().max_element() / self.segments as f32,
+                    limits::DISPLACED_TRIANGLES,
+                )?;
+                (tessellation, mesh.data.materials.clone())
+            }
+        };
+        let offset = |vertex: &Vertex| {
+            let height = self.relief.height.number::<f32>(Some(&Site::of_vertex(instance, vertex))) * self.relief.scale;
+            let offset =
+                instance.vector_to_body(instance.normal_to_world::<f32>(vertex.normal.into()).unit() * height).lane(0);
+            if offset.abs().cmplt(Vec3::splat(limits::MAGNITUDE as f32)).all() { offset } else { Vec3::ZERO }
+        };
+        let offsets: Vec<Vec3> = tessellation.vertices.par_iter().map(offset).collect();
+        Some(tessellation.displaced(&offsets, materials))
+    }
+}

@@ -1,0 +1,128 @@
+//! Reads `Mesh` objects. Each file is loaded once, however often it is named.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::materials::Materials;
+use super::mtl;
+use crate::assets::mesh::MeshData;
+use crate::assets::{Assets, obj};
+use crate::description::{Fields, Range};
+use crate::diagnostics::{Diagnostic, did_you_mean};
+use crate::geometry::{Body, Mesh, Normals, Shading};
+
+/// Degrees between faces beyond which `Auto` keeps an edge sharp.
+pub const CREASE: f64 = 50.0;
+
+pub struct Meshes<'a> {
+    pub assets: &'a Assets<'a>,
+    pub build_time: Duration,
+    files: HashMap<PathBuf, Result<Arc<Mesh>, Diagnostic>>,
+    /// The materials made from a mesh's libraries, by what they depend on.
+    imported: HashMap<u128, Vec<Option<u32>>>,
+}
+
+impl<'a> Meshes<'a> {
+    pub fn new(assets: &'a Assets<'a>) -> Self {
+        Self { assets, build_time: Duration::ZERO, files: HashMap::new(), imported: HashMap::new() }
+    }
+
+    /// The body, and the world's index of each of its materials. `whole` replaces all that are not replaced by name.
+    pub fn read(
+        &mut self,
+        fields: &Fields,
+        materials: &mut Materials,
+        whole: Option<u32>,
+        transform: &DAffine3,
+        placement: &mut DAffine3,
+    ) -> Option<(Body, Arc<[u32]>)> {
+        let (shading, fit) = (fields.or("shading", Shading::Auto), fields.optional_number("fit", Range::Positive));
+        let crease = fields.number("crease", CREASE, Range::Between(0.0, 180.0));
+        if shading != Shading::Auto && fields.get("crease").is_some() {
+            fields.refuse("crease", "only `shading: Auto` has a crease angle", "remove `crease` or `shading`");
+        }
+        let replaced: Vec<_> =
+            fields.map("materials").iter().map(|field| (field, materials.find(&field.value))).collect();
+        let (path, mesh) =
+            fields.load(fields.main("file"), self.assets, |path| Ok((path.to_owned(), self.load(path)?)))?;
+        mesh.data.warnings.iter().for_each(|warning| fields.report.add(warning.clone()));
+        if let Some(fit) = fit {
+            let (min, max) = (mesh.tree.bounds.min.as_dvec3(), mesh.tree.bounds.max.as_dvec3());
+            let (scale, foot) = (fit / (max - min).max_element(), min.midpoint(max).with_y(min.y));
+            *placement = DAffine3::from_mat3_translation(DMat3::from_diagonal(DVec3::splat(scale)), -foot * scale);
+        }
+        let mut chosen = vec![whole; mesh.data.materials.len()];
+        for (field, index) in replaced {
+            let names: Vec<&str> = mesh.data.materials.iter().map(|named| named.name.as_str()).collect();
+            match names.iter().position(|name| *name == field.name) {
+                Some(at) => chosen[at] = Some(index),
+                None => {
+                    let error =
+                        Diagnostic::error(format!("the mesh has no material \"{}\"", field.name)).at(&field.span);
+                    let named: Vec<&str> = names.into_iter().filter(|name| !name.is_empty()).collect();
+                    fields.report.add(error.with_help(did_you_mean(&field.name, &named)));
+                }
+            }
+        }
+        if chosen.contains(&None) {
+            // A bump's height is in world units, so the materials depend on the scale.
+            let scale = libm::cbrt((*transform * *placement).matrix3.determinant().abs()) as f32;
+            let wanted: Vec<bool> = chosen.iter().map(Option::is_none).collect();
+            let has_maps = !mesh.data.libraries.is_empty();
+            let imported =
+                self.imported.entry(Assets::key((mesh.key, &wanted, has_maps.then_some(scale.to_bits() >> 18))));
+            let imported = imported.or_insert_with(|| {
+                mtl::import(&mesh, path.parent().unwrap_or(Path::new("")), &wanted, scale, materials)
+            });
+            chosen.iter_mut().zip(imported).for_each(|(chosen, imported)| *chosen = chosen.or(*imported));
+        }
+        let mut indices: Vec<u32> =
+            chosen.into_iter().map(|index| index.unwrap_or_else(|| materials.plain())).collect();
+        if indices.iter().all(|&index| index == indices[0]) {
+            indices.truncate(1);
+        }
+        Some((fields.report.check(self.body(mesh, shading, crease))?, indices.into()))
+    }
+
+    fn load(&mut self, path: &Path) -> Result<Arc<Mesh>, Diagnostic> {
+        if let Some(known) = self.files.get(path) {
+            return known.clone();
+        }
+        let key = self.assets.identity(path);
+        let loaded = self.build(key, || obj::read(path)).and_then(|mesh| {
+            let empty = || {
+                Diagnostic::error(format!("no face of `{}` has any area", path.display()))
+                    .with_help("export it again with its faces")
+            };
+            mesh.tree.bounds.is_finite().then_some(mesh).ok_or_else(empty)
+        });
+        self.files.entry(path.to_owned()).or_insert(loaded).clone()
+    }
+
+    /// The mesh that `key` stands for, made from `data` unless it is cached.
+    pub fn build(
+        &mut self,
+        key: u128,
+        data: impl FnOnce() -> Result<MeshData, Diagnostic>,
+    ) -> Result<Arc<Mesh>, Diagnostic> {
+        self.assets.cached(key, || {
+            let (data, started) = (data()?, Instant::now());
+            let mesh = Mesh::build(data, key);
+            self.build_time += started.elapsed();
+            Ok(mesh)
+        })
+    }
+
+    pub fn body(&mut self, mesh: Arc<Mesh>, shading: Shading, crease: f64) -> Result<Body, Diagnostic> {
+        let started = Instant::now();
+        let normals = self
+            .assets
+            .cached((mesh.key, shading, crease.to_bits()), || Ok(Normals::new(&mesh.data, shading, crease)))?;
+        self.build_time += started.elapsed();
+        Ok(Body::Mesh { mesh, normals, is_gouraud: shading == Shading::Gouraud })
+    }
+}
