@@ -68,8 +68,7 @@ impl<S: Wide> Whitted<'_, S> {
             seed: branch(packet.seed, turn as u32),
             medium: hit.medium,
             width: hit.width(),
-            // Shadow rays go through what is clear, so they have counted the same lights as before.
-            flags: if crosses { packet.flags } else { packet.flags & BAND },
+            // Shadow rays go through what is clear, so they have found as much of the sky as before.
             sky_share: if crosses { packet.sky_share } else { F32::one() },
             ..*packet
         }

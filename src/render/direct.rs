@@ -73,12 +73,11 @@ impl<S: Wide> Whitted<'_, S> {
             // Each ray stands for the solid angle that its share of the samples covers (Colbert and Křivánek 2007).
             ray.spread += (1.0 / (lobe.density * self.samples as f32)).sqrt().min(1.0);
             ray.flags = ray.flags | GLOSSY;
-            if let Some(light) =
-                self.sun_finder.map(|index| &self.world.lights[index]).filter(|_| hit.surface.corners.is_none())
+            if let Some(index) = self.sun_finder.filter(|_| hit.surface.corners.is_none())
                 && let Some(Arrival { density: Some(density), .. }) =
-                    light.meet(hit.surface.point, shade.normal, lobe.direction)
+                    self.world.lights[index].meet(hit.surface.point, shade.normal, lobe.direction)
             {
-                ray.sky_share = lobe.density / (lobe.density + density * light.samples as f32);
+                ray.sky_share = lobe.density / (lobe.density + density * self.light_samples[index] as f32);
             }
             self.send(hit, Turn::Glossy, &mut ray, lobe.mask, None);
         })
@@ -106,7 +105,7 @@ impl<S: Wide> Whitted<'_, S> {
     pub fn light(&mut self, hit: &Hit<S>, target: &Target<S>) {
         kernel!(S, {
             for (index, light) in self.world.lights.iter().enumerate() {
-                if light.samples == 0 {
+                if self.light_samples[index] == 0 {
                     self.bathe(hit, target, index);
                     continue;
                 }
@@ -114,8 +113,8 @@ impl<S: Wide> Whitted<'_, S> {
                 if !target.has_diffuse && specular == Vec3::ZERO {
                     continue;
                 }
-                let mut draw = Draw { count: light.samples, ..hit.packet.draw(FIRST_LIGHT + index as u32) };
-                while draw.index < light.samples {
+                let mut draw = Draw { count: self.light_samples[index], ..hit.packet.draw(FIRST_LIGHT + index as u32) };
+                while draw.index < self.light_samples[index] {
                     self.sample_light(hit, target, index, specular, &draw);
                     draw.index += 1;
                 }
@@ -158,7 +157,7 @@ impl<S: Wide> Whitted<'_, S> {
             lit = target.scatter.lit(&arrival.direction);
             let (mut diffuse_share, mut specular_share) = (arrival.factor, arrival.factor);
             if let Some(density) = arrival.density {
-                let (ours, mut theirs) = (density * light.samples as f32, F32::zero());
+                let (ours, mut theirs) = (density * self.light_samples[index] as f32, F32::zero());
                 if target.lobe.is_some() && specular != Vec3::ZERO && !matches!(light.emitter, Emitter::Emissive(_)) {
                     theirs = target.scatter.density(&arrival.direction);
                 }
@@ -194,7 +193,7 @@ impl<S: Wide> Whitted<'_, S> {
             return;
         };
         let specular =
-            lobe.value * arrival.factor * light.color / (PI * (lobe.density + density * light.samples as f32));
+            lobe.value * arrival.factor * light.color / (PI * (lobe.density + density * self.light_samples[index] as f32));
         let mask = lobe.mask & arrival.factor.largest().gt(0.0) & hit.surface.smooth.dot(lobe.direction).gt(0.0);
         if let Some(log) = &mut self.log {
             let lit = &Lit { diffuse: V3::zero(), specular };

@@ -28,7 +28,7 @@ pub struct Packet<S> {
 
 /// 0 for white light, or 1 more than the one channel that the ray carries.
 pub const BAND: u32 = 3;
-/// Set on a ray whose surface has counted the lamps already.
+/// Set from a glossy bounce on. That surface has counted the lamps, and by any longer way they would be specks.
 pub const GLOSSY: u32 = 4;
 
 const ROWS: usize = 19;

@@ -64,6 +64,8 @@ pub struct Whitted<'a, S: Wide> {
     pub onward: Queue<S>,
     /// The light that helps glossy rays to find the sun.
     pub sun_finder: Option<usize>,
+    /// Shadow rays for each light.
+    pub light_samples: Vec<u32>,
     pub log: Option<Box<Log>>,
     pub rays: u64,
     hits: Vec<Hits<S>>,
@@ -86,6 +88,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
             deeper: Queue::new(),
             onward: Queue::new(),
             sun_finder: world.lights.iter().position(|light| light.finds_sun()),
+            light_samples: world.lights.iter().map(|light| light.samples(request.samples())).collect(),
             log: None,
             rays: 0,
             hits: Vec::new(),

@@ -4,12 +4,10 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{DVec3, Vec3};
 
-use super::{Arrival, Emit, Surroundings, read_samples, toward};
+use super::{Arrival, Emit, Samples, Surroundings, toward};
 use crate::description::{Fields, Node, Range};
 use crate::math::random::Draw;
 use crate::simd::{F32, Frame, Simd, V3};
-
-const SAMPLES: u32 = 4;
 
 /// The object that shows a light, if its `visible` field asks for one.
 fn body(fields: &Fields, shape: Node) -> Option<Node> {
@@ -24,7 +22,7 @@ pub struct Flat {
     normal: Vec3,
     area: f32,
     is_round: bool,
-    samples: u32,
+    samples: Samples,
     body: Option<Node>,
 }
 
@@ -48,7 +46,7 @@ impl Flat {
             normal: u.cross(v).normalize().as_vec3(),
             area: u.cross(v).length() as f32 * if is_round { PI } else { 4.0 },
             is_round,
-            samples: read_samples(fields, SAMPLES),
+            samples: Samples::read(fields),
             body: body(fields, shape.with("center", center)),
         }
     }
@@ -68,8 +66,8 @@ impl Flat {
 }
 
 impl Emit for Flat {
-    fn samples(&self) -> u32 {
-        self.samples
+    fn samples(&self, pixel_samples: u32) -> u32 {
+        self.samples.among(pixel_samples)
     }
 
     #[inline(always)]
@@ -100,7 +98,7 @@ impl Emit for Flat {
 pub struct Sphere {
     center: Vec3,
     radius: f32,
-    samples: u32,
+    samples: Samples,
     body: Option<Node>,
 }
 
@@ -108,7 +106,7 @@ impl Sphere {
     pub fn read(fields: &Fields, _: &Surroundings) -> Self {
         let (center, radius): (DVec3, _) = (fields.need("center"), fields.number("radius", 1.0, Range::Positive));
         let body = body(fields, Node::record("Sphere").with("center", center).with("radius", radius));
-        Self { center: center.as_vec3(), radius: radius as f32, samples: read_samples(fields, SAMPLES), body }
+        Self { center: center.as_vec3(), radius: radius as f32, samples: Samples::read(fields), body }
     }
 
     /// The cone's axis, the distance to the centre, and 1 less the cosine of its half-angle.
@@ -135,8 +133,8 @@ impl Sphere {
 }
 
 impl Emit for Sphere {
-    fn samples(&self) -> u32 {
-        self.samples
+    fn samples(&self, pixel_samples: u32) -> u32 {
+        self.samples.among(pixel_samples)
     }
 
     #[inline(always)]

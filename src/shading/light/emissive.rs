@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Arrival, Emit, Surroundings, read_samples, toward};
+use super::{Arrival, Emit, Samples, Surroundings, toward};
 use crate::description::Fields;
 use crate::math::Distribution;
 use crate::math::color::LUMINANCE;
@@ -19,7 +19,7 @@ pub struct Emissive {
     /// For each triangle: its corners, its radiance, and its normal times its area.
     triangles: Vec<Vec3>,
     by_power: Distribution,
-    samples: u32,
+    samples: Samples,
 }
 
 impl Emissive {
@@ -38,14 +38,14 @@ impl Emissive {
                 .flat_map(|glow| glow.corners.into_iter().chain([glow.radiance, area(glow)]))
                 .collect(),
             by_power: Distribution::new(&powers, powers.len()),
-            samples: read_samples(fields, 4),
+            samples: Samples::read(fields),
         }
     }
 }
 
 impl Emit for Emissive {
-    fn samples(&self) -> u32 {
-        self.samples
+    fn samples(&self, pixel_samples: u32) -> u32 {
+        self.samples.among(pixel_samples)
     }
 
     #[inline(always)]

@@ -49,8 +49,8 @@ pub struct Arrival<S> {
 }
 
 pub trait Emit {
-    /// Shadow rays for each point.
-    fn samples(&self) -> u32 {
+    /// Shadow rays for each point, where each pixel has `_pixel_samples`.
+    fn samples(&self, _pixel_samples: u32) -> u32 {
         1
     }
 
@@ -81,7 +81,6 @@ pub struct Light {
     pub specular: Vec3,
     pub ambient: Vec3,
     pub casts_shadow: bool,
-    pub samples: u32,
     pub name: String,
     pub span: Span,
 }
@@ -92,7 +91,6 @@ impl Light {
         let emitter = Emitter::read_kind(&fields, surroundings)?;
         let (color, intensity) = (fields.color("color", Vec3::ONE), fields.float("intensity", 1.0, Range::NotNegative));
         Some(Self {
-            samples: each_emitter!(&emitter, emitter => emitter.samples()),
             emitter,
             color: color * intensity,
             specular: fields.color("specular", color) * intensity,
@@ -118,6 +116,11 @@ impl Light {
         kernel!(S, each_emitter!(&self.emitter, emitter => emitter.bathe(normal)))
     }
 
+    /// 0 for a light that only bathes.
+    pub fn samples(&self, pixel_samples: u32) -> u32 {
+        each_emitter!(&self.emitter, emitter => emitter.samples(pixel_samples))
+    }
+
     pub fn body(&self) -> Option<Node> {
         each_emitter!(&self.emitter, emitter => emitter.body())
     }
@@ -130,13 +133,24 @@ impl Light {
     /// Whether its shadow rays seek out the environment's bright spots.
     pub fn finds_sun(&self) -> bool {
         matches!(&self.emitter, Emitter::Environment(sky) if sky.peaks().is_some())
-            && self.samples > 0
+            && self.samples(1) > 0
             && self.casts_shadow
     }
 }
 
-fn read_samples(fields: &Fields, default: u32) -> u32 {
-    fields.count("samples", default, 1, limits::LIGHT_SAMPLES)
+/// The `samples` of a light with a size.
+#[derive(Clone, Copy)]
+struct Samples(Option<u32>);
+
+impl Samples {
+    fn read(fields: &Fields) -> Self {
+        Self(fields.get("samples").map(|_| fields.count("samples", 1, 1, limits::LIGHT_SAMPLES)))
+    }
+
+    /// By default, enough to make 64 for each pixel, but at most 16.
+    fn among(self, pixel_samples: u32) -> u32 {
+        self.0.unwrap_or(64u32.div_ceil(pixel_samples).min(16))
+    }
 }
 
 /// The unit vector from `point` to `target`, and the distance.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{Arrival, Emit, Surroundings, read_samples};
+use super::{Arrival, Emit, Samples, Surroundings};
 use crate::description::Fields;
 use crate::math::color::LUMINANCE;
 use crate::math::random::{Draw, in_disk};
@@ -80,8 +80,8 @@ impl Survey {
 pub struct Sky {
     environment: Arc<Environment>,
     survey: Option<Arc<Survey>>,
-    /// Even, since half go to the peaks. 0 with harmonics.
-    samples: u32,
+    /// Nothing with harmonics.
+    samples: Option<Samples>,
 }
 
 impl Sky {
@@ -98,7 +98,7 @@ impl Sky {
             );
         }
         let survey = surroundings.assets.cached(surroundings.environment_key, || Ok(Survey::new(&environment))).ok();
-        Self { environment, survey, samples: if is_smooth { 0 } else { read_samples(fields, 4).next_multiple_of(2) } }
+        Self { environment, survey, samples: (!is_smooth).then(|| Samples::read(fields)) }
     }
 
     #[inline(always)]
@@ -123,8 +123,10 @@ impl Sky {
 }
 
 impl Emit for Sky {
-    fn samples(&self) -> u32 {
-        self.samples
+    /// Even where half go to the peaks.
+    fn samples(&self, pixel_samples: u32) -> u32 {
+        let step = 1 + u32::from(self.peaks().is_some());
+        self.samples.map_or(0, |samples| samples.among(pixel_samples).next_multiple_of(step))
     }
 
     /// As the cosine; or by turns as the cosine and as the peaks.
