@@ -51,6 +51,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod limits;
+mod memory;
 mod simd;
 
 mod diagnostics;

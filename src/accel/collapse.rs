@@ -1,7 +1,10 @@
 //! Turns a binary tree into the cheapest wide one, by the dynamic programme of Ylitie et al. (2017).
 
+use rayon::prelude::*;
+
 use super::node::{Child, Node, Tree};
 use crate::math::Bounds;
+use crate::memory;
 
 /// A node of a binary tree stored in pre-order: its left child comes next.
 #[derive(Clone, Copy)]
@@ -27,10 +30,14 @@ impl Branch {
 
     /// Makes this the parent of two subtrees. Stepping into it as a node costs `as_node`.
     pub fn join(&mut self, right: usize, [a, b]: [Costs; 2], as_node: f32, as_leaf: Option<f32>) -> Costs {
-        let share = |slots: usize| {
-            let cost = |left: usize| (a[left - 1] + b[slots - left - 1], left as u32);
-            (2..slots).map(cost).fold(cost(1), |best, next| if next.0 < best.0 { next } else { best })
-        };
+        // The low bits of a cost carry the left share, so that one comparison picks both.
+        let mut best = [u32::MAX; 9];
+        for (left, a) in (1..).zip(a) {
+            for (right, b) in (1..).zip(b).take(8 - left) {
+                best[left + right] = best[left + right].min((a + b).to_bits() & !7 | left as u32);
+            }
+        }
+        let share = |slots: usize| (f32::from_bits(best[slots] & !7), best[slots] & 7);
         let (below, left) = share(8);
         let as_leaf = as_leaf.filter(|&cost| cost <= as_node + below);
         let mut costs = [as_leaf.unwrap_or(as_node + below); 7];
@@ -49,9 +56,27 @@ impl Branch {
 }
 
 pub fn collapse(branches: &[Branch]) -> Tree {
-    let mut nodes = vec![Node::EMPTY];
-    let stack_size = if branches.is_empty() { 0 } else { fill(branches, 0, 0, &mut nodes) };
-    Tree { nodes, stack_size }
+    if branches.is_empty() {
+        return Tree { nodes: vec![Node::EMPTY], stack_size: 0 };
+    }
+    let (mut root, slots) = Slots::node(branches, 0);
+    let subtree = |slot: usize| {
+        let mut nodes = memory::with_capacity(branches[slots.branches[slot]].count as usize / 12);
+        (slot, fill(branches, slots.branches[slot], &mut nodes), nodes)
+    };
+    let inner: Vec<usize> = (0..slots.used).filter(|&slot| !Child(root.children[slot]).is_leaf()).collect();
+    let subtrees: Vec<_> = inner.into_par_iter().map(subtree).collect();
+    let mut nodes = memory::with_capacity(1 + subtrees.iter().map(|(_, _, nodes)| nodes.len()).sum::<usize>());
+    nodes.push(Node::EMPTY);
+    let mut deepest = 0;
+    for (slot, stack_size, own) in subtrees {
+        let start = nodes.len() as u32;
+        let moved = |child: u32| if child as i32 > 0 { child + start } else { child };
+        nodes.extend(own.iter().map(|node| Node { children: node.children.map(moved), ..*node }));
+        (root.children[slot], deepest) = (start, deepest.max(stack_size));
+    }
+    nodes[0] = root;
+    Tree { nodes, stack_size: slots.used + deepest }
 }
 
 /// The branches that fill one wide node, and each one's rank from far to near, a nibble for each octant.
@@ -63,6 +88,23 @@ struct Slots {
 }
 
 impl Slots {
+    /// The wide node for branch `at`, with its leaves in place.
+    fn node(branches: &[Branch], at: usize) -> (Node, Self) {
+        let (mut node, mut slots) = (Node::EMPTY, Self::default());
+        slots.take(branches, at, 8);
+        for slot in 0..8 {
+            let ranks = if slot < slots.used { slots.ranks[slot] } else { slot as u32 * 0x1111_1111 };
+            for shift in (0..32).step_by(4) {
+                node.order[(ranks >> shift & 7) as usize] |= (slot as u32) << shift;
+            }
+        }
+        for (slot, branch) in slots.branches[..slots.used].iter().map(|&at| &branches[at]).enumerate() {
+            node.set_bounds(slot, branch.bounds);
+            node.children[slot] = if branch.is_leaf() { Child::leaf(branch.first, branch.count).0 } else { 0 };
+        }
+        (node, slots)
+    }
+
     fn take(&mut self, branches: &[Branch], at: usize, mut slots: u32) {
         let branch = &branches[at];
         let left_share = |slots: u32| branch.plan >> (4 * (slots - 1)) & 15;
@@ -89,27 +131,13 @@ impl Slots {
     }
 }
 
-/// Writes the node for branch `at` to `nodes[index]`, and gives the stack that walking it needs.
-fn fill(branches: &[Branch], at: usize, index: usize, nodes: &mut Vec<Node>) -> usize {
-    let mut slots = Slots::default();
-    slots.take(branches, at, 8);
-    let (mut node, mut deepest) = (Node::EMPTY, 0);
-    for slot in 0..8 {
-        let ranks = if slot < slots.used { slots.ranks[slot] } else { slot as u32 * 0x1111_1111 };
-        for shift in (0..32).step_by(4) {
-            node.order[(ranks >> shift & 7) as usize] |= (slot as u32) << shift;
-        }
+/// Adds the nodes for branch `at`, and gives the stack that walking them needs.
+fn fill(branches: &[Branch], at: usize, nodes: &mut Vec<Node>) -> usize {
+    let ((node, slots), index, mut deepest) = (Slots::node(branches, at), nodes.len(), 0);
+    nodes.push(node);
+    for slot in (0..slots.used).filter(|&slot| !Child(node.children[slot]).is_leaf()) {
+        nodes[index].children[slot] = nodes.len() as u32;
+        deepest = deepest.max(fill(branches, slots.branches[slot], nodes));
     }
-    for (slot, &at) in slots.branches[..slots.used].iter().enumerate() {
-        let branch = &branches[at];
-        node.set_bounds(slot, branch.bounds);
-        node.children[slot] =
-            if branch.is_leaf() { Child::leaf(branch.first, branch.count).0 } else { nodes.len() as u32 };
-        if !branch.is_leaf() {
-            nodes.push(Node::EMPTY);
-            deepest = deepest.max(fill(branches, at, nodes.len() - 1, nodes));
-        }
-    }
-    nodes[index] = node;
     slots.used + deepest
 }

@@ -3,7 +3,9 @@
 //! Triangles are searched in two ways. Rays that stay together go down the tree as a packet.
 //! The others join a stream, which steps many single rays in turn to hide the wait for memory.
 
+mod beam;
 mod collapse;
+mod leaf;
 mod node;
 mod packet;
 mod rays;

@@ -1,10 +1,17 @@
 //! Takes rays of one class down a triangle tree together.
+//!
+//! Among boxes that are large beside the packet, its beam alone is tested. Below them each ray is.
 
-use super::node::{Child, Node, SLACK};
-use super::rays::{Hits, LocalRays, axes};
+use super::beam::{Beam, Cone, near_planes, overlap};
+use super::leaf::Leaf;
+use super::node::Child;
+use super::rays::{Hits, LocalRays, NONE, axes};
 use super::triangle::Sheared;
-use super::triangle_tree::{TriangleTree, WORDS, address};
-use crate::simd::{F32, Mask, Simd, U32, V3, Wide, prefetch, set_bits};
+use super::triangle_tree::TriangleTree;
+use crate::simd::{F32, Mask, Simd, U32, V3, Wide, set_bits};
+
+/// A box is large when it is this many times as long as the packet is wide.
+const LARGE: f32 = 8.0;
 
 /// A child that waits on the stack, and the distance at which each ray enters it; infinite if none.
 #[derive(Clone, Copy)]
@@ -13,112 +20,117 @@ pub struct Waiting<S> {
     pub child: Child,
 }
 
-/// Bounds on a packet's origins and inverse directions, which bound where any of its rays can
-/// enter and leave a box. One test of eight children then stands for the whole packet.
-pub struct Beam<E> {
-    pub near_origin: V3<E>,
-    pub far_origin: V3<E>,
-    pub near_inverse: V3<E>,
-    pub far_inverse: V3<E>,
-}
-
-impl<E: Simd> Beam<E> {
-    #[inline(always)]
-    pub fn around<S: Simd>(rays: &LocalRays<S>, mask: Mask<S>, octant: u32) -> Self {
-        let mut beam =
-            Self { near_origin: V3::zero(), far_origin: V3::zero(), near_inverse: V3::zero(), far_inverse: V3::zero() };
-        for axis in 0..3 {
-            let sign = if octant >> axis & 1 == 1 { -1.0 } else { 1.0 };
-            let (origin, inverse) = (rays.origin.0[axis] * sign, rays.inverse.0[axis].abs());
-            beam.near_origin.0[axis] = F32::splat(origin.greatest(mask) * sign);
-            beam.far_origin.0[axis] = F32::splat(origin.least(mask) * sign);
-            beam.near_inverse.0[axis] = F32::splat(inverse.least(mask) * sign);
-            beam.far_inverse.0[axis] = F32::splat(inverse.greatest(mask) * sign);
-        }
-        beam
-    }
-
-    /// Where the beam enters and leaves each child. `near` is the plane that it meets first on each axis.
-    #[inline(always)]
-    pub fn span(&self, node: &Node, near: [usize; 3], reach: f32) -> (F32<E>, F32<E>) {
-        let (mut entries, mut exits) = (V3::zero(), V3::zero());
-        for axis in 0..3 {
-            entries.0[axis] = F32::load(&node.planes[2 * axis + (near[axis] & 1)]);
-            exits.0[axis] = F32::load(&node.planes[2 * axis + (!near[axis] & 1)]);
-        }
-        overlap(
-            (entries - self.near_origin) * self.near_inverse,
-            (exits - self.far_origin) * self.far_inverse,
-            F32::splat(reach),
-        )
-    }
-}
-
-/// The stretch of a ray that is within all three slabs, and within `reach`.
-#[inline(always)]
-pub fn overlap<S: Simd>(entries: V3<S>, exits: V3<S>, reach: F32<S>) -> (F32<S>, F32<S>) {
-    (entries.x().max(entries.y()).max(entries.z().max(0.0)) * SLACK, exits.x().min(exits.y()).min(exits.z().min(reach)))
-}
-
-/// Which of the two planes on each axis a ray of `class` meets first.
-#[inline(always)]
-pub fn near_planes(class: u32) -> [usize; 3] {
-    [class as usize & 1, class as usize >> 1 & 1, class as usize >> 2 & 1]
+/// Room for the children that wait: for the beam, with the distance at which it enters each, and for the rays.
+pub struct Stacks<'a, S> {
+    pub children: &'a mut [u32],
+    pub entries: &'a mut [u32],
+    pub waiting: &'a mut [Waiting<S>],
 }
 
 pub struct Walk<'a, S: Wide> {
-    pub tree: &'a TriangleTree,
-    pub rays: &'a LocalRays<S>,
-    pub instance: u32,
-    pub class: u32,
-    pub mask: Mask<S>,
+    tree: &'a TriangleTree,
+    rays: &'a LocalRays<S>,
+    class: u32,
+    mask: Mask<S>,
+    beam: Beam<S::Eight>,
+    sheared: Sheared<S>,
+    best: Hits<S>,
+    /// The longest reach of any ray. Negative once all are finished.
+    farthest: f32,
 }
 
-impl<S: Wide> Walk<'_, S> {
-    /// Searches the tree. A node that `FEW` rays or fewer reach is given to `hand_over`, with their lanes.
+impl<'a, S: Wide> Walk<'a, S> {
     #[inline(always)]
-    pub fn run<const ANY: bool>(
-        &self,
-        hits: &mut Hits<S>,
-        stack: &mut [Waiting<S>],
-        mut hand_over: impl FnMut(Child, u32),
-    ) {
-        const FEW: u32 = 2;
-        let Self { tree, rays, class, .. } = *self;
-        let (near, axes) = (near_planes(class), axes(class));
-        let beam = Beam::<S::Eight>::around(rays, self.mask, class);
-        let along = rays.inverse.0[axes[2]];
+    pub fn new(tree: &'a TriangleTree, rays: &'a LocalRays<S>, class: u32, mask: Mask<S>, reach: F32<S>) -> Self {
+        let [x, y, z] = axes(class);
+        let (origin, direction, along) = (&rays.origin.0, &rays.direction.0, rays.inverse.0[z]);
         let sheared = Sheared {
-            origin: V3([rays.origin.0[axes[0]], rays.origin.0[axes[1]], rays.origin.0[axes[2]]]),
-            shear: V3([rays.direction.0[axes[0]] * along, rays.direction.0[axes[1]] * along, along]),
+            origin: V3([origin[x], origin[y], origin[z]]),
+            shear: V3([direction[x] * along, direction[y] * along, along]),
         };
-        let mut best = Hits::within(hits.distance.min(f32::MAX), self.mask);
-        let mut farthest = best.distance.greatest(self.mask);
-        stack[0] = Waiting { entry: F32::zero(), child: Child::ROOT };
+        let best = Hits::within(reach.min(f32::MAX), mask);
+        Self {
+            tree,
+            rays,
+            class,
+            mask,
+            beam: Beam::around(rays, mask, class),
+            sheared,
+            farthest: best.distance.greatest(mask),
+            best,
+        }
+    }
+
+    #[inline(always)]
+    pub fn run<const ANY: bool>(&mut self, stacks: Stacks<S>) {
+        let (cone, near, shift) =
+            (Cone::<S::Eight>::around(&self.sheared, self.mask), near_planes(self.class), 4 * (self.class & 7));
+        let speed = 1.0 / self.sheared.shear.z().lane(self.mask.bits().trailing_zeros() as usize).abs();
+        let (least_size, growth) = (LARGE * cone.radius, LARGE * cone.slope * speed);
+        let (mut next, mut top) = (Child::ROOT, 0);
+        loop {
+            if next.is_leaf() {
+                let leaf = self.tree.leaf(next, axes(self.class));
+                let candidates = !cone.misses(leaf.all()).bits() & leaf.lanes();
+                if candidates != 0 {
+                    self.test::<ANY>(&leaf, candidates, self.best.distance.ge(0.0));
+                }
+            } else {
+                let node = &self.tree.tree.nodes[next.0 as usize];
+                let ([entry, exit, size], order) =
+                    (self.beam.span(node, near, self.farthest), (U32::<S::Eight>::load(&node.order) >> shift).0);
+                if (entry.le(exit) & size.lt(exit * growth + least_size)).any() {
+                    self.run_by_ray::<ANY>(next, stacks.waiting);
+                } else {
+                    let (entry, children) =
+                        (F32(entry.0.permute(order)), U32(S::Eight::load(&node.children).permute(order)));
+                    let reached = entry.le(F32(exit.0.permute(order))).bits();
+                    if reached != 0 {
+                        children.0.compress(reached, &mut stacks.children[top..]);
+                        entry.0.compress(reached, &mut stacks.entries[top..]);
+                        (next, top) =
+                            (Child(children.lane(reached.ilog2() as usize)), top + reached.count_ones() as usize - 1);
+                        continue;
+                    }
+                }
+            }
+            let Some(nearest) = stacks.entries[..top].iter().rposition(|&entry| f32::from_bits(entry) <= self.farthest)
+            else {
+                break;
+            };
+            (next, top) = (Child(stacks.children[nearest]), nearest);
+        }
+    }
+
+    #[inline(always)]
+    pub fn finish<const ANY: bool>(mut self, instance: u32, hits: &mut Hits<S>) {
+        self.best.instance = U32::splat(instance);
+        self.best.distance = if ANY { F32::zero() } else { self.best.distance };
+        hits.take::<ANY>(&self.best, !self.best.primitive.eq(NONE));
+    }
+
+    #[inline(always)]
+    fn run_by_ray<const ANY: bool>(&mut self, start: Child, stack: &mut [Waiting<S>]) {
+        let (rays, near, shift) = (self.rays, near_planes(self.class), 4 * (self.class & 7));
+        stack[0] = Waiting { entry: F32::zero(), child: start };
         let mut waiting = 1;
         while waiting > 0 {
             waiting -= 1;
             let Waiting { entry, child } = stack[waiting];
-            let active = entry.le(best.distance);
+            let active = entry.le(self.best.distance);
+            if !active.any() {
+                continue;
+            }
             if child.is_leaf() {
-                if active.any() && self.leaf::<ANY>(child, &sheared, axes, active, &mut best) {
-                    farthest = best.distance.greatest(self.mask);
-                    if ANY && farthest < 0.0 {
-                        break;
-                    }
-                }
+                let leaf = self.tree.leaf(child, axes(self.class));
+                self.test::<ANY>(&leaf, leaf.lanes(), active);
                 continue;
             }
-            if active.bits().count_ones() <= FEW {
-                hand_over(child, active.bits());
-                continue;
-            }
-            let node = &tree.tree.nodes[child.0 as usize];
-            let order = U32::<S::Eight>::load(&node.order) >> (4 * (class & 7));
-            let (entries, exits) = beam.span(node, near, farthest);
-            let reached = F32(entries.0.permute(order.0)).le(F32(exits.0.permute(order.0)));
-            for rank in set_bits(reached.bits()) {
-                let slot = (node.order[rank & 7] >> (4 * (class & 7)) & 7) as usize;
+            let node = &self.tree.tree.nodes[child.0 as usize];
+            let ([entry, exit, _], order) =
+                (self.beam.span(node, near, self.farthest), (U32::<S::Eight>::load(&node.order) >> shift).0);
+            for rank in set_bits(F32(entry.0.permute(order)).le(F32(exit.0.permute(order))).bits()) {
+                let slot = (node.order[rank & 7] >> shift & 7) as usize;
                 let (mut entries, mut exits) = (V3::zero(), V3::zero());
                 for axis in 0..3 {
                     entries.0[axis] = F32::splat(node.planes[2 * axis + near[axis]][slot]);
@@ -127,68 +139,65 @@ impl<S: Wide> Walk<'_, S> {
                 let (entry, exit) = overlap(
                     (entries - rays.origin) * rays.inverse,
                     (exits - rays.origin) * rays.inverse,
-                    best.distance,
+                    self.best.distance,
                 );
                 let (enters, child) = (entry.le(exit), Child(node.children[slot]));
-                tree.prefetch(child);
+                self.tree.prefetch(child);
                 stack[waiting] = Waiting { entry: enters.select(entry, f32::INFINITY), child };
                 waiting += usize::from(enters.any());
             }
         }
-        best.instance = U32::splat(self.instance);
-        best.distance = if ANY { F32::zero() } else { best.distance };
-        hits.take::<ANY>(&best, !best.primitive.eq(super::NONE));
+    }
+
+    /// Tests the `active` rays against the `triangles` of a leaf, with the lanes given to whichever are more.
+    #[inline(always)]
+    fn test<const ANY: bool>(&mut self, leaf: &Leaf, triangles: u32, active: Mask<S>) {
+        let mut improved = false;
+        if 2 * active.bits().count_ones() < 3 * triangles.count_ones() {
+            let corners = leaf.all::<S::Eight>();
+            for lane in set_bits(active.bits()) {
+                let best = &self.best;
+                let Some(hit) = leaf.nearest(
+                    &self.sheared.one(lane),
+                    corners,
+                    self.rays.skip.lane(lane),
+                    (best.distance.lane(lane), best.primitive.lane(lane)),
+                ) else {
+                    continue;
+                };
+                let (best, own) = (&mut self.best, Mask::<S>::from_bits(1 << lane));
+                best.distance = own.select(if ANY { -1.0 } else { hit.distance }, best.distance);
+                (best.primitive, improved) = (own.select_int(hit.address, best.primitive), true);
+                if !ANY {
+                    (best.u, best.v) = (own.select(hit.u, best.u), own.select(hit.v, best.v));
+                }
+            }
+        } else {
+            for lane in set_bits(triangles) {
+                improved |= self.test_one::<ANY>(leaf, lane, active);
+            }
+        }
+        if improved {
+            self.farthest = self.best.distance.greatest(self.mask);
+        }
     }
 
     /// Tells whether any ray found a better hit.
     #[inline(always)]
-    fn leaf<const ANY: bool>(
-        &self,
-        leaf: Child,
-        ray: &Sheared<S>,
-        axes: [usize; 3],
-        active: Mask<S>,
-        best: &mut Hits<S>,
-    ) -> bool {
-        let length = leaf.length();
-        let words = &self.tree.words[leaf.first() * WORDS..][..WORDS * length];
-        let mut rows = [&words[..length]; 9];
-        for (index, row) in rows.iter_mut().enumerate() {
-            *row = &words[(index / 3 * 3 + axes[index % 3]) * length..][..length];
-        }
-        let mut improved = Mask::splat(false);
-        for lane in 0..length {
-            let mut corners = [V3::zero(); 3];
-            for (index, row) in rows.iter().enumerate() {
-                corners[index / 3].0[index % 3] = U32::splat(row[lane]).as_float();
+    fn test_one<const ANY: bool>(&mut self, leaf: &Leaf, lane: usize, active: Mask<S>) -> bool {
+        let (address, best) = (leaf.address(lane), &mut self.best);
+        let Some(crossing) = self.sheared.cross(leaf.one(lane), active & !self.rays.skip.eq(address)) else {
+            return false;
+        };
+        let mut nearer = crossing.mask & crossing.distance.lt(best.distance);
+        if !ANY {
+            for tied in set_bits((crossing.mask & crossing.distance.bits().eq(best.distance.bits())).bits()) {
+                nearer |= Mask::from_bits(u32::from(address < { best.primitive }.lane(tied)) << tied);
             }
-            let address = address(leaf, lane);
-            let Some(crossing) = ray.cross(corners, active & !self.rays.skip.eq(address)) else { continue };
-            let mut nearer = crossing.mask & crossing.distance.lt(best.distance);
-            if !ANY {
-                for tied in set_bits((crossing.mask & crossing.distance.bits().eq(best.distance.bits())).bits()) {
-                    nearer |= Mask::from_bits(u32::from(address < { best.primitive }.lane(tied)) << tied);
-                }
-                best.u = nearer.select(crossing.u, best.u);
-                best.v = nearer.select(crossing.v, best.v);
-            }
-            best.distance = nearer.select(if ANY { F32::splat(-1.0) } else { crossing.distance }, best.distance);
-            best.primitive = nearer.select_int(address, best.primitive);
-            improved |= nearer;
+            (best.u, best.v) = (nearer.select(crossing.u, best.u), nearer.select(crossing.v, best.v));
         }
-        improved.any()
-    }
-}
-
-impl TriangleTree {
-    /// Starts fetching a child's memory, without a branch on its kind.
-    #[inline(always)]
-    pub(super) fn prefetch(&self, child: Child) {
-        let leaf = self.words.as_ptr().wrapping_add(child.first() * WORDS).cast::<u8>();
-        let node = self.tree.nodes.as_ptr().wrapping_add(child.0 as usize).cast::<u8>();
-        let start = std::hint::select_unpredictable(child.is_leaf(), leaf, node);
-        for line in 0..4 {
-            prefetch(start.wrapping_add(64 * line));
-        }
+        best.distance = nearer.select(if ANY { F32::splat(-1.0) } else { crossing.distance }, best.distance);
+        best.primitive = nearer.select_int(address, best.primitive);
+        nearer.any()
     }
 }

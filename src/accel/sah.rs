@@ -5,12 +5,10 @@ use glam::{Vec3, Vec4, Vec4Swizzles};
 use super::collapse::{Branch, Costs};
 use super::node::Child;
 use crate::math::Bounds;
+use crate::memory;
 
-const MOST_BINS: usize = 32;
 /// Fewer triangles than this are not split further. The collapse may join leaves again.
 const SMALL: usize = 4;
-/// More than this are worth a rayon job.
-const LARGE: usize = 8192;
 /// Below this depth ranges are halved, which bounds the depth for any mesh.
 const DEEP: u32 = 64;
 
@@ -33,6 +31,7 @@ impl Item {
         Self { min: a.min(b).min(c), max: a.max(b).max(c) }
     }
 
+    #[inline]
     pub fn triangle(&self) -> usize {
         (self.min.w.to_bits() ^ INDEX_TAG) as usize
     }
@@ -47,31 +46,39 @@ impl Item {
     fn center(&self) -> Vec4 {
         self.min + self.max
     }
+
+    #[inline(always)]
+    fn longest_side(&self) -> f32 {
+        (self.max - self.min).truncate().max_element()
+    }
 }
 
-/// The box around some items, and the box around their centres.
+/// The box around the centres of every `stride`th item, and the longest side among those items.
 #[inline]
-fn measure(items: &[Item]) -> (Item, Item) {
-    items.iter().fold((Item::EMPTY, Item::EMPTY), |(bounds, centers), item| {
-        (bounds.union(*item), centers.union(Item { min: item.center(), max: item.center() }))
-    })
+fn measure(items: &[Item], stride: usize) -> (Item, f32) {
+    let (centers, sides) = items.iter().step_by(stride).fold((Item::EMPTY, Vec4::ZERO), |(centers, sides), item| {
+        (centers.union(Item { min: item.center(), max: item.center() }), sides.max(item.max - item.min))
+    });
+    (centers, sides.truncate().max_element())
 }
 
 /// Reorders `items` into the order of the leaves.
 pub fn build(items: &mut [Item], corners: &(dyn Fn(usize) -> [Vec3; 3] + Sync)) -> Vec<Branch> {
-    let mut branches = Vec::new();
+    let mut branches = memory::with_capacity(items.len() * 3 / 4);
     if !items.is_empty() {
-        let bounds = measure(items).0;
-        let unit = 1.0 / (bounds.max - bounds.min).truncate().max_element().max(1e-30);
-        branches.reserve(items.len() * 3 / 4);
-        Builder { unit, corners }.grow(items, 0, 0, &mut branches);
+        let (centers, longest) = measure(items, 1);
+        let (unit, job) =
+            (1.0 / (centers.longest_side() + longest).max(1e-30), items.len() / (4 * rayon::current_num_threads()));
+        Builder { unit, job: job.max(8192), corners }.grow(items, 0, 0, longest, &mut branches);
     }
     branches
 }
 
 struct Builder<'a> {
-    /// Scales the mesh to size 1, so that areas stay in range.
+    /// Scales the mesh to about size 1, so that areas stay in range.
     unit: f32,
+    /// More triangles than this are split between two rayon jobs. It does not change the tree.
+    job: usize,
     corners: &'a (dyn Fn(usize) -> [Vec3; 3] + Sync),
 }
 
@@ -83,93 +90,116 @@ impl Builder<'_> {
         faces.x + faces.y + faces.z
     }
 
-    fn grow(&self, mut items: &mut [Item], first: usize, depth: u32, out: &mut Vec<Branch>) -> Costs {
-        let (bounds, centers) = measure(items);
+    /// No item has a side longer than `longest`.
+    fn grow(
+        &self,
+        mut items: &mut [Item],
+        first: usize,
+        depth: u32,
+        mut longest: f32,
+        out: &mut Vec<Branch>,
+    ) -> (Costs, Item) {
         let mut middle = None;
         if items.len() > SMALL {
-            middle = if depth < DEEP { self.split(items, centers) } else { None };
+            middle = if depth < DEEP { self.split(items, &mut longest) } else { None };
             if middle.is_none() {
                 items = self.without_copies(items);
                 middle = Some(items.len() / 2).filter(|_| items.len() > SMALL);
             }
         }
-        let (at, count, area) = (out.len(), items.len(), self.area(bounds));
-        out.push(Branch::leaf(
-            Bounds { min: bounds.min.truncate(), max: bounds.max.truncate() },
-            first as u32,
-            count as u32,
-        ));
-        // In steps of a node. A single ray tests a whole leaf at once, and a packet each triangle in turn.
-        let as_leaf = area * (0.7 + 0.2 * count as f32);
-        let Some(middle) = middle else { return [as_leaf; 7] };
+        let (at, count) = (out.len(), items.len());
+        // In steps of a node.
+        let as_leaf = 0.7 + 0.2 * count as f32;
+        let plain = |bounds: Item| Bounds { min: bounds.min.truncate(), max: bounds.max.truncate() };
+        let Some(middle) = middle else {
+            let bounds = items.iter().copied().fold(Item::EMPTY, Item::union);
+            out.push(Branch::leaf(plain(bounds), first as u32, count as u32));
+            return ([as_leaf * self.area(bounds); 7], bounds);
+        };
+        out.push(Branch::leaf(Bounds::EMPTY, first as u32, 0));
         let (left, right) = items.split_at_mut(middle);
-        let (offset, costs);
-        if left.len().min(right.len()) > LARGE {
-            let mut rest = Vec::with_capacity(right.len() * 3 / 4);
-            costs = rayon::join(
-                || self.grow(left, first, depth + 1, out),
-                || self.grow(right, first + middle, depth + 1, &mut rest),
+        let (offset, halves);
+        if count > self.job {
+            let mut rest = memory::with_capacity(right.len() * 3 / 4);
+            halves = rayon::join(
+                || self.grow(left, first, depth + 1, longest, out),
+                || self.grow(right, first + middle, depth + 1, longest, &mut rest),
             );
             offset = out.len() - at;
             out.append(&mut rest);
         } else {
-            let left_costs = self.grow(left, first, depth + 1, out);
+            let left = self.grow(left, first, depth + 1, longest, out);
             offset = out.len() - at;
-            costs = (left_costs, self.grow(right, first + middle, depth + 1, out));
+            halves = (left, self.grow(right, first + middle, depth + 1, longest, out));
         }
+        let bounds = halves.0.1.union(halves.1.1);
+        (out[at].bounds, out[at].count) = (plain(bounds), out[at + 1].count + out[at + offset].count);
         // Dropped copies leave gaps, and a leaf cannot span one.
-        let is_whole = out[at + 1].count + out[at + offset].count == count as u32;
-        out[at].count = out[at + 1].count + out[at + offset].count;
-        out[at].join(offset, costs.into(), area, (count <= Child::LONGEST_LEAF && is_whole).then_some(as_leaf))
+        let (area, may_be_leaf) = (self.area(bounds), count <= Child::LONGEST_LEAF && out[at].count == count as u32);
+        (out[at].join(offset, [halves.0.0, halves.1.0], area, may_be_leaf.then_some(as_leaf * area)), bounds)
     }
 
     /// Moves the items of the cheapest left half to the front, and counts them.
-    fn split(&self, items: &mut [Item], centers: Item) -> Option<usize> {
-        match items.len() {
-            ..=12 => self.split_with::<4>(items, centers),
-            13..=64 => self.split_with::<8>(items, centers),
-            65..=1024 => self.split_with::<16>(items, centers),
-            _ => self.split_with::<MOST_BINS>(items, centers),
+    fn split(&self, items: &mut [Item], longest: &mut f32) -> Option<usize> {
+        // A sample serves where every item is small beside the node, since no one item then matters.
+        let mut stride = (items.len() / 16).isqrt() | 1;
+        let (mut centers, sampled) = measure(items, stride);
+        if stride == 1 {
+            *longest = sampled;
+        } else if *longest * 6.0 > centers.longest_side() {
+            (centers, *longest) = measure(items, 1);
+            stride = if *longest * 6.0 > centers.longest_side() { 1 } else { stride };
         }
+        let (axis, plane) = match items.len() {
+            ..=12 => self.best_plane::<4>(items, stride, centers),
+            13..=128 => self.best_plane::<8>(items, stride, centers),
+            129..=2048 => self.best_plane::<16>(items, stride, centers),
+            _ => self.best_plane::<32>(items, stride, centers),
+        };
+        let mut middle = 0;
+        for at in 0..items.len() {
+            let goes_left = items[at].center().cmplt(plane).bitmask() >> axis & 1;
+            items.swap(at, middle);
+            middle += goes_left as usize;
+        }
+        (middle > 0 && middle < items.len()).then_some(middle)
     }
 
-    fn split_with<const BINS: usize>(&self, items: &mut [Item], centers: Item) -> Option<usize> {
+    fn best_plane<const BINS: usize>(&self, items: &[Item], stride: usize, centers: Item) -> (usize, Vec4) {
         let scale = (Vec4::splat(BINS as f32 * 0.999) / (centers.max - centers.min)).min(Vec4::splat(1e30));
-        // Adding 2^23 leaves the nearest whole number in the low bits.
-        let bins_of =
-            |item: &Item| -> [u32; 4] { bytemuck::cast((item.center() - centers.min) * scale - 0.499 + 12_582_912.0) };
         let (mut boxes, mut counts) = ([[Item::EMPTY; BINS]; 3], [[0u32; BINS]; 3]);
-        for item in items.iter() {
-            let bins = bins_of(item);
+        for item in items.iter().step_by(stride) {
+            // Adding 1.5 * 2^23 leaves the nearest whole number in the low bits.
+            let bins: [u32; 4] = bytemuck::cast((item.center() - centers.min) * scale - 0.499 + 12_582_912.0);
             for axis in 0..3 {
                 let bin = bins[axis] as usize % BINS;
                 boxes[axis][bin] = boxes[axis][bin].union(*item);
                 counts[axis][bin] += 1;
             }
         }
-        let mut best = (f32::INFINITY, 0, 0);
-        for axis in 0..3 {
-            // An empty side costs NaN, which never wins.
-            let (mut right_costs, mut side, mut count) = ([0.0; BINS], Item::EMPTY, 0);
-            for bin in (1..BINS).rev() {
-                (side, count) = (side.union(boxes[axis][bin]), count + counts[axis][bin]);
-                right_costs[bin] = self.area(side) * count as f32;
-            }
-            (side, count) = (Item::EMPTY, 0);
-            for bin in 1..BINS {
-                (side, count) = (side.union(boxes[axis][bin - 1]), count + counts[axis][bin - 1]);
-                let cost = self.area(side) * count as f32 + right_costs[bin];
-                best = std::hint::select_unpredictable(cost < best.0, (cost, axis, bin), best);
-            }
+        // The three axes are swept at once, one to a lane. An empty side costs NaN, which never wins.
+        let cost = |sides: &mut [Item; 3], total: &mut Vec4, bin: usize| {
+            *sides = [0, 1, 2].map(|axis| sides[axis].union(boxes[axis][bin]));
+            *total += Vec4::new(counts[0][bin] as f32, counts[1][bin] as f32, counts[2][bin] as f32, 0.0);
+            let [a, b, c] = sides.map(|side| (side.max - side.min) * self.unit);
+            let sizes = glam::Mat4::from_cols(a, b, c, c).transpose();
+            (sizes.x_axis * (sizes.y_axis + sizes.z_axis) + sizes.y_axis * sizes.z_axis) * *total
+        };
+        let (mut right_costs, mut sides, mut total) = ([Vec4::ZERO; BINS], [Item::EMPTY; 3], Vec4::ZERO);
+        for bin in (1..BINS).rev() {
+            right_costs[bin] = cost(&mut sides, &mut total, bin);
         }
-        let (_, axis, first_right) = best;
-        let mut middle = 0;
-        for at in 0..items.len() {
-            let goes_left = bins_of(&items[at])[axis] as usize % BINS < first_right;
-            items.swap(at, middle);
-            middle += usize::from(goes_left);
+        (sides, total) = ([Item::EMPTY; 3], Vec4::ZERO);
+        let (mut least, mut first_right) = (Vec4::INFINITY, Vec4::ZERO);
+        for (bin, right) in right_costs.into_iter().enumerate().skip(1) {
+            let whole = cost(&mut sides, &mut total, bin - 1) + right;
+            (least, first_right) = (
+                Vec4::select(whole.cmplt(least), whole, least),
+                Vec4::select(whole.cmplt(least), Vec4::splat(bin as f32), first_right),
+            );
         }
-        (middle > 0 && middle < items.len()).then_some(middle)
+        let axis = (least.cmple(Vec4::splat(least.truncate().min_element())).bitmask() | 4).trailing_zeros();
+        (axis as usize, centers.min + first_right / scale)
     }
 
     /// Keeps the first of each set of coincident triangles, since no split can part them.

@@ -3,11 +3,12 @@
 //! Single rays are not followed to their ends. A few dozen take one step each in turn, with no
 //! branch on the outcome, so that one's cache miss overlaps the work of the others.
 
+use super::beam::{Beam, near_planes};
 use super::node::Child;
-use super::packet::{Beam, Waiting, Walk, near_planes};
+use super::packet::{Stacks, Waiting, Walk};
 use super::rays::{Hits, LocalRays, NONE, axes};
 use super::triangle::Sheared;
-use super::triangle_tree::{TriangleTree, WORDS, address};
+use super::triangle_tree::TriangleTree;
 use crate::simd::{F32, Mask, Simd, U32, V3, Wide, groups, kernel, set_bits};
 
 /// Rays in flight. Their stacks and next nodes should fit the first-level cache.
@@ -26,7 +27,6 @@ struct Visit<'a, S> {
 struct Job {
     visit: u32,
     lane: u32,
-    start: Child,
 }
 
 #[derive(Clone, Copy)]
@@ -103,20 +103,20 @@ impl<'a, S: Wide> Stream<'a, S> {
                 self.entries.resize(WALKERS * self.stack_size, 0);
                 self.packet_stack.resize(self.stack_size, Waiting { entry: F32::zero(), child: Child::ROOT });
             }
-            let (classes, visit, queued) = (rays.class(), self.visits.len() as u32, self.jobs.len());
-            let mut queue = |start: Child, lanes: u32| {
-                self.jobs.extend(set_bits(lanes).map(|lane| Job { visit, lane: lane as u32, start }))
-            };
+            let (classes, visit) = (rays.class(), self.visits.len() as u32);
             let together = stay_together(tree, rays, active);
             for (class, mask) in groups(classes, together) {
-                Walk { tree, rays, instance, class, mask }.run::<ANY>(
-                    &mut hits[packet],
-                    &mut self.packet_stack,
-                    &mut queue,
-                );
+                let mut walk = Walk::new(tree, rays, class, mask, hits[packet].distance);
+                let stacks = Stacks {
+                    children: &mut self.children,
+                    entries: &mut self.entries,
+                    waiting: &mut self.packet_stack,
+                };
+                walk.run::<ANY>(stacks);
+                walk.finish::<ANY>(instance, &mut hits[packet]);
             }
-            queue(Child::ROOT, (active & !together).bits());
-            if self.jobs.len() > queued {
+            if (active & !together).any() {
+                self.jobs.extend(set_bits(active.bits()).map(|lane| Job { visit, lane: lane as u32 }));
                 self.visits.push(Visit { rays: *rays, class: classes, tree, packet, instance });
             }
             if self.jobs.len() + S::LANES > WALKERS {
@@ -174,7 +174,7 @@ impl<'a, S: Wide> Stream<'a, S> {
                 sheared: [origin[x].lane(lane), origin[y].lane(lane), origin[z].lane(lane), shear[0], shear[1], along],
                 class,
                 skip: rays.skip.lane(lane),
-                next: job.start,
+                next: Child::ROOT,
                 top: (index * self.stack_size + 1) as u32,
                 reach: hits[visit.packet].distance.lane(lane),
                 u: 0.0,
@@ -219,7 +219,7 @@ fn stay_together<S: Simd>(tree: &TriangleTree, rays: &LocalRays<S>, active: Mask
     let lane = active.bits().trailing_zeros() as usize;
     let (origin, direction) = (rays.origin.lane(lane), rays.direction.lane(lane));
     let is_near = (rays.origin - origin).abs().largest().le(tree.bounds.size().max_element() * 0.02);
-    let is_aligned = (rays.direction - direction).abs().largest().le(direction.abs().max_element() * 0.05);
+    let is_aligned = (rays.direction - direction).abs().largest().le(direction.abs().max_element() * 0.04);
     active & Mask::splat((active & is_near & is_aligned).bits().count_ones() >= 6)
 }
 
@@ -230,7 +230,7 @@ impl Walker<'_> {
         let node = &self.tree.tree.nodes[self.next.0 as usize];
         let (origin, inverse) = (V3::<E>::splat(self.origin.into()), V3::splat(self.inverse.into()));
         let beam = Beam { near_origin: origin, far_origin: origin, near_inverse: inverse, far_inverse: inverse };
-        let (entry, exit) = beam.span(node, near_planes(self.class), self.reach);
+        let [entry, exit, _] = beam.span(node, near_planes(self.class), self.reach);
         let order = (U32::<E>::load(&node.order) >> (4 * (self.class & 7))).0;
         let entry = F32(entry.0.permute(order));
         let entered = entry.le(F32(exit.0.permute(order))).bits();
@@ -255,31 +255,11 @@ impl Walker<'_> {
     /// Tells whether the ray found a better hit.
     #[inline(always)]
     fn test_leaf<E: Simd>(&mut self) -> bool {
-        let (leaf, axes) = (self.next, axes(self.class));
-        let words = &self.tree.words[leaf.first() * WORDS..];
-        let mut corners = [V3::<E>::zero(); 3];
-        for index in 0..9 {
-            corners[index / 3].0[index % 3] = F32(E::load(&words[(index / 3 * 3 + axes[index % 3]) * leaf.length()..]));
-        }
-        let [x, y, z, a, b, c] = self.sheared;
-        let lanes = U32::<E>::lane_numbers();
-        let usable = lanes.to_float().lt(leaf.length() as f32) & !((lanes << 3) + address(leaf, 0)).eq(self.skip);
-        let Some(crossing) = (Sheared { origin: V3::new(x, y, z), shear: V3::new(a, b, c) }).cross(corners, usable)
-        else {
-            return false;
-        };
-        let within = crossing.mask & crossing.distance.le(self.reach);
-        if !within.any() {
-            return false;
-        }
-        let nearest = crossing.distance.least(within);
-        let lane = (within & crossing.distance.le(nearest)).bits().trailing_zeros() as usize;
-        let is_better = nearest < self.reach || address(leaf, lane) < self.primitive;
-        if is_better {
-            (self.reach, self.primitive) = (nearest, address(leaf, lane));
-            (self.u, self.v) = (crossing.u.lane(lane), crossing.v.lane(lane));
-        }
-        is_better
+        let (leaf, [x, y, z, a, b, c]) = (self.tree.leaf(self.next, axes(self.class)), self.sheared);
+        let ray = Sheared::<E> { origin: V3::new(x, y, z), shear: V3::new(a, b, c) };
+        let Some(hit) = leaf.nearest(&ray, leaf.all(), self.skip, (self.reach, self.primitive)) else { return false };
+        (self.reach, self.primitive, self.u, self.v) = (hit.distance, hit.address, hit.u, hit.v);
+        true
     }
 
     /// Forgets the waiting children that lie beyond the hit.

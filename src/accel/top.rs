@@ -4,9 +4,10 @@ use bvh::aabb::{Aabb, Bounded};
 use bvh::bounding_hierarchy::BHShape;
 use bvh::bvh::{Bvh, BvhNode};
 
+use super::beam::overlap;
 use super::collapse::{Branch, Costs, collapse};
 use super::node::{Child, Tree};
-use super::packet::{Waiting, overlap};
+use super::packet::Waiting;
 use super::rays::LocalRays;
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, V3};

@@ -29,17 +29,32 @@ impl<S: Simd> Sheared<S> {
         [x - self.shear.x() * z, y - self.shear.y() * z, z]
     }
 
+    /// The ray in one lane, in every lane of another width.
+    #[inline(always)]
+    pub fn one<E: Simd>(&self, lane: usize) -> Sheared<E> {
+        Sheared { origin: V3::splat(self.origin.lane(lane)), shear: V3::splat(self.shear.lane(lane)) }
+    }
+
+    /// The three edge functions, and the corners' X, Y and depth as the ray sees them.
+    #[inline(always)]
+    pub fn edges(&self, corners: [V3<S>; 3]) -> (V3<S>, [V3<S>; 3]) {
+        let ([ax, ay, az], [bx, by, bz], [cx, cy, cz]) =
+            (self.project(corners[0]), self.project(corners[1]), self.project(corners[2]));
+        (
+            V3([cx * by - cy * bx, ax * cy - ay * cx, bx * ay - by * ax]),
+            [V3([ax, bx, cx]), V3([ay, by, cy]), V3([az, bz, cz])],
+        )
+    }
+
     /// Where the lanes of `mask` cross ahead of their origins. `corners` has the ray's order of axes.
     #[inline(always)]
     pub fn cross(&self, corners: [V3<S>; 3], mask: Mask<S>) -> Option<Crossing<S>> {
-        let ([ax, ay, az], [bx, by, bz], [cx, cy, cz]) =
-            (self.project(corners[0]), self.project(corners[1]), self.project(corners[2]));
-        let edges = V3([cx * by - cy * bx, ax * cy - ay * cx, bx * ay - by * ax]);
+        let (edges, [_, _, depths]) = self.edges(corners);
         let inside = mask & (edges.smallest().ge(0.0) | edges.largest().le(0.0));
         if !inside.any() {
             return None;
         }
-        let (weights, depths) = (edges * (1.0 / edges.sum()), V3([az, bz, cz]));
+        let weights = edges * (1.0 / edges.sum());
         let depth = weights.dot(depths);
         let mut distance = depth * self.shear.z();
         // The error in depth grows with the triangle. Close to a large one, it could change the sign.

@@ -4,28 +4,21 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::collapse::collapse;
+use super::leaf::{Leaf, SPAN, WORDS};
 use super::node::{Child, Tree};
 use super::sah::{self, Item};
 use crate::math::Bounds;
-use crate::simd::{F32, Mask, Simd, U32, V3};
-
-/// Nine coordinates and the triangle's index in its mesh.
-pub const WORDS: usize = 10;
+use crate::memory;
+use crate::simd::{F32, Mask, Simd, U32, V3, prefetch};
 
 pub struct TriangleTree {
     pub(super) tree: Tree,
-    /// A leaf of `n` triangles is `WORDS` rows of `n` words, so no lane is padding. Eight spare
-    /// words at the end let any row be loaded eight wide.
-    pub(super) words: Vec<u32>,
+    /// The leaves, and a spare `SPAN`.
+    words: Vec<u32>,
     pub bounds: Bounds,
 }
 
-/// What a hit calls the `lane`th triangle of `leaf`: where its first word is, and its row length.
-#[inline(always)]
-pub fn address(leaf: Child, lane: usize) -> u32 {
-    ((leaf.first() * WORDS + lane) << 3 | (leaf.length() - 1)) as u32
-}
-
+#[inline]
 fn has_area([a, b, c]: [Vec3; 3]) -> bool {
     (b.as_dvec3() - a.as_dvec3()).cross(c.as_dvec3() - a.as_dvec3()) != glam::DVec3::ZERO
 }
@@ -33,24 +26,44 @@ fn has_area([a, b, c]: [Vec3; 3]) -> bool {
 impl TriangleTree {
     /// Triangles of no area are left out.
     pub fn build(positions: &[Vec3], triangles: &[[u32; 3]]) -> Self {
-        let corners = |triangle: usize| triangles[triangle].map(|index| positions[index as usize]);
-        let item = |triangle| {
-            Item::new(if has_area(corners(triangle)) { triangle } else { triangles.len() }, corners(triangle))
+        let corners = |triangle: usize| {
+            let [a, b, c] = triangles[triangle];
+            [positions[a as usize], positions[b as usize], positions[c as usize]]
         };
-        let mut items: Vec<Item> = (0..triangles.len()).into_par_iter().with_min_len(4096).map(item).collect();
-        items.retain(|item| item.triangle() < triangles.len());
+        let mut items = memory::with_capacity(triangles.len());
+        let all = (0..triangles.len()).into_par_iter().with_min_len(4096);
+        all.clone().map(|triangle| Item::new(triangle, corners(triangle))).collect_into_vec(&mut items);
+        for flat in all.filter(|&triangle| !has_area(corners(triangle))).collect::<Vec<_>>().into_iter().rev() {
+            items.swap_remove(flat);
+        }
         let branches = sah::build(&mut items, &corners);
         let bounds = branches.first().map_or(Bounds::EMPTY, |root| root.bounds);
-        let (tree, mut order): (_, Vec<u32>) =
+        let (tree, order): (_, Vec<u32>) =
             rayon::join(|| collapse(&branches), move || items.iter().map(|item| item.triangle() as u32).collect());
         drop(branches);
-        let mut lengths = vec![0u8; order.len()];
-        for leaf in tree.nodes.iter().flat_map(|node| node.children).map(Child).filter(|child| child.is_leaf()) {
-            lengths[leaf.first()] = leaf.length() as u8;
+        let mut lengths = vec![0u8; order.len() + 1];
+        for child in tree.nodes.iter().flat_map(|node| node.children).map(Child) {
+            lengths[if child.is_leaf() { child.first() } else { order.len() }] = child.length() as u8;
         }
-        let mut words = vec![0; order.len() * WORDS + 8];
-        pack(&mut order, &lengths, &mut words, &corners);
+        let mut words = memory::zeroed(order.len() * WORDS + SPAN);
+        pack(&order, &lengths[..order.len()], &mut words, &corners);
         Self { tree, words, bounds }
+    }
+
+    #[inline(always)]
+    pub(super) fn leaf(&self, child: Child, axes: [usize; 3]) -> Leaf<'_> {
+        Leaf::new(&self.words, child, axes)
+    }
+
+    /// Starts fetching a child's memory, without a branch on its kind.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, child: Child) {
+        let leaf = self.words.as_ptr().wrapping_add(child.first() * WORDS).cast::<u8>();
+        let node = self.tree.nodes.as_ptr().wrapping_add(child.0 as usize).cast::<u8>();
+        let start = std::hint::select_unpredictable(child.is_leaf(), leaf, node);
+        for line in 0..4 {
+            prefetch(start.wrapping_add(64 * line));
+        }
     }
 
     /// The corners and the mesh's index of the triangle at each `address` within `mask`.
@@ -83,26 +96,26 @@ impl TriangleTree {
 }
 
 /// `lengths` is that of the leaf which starts at each place in `order`, or 0.
-fn pack(order: &mut [u32], lengths: &[u8], words: &mut [u32], corners: &(impl Fn(usize) -> [Vec3; 3] + Sync)) {
-    if order.len() > 8192
+fn pack(order: &[u32], lengths: &[u8], words: &mut [u32], corners: &(impl Fn(usize) -> [Vec3; 3] + Sync)) {
+    if order.len() > 1024
         && let Some(middle) = (order.len() / 2..order.len()).find(|&at| lengths[at] > 0)
     {
         let (order, lengths, words) =
-            (order.split_at_mut(middle), lengths.split_at(middle), words.split_at_mut(middle * WORDS));
+            (order.split_at(middle), lengths.split_at(middle), words.split_at_mut(middle * WORDS));
         rayon::join(|| pack(order.0, lengths.0, words.0, corners), || pack(order.1, lengths.1, words.1, corners));
         return;
     }
-    for (first, length) in
-        lengths.iter().map(|&length| usize::from(length)).enumerate().filter(|&(_, length)| length > 0)
-    {
-        // Equal distances go to the lower address, and so to the face that the file lists first.
-        order[first..first + length].sort_unstable();
-        let leaf = &mut words[first * WORDS..][..length * WORDS];
-        for (lane, &triangle) in order[first..first + length].iter().enumerate() {
-            let coordinates: [u32; 9] = bytemuck::cast(corners(triangle as usize));
-            for (row, word) in coordinates.into_iter().chain([triangle]).enumerate() {
-                leaf[row * length + lane] = word;
-            }
+    // In a loop of their own, the cache misses overlap.
+    let fetched: Vec<[u32; 9]> = order.iter().map(|&triangle| bytemuck::cast(corners(triangle as usize))).collect();
+    let mut first = 0;
+    while let Some(length) = lengths.get(first).map(|&length| usize::from(length)) {
+        let (leaf, members) = (&mut words[first * WORDS..][..length * WORDS], &order[first..first + length]);
+        for (&triangle, coordinates) in members.iter().zip(&fetched[first..]) {
+            // Equal distances go to the lower address, and so to the face that the file lists first.
+            let lane = members.iter().filter(|&&other| other < triangle).count();
+            (0..9).for_each(|row| leaf[row * length + lane] = coordinates[row]);
+            leaf[9 * length + lane] = triangle;
         }
+        first += length.max(1);
     }
 }

@@ -43,9 +43,10 @@ impl Bounds {
     }
 
     /// Grown by `share` of the longest side, and by at least one step of each coordinate.
+    #[inline]
     pub fn padded(self, share: f32) -> Self {
-        let pad = self.size().max_element() * share;
-        Self { min: (self.min - pad).map(f32::next_down), max: (self.max + pad).map(f32::next_up) }
+        let pad = self.min.abs().max(self.max.abs()) * f32::EPSILON + (self.size().max_element() * share + 1e-37);
+        Self { min: self.min - pad, max: self.max + pad }
     }
 
     pub fn transformed(self, transform: &DAffine3) -> Self {

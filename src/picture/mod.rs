@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use self::display::{Display, Pass};
 pub use self::encode::Format;
 use crate::diagnostics::Error;
+use crate::memory;
 
 /// A rectangle of pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,7 +71,7 @@ pub struct Picture {
 
 impl Picture {
     pub(crate) fn blank(area: Area, channels: usize, display: Display) -> Self {
-        Self { area, channels, values: vec![0.0; area.pixels() * channels], display, range: [0.0, 1.0] }
+        Self { area, channels, values: memory::zeroed(area.pixels() * channels), display, range: [0.0, 1.0] }
     }
 
     /// Once every pixel is in: measures the range, and keeps `region` alone.

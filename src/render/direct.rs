@@ -192,8 +192,8 @@ impl<S: Wide> Whitted<'_, S> {
         else {
             return;
         };
-        let specular =
-            lobe.value * arrival.factor * light.color / (PI * (lobe.density + density * self.light_samples[index] as f32));
+        let specular = lobe.value * arrival.factor * light.color
+            / (PI * (lobe.density + density * self.light_samples[index] as f32));
         let mask = lobe.mask & arrival.factor.largest().gt(0.0) & hit.surface.smooth.dot(lobe.direction).gt(0.0);
         if let Some(log) = &mut self.log {
             let lit = &Lit { diffuse: V3::zero(), specular };

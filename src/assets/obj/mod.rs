@@ -85,7 +85,7 @@ fn join(chunks: &[Chunk]) -> MeshData {
         if chunks.iter().all(|chunk| list(chunk).is_empty()) {
             return Vec::new();
         }
-        let mut all = Vec::with_capacity(chunks.iter().map(length).sum());
+        let mut all = crate::memory::with_capacity(chunks.iter().map(length).sum());
         for chunk in chunks {
             all.extend_from_slice(list(chunk));
             all.extend(std::iter::repeat_n(filler, length(chunk) - list(chunk).len()));
