@@ -3,7 +3,8 @@
 pub const PICTURE_SIDE: u32 = 65_535;
 pub const PICTURE_PIXELS: u64 = 1 << 28;
 pub const SAMPLES: u32 = 65_536;
-pub const LIGHT_SAMPLES: u32 = 4096;
+/// Of a light or a material, for each camera sample.
+pub const INNER_SAMPLES: u32 = 4096;
 pub const DEPTH: u32 = 256;
 /// Brackets within brackets. A group takes two.
 pub const NESTING: usize = 160;

@@ -10,8 +10,8 @@ use crate::shading::brdf::subsurface::Subsurface;
 use crate::shading::brdf::{Scatter, Shade};
 use crate::simd::{F32, Frame, Mask, V3, Wide, kernel};
 
-/// How far probes reach, in units of the longest distance. 0.1% of the light goes farther.
-const REACH: f32 = 20.0;
+/// How far probes reach, in units of the longest distance. 0.4% of the light goes farther.
+const REACH: f32 = 16.0;
 /// Surfaces that one probe follows.
 const MOST_CROSSINGS: usize = 6;
 /// How often probes run along the tangent, the bitangent and the normal.
@@ -30,9 +30,10 @@ impl<S: Wide> Whitted<'_, S> {
     ) {
         kernel!(S, {
             self.light(hit, &Target { has_diffuse: false, ..Target::new(hit, shade, scatter, lobe) });
-            let exit = Hit { weight: hit.weight * scatter.basics().matte * (1.0 / model.samples as f32), ..*hit };
-            for index in 0..model.samples {
-                self.probe(&exit, model, &Draw { index, count: model.samples, ..hit.packet.draw(PROBE) });
+            let count = model.samples.among(self.samples);
+            let exit = Hit { weight: hit.weight * scatter.basics().matte * (1.0 / count as f32), ..*hit };
+            for index in 0..count {
+                self.probe(&exit, model, &Draw { index, count, ..hit.packet.draw(PROBE) });
             }
         })
     }
@@ -58,12 +59,13 @@ impl<S: Wide> Whitted<'_, S> {
             let surface = &Surface::at(instance, &facing, &Hits { distance: F32::zero(), ..hits[0] }, mask, false);
             let packet = &Packet { sample: draw.sample * draw.count + draw.index, ..*exit.packet };
             let weight = exit.weight * share(model, &frame, surface.point - exit.surface.point, surface.geometric);
+            let matters = weight.largest().gt(self.world.settings.min_weight / draw.count as f32);
             let entry = Hit {
                 packet,
                 surface,
                 weight,
                 hits: &hits[0],
-                mask: mask & surface.material.eq(exit.material),
+                mask: mask & matters & surface.material.eq(exit.material),
                 ..*exit
             };
             let scatter = &model.entry(surface.smooth);

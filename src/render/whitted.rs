@@ -223,7 +223,9 @@ impl<'a, S: Wide> Whitted<'a, S> {
                 return;
             }
         }
-        let shade = material.shade(instance, hit.surface, site.as_ref(), -direction);
+        let mut shade = material.shade(instance, hit.surface, site.as_ref(), -direction);
+        let is_blurred = hit.mask & !(hit.packet.flags & GLOSSY).eq(0);
+        shade.blur = is_blurred.any().then_some((3.0 * hit.packet.spread).min(0.6).only(is_blurred));
         material.model.with(&shade, &mut |scatter| self.respond(&hit, material, &shade, scatter));
     }
 

@@ -77,6 +77,6 @@ impl Material {
         if shortfall.gt(0.0).any() {
             normal = (normal + view * shortfall).unit().or(shortfall.gt(0.0), normal);
         }
-        Shade { normal, view, site }
+        Shade { normal, view, site, blur: None }
     }
 }

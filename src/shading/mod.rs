@@ -7,7 +7,9 @@ pub mod light;
 mod material;
 pub mod microfacet;
 mod relief;
+mod samples;
 pub mod texture;
 
 pub use material::Material;
 pub use relief::Bump;
+use samples::Samples;

@@ -45,9 +45,10 @@ impl Verdict {
 impl Specimen<'_> {
     pub fn seen_from<T: Default>(self, view: Vec3, measure: impl Fn(&dyn Scatter<f32>) -> T) -> T {
         let (site, mut result) = (Site::flat(0.5, 0.5), T::default());
-        self.0.with(&Shade { normal: Vec3::Z.into(), view: view.into(), site: Some(&site) }, &mut |scatter| {
-            result = measure(scatter)
-        });
+        self.0.with(
+            &Shade { normal: Vec3::Z.into(), view: view.into(), site: Some(&site), blur: None },
+            &mut |scatter| result = measure(scatter),
+        );
         result
     }
 

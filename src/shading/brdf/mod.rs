@@ -71,6 +71,8 @@ pub struct Shade<'a, S: Simd> {
     pub normal: V3<S>,
     pub view: V3<S>,
     pub site: Option<&'a Site<S>>,
+    /// Roughness to add, for a ray that stands for a wide cone. A sharp highlight would be a speck in it.
+    pub blur: Option<F32<S>>,
 }
 
 impl<S: Simd> Shade<'_, S> {

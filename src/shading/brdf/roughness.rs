@@ -51,11 +51,20 @@ impl Roughness {
     /// The roughness along the X and Y of a frame, and that frame.
     #[inline(always)]
     pub fn at<S: Simd>(&self, shade: &Shade<S>) -> ([F32<S>; 2], Frame<S>) {
-        let along_u = self.along_u.number(shade.site).max(SMOOTHEST);
+        let along_u = widened(&self.along_u, shade);
         let Some(along_v) = &self.along_v else { return ([along_u; 2], Frame::about(shade.normal)) };
         let (frame, (sin, cos)) = (shade.frame(), (self.rotation.number(shade.site) / 360.0).sin_cos_turns());
         let (tangent, bitangent) =
             (frame.tangent * cos + frame.bitangent * sin, frame.bitangent * cos - frame.tangent * sin);
-        ([along_u, along_v.number(shade.site).max(SMOOTHEST)], Frame { tangent, bitangent, ..frame })
+        ([along_u, widened(along_v, shade)], Frame { tangent, bitangent, ..frame })
+    }
+}
+
+#[inline(always)]
+fn widened<S: Simd>(roughness: &Parameter, shade: &Shade<S>) -> F32<S> {
+    let alpha = roughness.number(shade.site).max(SMOOTHEST);
+    match shade.blur {
+        Some(blur) => (alpha * alpha + blur * blur).sqrt().min(1.0),
+        None => alpha,
     }
 }

@@ -9,7 +9,7 @@ use super::cook_torrance::Coat;
 use super::roughness::Roughness;
 use super::{Basics, Gloss, IOR, Lit, Scatter, Shade};
 use crate::description::{Color, Fields, Range};
-use crate::limits;
+use crate::shading::Samples;
 use crate::shading::fresnel::{self, Fresnel};
 use crate::shading::microfacet::{Distribution, Masking};
 use crate::shading::texture::{Parameter, Reader};
@@ -19,7 +19,7 @@ pub struct Subsurface {
     color: Parameter,
     /// The profile's length d, for each channel.
     pub distance: Vec3,
-    pub samples: u32,
+    pub samples: Samples,
     ior: f32,
     coat: Coat,
 }
@@ -33,7 +33,7 @@ impl Subsurface {
         Self {
             color: reader.reflectance(fields, "color", 0.8),
             distance,
-            samples: fields.count("samples", 4, 1, limits::LIGHT_SAMPLES),
+            samples: Samples::read(fields),
             ior: fields.float("ior", 1.4, IOR),
             coat: Coat { roughness, distribution, masking, fresnel: Fresnel::Exact, conserves_energy: true, gloss },
         }

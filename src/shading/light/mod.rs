@@ -18,10 +18,10 @@ use self::point::Point;
 pub use self::sky::BLUR as SKY_BLUR;
 use self::sky::Sky as Environment;
 use self::spot::Spot;
+use super::Samples;
 use crate::assets::Assets;
 use crate::description::{Fields, Node, Range, kinds};
 use crate::diagnostics::{Report, Span};
-use crate::limits;
 use crate::math::random::Draw;
 use crate::simd::{F32, Simd, V3, kernel};
 
@@ -135,21 +135,6 @@ impl Light {
         matches!(&self.emitter, Emitter::Environment(sky) if sky.peaks().is_some())
             && self.samples(1) > 0
             && self.casts_shadow
-    }
-}
-
-/// The `samples` of a light with a size.
-#[derive(Clone, Copy)]
-struct Samples(Option<u32>);
-
-impl Samples {
-    fn read(fields: &Fields) -> Self {
-        Self(fields.get("samples").map(|_| fields.count("samples", 1, 1, limits::LIGHT_SAMPLES)))
-    }
-
-    /// By default, enough to make 64 for each pixel, but at most 16.
-    fn among(self, pixel_samples: u32) -> u32 {
-        self.0.unwrap_or(64u32.div_ceil(pixel_samples).min(16))
     }
 }
 

@@ -49,8 +49,10 @@ impl Emit for Spot {
         let arrival = self.point.arrive(point, normal, draw);
         let (out, sharpness) = (-arrival.direction, 1.0 / self.soft.max(1e-7));
         let (x, y, z) = (out.dot(self.axes[0]), out.dot(self.axes[1]), out.dot(self.axes[2]));
-        let mut share = z.clamp(0.0, 1.0).pow(self.exponent)
-            * ((self.cone - (x * x + y * y).sqrt().atan2(z)) * sharpness).smoothstep();
+        let mut share = ((self.cone - (x * x + y * y).sqrt().atan2(z)) * sharpness).smoothstep();
+        if self.exponent > 0.0 {
+            share *= z.clamp(0.0, 1.0).pow(self.exponent);
+        }
         if let Some(flaps) = self.flaps {
             let (sideways, upward) = (x.atan2(z), y.atan2(z));
             for (flap, angle) in flaps.into_iter().zip([-sideways, sideways, -upward, upward]) {
