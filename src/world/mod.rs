@@ -11,6 +11,9 @@ mod mtl;
 mod objects;
 mod settings;
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 

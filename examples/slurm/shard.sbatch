@@ -1,0 +1,9 @@
+#!/bin/bash
+#SBATCH --job-name=raytrace-shard
+#SBATCH --requeue
+# Safe to kill and requeue: a part appears whole or not at all, and a whole one is kept.
+set -euo pipefail
+parts=$1 shards=$2
+shift 2
+exec "${RAYTRACE:-raytrace}" "$@" --threads "$SLURM_CPUS_ON_NODE" --resume \
+    --shard "$SLURM_ARRAY_TASK_ID/$shards" --output="$parts/$SLURM_ARRAY_TASK_ID.part"

@@ -1,0 +1,93 @@
+//! Each refusal and warning names its place and its remedy.
+
+use raytrace::Scene;
+
+use crate::support::Folder;
+
+#[test]
+fn errors_point_at_the_value() {
+    // The column is that of the `^`, which is not part of the scene.
+    for (marked, words) in [
+        ("objects: [Sphere(radius: ^-1)]", "above 0"),
+        ("objects: [^Shpere()]", "did you mean `Sphere`"),
+        ("objects: [Sphere(^raduis: 1)]", "did you mean `radius`"),
+        ("objects: [Sphere(center: (0, ^NaN, 0))]", "NaN"),
+        ("objects: [Sphere(transform: (scale: ^(1, 0, 1)))]", "scale of 0"),
+        ("objects: [^Box(min: (0, 0, 0))]", "needs `max`"),
+        ("materials: {\"gold\": Phong()}, objects: [Sphere(material: ^\"glod\")]", "did you mean `gold`"),
+        ("objects: [Sphere(material: Phong(diffuse: ^\"#12345\"))]", "#rrggbb"),
+        ("objects: [Mesh(file: ^\"Cargo.tom\")]", "did you mean `Cargo.toml`"),
+        ("objects: [Plane(displace: ^(height: 1, scale: 1))]", "Quad"),
+        ("camera: Perspective(position: (1, 1, 1), look_at: ^(1, 1, 1))", "own target"),
+        ("camera: ^Cube()", "six faces"),
+        ("image: (size: ^(70000, 10))", "65535"),
+        ("image: (samples: ^100000)", "65536"),
+        ("image: (max_depth: ^300)", "256"),
+        ("image: (filter: ^Mitchel)", "did you mean `Mitchell`"),
+        ("lights: [Directional(direction: ^(0, 0, 0))]", "no length"),
+        ("version: ^2", "version 1"),
+    ] {
+        let error = Scene::from_ron(&format!("Scene(\n{})", marked.replace('^', ""))).unwrap_err();
+        assert_eq!(error.diagnostics()[0].position(), Some(("scene", 2, marked.find('^').unwrap() + 1)), "{error}");
+        assert!(error.to_string().contains(words) && error.diagnostics().len() == 1, "{error}");
+    }
+}
+
+#[test]
+fn what_is_surely_unmeant_is_a_warning() {
+    for (fields, words) in [
+        ("objects: [Sphere(material: Phong(diffuse: (255, 128, 0)))]", "#ff8000"),
+        (
+            "camera: Perspective(position: (0, 0, 5), look_at: (0, 0, 9)), objects: [Sphere(), Plane(normal: (0, 0, 1))]",
+            "nothing is in view",
+        ),
+        ("lights: [], objects: [Sphere()]", "no light"),
+        ("", "no objects"),
+    ] {
+        let scene = Scene::from_ron(&format!("Scene({fields})")).unwrap();
+        assert!(matches!(scene.warnings(), [only] if only.to_string().contains(words)), "{:?}", scene.warnings());
+    }
+}
+
+#[test]
+fn check_reports_every_error_at_once() {
+    let folder = Folder::new();
+    folder
+        .write("bad.ron", "Scene(\nambient: -1,\nobjects: [Sphere(radius: 0),\nMesh(file: \"gone.obj\")])")
+        .write("good.ron", "Scene(objects: [Sphere()])");
+    folder
+        .run("check bad.ron good.ron")
+        .is(2, &["bad.ron:2:10", "bad.ron:3:26", "bad.ron:4:12", "bad.ron: 3 errors", "good.ron: ok"]);
+    folder.run("check good.ron --set camera.fvo=3").is(2, &["--set", "did you mean `fov`"]);
+}
+
+#[test]
+fn impostors_and_bad_lines_are_named() {
+    let folder = Folder::new();
+    for (contents, words) in [
+        (&b"<!DOCTYPE html><html>"[..], "web page"),
+        (b"ply\nformat ascii 1.0\n", "PLY"),
+        (b"glTF\x02\0\0\0", "glTF"),
+        (b"v 0 0 0\nv 1 x 0\n", "m.obj:2:5"),
+        (b"v 0 0 0\nf 1 1 0\n", "m.obj:2:7"),
+        (b"v 0 0 0\nl 1 1\n", "no faces"),
+        (b"\x1f\x8b\x08\0cut", "gzip"),
+    ] {
+        folder.write("m.obj", contents).run("m.obj").is(2, &[words, "help"]);
+    }
+}
+
+#[test]
+fn limits_are_refused_before_the_memory_is_taken() {
+    let folder = Folder::new();
+    let nested =
+        |depth| format!("Scene(objects: [{}Sphere(){}])", "Group(objects: [".repeat(depth), "])".repeat(depth));
+    folder.write("deep.ron", nested(70)).ok("check deep.ron");
+    folder.write("deep.ron", nested(100_000)).run("check deep.ron").is(2, &["160"]);
+    folder
+        .write("huge.pfm", "PF\n60000 60000\n-1\n")
+        .write("sky.ron", r#"Scene(environment: Panorama(file: "huge.pfm"))"#);
+    folder.run("check sky.ron").is(2, &["60000x60000", "sky.ron:1"]);
+    (0..70).for_each(|at| _ = folder.write(&format!("{at}.ron"), format!("Scene(include: [\"{}.ron\"])", at + 1)));
+    folder.run("check 0.ron").is(2, &["64 deep"]);
+}
