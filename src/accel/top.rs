@@ -1,7 +1,7 @@
 //! The tree over instances. The `bvh` crate builds it, and whole packets walk it.
 
 use bvh::aabb::{Aabb, Bounded};
-use bvh::bounding_hierarchy::BHShape;
+use bvh::bounding_hierarchy::{BHShape, BoundingHierarchy};
 use bvh::bvh::{Bvh, BvhNode};
 
 use super::beam::overlap;
@@ -53,7 +53,7 @@ impl TopTree {
         let mut items: Vec<Item> = instances.iter().map(item).collect();
         let mut branches = Vec::with_capacity(2 * items.len());
         if !items.is_empty() {
-            let built = Bvh::build(&mut items);
+            let built = Bvh::build_par(&mut items);
             flatten(&built.nodes, 0, &items, unit, &mut branches);
         }
         Self(collapse(&branches))
