@@ -8,7 +8,7 @@ use super::node::Child;
 use super::rays::{Hits, LocalRays, NONE, axes};
 use super::triangle::Sheared;
 use super::triangle_tree::TriangleTree;
-use crate::simd::{F32, Mask, Simd, U32, V3, Wide, set_bits};
+use crate::simd::{F32, Mask, Simd, U32, V3, Wide, kernel, set_bits};
 
 /// A box is large when it is this many times as long as the packet is wide.
 const LARGE: f32 = 8.0;
@@ -73,7 +73,8 @@ impl<'a, S: Wide> Walk<'a, S> {
                 let leaf = self.tree.leaf(next, axes(self.class));
                 let candidates = !cone.misses(leaf.all()).bits() & leaf.lanes();
                 if candidates != 0 {
-                    self.test::<ANY>(&leaf, candidates, self.best.distance.ge(0.0));
+                    let active = self.best.distance.ge(0.0);
+                    self.test::<ANY>(next, candidates, active.bits());
                 }
             } else {
                 let node = &self.tree.tree.nodes[next.0 as usize];
@@ -122,8 +123,7 @@ impl<'a, S: Wide> Walk<'a, S> {
                 continue;
             }
             if child.is_leaf() {
-                let leaf = self.tree.leaf(child, axes(self.class));
-                self.test::<ANY>(&leaf, leaf.lanes(), active);
+                self.test::<ANY>(child, (1 << child.length()) - 1, active.bits());
                 continue;
             }
             let node = &self.tree.tree.nodes[child.0 as usize];
@@ -151,7 +151,12 @@ impl<'a, S: Wide> Walk<'a, S> {
 
     /// Tests the `active` rays against the `triangles` of a leaf, with the lanes given to whichever are more.
     #[inline(always)]
-    fn test<const ANY: bool>(&mut self, leaf: &Leaf, triangles: u32, active: Mask<S>) {
+    fn test<const ANY: bool>(&mut self, leaf: Child, triangles: u32, active: u32) {
+        kernel!(S, self.test_leaf::<ANY>(&self.tree.leaf(leaf, axes(self.class)), triangles, Mask::from_bits(active)))
+    }
+
+    #[inline(always)]
+    fn test_leaf<const ANY: bool>(&mut self, leaf: &Leaf, triangles: u32, active: Mask<S>) {
         let mut improved = false;
         if 2 * active.bits().count_ones() < 3 * triangles.count_ones() {
             let corners = leaf.all::<S::Eight>();

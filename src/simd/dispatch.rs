@@ -2,6 +2,7 @@
 
 use super::Wide;
 use super::pair::Pair;
+use super::plain::Plain;
 #[cfg(target_arch = "x86_64")]
 use super::x86::{Avx2, Avx512, Sse2 as Four};
 
@@ -61,7 +62,7 @@ impl InstructionSet {
             2 => run_on::<Avx512, T>(task),
             #[cfg(target_arch = "x86_64")]
             1 => run_on::<Pair<Avx2>, T>(task),
-            _ => run_on::<Pair<Pair<Four>>, T>(task),
+            _ => run_on::<Plain<Pair<Pair<Four>>>, T>(task),
         }
     }
 }

@@ -11,6 +11,7 @@ mod dispatch;
 mod functions;
 mod lanes;
 mod pair;
+mod plain;
 mod scalar;
 mod vector;
 #[cfg(target_arch = "x86_64")]

@@ -2,11 +2,14 @@
 //!
 //! Safety, for every intrinsic here: these types are private to `simd`, and `dispatch` names one
 //! only after the processor has reported its features. Whoever holds one may use its instructions.
-#![allow(unsafe_code)]
+//! Each `cast` is between plain arrays of bits. It is a transmute, since a function would be compiled
+//! afresh in every kernel that inlines it.
+#![allow(unsafe_code, clippy::missing_transmute_annotations, clippy::useless_transmute)]
 
 use std::arch::x86_64::*;
+use std::mem::transmute as cast;
 
-use bytemuck::{Pod, Zeroable, cast};
+use bytemuck::{Pod, Zeroable};
 
 use super::{Simd, Wide};
 

@@ -1,0 +1,51 @@
+//! The baseline, as functions that the compiler finishes before it inlines them.
+//!
+//! Forced inlining happens before any optimisation. With four registers to a value, that makes
+//! kernels so large that they take minutes to compile. The baseline needs no forcing, since it
+//! enables no instructions.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::{Simd, Wide};
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Plain<S>(S);
+
+macro_rules! forward {
+    (binary: $($binary:ident)*; unary: $($unary:ident)*; shift: $($shift:ident)*; compare: $($compare:ident)*) => {
+        $(#[inline] fn $binary(self, other: Self) -> Self { Self(self.0.$binary(other.0)) })*
+        $(#[inline] fn $unary(self) -> Self { Self(self.0.$unary()) })*
+        $(#[inline] fn $shift(self, count: u32) -> Self { Self(self.0.$shift(count)) })*
+        $(#[inline] fn $compare(self, other: Self) -> S::Mask { self.0.$compare(other.0) })*
+    };
+    ($($function:item)*) => { $(#[inline] $function)* };
+}
+
+impl<S: Simd> Simd for Plain<S> {
+    type Mask = S::Mask;
+
+    forward! {
+        binary: add sub mul div min max and or xor add_int mul_int permute;
+        unary: sqrt float_to_int int_to_float;
+        shift: shift_left shift_right;
+        compare: less at_most same_bits
+    }
+
+    forward! {
+        fn splat(bits: u32) -> Self { Self(S::splat(bits)) }
+        fn select(mask: S::Mask, yes: Self, no: Self) -> Self { Self(S::select(mask, yes.0, no.0)) }
+        fn both(a: S::Mask, b: S::Mask) -> S::Mask { S::both(a, b) }
+        fn either(a: S::Mask, b: S::Mask) -> S::Mask { S::either(a, b) }
+        fn invert(mask: S::Mask) -> S::Mask { S::invert(mask) }
+        fn mask_to_bits(mask: S::Mask) -> u32 { S::mask_to_bits(mask) }
+        fn bits_to_mask(bits: u32) -> S::Mask { S::bits_to_mask(bits) }
+        fn least(self) -> f32 { self.0.least() }
+        fn gather(table: &[u32], index: Self) -> Self { Self(S::gather(table, index.0)) }
+        fn compress(self, bits: u32, out: &mut [u32]) { self.0.compress(bits, out) }
+    }
+}
+
+impl<S: Wide> Wide for Plain<S> {
+    type Eight = Plain<S::Eight>;
+}
