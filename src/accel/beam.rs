@@ -34,9 +34,9 @@ impl<E: Simd> Beam<E> {
     #[inline(always)]
     pub fn span(&self, node: &Node, near: [usize; 3], reach: f32) -> [F32<E>; 3] {
         let (mut entries, mut exits) = (V3::zero(), V3::zero());
-        for axis in 0..3 {
-            entries.0[axis] = F32::load(&node.planes[2 * axis + (near[axis] & 1)]);
-            exits.0[axis] = F32::load(&node.planes[2 * axis + (!near[axis] & 1)]);
+        for (axis, near) in near.iter().enumerate() {
+            entries.0[axis] = F32::load(&node.planes[2 * axis + (near & 1)]);
+            exits.0[axis] = F32::load(&node.planes[2 * axis + (!near & 1)]);
         }
         let (entry, exit) = overlap(
             (entries - self.near_origin) * self.near_inverse,

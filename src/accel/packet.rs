@@ -132,9 +132,9 @@ impl<'a, S: Wide> Walk<'a, S> {
             for rank in set_bits(F32(entry.0.permute(order)).le(F32(exit.0.permute(order))).bits()) {
                 let slot = (node.order[rank & 7] >> shift & 7) as usize;
                 let (mut entries, mut exits) = (V3::zero(), V3::zero());
-                for axis in 0..3 {
-                    entries.0[axis] = F32::splat(node.planes[2 * axis + near[axis]][slot]);
-                    exits.0[axis] = F32::splat(node.planes[2 * axis + 1 - near[axis]][slot]);
+                for (axis, near) in near.iter().enumerate() {
+                    entries.0[axis] = F32::splat(node.planes[2 * axis + near][slot]);
+                    exits.0[axis] = F32::splat(node.planes[2 * axis + 1 - near][slot]);
                 }
                 let (entry, exit) = overlap(
                     (entries - rays.origin) * rays.inverse,

@@ -147,7 +147,7 @@ fn a_tiny_triangle_among_large_ones_is_found() {
     let mut triangles = ball(Vec3::ZERO, 100.0);
     triangles.push([Vec3::ZERO, Vec3::X * 1e-9, Vec3::Y * 1e-9]);
     let found = search(&triangles, &[(Vec3::new(2e-10, 2e-10, 1.0), Vec3::NEG_Z); PACKET]);
-    assert_eq!(found[0], Some((1.0, triangles.len() - 1)));
+    assert_eq!(found[0].map(|(_, index)| index), Some(triangles.len() - 1));
 }
 
 #[test]

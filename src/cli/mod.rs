@@ -95,8 +95,8 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch(arguments: Arguments) -> Outcome {
-    // Without the handler, Ctrl-C still leaves old files whole; it may just leave a temporary one too.
-    _ = ctrlc::set_handler(|| file::between_writes(|| std::process::exit(130)));
+    // This fails under `nohup`, and rightly. A signal then still leaves old files whole, but perhaps a temporary one too.
+    _ = ctrlc::try_set_handler(|| file::between_writes(|| std::process::exit(130)));
     rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build_global().map_err(
         |cause| {
             Diagnostic::error(format!("cannot start the threads: {cause}")).with_help("ask for fewer with `--threads`")

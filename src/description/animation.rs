@@ -29,7 +29,7 @@ struct Key<'a> {
 
 /// Sets each animated value of `scene` for `frame`, and gives the number of frames.
 pub fn apply(scene: &mut Node, frame: u32, report: &Report) -> u32 {
-    let Some(node) = scene.field("animation").cloned() else { return 1 };
+    let Some(node) = scene.field("animation").filter(|node| node.name() != "None").cloned() else { return 1 };
     let Some(animation) = Fields::open(&node, report, "the fields of `animation`", &[], Some("animation")) else {
         return 1;
     };

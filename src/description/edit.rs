@@ -64,6 +64,9 @@ fn child<'a>(node: &'a mut Node, step: &str, span: &Span, is_last: bool) -> Resu
     if node.as_number().is_some() && component(step).is_some() {
         node.kind = Kind::List(vec![node.clone(); 3]);
     }
+    if node.name() == "None" {
+        node.kind = Node::record("").kind;
+    }
     let is_map = matches!(node.kind, Kind::Map(_));
     let blank = Node::record("").at(span);
     match &mut node.kind {

@@ -38,7 +38,7 @@ fn block_comment_length(bytes: &[u8]) -> usize {
 }
 
 /// The length of the string that `text` starts with, or nothing if it does not end on its line.
-fn string_length(text: &str) -> Option<usize> {
+pub fn string_length(text: &str) -> Option<usize> {
     if let Some(raw) = text.strip_prefix('r') {
         let hashes = raw.len() - raw.trim_start_matches('#').len();
         let (start, close) = (hashes + 2, format!("\"{}", &raw[..hashes]));

@@ -119,7 +119,11 @@ impl<S: Simd> Surface<S> {
             let shrink = 1.0 / outward.length().max(1e-30);
             (outward, error) = (outward * shrink, (error + normal.abs().dot(both_ways)) * shrink);
         }
-        let point = relative + instance.origin;
+        let mut point = relative + instance.origin;
+        // Rounding toward the ray's origin keeps a point in a room's corner within both walls.
+        for (point, direction) in point.0.iter_mut().zip(rays.direction.0) {
+            *point = *point - (point.abs() * f32::EPSILON).times_sign(direction);
+        }
         // A sliver may have no normal in single precision.
         let outward = outward.or(outward.dot(outward).gt(0.5), -rays.direction);
         let approach = -outward.dot(rays.direction);
@@ -129,7 +133,7 @@ impl<S: Simd> Surface<S> {
             geometric,
             smooth: geometric,
             front: (approach.bits() >> 31).eq(0),
-            error: error * ROUNDING + geometric.abs().dot(point.abs()) * (0.5 * ROUNDING),
+            error: error * ROUNDING + geometric.abs().dot(point.abs()) * (0.75 * ROUNDING),
             material: U32::splat(instance.materials[0]),
             bulge: None,
             corners: None,
@@ -166,11 +170,11 @@ impl<S: Simd> Surface<S> {
             return;
         }
         let (mut normals, mut blend) = ([V3::zero(); 3], V3::zero());
-        for corner in 0..3 {
-            let normal = V3::gather(&table.0, triangle * 3 + corner as u32);
+        for (corner, normal) in normals.iter_mut().enumerate() {
+            let stored = V3::gather(&table.0, triangle * 3 + corner as u32);
             // Blending before scaling to unit length is right under any transform.
-            normals[corner] = instance.normal_to_world(if instance.is_inside_out { -normal } else { normal });
-            blend += normals[corner] * weights.0[corner];
+            *normal = instance.normal_to_world(if instance.is_inside_out { -stored } else { stored });
+            blend += *normal * weights.0[corner];
         }
         let (blend, mut bulge) = (blend.unit(), V3::zero());
         let agreement = blend.dot(self.geometric);

@@ -7,8 +7,6 @@ use crate::picture::Area;
 
 /// The samples that every pixel takes.
 pub const FIRST: u32 = 4;
-/// The error at which a pixel stops, in levels of 255.
-const TOLERANCE: f32 = 1.0;
 
 /// Sums of a pixel's samples and of their squares, about as a display shows them.
 #[derive(Clone, Copy, Default)]
@@ -39,8 +37,8 @@ pub fn next_count(taken: u32) -> u32 {
     if taken < 16 { (4 * taken).max(FIRST) } else { 2 * taken }
 }
 
-/// A few samples may all miss a thin detail, so a pixel's neighbours count too.
-pub fn needs_more(tallies: &[Tally], tile: Area, pixel: u32, taken: u32) -> bool {
+/// A pixel's likely error in levels of 255. A few samples may all miss a thin detail, so a pixel's neighbours count too.
+pub fn error(tallies: &[Tally], tile: Area, pixel: u32, taken: u32) -> f32 {
     let (index, (x, y), width) = (index_of(pixel, tile), (pixel & 0xffff, pixel >> 16), tile.width as usize);
     let neighbours = [
         (x > 0, index.wrapping_sub(1)),
@@ -52,5 +50,5 @@ pub fn needs_more(tallies: &[Tally], tile: Area, pixel: u32, taken: u32) -> bool
         neighbours.iter().filter(|(exists, _)| *exists).map(|&(_, at)| tallies[at].deviation()).fold(0.0, f32::max);
     // The error of n stratified samples falls as n^(-3/4).
     let (deviation, root) = (tallies[index].deviation().max(0.5 * around), (taken as f32).sqrt());
-    deviation > TOLERANCE * root * root.sqrt()
+    deviation / (root * root.sqrt())
 }

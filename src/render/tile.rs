@@ -62,7 +62,7 @@ impl<'a, S: Wide> Painter<'a, S> {
         self.colors.clear();
         self.colors.resize(tile.pixels(), Vec4::ZERO);
         self.tallies.clear();
-        let is_adaptive = settings.is_adaptive && samples > adaptive::FIRST;
+        let is_adaptive = settings.tolerance.is_some() && samples > adaptive::FIRST;
         self.tallies.resize(if is_adaptive { tile.pixels() } else { 0 }, adaptive::Tally::default());
         let is_color = self.request.pass == Pass::Color;
         let (gain, floor) = if is_color { (settings.gain, 0.0) } else { (1.0, f32::MIN) };
@@ -84,7 +84,8 @@ impl<'a, S: Wide> Painter<'a, S> {
                 break;
             }
             self.pixels.retain(|&pixel| {
-                let goes_on = taken < samples && adaptive::needs_more(&self.tallies, tile, pixel, taken);
+                let goes_on =
+                    taken < samples && Some(adaptive::error(&self.tallies, tile, pixel, taken)) > settings.tolerance;
                 if !goes_on {
                     finish(&mut self.colors[index_of(pixel, tile)]);
                 }

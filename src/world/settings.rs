@@ -9,11 +9,14 @@ choice! {
     Filter: Box, Tent, Gaussian, Mitchell
 }
 
+const TOLERANCE: f32 = 2.5;
+
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub size: [u32; 2],
     pub samples: u32,
-    pub is_adaptive: bool,
+    /// The error, in levels of 255, at which adaptive sampling leaves a pixel.
+    pub tolerance: Option<f32>,
     pub filter: Filter,
     pub max_depth: u32,
     pub min_weight: f32,
@@ -31,7 +34,10 @@ impl Settings {
         Self {
             size: read_size(&fields),
             samples: fields.count("samples", 16, 1, limits::SAMPLES),
-            is_adaptive: fields.or("adaptive", false),
+            tolerance: match fields.get("adaptive").and_then(Node::as_number) {
+                Some(_) => Some(fields.float("adaptive", TOLERANCE, Range::Positive)),
+                None => fields.or("adaptive", false).then_some(TOLERANCE),
+            },
             filter: fields.or("filter", Filter::Tent),
             max_depth: fields.count("max_depth", 8, 0, limits::DEPTH),
             min_weight: fields.float("min_weight", 1.0 / 256.0, Range::UNIT),

@@ -67,7 +67,7 @@ fn a_failed_write_or_an_interrupt_leaves_the_old_file() {
     };
     // A limit on file size fails a write as a full disk does.
     shell("trap '' XFSZ; ulimit -f 1; exec \"$0\" s.ron").is(2, &["cannot write"]);
-    let stopped = shell("(sleep 0.5; kill -INT $$) & exec \"$0\" s.ron --size 4000x4000 --samples 4096");
+    let stopped = shell("(sleep 0.5; kill -TERM $$) & exec \"$0\" s.ron --size 4000x4000 --samples 4096");
     assert!(stopped.status != 0 && folder.read("out.png") == b"old");
     assert_eq!(folder.path("").read_dir().unwrap().count(), 2);
 }

@@ -39,7 +39,7 @@ fn area_lights_give_their_form_factors() {
     assert_near(floor_under("Rect(center: (0, 1, 0), u: (2, 0, 0), v: (0, 0, 2))", ""), square, 5e-3);
     assert_near(floor_under("Rect(center: (0, 1, 0), v: (2, 0, 0), u: (0, 0, 2))", ""), 0.0, 0.0);
     assert_near(floor_under("Disk(center: (0, 2, 0), radius: 1)", ""), 0.2, 2e-3);
-    assert_near(floor_under("Sphere(center: (3, 4, 0), radius: 2)", ""), 0.16 * 0.8, 2e-3);
+    assert_near(floor_under("Sphere(center: (0, 4, 3), radius: 2)", ""), 0.16 * 0.8, 2e-3);
     let glow = "material: Phong(diffuse: 0, emission: 1)";
     assert_near(
         floor_under("Emissive()", &format!("Quad(center: (0, 1, 0), u: (2, 0, 0), v: (0, 0, 2), {glow})")),

@@ -38,7 +38,7 @@ fn index(bytes: &[u8]) -> Option<(u32, &[u8])> {
     const EACH: u64 = 0x0101_0101_0101_0101;
     let digits = u64::from_le_bytes(*bytes.first_chunk()?) ^ (EACH * 0x30);
     let length = ((digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80)).trailing_zeros() as usize / 8;
-    if length % 8 == 0 {
+    if length.is_multiple_of(8) {
         return None;
     }
     let digits = digits << (64 - 8 * length);

@@ -86,7 +86,8 @@ impl Fitted {
         let height = |slope: f32| {
             table.value(Vec3::new(slope, 0.0, 1.0).normalize(), Vec3::new(slope, 0.0, 1.0).normalize()).element_sum()
         };
-        let halfway = 0.5 * (height(0.0) + height(0.64));
+        // Without a peak nothing is ever under this, which gives the widest lobe.
+        let halfway = if height(0.0) > 1.2 * height(0.64) { 0.5 * (height(0.0) + height(0.64)) } else { 0.0 };
         let alpha = std::iter::successors(Some(0.004), |alpha| Some(alpha * 1.2))
             .find(|&alpha| alpha >= 1.0 || height(0.64 * alpha) < halfway);
         Ok(Self { table, is_isotropic, albedo, alpha: alpha.unwrap_or(1.0).min(1.0), error })
