@@ -15,7 +15,7 @@ shift 2
 here=$(dirname "$0")
 parts=$out.parts-of-$shards
 mkdir -p -- "$parts"
-logs=(--output="${parts//%/%%}/%x-%a.log" --open-mode=append)
-array=$(sbatch --parsable --array="1-$shards" "${logs[@]}" "$here/shard.sbatch" "$parts" "$shards" "$@")
-merge=$(sbatch --parsable --dependency="afterok:${array%%;*}" --kill-on-invalid-dep=yes "${logs[@]}" "$here/merge.sbatch" "$parts" "$out")
+logs=${parts//%/%%}
+array=$(sbatch --parsable --array="1-$shards" --output="$logs/%a.log" "$here/shard.sbatch" "$parts" "$shards" "$@")
+merge=$(sbatch --parsable --dependency="afterok:${array%%;*}" --kill-on-invalid-dep=yes --output="$logs/merge.log" "$here/merge.sbatch" "$parts" "$out")
 echo "shards: job $array, merge: job $merge"
