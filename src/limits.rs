@@ -16,6 +16,8 @@ pub const TRIANGLES: usize = 50_000_000;
 /// Along one side of a displaced surface, and the triangles that it may become.
 pub const SEGMENTS: u32 = 4096;
 pub const DISPLACED_TRIANGLES: usize = 16_000_000;
+/// In the `Emissive` light.
+pub const GLOWING_TRIANGLES: usize = 8_000_000;
 pub const SCENE_BYTES: u64 = 1 << 29;
 /// Any other file, after decompression.
 pub const FILE_BYTES: u64 = 1 << 32;

@@ -5,14 +5,17 @@ use glam::{Vec2, Vec3};
 use crate::geometry::shapes::{Form, Shape};
 use crate::geometry::tessellate::{Tessellation, Vertex};
 use crate::geometry::{Body, Instance};
+use crate::limits;
 use crate::shading::Material;
 use crate::shading::light::emissive::Glow;
 use crate::shading::texture::Site;
 
+/// It stops soon after the limit.
 pub fn find(instances: &[Instance], materials: &[Material]) -> Vec<Glow> {
     let (mut glows, emission) = (Vec::new(), |index: u32| materials[index as usize].model.emission());
     for instance in instances.iter().filter(|instance| instance.bounds.is_finite()) {
-        if instance.materials.iter().all(|&index| emission(index).is_none()) {
+        if glows.len() > limits::GLOWING_TRIANGLES || instance.materials.iter().all(|&index| emission(index).is_none())
+        {
             continue;
         }
         let mut add = |material: u32, corners: [Vec3; 3], uvs: [Vec2; 3]| {

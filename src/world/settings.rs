@@ -9,7 +9,7 @@ choice! {
     Filter: Box, Tent, Gaussian, Mitchell
 }
 
-const TOLERANCE: f32 = 2.5;
+const TOLERANCE: f32 = 1.2;
 
 #[derive(Clone, Debug)]
 pub struct Settings {

@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::{Arrival, Emit, Samples, Surroundings, toward};
 use crate::description::Fields;
+use crate::limits;
 use crate::math::Distribution;
 use crate::math::color::LUMINANCE;
 use crate::math::random::Draw;
@@ -25,6 +26,11 @@ pub struct Emissive {
 impl Emissive {
     pub fn read(fields: &Fields, surroundings: &Surroundings) -> Self {
         let mut glows = (surroundings.glows)();
+        if glows.len() > limits::GLOWING_TRIANGLES {
+            let message = format!("the glowing surfaces make more than {} triangles", limits::GLOWING_TRIANGLES);
+            fields.refuse("?", &message, "let fewer objects glow, or use `Sphere` and `Rect` lights");
+            glows.truncate(1);
+        }
         if glows.is_empty() {
             fields.warn("?", "no bounded object has an `emission`, so this gives no light", "give one to a material");
             glows.push(Glow { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO });
