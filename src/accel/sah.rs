@@ -53,12 +53,25 @@ impl Item {
     }
 }
 
+/// What `pass` makes of `items`. A long pass is halved between threads, since near the root no other work waits.
+fn in_halves<T: Send>(items: &[Item], stride: usize, pass: &(impl Fn(&[Item]) -> T + Sync), join: fn(T, T) -> T) -> T {
+    if stride > 1 || items.len() < 32_768 {
+        return pass(items);
+    }
+    let (left, right) = items.split_at(items.len() / 2);
+    let (left, right) = rayon::join(|| in_halves(left, 1, pass, join), || in_halves(right, 1, pass, join));
+    join(left, right)
+}
+
 /// The box around the centres of every `stride`th item, and the longest side among those items.
 #[inline]
 fn measure(items: &[Item], stride: usize) -> (Item, f32) {
-    let (centers, sides) = items.iter().step_by(stride).fold((Item::EMPTY, Vec4::ZERO), |(centers, sides), item| {
-        (centers.union(Item { min: item.center(), max: item.center() }), sides.max(item.max - item.min))
-    });
+    let pass = |items: &[Item]| {
+        items.iter().step_by(stride).fold((Item::EMPTY, Vec4::ZERO), |(centers, sides), item| {
+            (centers.union(Item { min: item.center(), max: item.center() }), sides.max(item.max - item.min))
+        })
+    };
+    let (centers, sides) = in_halves(items, stride, &pass, |a, b| (a.0.union(b.0), a.1.max(b.1)));
     (centers, sides.truncate().max_element())
 }
 
@@ -167,16 +180,28 @@ impl Builder<'_> {
 
     fn best_plane<const BINS: usize>(&self, items: &[Item], stride: usize, centers: Item) -> (usize, Vec4) {
         let scale = (Vec4::splat(BINS as f32 * 0.999) / (centers.max - centers.min)).min(Vec4::splat(1e30));
-        let (mut boxes, mut counts) = ([[Item::EMPTY; BINS]; 3], [[0u32; BINS]; 3]);
-        for item in items.iter().step_by(stride) {
-            // Adding 1.5 * 2^23 leaves the nearest whole number in the low bits.
-            let bins: [u32; 4] = bytemuck::cast((item.center() - centers.min) * scale - 0.499 + 12_582_912.0);
-            for axis in 0..3 {
-                let bin = bins[axis] as usize % BINS;
-                boxes[axis][bin] = boxes[axis][bin].union(*item);
-                counts[axis][bin] += 1;
+        let pass = |items: &[Item]| {
+            let (mut boxes, mut counts) = ([[Item::EMPTY; BINS]; 3], [[0u32; BINS]; 3]);
+            for item in items.iter().step_by(stride) {
+                // Adding 1.5 * 2^23 leaves the nearest whole number in the low bits.
+                let bins: [u32; 4] = bytemuck::cast((item.center() - centers.min) * scale - 0.499 + 12_582_912.0);
+                for axis in 0..3 {
+                    let bin = bins[axis] as usize % BINS;
+                    boxes[axis][bin] = boxes[axis][bin].union(*item);
+                    counts[axis][bin] += 1;
+                }
             }
-        }
+            (boxes, counts)
+        };
+        let (boxes, counts) = in_halves(items, stride, &pass, |(mut boxes, mut counts), other| {
+            boxes
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(other.0.as_flattened())
+                .for_each(|(own, other)| *own = own.union(*other));
+            counts.as_flattened_mut().iter_mut().zip(other.1.as_flattened()).for_each(|(own, other)| *own += other);
+            (boxes, counts)
+        });
         // The three axes are swept at once, one to a lane. An empty side costs NaN, which never wins.
         let cost = |sides: &mut [Item; 3], total: &mut Vec4, bin: usize| {
             *sides = [0, 1, 2].map(|axis| sides[axis].union(boxes[axis][bin]));

@@ -104,12 +104,16 @@ impl<'a, S: Wide> Tracer<'a, S> {
             loop {
                 let reach = hits[packet].distance;
                 let next = match listed.next() {
-                    Some(&index) => Some((index, reach.ge(0.0))),
+                    Some(&index) if search == Search::NearestOn(index) => Some((index, reach.ge(0.0))),
+                    // A ray cannot come back to a plane that it has left.
+                    Some(&index) => Some((index, reach.ge(0.0) & !rays.from_instance.eq(index))),
                     None if uses_tree => self.walk.next(&level.bounded, &world, reach),
                     None => None,
                 };
                 let Some((index, active)) = next else { break };
-                self.visit::<ANY>(index, rays, &world, active, hits, packet);
+                if active.any() {
+                    self.visit::<ANY>(index, rays, &world, active, hits, packet);
+                }
             }
         })
     }
@@ -133,7 +137,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 let found = Hits { distance, u: F32::zero(), v: F32::zero(), primitive, instance: U32::splat(index) };
                 hits[packet].take::<ANY>(&found, active & distance.lt(1e30));
             }
-            Body::Mesh { mesh, .. } if active.any() => {
+            Body::Mesh { mesh, .. } => {
                 let skip = rays.from_instance.eq(index).select_int(rays.from_primitive, NONE);
                 let is_unchanged = instance.is_plain && instance.speed == 1.0;
                 let local = if is_unchanged {
@@ -143,7 +147,6 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 };
                 self.stream.search::<ANY>(&mesh.tree, index, &local, active, hits, packet);
             }
-            Body::Mesh { .. } => {}
         }
     }
 }

@@ -103,7 +103,12 @@ impl Light {
 
     #[inline(always)]
     pub fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Draw<S>) -> Arrival<S> {
-        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.arrive(point, normal, draw)))
+        match &self.emitter {
+            // A call would cost as much as these do.
+            Emitter::Point(light) => light.arrive(point, normal, draw),
+            Emitter::Directional(light) => light.arrive(point, normal, draw),
+            other => kernel!(S, each_emitter!(other, emitter => emitter.arrive(point, normal, draw))),
+        }
     }
 
     #[inline(always)]
