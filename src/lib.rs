@@ -72,9 +72,10 @@ mod world;
 
 mod render;
 
-mod loader;
 mod scene;
 mod value;
+
+mod loader;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -120,6 +120,18 @@ impl Loader {
     }
 }
 
+impl Scene {
+    /// Reads a RON scene, or an OBJ model with a default camera and lights. [`Loader`] has the options.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Loader::new().load(path)
+    }
+
+    /// Reads a scene from RON text. Its paths start from the current folder.
+    pub fn from_ron(text: &str) -> Result<Self, Error> {
+        Loader::new().parse(text)
+    }
+}
+
 impl std::fmt::Debug for Loader {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         out.debug_struct("Loader").field("set", &self.assignments).field("frame", &self.frame).finish_non_exhaustive()

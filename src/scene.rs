@@ -1,7 +1,4 @@
-use std::path::Path;
-
-use crate::diagnostics::{Diagnostic, Error};
-use crate::loader::Loader;
+use crate::diagnostics::Diagnostic;
 use crate::picture::{Pass, Picture};
 use crate::render::Request;
 use crate::simd::InstructionSet;
@@ -18,16 +15,6 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Reads a RON scene, or an OBJ model with a default camera and lights. [`Loader`] has the options.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Loader::new().load(path)
-    }
-
-    /// Reads a scene from RON text. Its paths start from the current folder.
-    pub fn from_ron(text: &str) -> Result<Self, Error> {
-        Loader::new().parse(text)
-    }
-
     /// Renders on rayon's current thread pool. The pixels do not depend on the machine or on the threads.
     pub fn render(&self) -> Picture {
         self.render_pass(Pass::Color)

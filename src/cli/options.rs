@@ -65,6 +65,21 @@ impl OutputOptions {
     }
 }
 
+#[derive(clap::Args)]
+pub struct WatchOptions {
+    /// Render again on every save, and serve a live preview
+    #[arg(long)]
+    pub watch: bool,
+    /// The preview's port on 127.0.0.1 [default: 7878, or else any that is free]
+    #[cfg(feature = "preview")]
+    #[arg(long, requires = "watch")]
+    pub port: Option<u16>,
+    /// Open the preview in a browser
+    #[cfg(feature = "preview")]
+    #[arg(long, requires = "watch")]
+    pub open: bool,
+}
+
 /// Checks that `output` can be written, and is none of the `inputs`.
 pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), Diagnostic> {
     if let Ok(target) = output.canonicalize()

@@ -11,7 +11,7 @@ use crate::simd::{F32, Mask, U32, V3, Wide, groups, kernel, set_bits};
 use crate::world::World;
 
 /// Packets that wait to be traced together.
-const MOST_WAITING: usize = 32;
+const MOST_WAITING: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Shadow<S> {

@@ -10,8 +10,8 @@ use std::time::Instant;
 
 use self::progress::Progress;
 use self::stats::Stats;
-use super::options::{self, OutputOptions, SceneOptions, check_output};
-use super::{Outcome, Status, console, watch};
+use super::options::{self, OutputOptions, SceneOptions, WatchOptions, check_output};
+use super::{Outcome, Status, console};
 use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;
 use crate::picture::part::{self, Header};
@@ -53,7 +53,7 @@ pub struct Arguments {
     #[arg(short, long)]
     pub quiet: bool,
     #[command(flatten)]
-    pub watch: watch::Arguments,
+    pub watch: WatchOptions,
 }
 
 fn region(text: &str) -> Result<Area, String> {

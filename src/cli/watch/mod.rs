@@ -27,22 +27,6 @@ const SETTLE: Duration = Duration::from_millis(60);
 /// Pixels in the first picture.
 const COARSE_PIXELS: u32 = 60_000;
 
-#[derive(clap::Args)]
-#[group(skip)]
-pub struct Arguments {
-    /// Render again on every save, and serve a live preview
-    #[arg(long)]
-    pub watch: bool,
-    /// The preview's port on 127.0.0.1 [default: 7878, or else any that is free]
-    #[cfg(feature = "preview")]
-    #[arg(long, requires = "watch")]
-    port: Option<u16>,
-    /// Open the preview in a browser
-    #[cfg(feature = "preview")]
-    #[arg(long, requires = "watch")]
-    open: bool,
-}
-
 struct Watcher<'a> {
     arguments: &'a render::Arguments,
     format: Format,
