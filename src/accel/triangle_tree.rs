@@ -38,8 +38,10 @@ impl TriangleTree {
         }
         let branches = sah::build(&mut items, &corners);
         let bounds = branches.first().map_or(Bounds::EMPTY, |root| root.bounds);
-        let (tree, order): (_, Vec<u32>) =
-            rayon::join(|| collapse(&branches), move || items.iter().map(|item| item.triangle() as u32).collect());
+        // Each list goes before the next comes, since fresh memory is slow to touch.
+        let order: Vec<u32> = items.par_iter().with_min_len(1 << 16).map(|item| item.triangle() as u32).collect();
+        drop(items);
+        let tree = collapse(&branches);
         drop(branches);
         let mut lengths = vec![0u8; order.len() + 1];
         for child in tree.nodes.iter().flat_map(|node| node.children).map(Child) {

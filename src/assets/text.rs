@@ -1,12 +1,15 @@
 //! Reads files, and turns their bytes into text whatever the encoding.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use rayon::prelude::*;
 
 use crate::diagnostics::Diagnostic;
+
+const PIECE: usize = 2 << 20;
 
 /// The bytes of a file, unpacked if it is gzipped. At most `limit` of them.
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Diagnostic> {
@@ -23,8 +26,13 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Diagnostic> {
     if metadata.len() > limit {
         return Err(too_large());
     }
-    let mut bytes = crate::memory::with_capacity(metadata.len() as usize);
-    File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(failed)?;
+    let mut bytes = crate::memory::zeroed(metadata.len() as usize);
+    // In pieces, so that the threads share the copying and the page faults.
+    let read_piece = |(index, piece): (usize, &mut [u8])| {
+        let mut file = File::open(path)?;
+        file.seek(SeekFrom::Start((index * PIECE) as u64)).and_then(|_| file.read_exact(piece))
+    };
+    bytes.par_chunks_mut(PIECE).enumerate().try_for_each(read_piece).map_err(failed)?;
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }

@@ -3,10 +3,8 @@
 use std::sync::LazyLock;
 
 use glam::Vec3;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Picture;
 use crate::description::{Fields, Range, choice};
 use crate::math::color::{LUMINANCE, decode_srgb, encode_srgb};
 use crate::math::random::hash;
@@ -159,39 +157,41 @@ impl SrgbBytes {
     }
 }
 
-impl Picture {
-    pub(super) fn to_bytes(&self) -> Vec<u8> {
+/// Pixels of one row, the first of them at `place`.
+pub struct Run<'a> {
+    pub values: &'a [f32],
+    pub channels: usize,
+    pub place: [u32; 2],
+    /// Of the whole picture. It is read only if the display needs it.
+    pub range: [f32; 2],
+}
+
+impl Display {
+    pub fn store_bytes(&self, run: Run, out: &mut [u8]) {
         let table = &*SRGB_BYTES;
-        self.quantize(|linear| table.of(linear), |share| (share * 255.0 + 0.5) as u8)
+        self.store(run, out, |linear| table.of(linear), |share| (share * 255.0 + 0.5) as u8);
     }
 
-    pub(super) fn to_words(&self) -> Vec<u16> {
+    pub fn store_words(&self, run: Run, out: &mut [u16]) {
         let word = |share: f32| (share * 65_535.0 + 0.5) as u16;
-        self.quantize(|linear| word(encode_srgb(linear.clamp(0.0, 1.0).into()) as f32), word)
+        self.store(run, out, |linear| word(encode_srgb(linear.clamp(0.0, 1.0).into()) as f32), word);
     }
 
-    fn quantize<T: Copy + Default + Send>(
-        &self,
-        srgb: impl Fn(f32) -> T + Sync,
-        raw: impl Fn(f32) -> T + Sync,
-    ) -> Vec<T> {
-        let (display, length) = (&self.display, self.width() as usize * self.channels);
-        let is_plain = self.channels == 3
-            && display.is_srgb()
-            && *display == Display { pass: display.pass, ..display.for_pass(Pass::Albedo) };
-        let mut out = vec![T::default(); self.values.len()];
-        let rows = out.par_chunks_mut(length).zip(self.values.par_chunks(length)).enumerate().with_min_len(16);
-        rows.for_each(|(y, (out, row))| {
-            if is_plain {
-                return out.iter_mut().zip(row).for_each(|(out, &value)| *out = srgb(value));
-            }
-            for (x, (out, pixel)) in (self.area.x..).zip(out.chunks_mut(self.channels).zip(row.chunks(self.channels))) {
-                let shown = display.show(straight(pixel), self.range, x, self.area.y + y as u32).to_array();
-                out[..3].copy_from_slice(&if display.is_srgb() { shown.map(&srgb) } else { shown.map(&raw) });
-                out[3..].iter_mut().for_each(|alpha| *alpha = raw(pixel[3]));
-            }
-        });
-        out
+    fn store<T: Copy>(&self, run: Run, out: &mut [T], srgb: impl Fn(f32) -> T, raw: impl Fn(f32) -> T) {
+        if run.channels == 3
+            && self.is_srgb()
+            && self.tone_map == ToneMap::Clamp
+            && self.levels.is_none()
+            && !self.is_halftone
+        {
+            return out.iter_mut().zip(run.values).for_each(|(out, &value)| *out = srgb(value));
+        }
+        for (x, (out, pixel)) in (run.place[0]..).zip(out.chunks_mut(run.channels).zip(run.values.chunks(run.channels)))
+        {
+            let shown = self.show(straight(pixel), run.range, x, run.place[1]).to_array();
+            out[..3].copy_from_slice(&if self.is_srgb() { shown.map(&srgb) } else { shown.map(&raw) });
+            out[3..].iter_mut().for_each(|alpha| *alpha = raw(pixel[3]));
+        }
     }
 }
 

@@ -6,8 +6,9 @@ use std::path::Path;
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{DynamicImage, ImageBuffer, ImageFormat, ImageResult};
+use rayon::prelude::*;
 
-use super::{Picture, file};
+use super::{Area, Display, Picture, Run, file};
 use crate::diagnostics::Diagnostic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,27 +75,47 @@ fn encode_exr(image: &DynamicImage) -> exr::error::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+macro_rules! image {
+    ($area:expr, $channels:expr, $opaque:ident, $clear:ident, $values:expr) => {
+        match $channels {
+            3 => ImageBuffer::from_raw($area.width, $area.height, $values).map(DynamicImage::$opaque),
+            _ => ImageBuffer::from_raw($area.width, $area.height, $values).map(DynamicImage::$clear),
+        }
+        .expect("a picture has a value for each channel of each pixel")
+    };
+}
+
+pub fn image_of_bytes(area: Area, channels: usize, bytes: Vec<u8>) -> DynamicImage {
+    image!(area, channels, ImageRgb8, ImageRgba8, bytes)
+}
+
 impl Picture {
+    fn quantize<T: Copy + Default + Send>(&self, store: fn(&Display, Run, &mut [T])) -> Vec<T> {
+        let (mut out, length) = (vec![T::default(); self.values.len()], self.width() as usize * self.channels);
+        out.par_chunks_mut(length).zip(self.values.par_chunks(length)).enumerate().with_min_len(16).for_each(
+            |(y, (out, values))| {
+                let place = [self.area.x, self.area.y + y as u32];
+                store(&self.display, Run { values, channels: self.channels, place, range: self.range }, out);
+            },
+        );
+        out
+    }
+
     /// The pixels that a file of this `format` is made from.
     pub(crate) fn to_image(&self, format: Format) -> DynamicImage {
-        macro_rules! image {
-            ($opaque:ident, $clear:ident, $values:expr) => {
-                match self.channels {
-                    3 => ImageBuffer::from_raw(self.width(), self.height(), $values).map(DynamicImage::$opaque),
-                    _ => ImageBuffer::from_raw(self.width(), self.height(), $values).map(DynamicImage::$clear),
-                }
-            };
-        }
-        let image = match format {
+        match format {
             Format::Jpeg if self.channels == 4 => {
                 let values = self.values.chunks(4).flat_map(|pixel| &pixel[..3]).copied().collect();
                 return Self { channels: 3, values, ..*self }.to_image(format);
             }
-            Format::Png | Format::Jpeg => image!(ImageRgb8, ImageRgba8, self.to_bytes()),
-            Format::Png16 => image!(ImageRgb16, ImageRgba16, self.to_words()),
-            Format::Exr | Format::Hdr | Format::Pfm => image!(ImageRgb32F, ImageRgba32F, self.values.clone()),
-        };
-        image.expect("a picture has a value for each channel of each pixel")
+            Format::Png | Format::Jpeg => image_of_bytes(self.area, self.channels, self.quantize(Display::store_bytes)),
+            Format::Png16 => {
+                image!(self.area, self.channels, ImageRgb16, ImageRgba16, self.quantize(Display::store_words))
+            }
+            Format::Exr | Format::Hdr | Format::Pfm => {
+                image!(self.area, self.channels, ImageRgb32F, ImageRgba32F, self.values.clone())
+            }
+        }
     }
 
     pub(crate) fn save_as(&self, path: &Path, format: Format) -> Result<(), Diagnostic> {

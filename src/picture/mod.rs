@@ -9,8 +9,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::display::{Display, Pass};
-pub use self::encode::Format;
+pub use self::display::{Display, Pass, Run};
+pub use self::encode::{Format, image_of_bytes};
 use crate::diagnostics::Error;
 use crate::memory;
 

@@ -5,6 +5,7 @@
 
 mod adaptive;
 mod bounce;
+mod crew;
 mod direct;
 pub mod log;
 mod media;
@@ -16,15 +17,22 @@ mod subsurface;
 mod tile;
 mod whitted;
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
+use bytemuck::cast_slice;
+use glam::{Vec3, Vec4};
+use image::DynamicImage;
+
+use self::crew::Crew;
 use self::log::Log;
 use self::pattern::Pattern;
 use self::tile::Painter;
-use crate::picture::{Area, Display, Pass, Picture};
+use crate::memory;
+use crate::picture::{Area, Display, Pass, Picture, Run, image_of_bytes};
 use crate::simd::{InstructionSet, Task, Wide};
 use crate::world::World;
+
+const LARGEST_TILE: u32 = 32;
 
 /// What to render of a world.
 #[derive(Clone, Copy)]
@@ -84,7 +92,7 @@ impl<'a> Request<'a> {
 
     /// Large enough to fill a batch of rays, and small enough to share out evenly.
     fn tile_side(&self) -> u32 {
-        if self.samples() < 8 { 32 } else { 16 }
+        if self.samples() < 8 { LARGEST_TILE } else { LARGEST_TILE / 2 }
     }
 
     /// This shard's tiles that touch `area`. Neighbours go to different shards, which evens the load.
@@ -105,21 +113,39 @@ impl<'a> Request<'a> {
 
     /// Nothing if `progress` called it off.
     pub fn render_tiles(&self) -> Option<Rendered> {
-        let (settings, side, area) = (&self.world.settings, self.tile_side(), self.area());
-        let (mut picture, tiles) = (Picture::blank(area, self.channels(), self.display()), self.tiles(area));
-        let row = area.width as usize * picture.channels;
-        let (first, rest) = picture.values.split_at_mut(row * (side - area.y % side).min(area.height) as usize);
-        let bands = std::iter::once(first).chain(rest.chunks_mut(row * side as usize)).map(Mutex::new).collect();
-        let pattern = Pattern::new(settings.filter, self.samples());
-        let (taken, done, rays) = Default::default();
-        let crew =
-            Crew { request: self, pattern, area, channels: picture.channels, tiles: &tiles, bands, taken, done, rays };
-        rayon::in_place_scope(|scope| {
-            (0..rayon::current_num_threads().min(tiles.len()))
-                .for_each(|_| scope.spawn(|_| self.instruction_set.run(&crew)));
-        });
-        let (is_whole, rays) = (crew.done.into_inner() == tiles.len(), crew.rays.into_inner());
-        is_whole.then(|| Rendered { picture, tiles: tiles.iter().map(|tile| tile.overlap(area)).collect(), rays })
+        let (area, tiles) = (self.area(), self.tiles(self.area()));
+        let mut picture = Picture::blank(area, self.channels(), self.display());
+        let rays = self.fill(&tiles, &mut picture.values, |run, out| out.copy_from_slice(run.values))?;
+        Some(Rendered { picture, tiles: tiles.iter().map(|tile| tile.overlap(area)).collect(), rays })
+    }
+
+    /// The region in 8 bits, and the rays traced. It never holds the floats, which take four times
+    /// the memory, so the display must not need their range.
+    pub fn render_bytes(&self) -> Option<(DynamicImage, u64)> {
+        let (mut bytes, display) = (memory::zeroed(self.region.pixels() * self.channels()), self.display());
+        let rays = self.fill(&self.tiles(self.region), &mut bytes, |run, out| display.store_bytes(run, out))?;
+        Some((image_of_bytes(self.region, self.channels(), bytes), rays))
+    }
+
+    /// Has `store` put each row of each tile among the `values` of the area, and counts the rays.
+    fn fill<T: Send>(&self, tiles: &[Area], values: &mut [T], store: impl Fn(Run, &mut [T]) + Sync) -> Option<u64> {
+        let (side, area, channels) = (self.tile_side(), self.area(), self.channels());
+        let row = area.width as usize * channels;
+        let (first, rest) = values.split_at_mut(row * (side - area.y % side).min(area.height) as usize);
+        let bands: Vec<_> =
+            std::iter::once(first).chain(rest.chunks_mut(row * side as usize)).map(Mutex::new).collect();
+        let deliver = |tile: Area, colors: &[Vec4]| {
+            let (band, kept) = (Area { y: tile.y, height: side, ..area }.overlap(area), tile.overlap(area));
+            let mut values =
+                bands[(tile.y / side - area.y / side) as usize].lock().unwrap_or_else(PoisonError::into_inner);
+            let mut opaque = [Vec3::ZERO; LARGEST_TILE as usize];
+            for (y, (to, from)) in (kept.y..).zip(band.rows(kept, channels).zip(tile.rows(kept, 1))) {
+                opaque.iter_mut().zip(&colors[from.clone()]).for_each(|(to, from)| *to = from.truncate());
+                let row = if channels == 3 { cast_slice(&opaque[..from.len()]) } else { cast_slice(&colors[from]) };
+                store(Run { values: row, channels, place: [kept.x, y], range: [0.0, 1.0] }, &mut values[to]);
+            }
+        };
+        Crew::paint(self, tiles, &deliver)
     }
 
     pub fn render(&self) -> Option<Picture> {
@@ -129,51 +155,6 @@ impl<'a> Request<'a> {
     /// Traces the centre of one pixel, and notes all that happens.
     pub fn explain(&self, pixel: [u32; 2]) -> ([f32; 3], Log) {
         self.instruction_set.run((&Request { samples: 1, ..*self }, pixel))
-    }
-}
-
-/// What the threads of one render share.
-struct Crew<'a> {
-    request: &'a Request<'a>,
-    pattern: Pattern,
-    area: Area,
-    channels: usize,
-    tiles: &'a [Area],
-    /// The picture's values, for each row of tiles.
-    bands: Vec<Mutex<&'a mut [f32]>>,
-    taken: AtomicUsize,
-    done: AtomicUsize,
-    rays: AtomicU64,
-}
-
-impl Task for &Crew<'_> {
-    type Output = ();
-
-    fn run<S: Wide>(self) {
-        let (mut painter, side, total) =
-            (Painter::<S>::new(self.request, &self.pattern), self.request.tile_side(), self.tiles.len());
-        let is_wanted = || (self.request.progress)(self.done.load(Relaxed), total);
-        while let Some(&tile) = self.tiles.get(self.taken.fetch_add(1, Relaxed)) {
-            let Some(colors) = painter.paint(tile, &is_wanted) else { break };
-            let (band, kept) =
-                (Area { y: tile.y, height: side, ..self.area }.overlap(self.area), tile.overlap(self.area));
-            let mut values = self.bands[(tile.y / side - self.area.y / side) as usize]
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner);
-            for (to, from) in band.rows(kept, self.channels).zip(tile.rows(kept, 1)) {
-                match self.channels {
-                    3 => values[to]
-                        .as_chunks_mut()
-                        .0
-                        .iter_mut()
-                        .zip(&colors[from])
-                        .for_each(|(to, from)| *to = from.truncate().to_array()),
-                    _ => values[to].copy_from_slice(bytemuck::cast_slice(&colors[from])),
-                }
-            }
-            self.done.fetch_add(1, Relaxed);
-        }
-        self.rays.fetch_add(painter.whitted.rays, Relaxed);
     }
 }
 

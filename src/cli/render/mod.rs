@@ -15,8 +15,8 @@ use super::{Outcome, Status, console};
 use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;
 use crate::picture::part::{self, Header};
-use crate::picture::{Area, Format, Pass, file};
-use crate::render::Request;
+use crate::picture::{Area, Format, Pass, Picture, file};
+use crate::render::{Rendered, Request};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -87,6 +87,28 @@ enum Product {
     Part((u32, u32)),
 }
 
+/// A product that waits to be written.
+enum Made {
+    Bytes(image::DynamicImage),
+    Floats(Picture, Format),
+    Part(Rendered),
+}
+
+impl Made {
+    /// With the rays traced.
+    fn render(request: &Request, product: Product) -> Option<(Self, u64)> {
+        if matches!(product, Product::Picture(Format::Png)) && !request.display().needs_range() {
+            return request.render_bytes().map(|(image, rays)| (Self::Bytes(image), rays));
+        }
+        let rendered = request.render_tiles()?;
+        let rays = rendered.rays;
+        Some(match product {
+            Product::Picture(format) => (Self::Floats(rendered.picture.finish(request.region), format), rays),
+            Product::Part(_) => (Self::Part(rendered), rays),
+        })
+    }
+}
+
 /// Renders files one after another, and keeps their totals.
 struct Run<'a> {
     arguments: &'a Arguments,
@@ -138,17 +160,18 @@ impl Run<'_> {
             return Ok(());
         }
         let (progress, loaded) = (Progress::new(output, arguments.quiet), Instant::now());
-        let rendered = Request { progress: &|done, total| progress.show(done, total), ..request }.render_tiles();
+        let shown = Request { progress: &|done, total| progress.show(done, total), ..request };
+        let (made, rays) = Made::render(&shown, product).expect("the progress bar never calls a render off");
         drop(progress);
-        let (rendered, traced) = (rendered.expect("the progress bar never calls a render off"), Instant::now());
-        match product {
-            Product::Picture(format) => rendered.picture.finish(request.region).save_as(output, format)?,
-            Product::Part((number, _)) => file::replace(
-                output,
-                &Header { job: described.clone(), number, tiles: rendered.tiles }.encode(&rendered.picture),
-            )?,
+        let traced = Instant::now();
+        match made {
+            Made::Bytes(image) => Format::Png.save(&image, output)?,
+            Made::Floats(picture, format) => picture.save_as(output, format)?,
+            Made::Part(Rendered { picture, tiles, .. }) => {
+                file::replace(output, &Header { job: described.clone(), number: shard.0, tiles }.encode(&picture))?
+            }
         }
-        self.stats.add_render(rendered.rays, traced - loaded, traced.elapsed());
+        self.stats.add_render(rays, traced - loaded, traced.elapsed());
         let (Area { width, height, .. }, samples) = (request.region, console::count(request.samples(), "sample"));
         self.tell(format!(
             "wrote {} ({width}x{height}, {samples}) in {:.2} s",
