@@ -106,7 +106,7 @@ impl Picture {
         match format {
             Format::Jpeg if self.channels == 4 => {
                 let values = self.values.chunks(4).flat_map(|pixel| &pixel[..3]).copied().collect();
-                return Self { channels: 3, values, ..*self }.to_image(format);
+                Self { channels: 3, values, ..*self }.to_image(format)
             }
             Format::Png | Format::Jpeg => image_of_bytes(self.area, self.channels, self.quantize(Display::store_bytes)),
             Format::Png16 => {

@@ -113,6 +113,7 @@ static KEPT_LANES: [u64; 256] = {
     table
 };
 
+/// It gathers by plain loads: QEMU 7.2 misreads the gather instruction when its index is in `ymm4`.
 impl Simd for Avx2 {
     type Mask = __m256;
 
@@ -141,11 +142,6 @@ impl Simd for Avx2 {
             Self::splat(bits).and(lanes).same_bits(lanes)
         }
         fn least(self) -> f32 { Sse2(_mm_min_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0))).least() }
-        // The index is clamped into the table before it is used.
-        fn gather(table: &[u32], index: Self) -> Self {
-            let index = _mm256_min_epu32(cast(index), _mm256_set1_epi32(last_index(table)));
-            Self(_mm256_i32gather_ps::<4>(table.as_ptr().cast(), index))
-        }
         fn compress(self, bits: u32, out: &mut [u32]) {
             let kept = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(KEPT_LANES[bits as usize & 255] as i64));
             out[..8].copy_from_slice(self.permute(cast(kept)).words());
