@@ -8,8 +8,8 @@ use super::whitted::{Hit, Whitted};
 use crate::geometry::Rays;
 use crate::math::random::{branch, reverse_bits};
 use crate::shading::brdf::{Basics, Shade};
+use crate::shading::fresnel;
 use crate::shading::microfacet::Microfacets;
-use crate::shading::{Material, fresnel};
 use crate::simd::{F32, Frame, Mask, U32, V3, Wide, kernel};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -98,11 +98,11 @@ impl<S: Wide> Whitted<'_, S> {
 
     /// Mirror reflection, and Fresnel's split of the clear share.
     #[inline(always)]
-    pub fn bounce(&mut self, hit: &Hit<S>, material: &Material, shade: &Shade<S>, basics: &Basics<S>) {
+    pub fn bounce(&mut self, hit: &Hit<S>, shade: &Shade<S>, basics: &Basics<S>) {
         kernel!(S, {
             let (mut hit, mut facet) = (*hit, Facet { normal: shade.normal, frost: None });
             let (mut reflected, mut split, mut spread) = (basics.mirror.unwrap_or(V3::zero()), None, hit.packet.spread);
-            if let Some(clear) = basics.clear.filter(|_| material.interior.is_some()) {
+            if let Some(clear) = basics.clear {
                 if let Some(alpha) = basics.frost {
                     let (facets, frame) = (Microfacets::ggx(alpha), Frame::about(shade.normal));
                     let normal = frame.world(facets.sample(frame.local(shade.view), hit.packet.draw(FROST).point()));

@@ -6,7 +6,6 @@ use crate::geometry::{Rays, Search, Surface};
 use crate::limits;
 use crate::shading::fresnel;
 use crate::shading::light::Arrival;
-use crate::shading::texture::Site;
 use crate::simd::{F32, Mask, U32, V3, Wide, groups, kernel, set_bits};
 use crate::world::World;
 
@@ -158,11 +157,7 @@ impl<S: Wide> Whitted<'_, S> {
                 shadow.rays.origin = surface.below().or(mask, shadow.rays.origin);
                 for (number, mask) in groups(surface.material, mask) {
                     let material = &self.world.materials[number as usize];
-                    let site = if material.needs_detail {
-                        Site::new(instance, &surface, rays.direction, F32::zero(), mask)
-                    } else {
-                        None
-                    };
+                    let site = material.site(instance, &surface, rays.direction, F32::zero(), mask);
                     let mut through = V3::zero();
                     if let Some(interior) = material.interior {
                         let shade = material.shade(instance, &surface, site.as_ref(), -rays.direction);

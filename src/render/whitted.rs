@@ -14,7 +14,6 @@ use crate::picture::Pass;
 use crate::shading::Material;
 use crate::shading::brdf::{Model, Scatter, Shade};
 use crate::shading::light::SKY_BLUR;
-use crate::shading::texture::Site;
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, groups, kernel, set_bits};
 use crate::world::World;
 
@@ -207,11 +206,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
         let (instance, material) =
             (&self.world.geometry.instances[hit.instance as usize], &self.world.materials[hit.material as usize]);
         let direction = hit.packet.rays.direction;
-        let site = if material.needs_detail {
-            Site::new(instance, hit.surface, direction, hit.width(), hit.mask)
-        } else {
-            None
-        };
+        let site = material.site(instance, hit.surface, direction, hit.width(), hit.mask);
         if let Some(opacity) = &material.opacity {
             let mut opacity = opacity.number(site.as_ref());
             if matches!(self.pass, Pass::Depth | Pass::Id) {
@@ -262,7 +257,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
                 }
             }
             if basics.mirror.is_some() || basics.clear.is_some() {
-                self.bounce(hit, material, shade, basics);
+                self.bounce(hit, shade, basics);
             }
         })
     }

@@ -9,7 +9,7 @@ use crate::assets::Assets;
 use crate::description::{Fields, Node, Range};
 use crate::diagnostics::{Report, Span};
 use crate::geometry::{Instance, Surface};
-use crate::simd::{Simd, V3};
+use crate::simd::{F32, Mask, Simd, V3};
 
 pub struct Material {
     pub model: Model,
@@ -50,6 +50,19 @@ impl Material {
     /// Whether a shadow ray stops here.
     pub fn is_opaque(&self) -> bool {
         self.opacity.is_none() && self.interior.is_none()
+    }
+
+    /// Where its textures are looked up, for a ray `width` across. Nothing if it has no need of that.
+    #[inline(always)]
+    pub fn site<S: Simd>(
+        &self,
+        instance: &Instance,
+        surface: &Surface<S>,
+        direction: V3<S>,
+        width: F32<S>,
+        mask: Mask<S>,
+    ) -> Option<Site<S>> {
+        if self.needs_detail { Site::new(instance, surface, direction, width, mask) } else { None }
     }
 
     /// The surface as the model sees it from `view`: with its relief, and never facing away.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::assets::Assets;
 use crate::description::{Fields, Kind, Node};
 use crate::diagnostics::{Report, did_you_mean};
+use crate::limits;
 use crate::shading::Material;
 
 pub struct Materials<'a> {
@@ -39,8 +40,12 @@ impl<'a> Materials<'a> {
         let found = match &node.kind {
             Kind::Text(name) => self.named.get(name).copied().unwrap_or_else(|| {
                 // Past the limit on errors, the search for a near name would be wasted.
-                let names: Vec<&str> =
-                    self.named.keys().map(String::as_str).take_while(|_| self.report.errors() < 100).collect();
+                let names: Vec<&str> = self
+                    .named
+                    .keys()
+                    .map(String::as_str)
+                    .take_while(|_| self.report.errors() < limits::DIAGNOSTICS)
+                    .collect();
                 let help = if names.is_empty() {
                     format!("define it: `materials: {{\"{name}\": Phong()}}`")
                 } else {
