@@ -116,29 +116,40 @@ fn the_preview_follows_edits_explains_pixels_and_orbits() {
         (Folder::new(), STILL_LIFE.replace("(70, 50)", "(420, 300)").replace("(1.1, 1, 0)", "(0.4, 1, 1)"));
     let server = Server::watch(&mut folder.write("s.ron", &scene).command("s.ron"));
     let browser = Browser::open(&format!("http://127.0.0.1:{}/", server.port));
-    let corner = || {
-        browser.value("(c => (c.drawImage(q('#picture'), 0, 0), c.getImageData(1, 1, 1, 1).data.join()))(document.createElement('canvas').getContext('2d'))")
-    };
+    browser.value(
+        "window.corner = () => (c => (c.drawImage(q('#picture'), 0, 0), c.getImageData(1, 1, 1, 1).data.join()))(document.createElement('canvas').getContext('2d'))",
+    );
+    let corner = || browser.value("corner()");
     browser.shows("#status", "420 × 300 · done");
+    // Notes the corner at the very moment of each change, where polling would miss a blank.
+    browser.value(
+        "(window.seen = [], new MutationObserver(() => seen.push(corner())).observe(q('#sheet'), {subtree: true, childList: true, attributes: true}))",
+    );
     folder.write("s.ron", scene.replace("Gradient()", "Color((1, 0, 0))"));
     eventually(|| corner() == "255,0,0,255");
     folder.write("s.ron", scene.replace("material: \"gold\"", "material: \"<b>glod\""));
     browser.shows("#problems", "material: \"<b>glod\"");
-    assert!(corner() == "255,0,0,255" && browser.value("q('b')").is_null());
+    assert_eq!(corner(), "255,0,0,255");
+    assert_eq!(browser.value("q('b')"), Value::Null);
     browser.screenshot("preview-error");
     folder.write("s.ron", &scene);
     eventually(|| browser.value("q('#problems').textContent") == "" && corner() != "255,0,0,255");
     browser.shows("#status", "done");
-    browser.drag("#picture", 0);
+    browser.drag("#sheet", 0);
     browser.shows("#explanation", "Glass · s.ron:10");
     browser.screenshot("preview");
-    browser.drag("#picture", 120);
+    browser.drag("#sheet", 120);
     browser.shows("#camera", "position: (-3.956, 2, 4.511)");
     browser.value("q('#stage').dispatchEvent(new WheelEvent('wheel', {deltaY: 100}))");
     browser.shows("#camera", "position: (-4.461");
+    // The label soon changes back.
+    browser
+        .value("new MutationObserver(() => seen.push(q('#copy').textContent)).observe(q('#copy'), {childList: true})");
     browser.drag("#copy", 0);
-    browser.shows("#copy", "Copied");
+    eventually(|| browser.value("seen.includes('Copied')") == true);
     browser.value("(q('#pass').value = 'id', q('#pass').onchange(), q('#zoom-in').click())");
     eventually(|| corner() == "0,0,0,255");
-    assert!(browser.value("q('#fit').textContent") != "Fit" && folder.read("s.ron") == scene.as_bytes());
+    assert_ne!(browser.value("q('#fit').textContent"), "Fit");
+    assert_eq!(folder.read("s.ron"), scene.as_bytes());
+    assert_eq!(browser.value("[seen.includes('255,0,0,255'), seen.includes('0,0,0,0')]"), json!([true, false]));
 }

@@ -28,11 +28,11 @@ fn each_save_gives_the_bytes_of_a_plain_render_and_errors_keep_the_picture() {
     ] {
         let before = http(server.port, "GET /picture", "").1;
         folder.write(name, "v x (");
-        let broken = server.state(|state| state["problems"][0]["is_error"] == true);
-        assert!(
-            broken["problems"][0]["text"].as_str().unwrap().contains(&format!("{name}:1"))
-                && http(server.port, "GET /picture", "").1 == before
-        );
+        let place = format!("{name}:1");
+        let broken =
+            server.state(|state| state["problems"][0]["text"].as_str().is_some_and(|text| text.contains(&place)));
+        assert_eq!(broken["problems"][0]["is_error"], true);
+        assert!(http(server.port, "GET /picture", "").1 == before);
         std::fs::rename(folder.write("saving", contents).path("saving"), folder.path(name)).unwrap();
         state = server.finished_after(&state);
         folder.ok("s.ron -o plain.png");

@@ -89,11 +89,13 @@ impl Board {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn update(&self, change: impl FnOnce(&mut State)) {
+    /// Returns the version that has the change.
+    pub fn update(&self, change: impl FnOnce(&mut State)) -> u64 {
         let mut state = self.lock();
         change(&mut state);
         state.version += 1;
         self.changed.notify_all();
+        state.version
     }
 
     /// The state, once it is no longer at `version`, or after a while.

@@ -19,7 +19,7 @@ async function follow() {
       await show(await (await fetch(`state?after=${state.version}`)).json());
     } catch {
       $("status").textContent = "raytrace has stopped; waiting for it";
-      state = { ...state, version: 0, picture: 0 };
+      [state, viewVersion] = [{ ...state, version: 0, picture: 0 }, 0];
       await new Promise(resume => setTimeout(resume, 1000));
     }
   }
@@ -29,11 +29,13 @@ async function show(next) {
   const old = state, isBroken = next.problems.some(problem => problem.is_error);
   state = next;
   if (next.picture !== old.picture && next.picture) {
-    $("picture").src = `picture?${next.picture}`;
-    await $("picture").decode().catch(() => {});
+    // Decoded aside and then swapped in, so that the page always holds a whole picture.
+    const picture = make("img", { id: "picture", alt: "", draggable: false, src: `picture?${next.picture}` });
+    await picture.decode().then(() => $("picture").replaceWith(picture), () => {});
     if (next.percent === 100 && pixel) explain();
   }
-  if (!sending && !drag) [aim, $("pass").value] = [next.view.aim, next.view.pass];
+  // A state from before the last change of view would undo that change.
+  if (!sending && !drag && next.version >= viewVersion) [aim, $("pass").value] = [next.view.aim, next.view.pass];
   document.title = `${isBroken ? "✗ " : ""}${next.name}`;
   $("name").textContent = next.name;
   $("status").textContent = isBroken ? "not rendered: see the error" : `${next.size.join(" × ")} · ${next.percent === 100 ? "done" : `${next.percent}%`}`;
@@ -47,14 +49,15 @@ async function show(next) {
 }
 
 // One request at a time, and always the latest view last.
-let sending = false, isStale = false;
+let sending = false, isStale = false, viewVersion = 0;
 async function sendView() {
   isStale = true;
   if (sending) return;
   for (sending = true; isStale; ) {
     isStale = false;
     const numbers = aim && [...aim.position, ...aim.look_at, ...(aim.height ? [aim.height] : [])];
-    await fetch(`view?pass=${$("pass").value}${aim ? `&aim=${numbers.join(",")}` : ""}`, { method: "POST" }).catch(() => {});
+    const sent = fetch(`view?pass=${$("pass").value}${aim ? `&aim=${numbers.join(",")}` : ""}`, { method: "POST" });
+    viewVersion = await sent.then(answer => answer.json()).catch(() => 0);
   }
   sending = false;
 }

@@ -67,10 +67,9 @@ pub fn answer(request: &Parts, board: &Board, port: u16) -> Answer {
         ("GET", "/picture") => Some(content("image/png", board.lock().png.clone())),
         ("GET", "/state") => json(&*board.after(query("after").and_then(|version| version.parse().ok()).unwrap_or(0))),
         ("GET", "/explain") => explanation(board, query("pixel")),
-        ("POST", "/view") => view(query("pass"), query("aim")).map(|view| {
-            board.update(|state| state.view = view);
-            content("text/plain", "")
-        }),
+        ("POST", "/view") => {
+            view(query("pass"), query("aim")).and_then(|view| json(&board.update(|state| state.view = view)))
+        }
         _ => return refusal(StatusCode::NOT_FOUND),
     };
     answer.unwrap_or_else(|| refusal(StatusCode::BAD_REQUEST))
