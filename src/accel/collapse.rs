@@ -1,6 +1,6 @@
 //! Turns a binary tree into the cheapest wide one, by the dynamic programme of Ylitie et al. (2017).
 
-use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
 
 use super::node::{Child, Node, Tree};
 use crate::math::Bounds;
@@ -12,9 +12,8 @@ pub struct Branch {
     pub bounds: Bounds,
     /// How far on the right child is.
     pub right: u32,
-    /// The items below it.
-    pub first: u32,
-    pub count: u32,
+    /// What a wide node holds if this is a leaf.
+    pub child: Child,
     /// Nibble `n`: of `n + 1` slots, how many go to the left child; 0 if one slot fewer does as well.
     /// The lowest is 1 if, given a single slot, this is a leaf.
     plan: u32,
@@ -24,8 +23,11 @@ pub struct Branch {
 pub type Costs = [f32; 7];
 
 impl Branch {
-    pub fn leaf(bounds: Bounds, first: u32, count: u32) -> Self {
-        Self { bounds, right: 0, first, count, plan: 1 }
+    /// Holds the place of a parent until its children are known.
+    pub const PENDING: Self = Self::leaf(Bounds::EMPTY, Child::ROOT);
+
+    pub const fn leaf(bounds: Bounds, child: Child) -> Self {
+        Self { bounds, right: 0, child, plan: 1 }
     }
 
     /// Makes this the parent of two subtrees. Stepping into it as a node costs `as_node`.
@@ -55,28 +57,63 @@ impl Branch {
     }
 }
 
-pub fn collapse(branches: &[Branch]) -> Tree {
-    if branches.is_empty() {
-        return Tree { nodes: vec![Node::EMPTY], stack_size: 0 };
+/// A wide tree in the making. Its subtrees may come first, from any thread and in any order.
+pub struct Collapse(Mutex<Tree>);
+
+impl Collapse {
+    pub fn new(items: usize) -> Self {
+        let mut nodes = memory::with_capacity(1 + items / 8);
+        nodes.push(Node::EMPTY);
+        Self(Mutex::new(Tree { nodes, stack_size: 0 }))
     }
-    let (mut root, slots) = Slots::node(branches, 0);
-    let subtree = |slot: usize| {
-        let mut nodes = memory::with_capacity(branches[slots.branches[slot]].count as usize / 12);
-        (slot, fill(branches, slots.branches[slot], &mut nodes), nodes)
-    };
-    let inner: Vec<usize> = (0..slots.used).filter(|&slot| !Child(root.children[slot]).is_leaf()).collect();
-    let subtrees: Vec<_> = inner.into_par_iter().map(subtree).collect();
-    let mut nodes = memory::with_capacity(1 + subtrees.iter().map(|(_, _, nodes)| nodes.len()).sum::<usize>());
-    nodes.push(Node::EMPTY);
-    let mut deepest = 0;
-    for (slot, stack_size, own) in subtrees {
-        let start = nodes.len() as u32;
+
+    /// Makes nodes of all but the top of a subtree, and adds that top to `out` with them as its leaves.
+    pub fn subtree(&self, branches: &[Branch], area: &impl Fn(Bounds) -> f32, out: &mut Vec<Branch>) -> Costs {
+        let (mut top, slots) = Slots::node(branches, 0);
+        let mut nodes = Vec::with_capacity(branches.len() / 6);
+        // Index 0 means no child, so these count from 1.
+        nodes.push(Node::EMPTY);
+        let stack_size = slots.fill(branches, &mut top, &mut nodes);
+        let mut tree = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let start = tree.nodes.len() as u32 - 1;
         let moved = |child: u32| if child as i32 > 0 { child + start } else { child };
-        nodes.extend(own.iter().map(|node| Node { children: node.children.map(moved), ..*node }));
-        (root.children[slot], deepest) = (start, deepest.max(stack_size));
+        tree.nodes.extend(nodes[1..].iter().map(|node| Node { children: node.children.map(moved), ..*node }));
+        tree.stack_size = tree.stack_size.max(stack_size);
+        drop(tree);
+        let child = |at: usize| slots.branches[..slots.used].iter().position(|&own| own == at);
+        prune(branches, 0, &|at| child(at).map(|slot| Child(moved(top.children[slot]))), area, out)
     }
-    nodes[0] = root;
-    Tree { nodes, stack_size: slots.used + deepest }
+
+    /// The whole tree, of which `branches` are the top.
+    pub fn finish(self, branches: &[Branch]) -> Tree {
+        let mut tree = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
+        if !branches.is_empty() {
+            let (mut root, slots) = Slots::node(branches, 0);
+            tree.stack_size += slots.used + slots.fill(branches, &mut root, &mut tree.nodes);
+            tree.nodes[0] = root;
+        }
+        tree
+    }
+}
+
+/// Copies the subtree of branch `at`, down to the branches that `child` has finished.
+fn prune(
+    branches: &[Branch],
+    at: usize,
+    child: &impl Fn(usize) -> Option<Child>,
+    area: &impl Fn(Bounds) -> f32,
+    out: &mut Vec<Branch>,
+) -> Costs {
+    let (Branch { bounds, right, .. }, own) = (branches[at], out.len());
+    out.push(Branch::leaf(bounds, child(at).unwrap_or(Child::ROOT)));
+    if child(at).is_some() {
+        // It fills one slot whatever is planned above, so its cost decides nothing.
+        return [0.0; 7];
+    }
+    let left = prune(branches, at + 1, child, area, out);
+    let offset = out.len() - own;
+    let right = prune(branches, at + right as usize, child, area, out);
+    out[own].join(offset, [left, right], area(bounds), None)
 }
 
 /// The branches that fill one wide node, and each one's rank from far to near, a nibble for each octant.
@@ -100,9 +137,21 @@ impl Slots {
         }
         for (slot, branch) in slots.branches[..slots.used].iter().map(|&at| &branches[at]).enumerate() {
             node.set_bounds(slot, branch.bounds);
-            node.children[slot] = if branch.is_leaf() { Child::leaf(branch.first, branch.count).0 } else { 0 };
+            node.children[slot] = if branch.is_leaf() { branch.child.0 } else { 0 };
         }
         (node, slots)
+    }
+
+    /// Adds the nodes below `node`, and gives the stack that walking them needs.
+    fn fill(&self, branches: &[Branch], node: &mut Node, nodes: &mut Vec<Node>) -> usize {
+        let mut deepest = 0;
+        for slot in (0..self.used).filter(|&slot| !branches[self.branches[slot]].is_leaf()) {
+            let ((mut below, slots), index) = (Self::node(branches, self.branches[slot]), nodes.len());
+            nodes.push(Node::EMPTY);
+            deepest = deepest.max(slots.used + slots.fill(branches, &mut below, nodes));
+            (nodes[index], node.children[slot]) = (below, index as u32);
+        }
+        deepest
     }
 
     fn take(&mut self, branches: &[Branch], at: usize, mut slots: u32) {
@@ -129,15 +178,4 @@ impl Slots {
         self.ranks[start..middle].iter_mut().for_each(|rank| *rank += (right_is_nearer ^ 0x1111_1111) * rights);
         self.ranks[middle..self.used].iter_mut().for_each(|rank| *rank += right_is_nearer * lefts);
     }
-}
-
-/// Adds the nodes for branch `at`, and gives the stack that walking them needs.
-fn fill(branches: &[Branch], at: usize, nodes: &mut Vec<Node>) -> usize {
-    let ((node, slots), index, mut deepest) = (Slots::node(branches, at), nodes.len(), 0);
-    nodes.push(node);
-    for slot in (0..slots.used).filter(|&slot| !Child(node.children[slot]).is_leaf()) {
-        nodes[index].children[slot] = nodes.len() as u32;
-        deepest = deepest.max(fill(branches, slots.branches[slot], nodes));
-    }
-    slots.used + deepest
 }

@@ -8,6 +8,7 @@ mod collapse;
 mod leaf;
 mod node;
 mod packet;
+mod partition;
 mod rays;
 mod sah;
 mod stream;

@@ -5,7 +5,7 @@ use bvh::bounding_hierarchy::{BHShape, BoundingHierarchy};
 use bvh::bvh::{Bvh, BvhNode};
 
 use super::beam::overlap;
-use super::collapse::{Branch, Costs, collapse};
+use super::collapse::{Branch, Collapse, Costs};
 use super::node::{Child, Tree};
 use super::packet::Waiting;
 use super::rays::LocalRays;
@@ -56,7 +56,7 @@ impl TopTree {
             let built = Bvh::build_par(&mut items);
             flatten(&built.nodes, 0, &items, unit, &mut branches);
         }
-        Self(collapse(&branches))
+        Self(Collapse::new(items.len()).finish(&branches))
     }
 }
 
@@ -64,11 +64,11 @@ fn flatten(nodes: &[BvhNode<f64, 3>], index: usize, items: &[Item], unit: f64, o
     let at = out.len();
     match nodes[index] {
         BvhNode::Leaf { shape_index, .. } => {
-            out.push(Branch::leaf(items[shape_index].bounds, items[shape_index].index, 1));
+            out.push(Branch::leaf(items[shape_index].bounds, Child::leaf(items[shape_index].index, 1)));
             [0.0; 7]
         }
         BvhNode::Node { child_l_index, child_r_index, .. } => {
-            out.push(Branch::leaf(Bounds::EMPTY, 0, 1));
+            out.push(Branch::PENDING);
             let left = flatten(nodes, child_l_index, items, unit, out);
             let offset = out.len() - at;
             let right = flatten(nodes, child_r_index, items, unit, out);

@@ -3,7 +3,6 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::collapse::collapse;
 use super::leaf::{Leaf, SPAN, WORDS};
 use super::node::{Child, Tree};
 use super::sah::{self, Item};
@@ -30,25 +29,16 @@ impl TriangleTree {
             let [a, b, c] = triangles[triangle];
             [positions[a as usize], positions[b as usize], positions[c as usize]]
         };
-        let mut items = memory::with_capacity(triangles.len());
-        let all = (0..triangles.len()).into_par_iter().with_min_len(4096);
-        all.clone().map(|triangle| Item::new(triangle, corners(triangle))).collect_into_vec(&mut items);
-        for flat in all.filter(|&triangle| !has_area(corners(triangle))).collect::<Vec<_>>().into_iter().rev() {
-            items.swap_remove(flat);
-        }
-        let branches = sah::build(&mut items, &corners);
-        let bounds = branches.first().map_or(Bounds::EMPTY, |root| root.bounds);
-        // Each list goes before the next comes, since fresh memory is slow to touch.
+        // The builder's items borrow the memory of the leaves, since fresh memory is slow to touch.
+        let mut words: Vec<u32> = memory::zeroed(triangles.len() * WORDS + SPAN);
+        let items = make_items(&mut bytemuck::pod_align_to_mut(&mut words).1[..triangles.len()], &corners);
+        let (tree, bounds) = sah::build(items, &corners);
         let order: Vec<u32> = items.par_iter().with_min_len(1 << 16).map(|item| item.triangle() as u32).collect();
-        drop(items);
-        let tree = collapse(&branches);
-        drop(branches);
         let mut lengths = vec![0u8; order.len() + 1];
         for child in tree.nodes.iter().flat_map(|node| node.children).map(Child) {
             lengths[if child.is_leaf() { child.first() } else { order.len() }] = child.length() as u8;
         }
-        let mut words = memory::zeroed(order.len() * WORDS + SPAN);
-        pack(&order, &lengths[..order.len()], &mut words, &corners);
+        pack(&order, &lengths[..order.len()], &mut words, positions, triangles);
         Self { tree, words, bounds }
     }
 
@@ -97,18 +87,44 @@ impl TriangleTree {
     }
 }
 
+/// Fills `items`, and keeps those of the triangles that have an area.
+fn make_items<'a>(items: &'a mut [Item], corners: &(impl Fn(usize) -> [Vec3; 3] + Sync)) -> &'a mut [Item] {
+    const RUN: usize = 4096;
+    let fill = |(run, items): (usize, &mut [Item])| {
+        let mut flats = Vec::new();
+        for (triangle, item) in (run * RUN..).zip(items) {
+            let corners = corners(triangle);
+            *item = Item::new(triangle, corners);
+            flats.extend((!has_area(corners)).then_some(triangle));
+        }
+        flats
+    };
+    let flats: Vec<Vec<usize>> = items.par_chunks_mut(RUN).enumerate().map(fill).collect();
+    let mut kept = items.len();
+    for flat in flats.into_iter().flatten().rev() {
+        kept -= 1;
+        items[flat] = items[kept];
+    }
+    &mut items[..kept]
+}
+
 /// `lengths` is that of the leaf which starts at each place in `order`, or 0.
-fn pack(order: &[u32], lengths: &[u8], words: &mut [u32], corners: &(impl Fn(usize) -> [Vec3; 3] + Sync)) {
+fn pack(order: &[u32], lengths: &[u8], words: &mut [u32], positions: &[Vec3], triangles: &[[u32; 3]]) {
     if order.len() > 1024
         && let Some(middle) = (order.len() / 2..order.len()).find(|&at| lengths[at] > 0)
     {
         let (order, lengths, words) =
             (order.split_at(middle), lengths.split_at(middle), words.split_at_mut(middle * WORDS));
-        rayon::join(|| pack(order.0, lengths.0, words.0, corners), || pack(order.1, lengths.1, words.1, corners));
+        rayon::join(
+            || pack(order.0, lengths.0, words.0, positions, triangles),
+            || pack(order.1, lengths.1, words.1, positions, triangles),
+        );
         return;
     }
-    // In a loop of their own, the cache misses overlap.
-    let fetched: Vec<[u32; 9]> = order.iter().map(|&triangle| bytemuck::cast(corners(triangle as usize))).collect();
+    // In loops of their own, the cache misses overlap.
+    let indices: Vec<[u32; 3]> = order.iter().map(|&triangle| triangles[triangle as usize]).collect();
+    let corners: Vec<Vec3> = indices.as_flattened().iter().map(|&index| positions[index as usize]).collect();
+    let fetched: &[[u32; 9]] = bytemuck::cast_slice(&corners);
     let mut first = 0;
     while let Some(length) = lengths.get(first).map(|&length| usize::from(length)) {
         let (leaf, members) = (&mut words[first * WORDS..][..length * WORDS], &order[first..first + length]);

@@ -11,7 +11,7 @@ use crate::assets::text;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Counts {
     /// Positions, UVs and normals.
     attributes: [usize; 3],

@@ -2,10 +2,12 @@
 
 mod chunk;
 mod fast;
+mod pieces;
 #[cfg(test)]
 mod tests;
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::Path;
 
 use glam::Vec3;
@@ -19,43 +21,58 @@ use crate::limits;
 use crate::math::color::decode_srgb;
 
 pub fn read(path: &Path) -> Result<MeshData, Diagnostic> {
-    parse(&text::read(path, "an OBJ mesh", limits::FILE_BYTES)?, path, 1 << 19)
-}
-
-/// Splits `text` after whole statements, about every `size` bytes.
-fn split(mut text: &str, size: usize) -> Vec<&str> {
-    let mut pieces = Vec::new();
-    while !text.is_empty() {
-        let bytes = text.as_bytes();
-        let ends_statement = |&at: &usize| {
-            let is_last_of_line_end = bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n');
-            is_last_of_line_end && !bytes[at.saturating_sub(256)..at].trim_ascii_end().ends_with(b"\\")
-        };
-        let (piece, rest) = text.split_at((size..bytes.len()).find(ends_statement).map_or(bytes.len(), |at| at + 1));
-        pieces.push(piece);
-        text = rest;
-    }
-    pieces
-}
-
-pub fn parse(text: &str, path: &Path, chunk_size: usize) -> Result<MeshData, Diagnostic> {
-    let pieces = split(text, chunk_size);
-    let mut chunks: Vec<Chunk> = pieces.par_iter().map(|piece| Chunk::parse(piece, None)).collect();
-    let mut total = Counts::default();
-    let befores: Vec<Counts> = chunks.iter().map(|chunk| total.add(chunk.counts())).collect();
-    let first_error = |chunks: &[Chunk]| {
-        let found = chunks.iter().zip(&befores).find_map(|(chunk, before)| Some((chunk.error.as_ref()?, before)));
-        found.map_or(Ok(()), |((note, error), before)| Err(error.clone().at(&span(note, before, path))))
+    const PIECE: usize = 1 << 19;
+    let chunks = match stream(path, PIECE) {
+        Some(chunks) => chunks,
+        None => parse(&text::read(path, "an OBJ mesh", limits::FILE_BYTES)?, PIECE),
     };
-    first_error(&chunks)?;
-    // Negative indices, and the lines of bad ones, are known once the chunks have been counted.
+    assemble(&chunks, path)
+}
+
+/// Parses a large UTF-8 file without holding its text. Nothing if it is of another kind, or changes meanwhile.
+fn stream(path: &Path, piece_size: usize) -> Option<Vec<Chunk>> {
+    let ranges = pieces::of_file(path, piece_size)?;
+    let chunk = |range: &Range<u64>, context| {
+        Some(Chunk::parse(str::from_utf8(&pieces::read(path, range.clone())?).ok()?, context))
+    };
+    let mut chunks = ranges.par_iter().map(|range| chunk(range, None)).collect::<Option<Vec<_>>>()?;
+    let is_steady = pending(&mut chunks, &ranges).into_par_iter().all(|(old, range, context)| {
+        let new = chunk(range, Some(context)).filter(|new| new.error.is_some() || new.counts() == old.counts());
+        new.map(|new| *old = new).is_some()
+    });
+    is_steady.then_some(chunks)
+}
+
+fn parse(text: &str, piece_size: usize) -> Vec<Chunk> {
+    let pieces = pieces::of_text(text, piece_size);
+    let mut chunks: Vec<Chunk> = pieces.par_iter().map(|piece| Chunk::parse(piece, None)).collect();
+    pending(&mut chunks, &pieces)
+        .into_par_iter()
+        .for_each(|(chunk, piece, context)| *chunk = Chunk::parse(piece, Some(context)));
     chunks
-        .par_iter_mut()
-        .zip(&pieces)
-        .zip(&befores)
-        .filter(|((chunk, _), _)| chunk.needs_counts(&total))
-        .for_each(|((chunk, piece), before)| *chunk = Chunk::parse(piece, Some((*before, total))));
-    first_error(&chunks)?;
+}
+
+/// What precedes each chunk, and what all hold.
+fn count(chunks: &[Chunk]) -> (Vec<Counts>, Counts) {
+    let mut total = Counts::default();
+    (chunks.iter().map(|chunk| total.add(chunk.counts())).collect(), total)
+}
+
+/// The chunks to parse again: negative indices, and the lines of bad ones, are known once all have been counted.
+fn pending<'a, P>(chunks: &'a mut [Chunk], pieces: &'a [P]) -> Vec<(&'a mut Chunk, &'a P, (Counts, Counts))> {
+    let ((befores, total), is_counted) = (count(chunks), chunks.iter().all(|chunk| chunk.error.is_none()));
+    let all =
+        chunks.iter_mut().zip(pieces).zip(befores).map(|((chunk, piece), before)| (chunk, piece, (before, total)));
+    all.filter(|(chunk, ..)| is_counted && chunk.needs_counts(&total)).collect()
+}
+
+fn assemble(chunks: &[Chunk], path: &Path) -> Result<MeshData, Diagnostic> {
+    let (befores, total) = count(chunks);
+    for (chunk, before) in chunks.iter().zip(&befores) {
+        if let Some((note, error)) = &chunk.error {
+            return Err(error.clone().at(&span(note, before, path)));
+        }
+    }
     let refuse =
         |problem: &str, help| Err(Diagnostic::error(format!("`{}` {problem}", path.display())).with_help(help));
     if total.triangles == 0 {
@@ -64,8 +81,8 @@ pub fn parse(text: &str, path: &Path, chunk_size: usize) -> Result<MeshData, Dia
     if total.triangles > limits::TRIANGLES {
         return refuse(&format!("has more than {} triangles", limits::TRIANGLES), "split it into several files");
     }
-    let mut mesh = join(&chunks);
-    apply_statements(&mut mesh, &chunks, &befores, path);
+    let mut mesh = join(chunks);
+    apply_statements(&mut mesh, chunks, &befores, path);
     for (chunk, before) in chunks.iter().zip(&befores) {
         chunk
             .polygons

@@ -4,11 +4,11 @@ use std::path::Path;
 use fastrand::Rng;
 use glam::Vec3;
 
-use super::parse;
+use super::{assemble, parse, stream};
 use crate::assets::mesh::{ABSENT, MeshData};
 
 fn read(text: &str) -> MeshData {
-    parse(text, Path::new("test.obj"), 1 << 19).unwrap()
+    assemble(&parse(text, 1 << 19), Path::new("test.obj")).unwrap()
 }
 
 fn soup(mesh: &MeshData) -> Vec<[Vec3; 3]> {
@@ -31,7 +31,7 @@ fn clean_files_read_as_tobj_reads_them_in_chunks_of_any_size() {
     let mut random = Rng::with_seed(3);
     for chunk_size in [1, 50, 777, 1 << 19] {
         let text = random_model(&mut random);
-        let ours = parse(&text, Path::new("test.obj"), chunk_size).unwrap();
+        let ours = assemble(&parse(&text, chunk_size), Path::new("test.obj")).unwrap();
         let (models, _) = tobj::load_obj_buf(&mut text.as_bytes(), &tobj::LoadOptions::default(), |_| {
             Err(tobj::LoadError::GenericFailure)
         })
@@ -52,6 +52,22 @@ fn clean_files_read_as_tobj_reads_them_in_chunks_of_any_size() {
             picked(bytemuck::cast_slice(&ours.normals), ours.normal_indices.as_flattened(), 3),
             picked(&theirs.normals, &theirs.normal_indices, 3)
         );
+    }
+}
+
+#[test]
+fn a_streamed_file_reads_as_its_text_does() {
+    let (mut random, folder) = (Rng::with_seed(4), tempfile::tempdir().unwrap());
+    let path = folder.path().join("test.obj");
+    let streamed = |bytes: &[u8], size| std::fs::write(&path, bytes).ok().and_then(|()| stream(&path, size));
+    for (line_end, size) in [("\n", 90), ("\r\n", 333), ("\r", 5000)] {
+        let text = random_model(&mut random).replace("f ", "f \\\n").replace('\n', line_end);
+        let chunks = streamed(text.as_bytes(), size).unwrap();
+        assert!(chunks.len() > 5);
+        assert_eq!(soup(&assemble(&chunks, &path).unwrap()), soup(&read(&text)));
+        let broken = streamed(format!("{text}f 1 2 401").as_bytes(), size).unwrap();
+        assert!(assemble(&broken, &path).err().unwrap().to_string().contains("test.obj:2001:7"));
+        assert!(streamed(&[text.as_bytes(), b"usemtl caf\xe9"].concat(), size).is_none());
     }
 }
 
