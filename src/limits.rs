@@ -13,9 +13,9 @@ pub const INCLUDE_DEPTH: usize = 64;
 pub const INSTANCES: usize = 4_000_000;
 /// In one mesh. A triangle's address in its tree must fit 32 bits.
 pub const TRIANGLES: usize = 50_000_000;
-/// Along one side of a displaced surface, and the triangles that it may become.
+/// Along one side of a displaced surface, and the triangles that all of them may become.
 pub const SEGMENTS: u32 = 4096;
-pub const DISPLACED_TRIANGLES: usize = 16_000_000;
+pub const DISPLACED_TRIANGLES: usize = 40_000_000;
 /// In the `Emissive` light.
 pub const GLOWING_TRIANGLES: usize = 8_000_000;
 pub const SCENE_BYTES: u64 = 1 << 29;

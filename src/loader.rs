@@ -1,7 +1,7 @@
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use crate::assets::{Assets, Cache, Stamp, text};
+use crate::assets::{Assets, Cache, Files, text};
 use crate::description::{self, Node};
 use crate::diagnostics::{Diagnostic, Error, Report, Source};
 use crate::scene::Scene;
@@ -21,9 +21,6 @@ pub struct Loader {
     /// Loads for which an unused asset is kept.
     pub(crate) patience: u32,
 }
-
-/// Each file that a load read or missed.
-pub type Files = Vec<(PathBuf, Stamp)>;
 
 impl Default for Loader {
     fn default() -> Self {
@@ -108,11 +105,11 @@ impl Loader {
         }
         // An override may add includes.
         report.check(description::merge_includes(&mut node, assets));
+        let poses = description::animation::Poses::of(&node);
         let frames = description::animation::apply(&mut node, self.frame, &report);
-        let world = World::read(&node, &report, assets);
+        let world = World::read(&node, &poses, &report, assets);
+        self.cache.sweep(self.patience, world.is_some());
         let warnings = report.finish()?;
-        // A failed load stops short of assets that the next good one will want again.
-        self.cache.sweep(self.patience);
         match world.filter(|_| warnings.is_empty() || !self.is_strict) {
             Some(world) => Ok(Scene { world, instruction_set, warnings, frames, fingerprint: Assets::key(&node) }),
             None => Err(Error::new(warnings.into_iter().map(|warning| warning.with_severity(true)).collect())),

@@ -1,40 +1,23 @@
 //! Keeps what was made from files for as long as those files stay the same.
 
 use std::any::{Any, TypeId};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::SystemTime;
 
 use xxhash_rust::xxh3::Xxh3;
 
+use super::files::{Files, Lookup, Stamp};
 use super::paths;
 use crate::diagnostics::Diagnostic;
-
-/// Changes whenever a file is written, replaced, created or removed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Stamp(Option<(u64, Option<SystemTime>, [i64; 3])>);
-
-impl Stamp {
-    pub fn of(path: &Path) -> Self {
-        Self(path.metadata().ok().map(|file| {
-            #[cfg(unix)]
-            let identity = {
-                use std::os::unix::fs::MetadataExt;
-                [file.ino() as i64, file.ctime(), file.ctime_nsec()]
-            };
-            #[cfg(not(unix))]
-            let identity = [0; 3];
-            (file.len(), file.modified().ok(), identity)
-        }))
-    }
-}
 
 struct Entry {
     value: Arc<dyn Any + Send + Sync>,
     /// Sweeps since it was last asked for.
     idle: u32,
+    /// Whether it was there when a scene last loaded.
+    is_proven: bool,
 }
 
 /// Meshes, trees and textures, shared between scenes, frames and edits.
@@ -46,10 +29,12 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Cache {
-    /// Forgets what has gone unused for more than `patience` sweeps.
-    pub fn sweep(&self, patience: u32) {
+    /// Forgets what has gone unused for more than `patience` sweeps. A load that failed may have stopped
+    /// short of what the next good one wants, so it ages only what failed loads have added.
+    pub fn sweep(&self, patience: u32, has_loaded: bool) {
         lock(&self.0).retain(|_, entry| {
-            entry.idle += 1;
+            entry.idle += u32::from(has_loaded || !entry.is_proven);
+            entry.is_proven |= has_loaded;
             entry.idle <= patience + 1
         });
     }
@@ -58,8 +43,9 @@ impl Cache {
 /// One scene's use of a cache. It notes each file that the scene depends on.
 pub struct Assets<'a> {
     cache: &'a Cache,
-    files: Mutex<BTreeMap<PathBuf, Stamp>>,
-    located: Mutex<HashMap<(PathBuf, PathBuf), PathBuf>>,
+    /// Each with its place in the order that they were met.
+    files: Mutex<HashMap<PathBuf, (usize, Stamp)>>,
+    located: Mutex<HashMap<Lookup, Option<PathBuf>>>,
 }
 
 impl<'a> Assets<'a> {
@@ -69,36 +55,25 @@ impl<'a> Assets<'a> {
 
     /// Finds the file that a file in `folder` calls `name`.
     pub fn locate(&self, folder: &Path, name: &Path) -> Result<PathBuf, Diagnostic> {
-        self.locate_by(paths::locate, folder, name)
+        self.look_up(Lookup { folder: folder.to_owned(), name: name.to_owned(), is_thorough: false })
     }
 
     /// As `locate`, for a name that an exporter wrote: it also looks in the usual other places.
     pub fn search(&self, folder: &Path, name: &Path) -> Result<PathBuf, Diagnostic> {
-        self.locate_by(paths::search, folder, name)
+        self.look_up(Lookup { folder: folder.to_owned(), name: name.to_owned(), is_thorough: true })
     }
 
-    fn locate_by(
-        &self,
-        find: fn(&Path, &Path) -> Option<PathBuf>,
-        folder: &Path,
-        name: &Path,
-    ) -> Result<PathBuf, Diagnostic> {
-        let key = (folder.to_owned(), name.to_owned());
-        if let Some(path) = lock(&self.located).get(&key) {
-            return Ok(path.clone());
-        }
-        let Some(path) = find(folder, name) else {
-            self.stamp(&folder.join(name));
-            return Err(paths::not_found(folder, name));
-        };
-        self.stamp(&path);
-        lock(&self.located).insert(key, path.clone());
-        Ok(path)
+    fn look_up(&self, lookup: Lookup) -> Result<PathBuf, Diagnostic> {
+        let found = lock(&self.located).entry(lookup.clone()).or_insert_with_key(Lookup::find).clone();
+        self.stamp(&found.clone().unwrap_or_else(|| lookup.folder.join(&lookup.name)));
+        found.ok_or_else(|| paths::not_found(&lookup.folder, &lookup.name))
     }
 
     /// The file's stamp when this scene first met it.
     pub fn stamp(&self, path: &Path) -> Stamp {
-        *lock(&self.files).entry(path.to_owned()).or_insert_with(|| Stamp::of(path))
+        let mut files = lock(&self.files);
+        let count = files.len();
+        files.entry(path.to_owned()).or_insert_with(|| (count, Stamp::of(path))).1
     }
 
     /// A key for the file as it is now, by whichever path it is reached.
@@ -127,12 +102,32 @@ impl<'a> Assets<'a> {
         }
         // No lock is held meanwhile: `make` may run rayon jobs that come back here.
         let value = Arc::new(make()?);
-        lock(&self.cache.0).insert(key, Entry { value: value.clone(), idle: 0 });
+        lock(&self.cache.0).insert(key, Entry { value: value.clone(), idle: 0, is_proven: false });
         Ok(value)
     }
 
-    /// Each file that was read or missed.
-    pub fn files(&self) -> Vec<(PathBuf, Stamp)> {
-        lock(&self.files).iter().map(|(path, stamp)| (path.clone(), *stamp)).collect()
+    pub fn files(&self) -> Files {
+        let mut met: Vec<_> = lock(&self.files).clone().into_iter().collect();
+        met.sort_by_key(|(_, (place, _))| *place);
+        let missed =
+            lock(&self.located).iter().filter(|(_, found)| found.is_none()).map(|(lookup, _)| lookup.clone()).collect();
+        Files { stamps: met.into_iter().map(|(path, (_, stamp))| (path, stamp)).collect(), missed }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn failed_loads_drop_their_own_leavings_and_keep_what_the_good_one_made() {
+        let cache = Cache::default();
+        let load = |key: u32, has_loaded| {
+            let value = Assets::new(&cache).cached(key, || Ok(key)).unwrap();
+            cache.sweep(1, has_loaded);
+            Arc::downgrade(&value)
+        };
+        let (good, failed) = (load(0, true), Vec::from_iter((1..20).map(|key| load(key, false))));
+        assert_eq!((good.strong_count(), failed.iter().filter(|value| value.strong_count() > 0).count()), (1, 2));
     }
 }

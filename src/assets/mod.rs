@@ -1,6 +1,7 @@
 //! Files to plain data: meshes, material libraries, pictures and measured BRDFs.
 
 mod cache;
+mod files;
 pub mod measured;
 pub mod mesh;
 pub mod mtl;
@@ -10,4 +11,5 @@ pub mod picture;
 pub mod text;
 mod triangulate;
 
-pub use cache::{Assets, Cache, Stamp};
+pub use cache::{Assets, Cache};
+pub use files::{Files, Stamp};

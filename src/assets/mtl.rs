@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::text;
-use crate::diagnostics::{Diagnostic, Source, Span, closest};
+use crate::diagnostics::{Diagnostic, Source, Span};
 use crate::limits;
 
 /// One `newmtl` block. Keys are in lower case, under their first spelling below.
@@ -115,16 +115,26 @@ fn statement(source: &Arc<Source>, line: &str, library: &mut Library) -> Result<
             Some(value) => material.values.extend([(key, value)]),
             None => {
                 let warning = Diagnostic::warning(format!("this `{word}` is skipped")).at(&source.span_of(line));
-                library.warnings.push(warning.with_help("give it finite numbers"));
+                library.warnings.push(warning.with_help("give it one finite number, or three for a colour"));
             }
         }
     } else if let Some(key) = find(MAPS) {
         material.maps.extend(map(source, rest)?.map(|map| (key, map)));
-    } else if key.len() > 5 && !key.starts_with("map_") && closest(&key, ["newmtl"]).is_some_and(|near| near != key) {
+    } else if let Some(meant) = misspelt(&key) {
         let warning = Diagnostic::warning(format!("`{word}` is not an MTL statement")).at(&source.span_of(word));
-        library.warnings.push(warning.with_help("did you mean `newmtl`?"));
+        library.warnings.push(warning.with_help(format!("did you mean `{meant}`?")));
     }
     Ok(())
+}
+
+/// The statement that `key` misses by a slip. Exporters add keys of their own, so no other is faulted.
+fn misspelt(key: &str) -> Option<&'static str> {
+    // Short names differ by one letter on purpose, as `map_Ps` does from `map_Ks`.
+    let letters = |word: &str| word.bytes().map(u32::from).sum::<u32>();
+    let is_slip = |name: &str| name == "newmtl" || name.len() != key.len() || letters(name) == letters(key);
+    let is_near = |name: &&str| name.len() > 4 && strsim::damerau_levenshtein(key, name) == 1 && is_slip(name);
+    let mut names = MAPS.iter().copied().flatten().copied().chain(["newmtl", "illum"]);
+    names.find(is_near).filter(|_| key != "map_pcr")
 }
 
 fn finite(word: &str) -> Option<f64> {
@@ -146,6 +156,7 @@ fn value(source: &Arc<Source>, key: &str, rest: &str) -> Result<Option<DVec3>, D
     }
     let value = match words.iter().map(|word| finite(word)).collect::<Option<Vec<f64>>>().as_deref() {
         Some(&[r, g, b, ..]) => DVec3::new(r, g, b),
+        Some(&[_, _]) if key.starts_with(['K', 'k']) => return Ok(None),
         Some(&[grey, ..]) => DVec3::splat(grey),
         _ => return Ok(None),
     };

@@ -47,9 +47,7 @@ pub fn locate(folder: &Path, name: &Path) -> Option<PathBuf> {
         return Some(folder.join(name));
     }
     let name = with_slashes(name);
-    follow(folder, &parts(&name))
-        .ok()
-        .or_else(|| by_ending(folder, &name).filter(|_| is_absolute(&name) && folder != Path::new("")))
+    follow(folder, &parts(&name)).ok().or_else(|| by_ending(folder, &name).filter(|_| is_absolute(&name)))
 }
 
 fn by_ending(folder: &Path, name: &str) -> Option<PathBuf> {

@@ -4,6 +4,7 @@ use std::io::Cursor;
 use std::path::Path;
 
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Rgb32FImage};
+use tiff::decoder::DecodingResult;
 
 use super::text;
 use crate::diagnostics::Diagnostic;
@@ -15,7 +16,7 @@ pub fn read(path: &Path) -> Result<DynamicImage, Diagnostic> {
     text::refuse_impostor(&bytes, path, "a picture")?;
     decode(&bytes).map_err(|cause| {
         Diagnostic::io("read the picture", path, cause.to_string().replace('\n', " "))
-            .with_help("save it again as PNG, JPEG, TGA, BMP, TIFF, WebP, GIF, EXR, HDR or PFM")
+            .with_help("save it again, for instance as PNG or EXR")
     })
 }
 
@@ -41,6 +42,9 @@ fn decode(bytes: &[u8]) -> Decoded {
     }
     // TGA alone has no signature.
     let format = image::guess_format(bytes).ok().filter(|format| format.reading_enabled());
+    if format == Some(ImageFormat::Jpeg) && !has_jpeg_end(bytes) {
+        return Err("it is cut short".into());
+    }
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format.unwrap_or(ImageFormat::Tga));
     let mut allowed = image::Limits::default();
     allowed.max_alloc = Some(limits::PICTURE_PIXELS * 16);
@@ -49,8 +53,36 @@ fn decode(bytes: &[u8]) -> Decoded {
         Err(ImageError::Decoding(_) | ImageError::Unsupported(_) | ImageError::IoError(_)) if format.is_none() => {
             Err("it is in no known format".into())
         }
+        Err(ImageError::Unsupported(_)) if format == Some(ImageFormat::Tiff) => decode_grey_tiff(bytes),
         decoder => decode_with(decoder?),
     }
+}
+
+/// The decoder would fill what is missing with grey. Headers are skipped, since a thumbnail has an end of its own.
+fn has_jpeg_end(mut bytes: &[u8]) -> bool {
+    loop {
+        bytes = match bytes {
+            [0xff, 0xd8, rest @ ..] => rest,
+            [0xff, 0xc0..=0xd9 | 0xdb..=0xfe, high, low, ..] => {
+                bytes.get(2 + usize::from(u16::from_be_bytes([*high, *low]))..).unwrap_or_default()
+            }
+            _ => return bytes.windows(2).rev().any(|pair| pair == [0xff, 0xd9]),
+        };
+    }
+}
+
+/// Heights are often kept as one channel of floats, which `image` has no type for.
+fn decode_grey_tiff(bytes: &[u8]) -> Decoded {
+    let unusual = || "a TIFF must be grey, RGB or RGBA, with no palette";
+    let mut decoder = tiff::decoder::Decoder::new(Cursor::new(bytes)).map_err(|_| unusual())?;
+    let (width, height) = decoder.dimensions()?;
+    check_size((width, height))?;
+    decoder.colortype().ok().filter(|kind| *kind == tiff::ColorType::Gray(32)).ok_or_else(unusual)?;
+    let DecodingResult::F32(values) = decoder.with_limits(tiff::decoder::Limits::unlimited()).read_image()? else {
+        return Err(unusual().into());
+    };
+    let values = values.into_iter().flat_map(|value| [value; 3]).collect();
+    Ok(Rgb32FImage::from_raw(width, height, values).ok_or("it is cut short")?.into())
 }
 
 fn decode_with(mut decoder: impl ImageDecoder) -> Decoded {
@@ -72,7 +104,8 @@ fn decode_pfm(bytes: &[u8]) -> Decoded {
     check_size((width, height))?;
     let channels = if kind == "PF" { 3 } else { 1 };
     let length = width as usize * height as usize * channels * 4;
-    let words = bytes.get(bytes.len().saturating_sub(length).max(start)..).filter(|data| data.len() == length);
+    let is_crlf = bytes.get(start - 1..start + 1) == Some(b"\r\n") && bytes.len() > start + length;
+    let words = bytes.get(start + usize::from(is_crlf)..).and_then(|data| data.get(..length));
     let words = words.ok_or("it is cut short")?.as_chunks::<4>().0;
     let float = if order < 0.0 { f32::from_le_bytes } else { f32::from_be_bytes };
     let pixel = |x: u32, y: u32| {

@@ -1,22 +1,39 @@
 //! Standard output and standard error. A reader that has gone away is no reason to fail.
 
 use std::fmt::Display;
-use std::io::{IsTerminal, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::sync::OnceLock;
 
 use crate::diagnostics::Diagnostic;
+
+static FAILURE: OnceLock<String> = OnceLock::new();
 
 /// Names come from users' files, and must not act on the terminal.
 fn harmless(text: impl Display) -> String {
     text.to_string().replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
 }
 
+fn print(line: String) {
+    if let Some(cause) =
+        writeln!(std::io::stdout(), "{line}").err().filter(|cause| cause.kind() != ErrorKind::BrokenPipe)
+    {
+        _ = FAILURE.set(cause.to_string());
+    }
+}
+
 /// A result, on standard output.
 pub fn say(text: impl Display) {
-    _ = writeln!(std::io::stdout(), "{}", harmless(text));
+    print(harmless(text));
 }
 
 pub fn say_json(value: &impl serde::Serialize) {
-    _ = writeln!(std::io::stdout(), "{}", serde_json::to_string(value).expect("every key is text"));
+    print(serde_json::to_string(value).expect("every key is text"));
+}
+
+/// Fails if a result was lost.
+pub fn finish() -> Result<(), Diagnostic> {
+    let Some(cause) = FAILURE.get() else { return Ok(()) };
+    Err(Diagnostic::error(format!("cannot write to standard output: {cause}")).with_help("send it somewhere else"))
 }
 
 /// Progress, on standard error.

@@ -87,10 +87,12 @@ enum Command {
 
 /// Runs the command that the process was given.
 pub fn run() -> ExitCode {
-    let status = dispatch(Arguments::parse()).unwrap_or_else(|error| {
-        console::report(error.diagnostics());
-        Status::BadInput
-    });
+    let status = dispatch(Arguments::parse())
+        .and_then(|status| Ok(console::finish().map(|()| status)?))
+        .unwrap_or_else(|error| {
+            console::report(error.diagnostics());
+            Status::BadInput
+        });
     ExitCode::from(status as u8)
 }
 

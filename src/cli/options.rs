@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::console;
 use crate::diagnostics::{Diagnostic, Error};
-use crate::loader::{Files, Loader};
+use crate::loader::Loader;
 use crate::picture::{Format, file};
 use crate::{Scene, limits};
 
@@ -49,7 +49,7 @@ pub struct OutputOptions {
     pub output: PathBuf,
     /// Bits for each channel of a PNG
     #[arg(long, value_parser = ["8", "16"])]
-    bits: Option<String>,
+    pub bits: Option<String>,
 }
 
 impl OutputOptions {
@@ -85,15 +85,9 @@ pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
     if let Ok(target) = output.canonicalize()
         && inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target))
     {
-        return Err(
-            Diagnostic::io("write", output, "it is one of the inputs").with_help("choose another name with `-o`")
-        );
+        return Err(Diagnostic::io("write", output, "it is one of the inputs").with_help("choose another name for it"));
     }
     file::check_writable(output)
-}
-
-pub fn paths(files: &Files) -> impl Iterator<Item = &PathBuf> {
-    files.iter().map(|(path, _)| path)
 }
 
 /// `N` whole numbers with `separator` between them.

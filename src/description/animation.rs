@@ -1,5 +1,6 @@
 //! Keyframes: the scene as it stands at one frame.
 
+use super::edit::steps;
 use super::{Color, Field, Fields, FromNode, Kind, Node, choice, set};
 use crate::diagnostics::Report;
 use crate::limits;
@@ -43,12 +44,46 @@ pub fn apply(scene: &mut Node, frame: u32, report: &Report) -> u32 {
     }
     let turntable = animation.or("turntable", false);
     let frames = animation.count("frames", if turntable && last == 1 { 48 } else { last }, 1, limits::FRAMES);
-    if turntable {
+    if turntable && scene.field("camera").is_some_and(|camera| ["Panorama", "Cube"].contains(&camera.name())) {
+        animation.refuse("turntable", "this camera looks all round, so it cannot orbit", "remove `turntable`");
+    } else if turntable {
         let start = scene.field("camera").and_then(|camera| camera.field("orbit")?.as_number()).unwrap_or(0.0);
         let angle = start + 360.0 * (f64::from(frame) - 1.0) / f64::from(frames);
         report.check(set(scene, "camera.orbit", &node.span, angle.into()));
     }
     frames
+}
+
+/// The scene at the keys that move its objects, so that a camera left to frame them can hold still.
+pub struct Poses(Option<(Node, Vec<u32>)>);
+
+impl Poses {
+    const MOST: usize = 16;
+
+    /// `scene` is not yet at any frame.
+    pub fn of(scene: &Node) -> Self {
+        let tracks =
+            scene.field("animation").and_then(|animation| animation.field("keys")).map_or(&[][..], Node::fields);
+        let moving = tracks.iter().filter(|track| steps(&track.name).first() == Some(&"objects"));
+        let unheard = Report::default();
+        let mut frames: Vec<u32> = moving.flat_map(|track| read_keys(track, &unheard)).map(|key| key.frame).collect();
+        frames.sort_unstable();
+        frames.dedup();
+        let count = frames.len().min(Self::MOST);
+        let chosen = (0..count).map(|at| frames[at * (frames.len() - 1) / (count - 1).max(1)]).collect();
+        Self((count > 1).then(|| (scene.clone(), chosen)))
+    }
+
+    /// None if no object moves.
+    pub fn each(&self) -> impl Iterator<Item = Node> {
+        self.0.iter().flat_map(|(scene, frames)| {
+            frames.iter().map(|&frame| {
+                let mut scene = scene.clone();
+                apply(&mut scene, frame, &Report::default());
+                scene
+            })
+        })
+    }
 }
 
 fn read_keys<'a>(track: &'a Field, report: &'a Report) -> Vec<Key<'a>> {

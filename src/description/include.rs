@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::{Field, FromNode, Kind, Node, parse};
-use crate::assets::{Assets, text};
+use crate::assets::{Assets, paths, text};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::limits;
 
@@ -12,6 +12,11 @@ type Read<T> = Result<T, Diagnostic>;
 
 /// The scene in a RON file, or a scene of just the model in an OBJ file.
 pub fn read_scene(path: &Path, assets: &Assets) -> Read<Node> {
+    // This path was written on this machine, so its end alone does not count.
+    if path.is_absolute() && !path.exists() {
+        assets.stamp(path);
+        return Err(paths::not_found(Path::new(""), path));
+    }
     let path = assets.locate(Path::new(""), path)?;
     if path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".obj") {
         let mesh = Node::record("Mesh").with("file", &*path.to_string_lossy());
@@ -54,6 +59,9 @@ impl Includer<'_> {
     }
 
     fn expand(&mut self, scene: &mut Node) -> Read<()> {
+        if let Some(fields) = scene.fields_mut() {
+            fields.retain(|field| !(["version", "include"].contains(&&*field.name) && is_absent(field)));
+        }
         if let Some(version) = scene.field("version").filter(|version| version.as_number() != Some(1.0)) {
             return Err(version
                 .error("this program reads version 1 scenes")
@@ -63,12 +71,17 @@ impl Includer<'_> {
         let Some(at) = fields.iter().position(|field| field.name == "include") else { return Ok(()) };
         let list = fields.remove(at).value;
         let Kind::List(names) = &list.kind else { return Err(list.expected("a list of files", "`[\"common.ron\"]`")) };
-        // Later files win over earlier ones, so they are merged first.
-        for name in names.iter().rev() {
+        let mut rests = Vec::new();
+        for name in names {
             if let Some(mut included) = self.included(name).map_err(|error| error.at(&name.span))? {
-                merge(fields, included.fields_mut().map(std::mem::take).unwrap_or_default(), true);
+                let all = included.fields_mut().map(std::mem::take).unwrap_or_default().into_iter();
+                let (lists, rest) = all.partition(|field| ["lights", "objects"].contains(&&*field.name));
+                merge(fields, lists, true);
+                rests.push(rest);
             }
         }
+        // Later files win over earlier ones, so they fill the gaps first.
+        rests.into_iter().rev().for_each(|rest| merge(fields, rest, true));
         Ok(())
     }
 
@@ -89,8 +102,13 @@ impl Includer<'_> {
     }
 }
 
+fn is_absent(field: &Field) -> bool {
+    field.value.name() == "None"
+}
+
 /// Adds what `own` lacks. At the `top` of a scene, lists are joined and sections are merged.
 fn merge(own: &mut Vec<Field>, included: Vec<Field>, top: bool) {
+    own.retain(|mine| !(is_absent(mine) && included.iter().any(|field| field.name == mine.name)));
     let names: HashSet<String> = own.iter().map(|field| field.name.clone()).collect();
     for field in included {
         if !names.contains(&field.name) {

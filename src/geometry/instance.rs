@@ -41,6 +41,9 @@ pub struct Instance {
     /// Whether `to_world` is the identity.
     pub is_plain: bool,
     pub(super) is_inside_out: bool,
+    /// Whether a ray that leaves it cannot hit it again: a plane, a quad or a disk.
+    pub(super) is_sheet: bool,
+    pub(super) lets_rays_linger: bool,
     /// A little under 1 to make hits seem farther, and so to lose against a surface in the same plane.
     pub(super) speed: f32,
 }
@@ -57,6 +60,8 @@ impl Instance {
         fits.then(|| Self {
             // A rug wins against the floor.
             speed: if body.bounds() == Bounds::EVERYTHING { 1.0 - 1.0 / (1 << 19) as f32 } else { 1.0 },
+            is_sheet: matches!(&body, Body::Shape(Shape::Plane(_) | Shape::Quad(_) | Shape::Disk(_))),
+            lets_rays_linger: false,
             body,
             materials,
             casts_shadow: true,
@@ -77,6 +82,12 @@ impl Instance {
     pub fn make_clear(&mut self) {
         self.speed = 1.0 - 1.0 / (1 << 17) as f32;
         self.is_inside_out = matches!(&self.body, Body::Mesh { mesh, .. } if mesh.is_inside_out());
+    }
+
+    /// Prepares a body that rays will pass through. A decal wins against its wall, which they find next.
+    pub fn make_cut_out(&mut self) {
+        self.lets_rays_linger = self.is_sheet || matches!(self.body, Body::Mesh { .. });
+        self.speed = 1.0 + if self.lets_rays_linger { 1.0 } else { -1.0 } / (1 << 20) as f32;
     }
 
     #[inline(always)]

@@ -102,8 +102,17 @@ impl<S: Simd> Surface<S> {
         let edges = [b - a, c - a];
         let normal = edges[0].cross(edges[1]).unit_at_any_scale();
         // The weights give a point that is surely in the plane, and the ray one that is surely in the pixel.
-        let correction = a + edges[0] * weights.y() + edges[1] * weights.z() - near;
-        let point = near + normal * correction.dot(normal);
+        let weighted = a + edges[0] * weights.y() + edges[1] * weights.z();
+        let correction = weighted - near;
+        let mut point = near + normal * correction.dot(normal);
+        // From afar the ray's point may fall past an edge, and so under the next triangle.
+        let (apart, span) = (correction.abs().largest(), edges[0].abs().max(edges[1].abs()).largest());
+        let is_doubtful = apart.gt(span * (4.0 * ROUNDING));
+        if is_doubtful.any() {
+            let (to_second, to_third) = (edges[1].cross(normal), normal.cross(edges[0]));
+            let (u, v) = ((point - a).dot(to_second), (point - a).dot(to_third));
+            point = weighted.or(is_doubtful & u.min(v).min(edges[0].dot(to_second) - u - v).lt(0.0), point);
+        }
         let size = a.abs().max(b.abs()).max(c.abs()) + correction.abs();
         Self::place(instance, rays, point, if instance.is_inside_out { -normal } else { normal }, size)
     }
@@ -205,6 +214,16 @@ impl<S: Simd> Surface<S> {
     #[inline(always)]
     pub fn below(&self) -> V3<S> {
         self.point - self.geometric * self.error
+    }
+
+    /// Where rays that pass through a cut-out start, and those of them that have met one here already.
+    /// A ray starts just short of a sheet that it cannot hit again, so that it finds a wall in the same plane.
+    #[inline(always)]
+    pub fn past_cut_out(&self, instance: &Instance, rays: &Rays<S>) -> (V3<S>, Mask<S>) {
+        let margin = 2.0 * (self.error + self.point.abs().largest() * ROUNDING);
+        let is_repeat = (rays.origin - self.point).dot(self.geometric).le(2.0 * margin);
+        let lingers = Mask::splat(instance.lets_rays_linger) & !is_repeat;
+        ((self.point + self.geometric * margin).or(lingers, self.below()), is_repeat)
     }
 
     /// Where a shadow ray starts. Grazing light starts from the curved surface, so that facets cast no edges.

@@ -104,13 +104,14 @@ impl<'a, S: Wide> Tracer<'a, S> {
             loop {
                 let reach = hits[packet].distance;
                 let next = match listed.next() {
-                    Some(&index) if search == Search::NearestOn(index) => Some((index, reach.ge(0.0))),
-                    // A ray cannot come back to a plane that it has left.
-                    Some(&index) => Some((index, reach.ge(0.0) & !rays.from_instance.eq(index))),
+                    Some(&index) => Some((index, reach.ge(0.0))),
                     None if uses_tree => self.walk.next(&level.bounded, &world, reach),
                     None => None,
                 };
-                let Some((index, active)) = next else { break };
+                let Some((index, mut active)) = next else { break };
+                if geometry.instances[index as usize].is_sheet {
+                    active &= !rays.from_instance.eq(index);
+                }
                 if active.any() {
                     self.visit::<ANY>(index, rays, &world, active, hits, packet);
                 }

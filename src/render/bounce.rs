@@ -89,9 +89,10 @@ impl<S: Wide> Whitted<'_, S> {
     }
 
     #[inline(always)]
-    pub fn pass_through(&mut self, hit: &Hit<S>, share: F32<S>) {
+    pub fn pass_through(&mut self, hit: &Hit<S>, origin: V3<S>, share: F32<S>) {
         kernel!(S, {
             let mut ray = self.leaving(hit, Turn::Through, hit.packet.rays.direction, share.into());
+            ray.rays.origin = origin;
             self.send(hit, Turn::Through, &mut ray, hit.mask & share.gt(0.0), None);
         })
     }

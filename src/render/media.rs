@@ -20,6 +20,7 @@ struct Medium {
     key: Key,
     outer: u32,
     interior: Interior,
+    /// In the space of its body, where they are tightest.
     bounds: Bounds,
 }
 
@@ -39,13 +40,6 @@ pub struct Crossing<S> {
     pub dispersions: [F32<S>; 2],
     /// The absorption on the way here that was not counted, since the ray did not know that it was inside.
     pub overdue: V3<S>,
-}
-
-/// How far rays that start in `bounds` go before they leave.
-#[inline(always)]
-fn way_out<S: Simd>(bounds: Bounds, origin: V3<S>, direction: V3<S>) -> F32<S> {
-    let (low, high) = ((V3::splat(bounds.min) - origin) / direction, (V3::splat(bounds.max) - origin) / direction);
-    low.max(high).smallest().clamp(0.0, 1e30)
 }
 
 impl<'a> Media<'a> {
@@ -107,7 +101,7 @@ impl<'a> Media<'a> {
                 key,
                 outer,
                 interior,
-                bounds: self.world.geometry.instances[key.0 as usize].bounds,
+                bounds: self.world.geometry.instances[key.0 as usize].body.bounds().padded(1e-5),
             });
             self.list.len() - 1
         }) as u32
@@ -123,6 +117,17 @@ impl<'a> Media<'a> {
         if rest == outer { medium } else { self.enter(rest, own) }
     }
 
+    /// How far rays that start within the bounds of a medium go before they leave.
+    #[inline(always)]
+    fn way_out<S: Simd>(&self, medium: u32, origin: V3<S>, direction: V3<S>) -> F32<S> {
+        let Medium { key, bounds, .. } = self.list[medium as usize];
+        let instance = &self.world.geometry.instances[key.0 as usize];
+        let (origin, direction) =
+            (instance.vector_to_body(origin - instance.origin), instance.vector_to_body(direction));
+        let (low, high) = ((V3::splat(bounds.min) - origin) / direction, (V3::splat(bounds.max) - origin) / direction);
+        low.max(high).smallest().clamp(0.0, 1e30)
+    }
+
     /// Dims `light` by Beer's law over `distance`, and corrects `medium` for rays that have leaked out.
     #[inline(always)]
     pub fn travel<S: Simd>(
@@ -134,8 +139,8 @@ impl<'a> Media<'a> {
         medium: &mut U32<S>,
     ) {
         for (index, mask) in groups(*medium, mask & !medium.eq(0)) {
-            let Medium { outer, interior, bounds, .. } = self.list[index as usize];
-            let exit = way_out(bounds, rays.origin, rays.direction);
+            let Medium { outer, interior, .. } = self.list[index as usize];
+            let exit = self.way_out(index, rays.origin, rays.direction);
             if interior.absorption != Vec3::ZERO {
                 *light = (*light * (V3::splat(-interior.absorption) * distance.min(exit)).exp()).or(mask, *light);
             }
@@ -168,8 +173,8 @@ impl<'a> Media<'a> {
                 _ if outside != medium => [medium, outside],
                 _ => {
                     let inside = self.enter(outside, key);
-                    let Medium { interior, bounds, .. } = self.list[inside as usize];
-                    let distance = hits.distance.min(way_out(bounds, surface.point, -rays.direction));
+                    let interior = self.list[inside as usize].interior;
+                    let distance = hits.distance.min(self.way_out(inside, surface.point, -rays.direction));
                     crossing.overdue = (V3::splat(-interior.absorption) * distance).exp().or(mask, crossing.overdue);
                     [inside, outside]
                 }

@@ -169,7 +169,9 @@ impl<S: Wide> Whitted<'_, S> {
                             (through * crossing.overdue, mask.select_int(crossing.beyond, shadow.medium));
                     }
                     if let Some(opacity) = &material.opacity {
-                        through = V3::from(1.0).mix(through, opacity.number(site.as_ref()));
+                        let (onward, is_repeat) = surface.past_cut_out(instance, &rays);
+                        through = V3::from(1.0).mix(through, opacity.number(site.as_ref()).only(!is_repeat));
+                        shadow.rays.origin = onward.or(mask, shadow.rays.origin);
                     }
                     shadow.light = (shadow.light * through).or(mask, shadow.light);
                 }

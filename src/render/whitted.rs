@@ -208,11 +208,12 @@ impl<'a, S: Wide> Whitted<'a, S> {
         let direction = hit.packet.rays.direction;
         let site = material.site(instance, hit.surface, direction, hit.width(), hit.mask);
         if let Some(opacity) = &material.opacity {
-            let mut opacity = opacity.number(site.as_ref());
+            let (onward, is_repeat) = hit.surface.past_cut_out(instance, &hit.packet.rays);
+            let mut opacity = opacity.number(site.as_ref()).only(!is_repeat);
             if matches!(self.pass, Pass::Depth | Pass::Id) {
                 opacity = opacity.ge(0.5).select(1.0, 0.0);
             }
-            self.pass_through(&hit, 1.0 - opacity);
+            self.pass_through(&hit, onward, 1.0 - opacity);
             (hit.weight, hit.mask) = (hit.weight * opacity, hit.mask & opacity.gt(0.0));
             if !hit.mask.any() {
                 return;

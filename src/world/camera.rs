@@ -43,8 +43,8 @@ pub struct Camera {
 }
 
 impl Camera {
-    /// What the scene leaves out is chosen so that `instances` fill the picture.
-    pub fn read(scene: &Fields, size: [u32; 2], instances: &[Instance]) -> Self {
+    /// What the scene leaves out is chosen so that `instances` fill the picture, or all their `posed` forms if they move.
+    pub fn read(scene: &Fields, size: [u32; 2], instances: &[Instance], posed: &dyn Fn() -> Vec<Instance>) -> Self {
         let (blank, kinds) = (Node::record(""), ["Perspective", "Orthographic", "Panorama", "Cube"]);
         let open = |node| Fields::open(node, scene.report, "a camera", &kinds, Some("Perspective"));
         let fields =
@@ -52,7 +52,15 @@ impl Camera {
         match fields.kind() {
             "Panorama" => Self::all_round(&fields, Projection::Panorama),
             "Cube" => Self::all_round(&fields, read_cube(&fields, size)),
-            _ => Self::aimed(&fields, f64::from(size[0]) / f64::from(size[1]), instances),
+            kind => {
+                let needed = &["position", "look_at", "height"][..if kind == "Perspective" { 2 } else { 3 }];
+                let posed = if needed.iter().all(|name| fields.get(name).is_some()) { Vec::new() } else { posed() };
+                Self::aimed(
+                    &fields,
+                    f64::from(size[0]) / f64::from(size[1]),
+                    if posed.is_empty() { instances } else { &posed },
+                )
+            }
         }
     }
 

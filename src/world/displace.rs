@@ -43,30 +43,34 @@ impl Displacement {
             .filter(|field| !["material", "materials", "transform", "shadow"].contains(&&*field.name));
         let shaping: Vec<_> = shaping.map(|field| (&field.name, key_with_files(&field.value, meshes.assets))).collect();
         let key = Assets::key((source, object.kind(), shaping, instance.to_world.to_cols_array().map(f32::to_bits)));
+        let refuse = |message: String, help| object.place("displace").error(message).with_help(help);
         let too_fine = || {
-            let error = object
-                .place("displace")
-                .error(format!("this makes more than {} triangles", limits::DISPLACED_TRIANGLES));
-            error.with_help("give fewer `segments`")
+            let message =
+                format!("displacement makes more than {} triangles in this scene", limits::DISPLACED_TRIANGLES);
+            refuse(message, "give fewer `segments`")
         };
-        let mesh = meshes.build(key, || self.displaced(instance).ok_or_else(too_fine))?;
+        let most = limits::DISPLACED_TRIANGLES.saturating_sub(meshes.displaced_triangles);
+        let mesh = meshes.build(key, || self.displaced(instance, most).ok_or_else(too_fine))?;
+        if meshes.displaced.insert(key) {
+            meshes.displaced_triangles += mesh.data.triangles.len();
+        }
+        if !mesh.tree.bounds.is_finite() {
+            return Err(refuse("the displaced surface has no area".to_owned(), "give more `segments`"));
+        }
         let is_mesh = object.kind() == "Mesh";
         let shading = if is_mesh { object.or("shading", Shading::Auto) } else { Shading::Auto };
         meshes.body(mesh, shading, if is_mesh { object.or("crease", CREASE) } else { CREASE })
     }
 
-    fn displaced(&self, instance: &Instance) -> Option<MeshData> {
+    fn displaced(&self, instance: &Instance, most: usize) -> Option<MeshData> {
         let (tessellation, materials) = match &instance.body {
             Body::Shape(shape) => {
-                let fits = 2 * (shape.parts() * self.segments * self.segments) as usize <= limits::DISPLACED_TRIANGLES;
+                let fits = 2 * (shape.parts() * self.segments * self.segments) as usize <= most;
                 (fits.then(|| Tessellation::of_shape(shape, self.segments))?, vec![Named::default()])
             }
             Body::Mesh { mesh, normals, .. } => {
                 let mut tessellation = Tessellation::of_mesh(&mesh.data, normals);
-                tessellation.subdivide(
-                    mesh.tree.bounds.size().max_element() / self.segments as f32,
-                    limits::DISPLACED_TRIANGLES,
-                )?;
+                tessellation.subdivide(mesh.tree.bounds.size().max_element() / self.segments as f32, most)?;
                 (tessellation, mesh.data.materials.clone())
             }
         };

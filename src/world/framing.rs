@@ -57,7 +57,7 @@ pub fn aim(
     let Bounds { min, max } = if whole.is_finite() { whole } else { stand_in };
     let (center, target) = (min.as_dvec3().midpoint(max.as_dvec3()), look_at);
     let look_at = target.unwrap_or(center);
-    let radius = (min.as_dvec3().distance(max.as_dvec3()) * 0.5 + center.distance(look_at)).max(1e-15);
+    let radius = (min.as_dvec3().distance(max.as_dvec3()) * 0.5 + center.distance(look_at)).max(1e-18);
     let (narrowest, forward) = (window.aspect.min(1.0), DVec3::new(-0.5, -0.45, -1.0).normalize());
     let height = 2.0 * radius / narrowest;
     match (position, window.slope) {

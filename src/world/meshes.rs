@@ -1,6 +1,6 @@
 //! Reads `Mesh` objects. Each file is loaded once, however often it is named.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -21,6 +21,9 @@ pub const CREASE: f64 = 50.0;
 pub struct Meshes<'a> {
     pub assets: &'a Assets<'a>,
     pub build_time: Duration,
+    /// The keys of the displaced surfaces, and the triangles of them all.
+    pub displaced: HashSet<u128>,
+    pub displaced_triangles: usize,
     files: HashMap<PathBuf, Result<Arc<Mesh>, Diagnostic>>,
     /// The materials made from a mesh's libraries, by what they depend on.
     imported: HashMap<u128, Vec<Option<u32>>>,
@@ -28,7 +31,14 @@ pub struct Meshes<'a> {
 
 impl<'a> Meshes<'a> {
     pub fn new(assets: &'a Assets<'a>) -> Self {
-        Self { assets, build_time: Duration::ZERO, files: HashMap::new(), imported: HashMap::new() }
+        Self {
+            assets,
+            build_time: Duration::ZERO,
+            displaced: HashSet::new(),
+            displaced_triangles: 0,
+            files: HashMap::new(),
+            imported: HashMap::new(),
+        }
     }
 
     /// The body, and the world's index of each of its materials. `whole` replaces all that are not replaced by name.
@@ -72,12 +82,13 @@ impl<'a> Meshes<'a> {
             // A bump's height is in world units, so the materials depend on the scale.
             let scale = libm::cbrt((*transform * *placement).matrix3.determinant().abs()) as f32;
             let wanted: Vec<bool> = chosen.iter().map(Option::is_none).collect();
-            let has_maps = !mesh.data.libraries.is_empty();
-            let imported =
-                self.imported.entry(Assets::key((mesh.key, &wanted, has_maps.then_some(scale.to_bits() >> 18))));
-            let imported = imported.or_insert_with(|| {
-                mtl::import(&mesh, path.parent().unwrap_or(Path::new("")), &wanted, scale, materials)
-            });
+            let (has_maps, folder) = (!mesh.data.libraries.is_empty(), path.parent().unwrap_or(Path::new("")));
+            let imported = self.imported.entry(Assets::key((
+                mesh.key,
+                &wanted,
+                has_maps.then_some((folder, scale.to_bits() >> 18)),
+            )));
+            let imported = imported.or_insert_with(|| mtl::import(&mesh, folder, &wanted, scale, materials));
             chosen.iter_mut().zip(imported).for_each(|(chosen, imported)| *chosen = chosen.or(*imported));
         }
         let mut indices: Vec<u32> =
@@ -95,8 +106,9 @@ impl<'a> Meshes<'a> {
         let key = self.assets.identity(path);
         let loaded = self.build(key, || obj::read(path)).and_then(|mesh| {
             let empty = || {
-                Diagnostic::error(format!("no face of `{}` has any area", path.display()))
-                    .with_help("export it again with its faces")
+                Diagnostic::error(format!("no face of `{}` has any area", path.display())).with_help(
+                    "export it again with its faces; if it is tiny beside its coordinates, move it to the origin first",
+                )
             };
             mesh.tree.bounds.is_finite().then_some(mesh).ok_or_else(empty)
         });

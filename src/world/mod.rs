@@ -24,6 +24,7 @@ pub use self::objects::Label;
 use self::objects::Objects;
 pub use self::settings::{Filter, Settings};
 use crate::assets::{Assets, paths};
+use crate::description::animation::Poses;
 use crate::description::{Fields, Kind, Node};
 use crate::diagnostics::Report;
 use crate::geometry::{Body, Geometry};
@@ -48,7 +49,7 @@ pub struct World {
 
 impl World {
     /// Nothing once `report` has an error.
-    pub fn read(node: &Node, report: &Report, assets: &Assets) -> Option<Self> {
+    pub fn read(node: &Node, poses: &Poses, report: &Report, assets: &Assets) -> Option<Self> {
         let fields = Fields::open(node, report, "a scene", &["Scene"], Some("Scene"))?;
         // Each of these has done its work on the tree already.
         for name in ["version", "include", "animation"] {
@@ -58,7 +59,7 @@ impl World {
         let environment =
             Arc::new(sky.and_then(|sky| Environment::read(sky, report, assets)).unwrap_or(Environment::BLACK));
         let mut objects = Objects::read(&fields, assets);
-        let camera = Camera::read(&fields, settings.size, &objects.instances);
+        let camera = Camera::read(&fields, settings.size, &objects.instances, &|| Objects::posed(poses, assets));
         let surroundings = Surroundings {
             assets,
             environment: &environment,

@@ -8,6 +8,7 @@ use super::displace::Displacement;
 use super::materials::Materials;
 use super::meshes::Meshes;
 use crate::assets::Assets;
+use crate::description::animation::Poses;
 use crate::description::{Fields, Node};
 use crate::diagnostics::{Report, Span};
 use crate::geometry::shapes::Shape;
@@ -59,6 +60,16 @@ impl<'a> Objects<'a> {
         objects
     }
 
+    /// The instances of every pose. Their faults are reported at their own frames.
+    pub fn posed(poses: &Poses, assets: &Assets) -> Vec<Instance> {
+        let instances = |pose: Node| {
+            let report = Report::default();
+            let scene = Fields::open(&pose, &report, "a scene", &["Scene"], Some("Scene"))?;
+            Some(Objects::read(&scene, assets).instances)
+        };
+        poses.each().filter_map(instances).flatten().collect()
+    }
+
     /// Adds the body of `light`, if it is to be seen.
     pub fn add_lamp(&mut self, light: &Light) {
         let Some(body) = light.body() else { return };
@@ -85,8 +96,12 @@ impl<'a> Objects<'a> {
             let is_clear = used().any(|material| material.interior.is_some());
             (instance.is_detailed, instance.casts_shadow) =
                 (used().any(|material| material.needs_detail), own.casts_shadow);
+            let is_cut_out = used().any(|material| material.opacity.is_some());
+            warn_of_lost_relief(&fields, &instance, used());
             if is_clear {
                 instance.make_clear();
+            } else if is_cut_out {
+                instance.make_cut_out();
             }
             let file = node
                 .field("file")
@@ -122,6 +137,14 @@ impl<'a> Objects<'a> {
             }
             None => Some(instance),
         }
+    }
+}
+
+fn warn_of_lost_relief<'m>(fields: &Fields, instance: &Instance, mut materials: impl Iterator<Item = &'m Material>) {
+    if matches!(instance.body, Body::Mesh { is_gouraud: true, .. })
+        && materials.any(|material| material.bump.is_some() || material.normal_map.is_some())
+    {
+        fields.warn("shading", "Gouraud shading lights the corners, so lights show no relief", "use `Smooth`");
     }
 }
 

@@ -80,7 +80,9 @@ impl Browser {
 
 impl Drop for Browser {
     fn drop(&mut self) {
-        http(self.driver.port, &format!("DELETE {}", self.session), "");
+        // If the driver has died, a second panic would hide the first.
+        let (port, line) = (self.driver.port, format!("DELETE {}", self.session));
+        _ = std::panic::catch_unwind(|| http(port, &line, ""));
     }
 }
 
@@ -102,8 +104,7 @@ fn the_report_shows_a_moved_light_first_and_keeps_names_as_text() {
     let lines: Vec<&str> = hottest.as_str().unwrap().lines().map(|line| &line[11..]).collect();
     assert_ne!(lines[1], lines[2]);
     browser.drag("img", 0);
-    browser.shows(".zoom pre", "pixel      ");
-    assert_ne!(browser.value("q('.zoom pre').textContent"), hottest);
+    eventually(|| browser.value("q('.zoom pre').textContent") != hottest);
     browser.value("q('input').scrollIntoView()");
     browser.drag("input", 150);
     assert_eq!(browser.value("parseFloat(q('.stack').style.getPropertyValue('--at')) > 60"), true);

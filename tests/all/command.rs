@@ -49,6 +49,7 @@ fn bad_usage_and_unwritable_paths_exit_with_2() {
         ("s.ron --size 0x4", "65535"),
         ("s.ron --region 60,0,20,5", "outside"),
         ("s.ron --shard 3/2", "1 to N"),
+        ("s.ron --shard 1/2 --bits 16", "raytrace merge"),
         ("s.ron --frames 1-2", "####"),
         ("s.rn", "did you mean `s.ron`"),
     ] {
@@ -60,6 +61,9 @@ fn bad_usage_and_unwritable_paths_exit_with_2() {
 #[cfg(unix)]
 #[test]
 fn a_failed_write_or_an_interrupt_leaves_the_old_file() {
+    use std::io::{BufRead, BufReader};
+    use std::os::unix::process::ExitStatusExt;
+
     let folder = Folder::new();
     folder.write("s.ron", STILL_LIFE).write("out.png", "old");
     let shell = |script: &str| {
@@ -67,9 +71,24 @@ fn a_failed_write_or_an_interrupt_leaves_the_old_file() {
     };
     // A limit on file size fails a write as a full disk does.
     shell("trap '' XFSZ; ulimit -f 1; exec \"$0\" s.ron").is(2, &["cannot write"]);
-    let stopped = shell("(sleep 0.5; kill -TERM $$) & exec \"$0\" s.ron --size 4000x4000 --samples 4096");
-    assert!(stopped.status != 0 && folder.read("out.png") == b"old");
     assert_eq!(folder.path("").read_dir().unwrap().count(), 2);
+    // The second frame would take hours.
+    let keys = r#"animation.keys={"image.samples":[(frame:1,value:1),(frame:2,value:65536)]}"#;
+    let mut command =
+        folder.write("2.png", "old").command(&format!("s.ron --size 500x500 --frames 1-2 -o #.png --set {keys}"));
+    let mut child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
+    assert!(BufReader::new(child.stderr.as_mut().unwrap()).lines().any(|line| line.unwrap().contains("wrote")));
+    shell(&format!("kill -TERM {}", child.id())).is(0, &[]);
+    let status = child.wait().unwrap();
+    // Where a signal is ignored, as under `nohup`, there is no handler to clear up.
+    assert!(
+        status.code() == Some(130) && folder.path("").read_dir().unwrap().count() == 4 || status.signal() == Some(15),
+        "{status}"
+    );
+    assert_eq!([folder.read("out.png"), folder.read("2.png")], [b"old"; 2]);
+    if std::path::Path::new("/dev/full").exists() {
+        shell("exec \"$0\" info s.ron >/dev/full").is(2, &["standard output"]);
+    }
 }
 
 #[test]

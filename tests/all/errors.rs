@@ -25,6 +25,8 @@ fn errors_point_at_the_value() {
         ("image: (max_depth: ^300)", "256"),
         ("image: (filter: ^Mitchel)", "did you mean `Mitchell`"),
         ("lights: [Directional(direction: ^(0, 0, 0))]", "no length"),
+        ("objects: [Sphere(displace: ^(height: 0, scale: 1, segments: 1))]", "no area"),
+        ("camera: Panorama(), animation: (turntable: ^true)", "cannot orbit"),
         ("version: ^2", "version 1"),
     ] {
         let error = Scene::from_ron(&format!("Scene(\n{})", marked.replace('^', ""))).unwrap_err();
@@ -42,6 +44,11 @@ fn what_is_surely_unmeant_is_a_warning() {
             "nothing is in view",
         ),
         ("lights: [], objects: [Sphere()]", "no light"),
+        ("objects: [Sphere(material: CookTorrance(fresnel: Gold, color: 1))]", "own colour"),
+        (
+            "objects: [Mesh(file: \"tests/data/version-1/model.obj\", shading: Gouraud, material: Phong(bump: (height: Noise(low: -1), scale: 1)))]",
+            "no relief",
+        ),
         ("", "no objects"),
     ] {
         let scene = Scene::from_ron(&format!("Scene({fields})")).unwrap();
@@ -78,7 +85,7 @@ fn impostors_and_bad_lines_are_named() {
 }
 
 #[test]
-fn limits_are_refused_before_the_memory_is_taken() {
+fn what_passes_a_limit_is_refused() {
     let folder = Folder::new();
     let nested =
         |depth| format!("Scene(objects: [{}Sphere(){}])", "Group(objects: [".repeat(depth), "])".repeat(depth));

@@ -166,3 +166,58 @@ fn endless_glass_and_mirrors_come_to_an_end() {
     ));
     assert_near(mean(&reds(&picture)), 0.93, 0.07);
 }
+
+#[test]
+fn a_far_camera_puts_no_acne_in_a_hollow() {
+    let (folder, side) = (Folder::new(), 60);
+    let corners = (0..side * side).map(|at| [at % side, at / side].map(|step| f64::from(step) / 30.0 - 1.0));
+    let mut bowl: String = corners.map(|[x, z]| format!("v {x} {} {z}\n", 0.3 * (x * x + z * z))).collect();
+    let cells = (1..side * (side - 1)).filter(|at| at % side != 0);
+    bowl.extend(cells.map(|at| format!("f {at} {} {} {}\n", at + side, at + side + 1, at + 1)));
+    for distance in [1e2, 1e3, 1e4] {
+        let scene = folder.write("bowl.obj", &bowl).load(&format!(
+            "image: (size: (99, 99), samples: 1), lights: [Directional(direction: (0, -1, 0))], objects: [Mesh(file: \"bowl.obj\")],
+            camera: Orthographic(position: ({0}, {distance}, {0}), look_at: (0, 0, 0), height: 1)",
+            0.3 * distance
+        ));
+        assert_eq!(reds(&scene.render()).iter().filter(|&&red| red < 0.5).count(), 0, "{distance}");
+    }
+}
+
+#[test]
+fn a_decal_hides_nothing_of_its_wall_where_it_is_clear() {
+    let folder = Folder::new();
+    folder.write("cube.obj", CUBE).write(
+        "both.obj",
+        "v -1 0 -1\nv -1 0 1\nv 1 0 1\nv 1 0 -1\nv -3 0 -2\nv -2 0 2\nv 2 0 2\nv 2 0 -2\nusemtl decal\nf 1 2 3 4\nusemtl wall\nf 5 6 7 8",
+    );
+    let wall = "Quad(u: (5, 0, 0), v: (0, 0, -5), material: \"wall\")";
+    let look = |objects: &str, opacity: f32, eye: &str, light: &str| {
+        let scene = format!(
+            "image: (size: (40, 40), samples: 1), camera: Perspective(position: {eye}, look_at: (0, -0.2, 0), fov: 8), lights: [{light}],
+            materials: {{\"wall\": Phong(diffuse: 0, emission: 0.25), \"decal\": Phong(diffuse: 0, emission: 1, opacity: {opacity})}},
+            objects: [Group(transform: (rotate: (3, 20, 5)), objects: [{objects}]), Plane(point: (0, -1, 0))]"
+        );
+        reds(&folder.load(&scene).render())
+    };
+    let sticker = format!("{wall}, Quad(u: (2, 0, 0), v: (0, 0, -2), material: \"decal\")");
+    for objects in [
+        &sticker,
+        &format!("Box(min: (-1, 0, -1), max: (1, 1, 1), material: \"decal\"), {wall}"),
+        &format!("Mesh(file: \"cube.obj\", fit: 2, material: \"decal\"), {wall}"),
+        "Mesh(file: \"both.obj\", materials: {\"decal\": \"decal\", \"wall\": \"wall\"})",
+    ] {
+        assert!(look(objects, 0.0, "(0.3, 4, 1)", "").iter().all(|&red| red == 0.25), "{objects}");
+        let shadow = look(objects, 0.0, "(0, -0.1, 0.01)", "Directional(direction: (0, -1, 0))");
+        assert!(shadow.iter().all(|&red| red == 0.0), "{objects}");
+    }
+    assert!(look(&sticker, 0.5, "(0.3, 4, 1)", "").iter().all(|&red| red == 0.625));
+}
+
+#[test]
+fn a_glass_sheet_absorbs_nothing_at_any_angle() {
+    for angle in [0, 20, 45] {
+        let pane = format!("Quad(material: Glass(ior: 1, absorption: 1), transform: (rotate: (x: {angle})))");
+        assert_near(below(1, &format!("environment: Color(1), objects: [{pane}]"))[0], 1.0, 1e-3);
+    }
+}

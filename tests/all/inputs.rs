@@ -1,9 +1,9 @@
-//! MTL libraries, pictures, includes and overrides.
+//! MTL libraries, paths and pictures.
 
 use image::{DynamicImage, GrayImage, ImageFormat, Rgb, RgbImage, Rgba, RgbaImage};
 use raytrace::{Loader, Picture, Scene};
 
-use crate::support::{Folder, assert_near, distance, pixels};
+use crate::support::{Folder, assert_near, distance, finish, pixels};
 
 const SHEET: &str = "v -1 0 1\nv 1 0 1\nv 1 0 -1\nv -1 0 -1\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nusemtl old oak\nf 1/1 2/2 3/3 4/4\nmtllib my model.mtl\n";
 const STAGE: &str =
@@ -19,6 +19,7 @@ fn with_pictures() -> Folder {
     folder.write("m.obj", SHEET).write("Maps/keep", "");
     tiles().save(folder.path("Maps/Tiles.png")).unwrap();
     RgbImage::from_fn(2, 1, |x, _| Rgb([90 + 76 * x as u8, 128, 245])).save(folder.path("normals.png")).unwrap();
+    RgbaImage::from_pixel(1, 1, Rgba([255, 255, 255, 0])).save(folder.path("unused-alpha.tga")).unwrap();
     RgbaImage::from_fn(2, 1, |x, _| Rgba([255, 255, 255, 255 * x as u8])).save(folder.path("leaf.png")).unwrap();
     folder
 }
@@ -41,6 +42,9 @@ fn mtl_statements_become_the_documented_materials() {
         ("Ks 0.5\nillum 3", "Phong(specular: 0.5, reflectivity: 0.5)"),
         ("Tf 1 1 1\nNi 1\nillum 4", "Phong()"),
         ("Tf 0.5 1 1\nNi 1.5\nillum 7", "Phong(transparency: (0.5, 1, 1), ior: 1.5)"),
+        ("Tf 1 1 1\nNi 1.5\nPr 0\nillum 7", "Phong(transparency: 1, ior: 1.5)"),
+        ("d 0\nmap_d leaf.png", r#"Phong(opacity: Image(file: "leaf.png", channel: Alpha))"#),
+        ("map_Kd unused-alpha.tga", "Phong(diffuse: 1)"),
         ("d 0.25\nTr 0.1", "Phong(opacity: 0.25)"),
         ("Tr 0.25", "Phong(opacity: 0.75)"),
         ("Kd 0.5\nPr 0.5\nPm 1", "CookTorrance(color: 0.5, roughness: 0.25, metallic: 1)"),
@@ -84,6 +88,8 @@ fn a_missing_library_or_texture_is_a_warning_unless_strict() {
     folder.ok("check m.obj").is(0, &["my model.mtl:3", "did you mean `leaf.png`", "my model.mtl:4", "2 warnings"]);
     folder.run("m.obj --strict -o strict.png").is(2, &["error", "my model.mtl:3"]);
     assert_eq!(distance(&sheet(&folder, "").render(), &sheet(&folder, "material: Phong()").render()), 0.0);
+    folder.write("my model.mtl", "newmtl old oak\nmap_Kdd leaf.png\nKd 1 1\nmap_Ps leaf.png\nmap_Pcr leaf.png\nPs 1\n");
+    folder.ok("check m.obj").is(0, &["did you mean `map_kd`", "my model.mtl:3", "2 warnings"]);
 }
 
 #[test]
@@ -117,6 +123,17 @@ fn pictures_read_alike_in_every_container() {
     DynamicImage::from(tiles()).rotate180().write_with_encoder(encoder).unwrap();
     folder.write("turned.png", bytes);
     assert_eq!(distance(&sky("turned.png"), &expected), 0.0);
+    let mut heights = std::io::Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut heights).unwrap();
+    encoder.write_image::<tiff::encoder::colortype::Gray32Float>(1, 1, &[0.3]).unwrap();
+    let pfm = |head: &str, tail: &str| [head.as_bytes(), &0.3f32.to_le_bytes(), tail.as_bytes()].concat();
+    for bytes in [heights.into_inner(), pfm("Pf\n1 1\n-1\n", "\n"), pfm("Pf\r\n1 1\r\n-1\r\n", "")] {
+        folder.write("grey", bytes);
+        assert_near(sky("grey").pixel(0, 0)[1], 0.3, 1e-6);
+    }
+    tiles().save(folder.path("whole.jpg")).unwrap();
+    let whole = folder.read("whole.jpg");
+    folder.write("cut.jpg", &whole[..whole.len() - 9]).run("diff whole.jpg cut.jpg").is(2, &["cut.jpg", "cut short"]);
 }
 
 #[test]
@@ -129,6 +146,7 @@ fn cube_map_folders_go_by_the_usual_names() {
         "sky_rt sky_lf sky_up sky_dn sky_ft sky_bk",
     ];
     let pictures = names.iter().enumerate().map(|(set, names)| {
+        folder.write(&format!("{set}/a backup - Copy.pgm"), b"P5 1 1 255 x");
         (0..).zip(names.split(' ')).for_each(|(face, name)| {
             _ = folder.write(&format!("{set}/{name}.pgm"), [&b"P5 1 1 255 "[..], &[50 * face]].concat())
         });
@@ -144,19 +162,18 @@ fn cube_map_folders_go_by_the_usual_names() {
     assert!(pictures.iter().all(|picture| *picture == pictures[0]) && pictures[0][0] != pictures[0][11]);
 }
 
+#[cfg(unix)]
 #[test]
-fn includes_merge_and_overrides_reach_any_value() {
-    let folder = with_pictures();
-    folder.write("parts/common.ron", r#"Scene(materials: {"a": Phong(diffuse: 0.1), "b": Glass()}, lights: [Point(position: (1, 2, 3))], objects: [Mesh(file: "../m.obj", material: "a")])"#);
-    folder.write("top.ron", r#"Scene(include: ["parts/common.ron"], materials: {"a": Phong(diffuse: 0.5)}, lights: [], objects: [Sphere(radius: 0.3, material: "b")])"#);
-    let loader = Loader::new()
-        .size(20, 20)
-        .set("camera.fov=30")
-        .set("materials.a.specular=1")
-        .set("objects[0].transform.translate.y=0.5");
-    let flat = folder.load(r#"image: (size: (20, 20)), camera: Perspective(fov: 30), lights: [Point(position: (1, 2, 3))],
-        objects: [Sphere(center: (0, 0.5, 0), radius: 0.3, material: Glass()), Mesh(file: "m.obj", material: Phong(diffuse: 0.5, specular: 1))]"#);
-    assert_eq!(distance(&loader.load(folder.path("top.ron")).unwrap().render(), &flat.render()), 0.0);
+fn a_model_takes_the_library_beside_the_name_that_it_was_given() {
+    let folder = Folder::new();
+    folder.write("a/m.obj", SHEET).write("a/my model.mtl", "newmtl old oak\nKd 0.1");
+    folder.write("b/my model.mtl", "newmtl old oak\nKd 0.9");
+    std::os::unix::fs::symlink("../a/m.obj", folder.path("b/m.obj")).unwrap();
+    let unseen = r#"Mesh(file: "a/m.obj", transform: (translate: (y: 99))),"#;
+    let look = |first: &str| folder.load(&format!("{STAGE}, objects: [{first} Mesh(file: \"b/m.obj\")]")).render();
+    assert_eq!(distance(&look(unseen), &look("")), 0.0);
+    folder.write("a/s.ron", r#"Scene(objects: [Mesh(file: "C:/Users/m.obj")])"#);
+    finish(folder.command("check s.ron").current_dir(folder.path("a"))).is(0, &["ok"]);
 }
 
 /// Whatever loads must also render to finite pixels, and whatever does not must say where and how to mend it.

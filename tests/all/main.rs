@@ -2,6 +2,7 @@
 
 mod browser;
 mod command;
+mod composing;
 mod conformance;
 mod determinism;
 mod docs;

@@ -53,6 +53,27 @@ fn area_lights_give_their_form_factors() {
     );
 }
 
+/// A white floor within an even glow shows that glow.
+#[test]
+fn an_emissive_light_gives_what_its_surfaces_show() {
+    let folder = Folder::new();
+    let corners = "v -9 2 -9 1 0 0\nv 9 2 -9 1 0 0\nv 0 2 9 1 0 0\nv 0 -9 0 1 0 0\n";
+    folder.write("tent.obj", format!("{corners}f 1 2 3\nf 1 2 4\nf 2 3 4\nf 3 1 4"));
+    let tent = format!("Mesh(file: {:?},", folder.path("tent.obj"));
+    for (object, glow, expected) in [
+        ("Sphere(radius: 3,", "emission: 1", [1.0; 2]),
+        ("Cylinder(base: (0, -1, 0), top: (0, 2, 0),", "emission: 1", [1.0; 2]),
+        ("Sphere(radius: 3,", "emission: 1, opacity: 0.5", [0.5; 2]),
+        ("Sphere(radius: 3,", "emission: 1, transparency: 0.75", [0.25; 2]),
+        (&tent, "emission: VertexColor", [1.0, 0.0]),
+        (&tent, "emission: Checker(even: 1, odd: 0, size: 0.0131)", [0.5; 2]),
+    ] {
+        let objects = format!("Plane(material: Phong(diffuse: 1)), {object} material: Phong(diffuse: 0, {glow}))");
+        let floor = below(16_384, &format!("lights: [Emissive(samples: 4)], objects: [{objects}]"));
+        assert!((0..2).all(|at| (floor[at] - expected[at]).abs() < 0.03), "{object} {glow}: {floor:?}");
+    }
+}
+
 #[test]
 fn a_lamp_is_counted_once_in_a_rough_mirror() {
     let metal = "Plane(material: CookTorrance(color: 1, metallic: 1, roughness: 0.3))";

@@ -35,7 +35,7 @@ fn paths(value: &ron::Value, path: &str) -> Vec<String> {
 
 #[test]
 fn leaving_out_any_field_changes_the_picture_or_is_refused() {
-    let (loader, mut idle, mut tried) = (Loader::new().frame(2), Vec::new(), 0);
+    let (loader, mut idle, mut rendered) = (Loader::new().frame(2), Vec::new(), 0);
     for scene in entries("tests/data/version-1", ".ron").iter().filter(|scene| !scene.ends_with("common.ron")) {
         let look = |loader: Loader| {
             loader.load(scene).ok().map(|scene| scene.render()).map(|picture| (pixels(&picture), picture.to_rgba8()))
@@ -44,12 +44,11 @@ fn leaving_out_any_field_changes_the_picture_or_is_refused() {
         for path in paths(&ron::from_str(&std::fs::read_to_string(scene).unwrap()).unwrap(), "") {
             // Includes and the version are read before overrides, and a top-level default would be slow to render.
             if !["\"version\".", "\"include\".", "\"image\".", "\"image\".\"size\"."].contains(&&*path) {
-                idle.extend(
-                    (look(loader.clone().set(format!("{path}=None"))) == whole).then(|| format!("{scene:?} {path}")),
-                );
-                tried += 1;
+                let without = look(loader.clone().set(format!("{path}=None")));
+                idle.extend((without == whole).then(|| format!("{scene:?} {path}")));
+                rendered += usize::from(without.is_some());
             }
         }
     }
-    assert!(idle.is_empty() && tried > 250, "of {tried}, these do nothing: {idle:#?}");
+    assert!(idle.is_empty() && rendered > 200, "of {rendered}, these do nothing: {idle:#?}");
 }

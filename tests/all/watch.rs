@@ -1,12 +1,13 @@
 use serde_json::Value;
 
-use crate::preview::{Server, http};
+use crate::preview::{PATIENCE, Server, http};
 use crate::support::{Folder, STILL_LIFE};
 
 /// Waits for `holds`, which must come true in the end.
 #[track_caller]
 pub fn eventually(holds: impl Fn() -> bool) {
-    for _ in 0..3000 {
+    let started = std::time::Instant::now();
+    while started.elapsed() < PATIENCE {
         if holds() {
             return;
         }
@@ -43,6 +44,29 @@ fn each_save_gives_the_bytes_of_a_plain_render_and_errors_keep_the_picture() {
 }
 
 #[test]
+fn a_missing_texture_is_found_when_it_comes_and_the_output_is_no_edit() {
+    let folder = Folder::new();
+    ["px", "nx", "py", "ny", "pz", "nz"]
+        .iter()
+        .for_each(|face| _ = folder.write(&format!("{face}.pgm"), "P5 1 1 255 x"));
+    folder
+        .write("m.obj", "mtllib m.mtl\nusemtl a\nv 0 0 2\nv 1 0 2\nv 0 1 2\nf 1 2 3")
+        .write("m.mtl", "newmtl a\nmap_Kd A.PGM");
+    folder.write("s.ron", r#"Scene(environment: CubeMap(folder: "."), objects: [Mesh(file: "m.obj")])"#);
+    folder.write("textures/keep", "").write("out.png", "");
+    let server = Server::watch(&mut folder.command("s.ron --size 9x9 --samples 1"));
+    assert!(!server.finished_after(&Value::Null)["problems"][0].is_null());
+    eventually(|| !folder.read("out.png").is_empty());
+    std::fs::rename(
+        folder.write("textures/saving", "P5 1 1 255 y").path("textures/saving"),
+        folder.path("textures/a.pgm"),
+    )
+    .unwrap();
+    let mended = server.state(|state| state["problems"][0].is_null() && state["picture"] != 1);
+    assert_eq!(mended["picture"], 2);
+}
+
+#[test]
 fn a_stale_render_is_cancelled() {
     let folder = Folder::new();
     folder.write("s.ron", STILL_LIFE.replace("(70, 50), samples: 4", "(400, 400), samples: 65536"));
@@ -56,6 +80,7 @@ fn a_stale_render_is_cancelled() {
 fn the_server_answers_its_own_page_only() {
     let folder = Folder::new();
     let server = Server::watch(&mut folder.write("s.ron", STILL_LIFE).command("s.ron"));
+    server.finished_after(&Value::Null);
     let own = format!("Host: localhost:{}", server.port);
     for (head, status) in [
         (format!("GET /\n{own}\nOrigin: http://localhost:{}", server.port), 200),
@@ -66,6 +91,7 @@ fn the_server_answers_its_own_page_only() {
         ("GET /../s.ron".to_owned(), 404),
         ("GET /view?pass=id".to_owned(), 404),
         ("POST /view?pass=color&aim=1,2,nan,0,0,0".to_owned(), 400),
+        ("GET /explain?pixel=9,0".to_owned(), 200),
         ("GET /explain?pixel=999,0".to_owned(), 400),
     ] {
         assert_eq!(http(server.port, &head, "").0, status, "{head}");

@@ -3,12 +3,17 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
+
+/// After this long, a wait is a hang.
+pub const PATIENCE: Duration = Duration::from_secs(120);
 
 /// One request to a server on loopback. `head` is the request line and any headers.
 pub fn http(port: u16, head: &str, body: &str) -> (u16, Vec<u8>) {
     let mut stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
+    stream.set_read_timeout(Some(PATIENCE)).unwrap();
     let (line, headers) = head
         .split_once('\n')
         .map_or((head, format!("Host: 127.0.0.1:{port}")), |(line, rest)| (line, rest.replace('\n', "\r\n")));
@@ -51,14 +56,14 @@ impl Server {
     /// The first state that `holds`.
     #[track_caller]
     pub fn state(&self, holds: impl Fn(&Value) -> bool) -> Value {
-        let mut version = 0;
+        let (mut version, started) = (0, Instant::now());
         loop {
             let state: Value =
                 serde_json::from_slice(&http(self.port, &format!("GET /state?after={version}"), "").1).unwrap();
             if holds(&state) {
                 return state;
             }
-            assert_ne!(state["version"], version, "nothing more happens after {state}");
+            assert!(started.elapsed() < PATIENCE, "nothing more happens after {state}");
             version = state["version"].as_u64().unwrap();
         }
     }

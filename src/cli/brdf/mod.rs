@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::console::{self, short, tuple};
-use super::options::{self, SceneOptions, check_output};
+use super::options::{SceneOptions, check_output};
 use super::{Outcome, Status};
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::picture::Format;
@@ -52,7 +52,7 @@ struct Albedo {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let ((scene, files), name) = (arguments.options.loader().load_noting_files(&arguments.scene), &arguments.material);
-    let world = scene?.world;
+    let world = scene.inspect(|scene| console::report(scene.warnings()))?.world;
     let material =
         world.materials.iter().find(|material| material.is_named && material.name == *name).ok_or_else(|| {
             let names: Vec<&str> = world.material_names().collect();
@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         error_against_table: if let Model::Measured(measured) = &material.model { measured.error() } else { None },
     };
     if let Some(path) = &arguments.output {
-        check_output(path, options::paths(&files))?;
+        check_output(path, files.paths())?;
         Format::of(path)?.save(&plot::draw(name, specimen, &findings).into(), path)?;
     }
     if arguments.json {

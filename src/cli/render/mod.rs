@@ -121,6 +121,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mut run = Run { arguments, stats: Stats::default(), warnings: Vec::new() };
     match (arguments.frames, arguments.shard) {
         (Some(frames), _) => run.sequence(frames)?,
+        (None, Some(_)) if arguments.out.bits.is_some() => {
+            let error = Diagnostic::error("a part holds floats, so it has no choice of `--bits`");
+            return Err(error.with_help("give `--bits` to `raytrace merge`").into());
+        }
         (None, Some(shard)) => run.one(&arguments.loader(), &arguments.out.output, Product::Part(shard))?,
         (None, None) => {
             run.one(&arguments.loader(), &arguments.out.output, Product::Picture(arguments.out.format()?))?
@@ -143,7 +147,7 @@ impl Run<'_> {
             scene.warnings().iter().filter(|warning| !self.warnings.contains(warning)).cloned().collect();
         console::report(&unseen);
         self.warnings.extend(unseen);
-        check_output(output, options::paths(&files))?;
+        check_output(output, files.paths())?;
         let whole = Request { pass: arguments.pass, ..scene.request() };
         let shard = if let Product::Part(shard) = product { shard } else { whole.shard };
         let request = Request { region: self.region(whole.region)?, shard, ..whole };

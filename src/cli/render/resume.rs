@@ -1,20 +1,20 @@
 //! Recognises work that is already done.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::assets::{Assets, picture};
-use crate::loader::Files;
+use crate::assets::{Assets, Files, picture};
 use crate::picture::part::Job;
 use crate::picture::{Area, Format};
 use crate::render::Request;
 
 /// What `request` renders, in terms that hold on any machine and in any folder.
 pub fn job(request: &Request, files: &Files, fingerprint: u128) -> Job {
-    let contents: BTreeSet<u128> =
-        files.iter().filter_map(|(path, _)| Some(xxh3_128(&std::fs::read(path).ok()?))).collect();
+    let mut seen = HashSet::new();
+    let distinct = files.paths().filter(|path| seen.insert(path.canonicalize().ok()));
+    let contents: Vec<u128> = distinct.filter_map(|path| Some(xxh3_128(&std::fs::read(path).ok()?))).collect();
     Job {
         program: env!("CARGO_PKG_VERSION").to_owned(),
         files: format!("{:032x}", Assets::key(contents)),

@@ -12,16 +12,17 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use self::board::{Board, View};
-use super::options::{self, check_output};
+use super::options::check_output;
 use super::{Outcome, console, render};
-use crate::assets::Stamp;
+use crate::assets::Files;
 use crate::diagnostics::{Diagnostic, Error};
-use crate::loader::{Files, Loader};
+use crate::loader::Loader;
 use crate::picture::{Area, Format, Picture, file};
 use crate::render::Request;
 use crate::scene::Scene;
 
 const POLL: Duration = Duration::from_millis(8);
+const POLLS_PER_SEARCH: u64 = 50;
 /// How long an editor may take over a save before its half-written file counts as an error.
 const SETTLE: Duration = Duration::from_millis(60);
 /// Pixels in the first picture.
@@ -48,11 +49,22 @@ pub fn run(arguments: &render::Arguments) -> Outcome {
     #[cfg(feature = "preview")]
     server::start(&board, arguments.watch.port, arguments.watch.open)?;
     let loader = arguments.loader();
-    let mut watcher =
-        Watcher { arguments, format, loader, board, files: Vec::new(), scene: None, owes_output: false, shown: None };
+    let mut watcher = Watcher {
+        arguments,
+        format,
+        loader,
+        board,
+        files: Files::default(),
+        scene: None,
+        owes_output: false,
+        shown: None,
+    };
     loop {
         watcher.reload();
-        while !watcher.has_changed() {
+        for poll in 1u64.. {
+            if watcher.files.have_changed() || poll % POLLS_PER_SEARCH == 0 && watcher.files.have_turned_up() {
+                break;
+            }
             watcher.catch_up();
             std::thread::sleep(POLL);
         }
@@ -60,16 +72,11 @@ pub fn run(arguments: &render::Arguments) -> Outcome {
 }
 
 impl Watcher<'_> {
-    fn has_changed(&self) -> bool {
-        self.files.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
-    }
-
     fn reload(&mut self) {
         let (loaded, files) = self.loader.load_noting_files(self.arguments.scene());
         self.files = files;
-        let checked = |scene| {
-            check_output(&self.arguments.out.output, options::paths(&self.files)).map(|()| scene).map_err(Error::from)
-        };
+        let checked =
+            |scene| check_output(&self.arguments.out.output, self.files.paths()).map(|()| scene).map_err(Error::from);
         match loaded.and_then(checked) {
             Ok(scene) => {
                 // A camera that the author has just edited matters more than one dragged in the page.
@@ -82,7 +89,7 @@ impl Watcher<'_> {
             }
             Err(error) => {
                 std::thread::sleep(SETTLE);
-                if !self.has_changed() {
+                if !self.files.have_changed() {
                     self.announce(error.diagnostics());
                 }
             }
@@ -147,7 +154,7 @@ impl Watcher<'_> {
                 if shows_progress {
                     self.board.show_progress(100 * done / total);
                 }
-                let is_current = !self.has_changed() && self.board.lock().view == view;
+                let is_current = !self.files.have_changed() && self.board.lock().view == view;
                 *last_look = (Instant::now(), is_current);
             }
             last_look.1

@@ -41,9 +41,17 @@ impl CookTorrance {
             );
         }
         let (masking, conserves_energy) = (fields.or("masking", Masking::Smith), fields.or("conserve_energy", true));
+        let metallic = reader.number(fields, "metallic", is_metal.into(), Range::UNIT);
+        if is_metal && metallic.constant() == Some(glam::Vec3::ONE) && fields.get("color").is_some() {
+            fields.warn(
+                "color",
+                "a named metal has its own colour, so this is not used",
+                "remove `color` or `fresnel`",
+            );
+        }
         Self {
             color: reader.reflectance(fields, "color", 0.8),
-            metallic: reader.number(fields, "metallic", is_metal.into(), Range::UNIT),
+            metallic,
             ior: reader.number(fields, "ior", 1.5, IOR),
             emission: reader.color(fields, "emission", 0.0),
             coat: Coat { roughness, distribution, masking, fresnel, conserves_energy, gloss: Gloss::read(fields) },

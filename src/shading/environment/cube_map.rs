@@ -2,6 +2,7 @@
 //!
 //! At every mip level each face has a border copied from its neighbours, so filtering leaves no seam.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -138,18 +139,27 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
     let is_picture = |file: &&String| image::ImageFormat::from_path(file).is_ok() || file.ends_with(".pfm");
     let stem =
         |file: &str| file.rsplit_once('.').map_or(file, |(stem, _)| stem).to_lowercase().replace(['_', '-', ' '], "");
-    // All six follow one convention, so that `left` is never taken for `ft`.
-    let convention = |style: usize| -> Vec<Option<PathBuf>> {
-        let matches =
-            |file: &&String, name: &str| stem(file).ends_with(name) || name == "down" && stem(file).ends_with("dn");
-        let names = |face: usize| {
-            [NAMES[face][style], if face / 2 == 1 && style >= 4 { NAMES[face][9 - style] } else { NAMES[face][style] }]
+    let pictures: Vec<(String, &String)> = listing.iter().filter(is_picture).map(|file| (stem(file), file)).collect();
+    // All six have one start and follow one convention, so that `left` is never taken for `ft`, nor `copy` for `py`.
+    let mut sets: BTreeMap<(&str, usize), [Option<PathBuf>; 6]> = BTreeMap::new();
+    for (face, style) in (0..6).flat_map(|face| (0..6).map(move |style| (face, style))) {
+        let endings = match (face, style) {
+            (2, 4..) => &["top", "up"][..],
+            (3, 4..) => &["bottom", "down", "dn"],
+            _ => &NAMES[face][style..=style],
         };
-        let find =
-            |face| listing.iter().filter(is_picture).find(|file| names(face).iter().any(|name| matches(file, name)));
-        (0..6).map(|face| find(face).map(|file| folder.join(file))).collect()
-    };
-    let best = (0..6).map(convention).max_by_key(|files| files.iter().flatten().count()).unwrap_or_default();
+        for (stem, file) in &pictures {
+            if let Some(start) = endings.iter().find_map(|ending| stem.strip_suffix(ending)) {
+                sets.entry((start, style)).or_default()[face].get_or_insert(folder.join(file));
+            }
+        }
+    }
+    let found = |set: &[Option<PathBuf>; 6]| set.iter().flatten().count();
+    if sets.values().filter(|set| found(set) == 6).count() > 1 {
+        let error = Diagnostic::error(format!("the folder `{}` holds several cube maps", folder.display()));
+        return Err(error.with_help("name the faces with `px`, `nx`, `py`, `ny`, `pz` and `nz`"));
+    }
+    let best = sets.into_values().max_by_key(found).unwrap_or_default();
     let missing = |face: usize| {
         Diagnostic::error(format!("the folder `{}` has no picture of the `{}` face", folder.display(), NAMES[face][0]))
             .with_help(format!("name it after one of {}, and the others alike", NAMES[face].join(", ")))

@@ -14,11 +14,14 @@ use crate::simd::{F32, Simd, U32, V3};
 pub struct Glow {
     pub corners: [Vec3; 3],
     pub radiance: Vec3,
+    /// How far from it the true surface may lie.
+    pub clearance: f32,
 }
 
 pub struct Emissive {
     /// For each triangle: its corners, its radiance, and its normal times its area.
     triangles: Vec<Vec3>,
+    clearances: Vec<f32>,
     by_power: Distribution,
     samples: Samples,
 }
@@ -33,7 +36,7 @@ impl Emissive {
         }
         if glows.is_empty() {
             fields.warn("?", "no bounded object has an `emission`, so this gives no light", "give one to a material");
-            glows.push(Glow { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO });
+            glows.push(Glow { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO, clearance: 0.0 });
         }
         let area = |&Glow { corners: [a, b, c], .. }: &Glow| (b - a).cross(c - a) * 0.5;
         let powers: Vec<f64> =
@@ -43,6 +46,7 @@ impl Emissive {
                 .iter()
                 .flat_map(|glow| glow.corners.into_iter().chain([glow.radiance, area(glow)]))
                 .collect(),
+            clearances: glows.iter().map(|glow| glow.clearance).collect(),
             by_power: Distribution::new(&powers, powers.len()),
             samples: Samples::read(fields),
         }
@@ -64,9 +68,11 @@ impl Emit for Emissive {
         }
         let [a, b, c, radiance, area] = rows;
         let (direction, distance) = toward(point, a.mix(b.mix(c, along), rest.sqrt()));
-        let density: F32<S> =
-            self.by_power.chance(U32::splat(0), triangle) * distance * distance / direction.dot(area).abs();
+        let density = self.by_power.chance(U32::splat(0), triangle) * distance * distance / direction.dot(area).abs();
         // The shadow ray stops short of the surface that it is aimed at.
-        Arrival { direction, distance: distance * 0.999, factor: radiance, density: Some(density.max(1e-20)) }
+        let distance = (distance * 0.999
+            - F32::gather(&self.clearances, triangle) / direction.dot(area.unit_at_any_scale()).abs())
+        .max(0.0);
+        Arrival { direction, distance, factor: radiance, density: Some(density.max(1e-20)) }
     }
 }

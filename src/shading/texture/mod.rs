@@ -63,6 +63,8 @@ pub struct Usage<'a> {
     reader: &'a Reader<'a>,
     /// Whether integer pictures are sRGB, and not raw data.
     is_color: bool,
+    /// Whether the values within a texture may be negative.
+    is_signed: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -71,7 +73,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn color(&self, fields: &Fields, name: &'static str, default: f32) -> Parameter {
-        Usage { reader: self, is_color: true }.parameter(fields, name, Vec3::splat(default))
+        Usage { reader: self, is_color: true, is_signed: false }.parameter(fields, name, Vec3::splat(default))
     }
 
     /// A colour that gives the share of light returned, and so should be at most 1.
@@ -84,7 +86,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn number(&self, fields: &Fields, name: &'static str, default: f32, range: Range) -> Parameter {
-        let texture = Usage { reader: self, is_color: false }.texture(fields, name);
+        let texture = Usage { reader: self, is_color: false, is_signed: true }.texture(fields, name);
         let constant = if fields.is_named(name) { default } else { fields.float(name, default, range) };
         Parameter { constant: Vec3::splat(constant), texture, ends: range.ends() }
     }
@@ -98,7 +100,7 @@ impl<'a> Reader<'a> {
 
     /// Three raw numbers, such as a normal.
     pub fn data(&self, fields: &Fields, name: &'static str) -> Parameter {
-        Usage { reader: self, is_color: false }.parameter(fields, name, Vec3::ZERO)
+        Usage { reader: self, is_color: false, is_signed: false }.parameter(fields, name, Vec3::ZERO)
     }
 }
 
@@ -111,7 +113,13 @@ impl Usage<'_> {
 
     fn parameter(self, fields: &Fields, name: &'static str, default: Vec3) -> Parameter {
         let texture = self.texture(fields, name);
-        let constant = if fields.is_named(name) { default } else { fields.color(name, default) };
+        let constant = match fields.get(name) {
+            _ if fields.is_named(name) => default,
+            Some(node) if self.is_signed && node.as_number().is_some() => {
+                Vec3::splat(fields.float(name, 0.0, Range::Any))
+            }
+            _ => fields.color(name, default),
+        };
         Parameter { constant, texture, ends: Range::Any.ends() }
     }
 }

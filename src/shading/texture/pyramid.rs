@@ -1,5 +1,7 @@
 //! A picture in linear values, with its mip levels.
 
+use std::sync::OnceLock;
+
 use glam::{Vec3, Vec4};
 use image::DynamicImage;
 use rayon::prelude::*;
@@ -70,6 +72,7 @@ pub struct Pyramid {
     texels: Texels,
     /// The width, height and first texel of each level.
     levels: Vec<[u32; 3]>,
+    is_cut_out: OnceLock<bool>,
 }
 
 /// A weighted sum of texels for each lane.
@@ -151,7 +154,7 @@ impl Pyramid {
             each_format!(&mut texels, list => append_level(list, size, |before, x, y| shrink(before, from, size, x, y)));
             levels.push([size[0], size[1], first + width * height]);
         }
-        Self { texels, levels }
+        Self { texels, levels, is_cut_out: OnceLock::new() }
     }
 
     /// A pyramid with levels of the given `sizes`, whose texels are `texel(level, x, y)`.
@@ -162,7 +165,7 @@ impl Pyramid {
             levels.push([size[0], size[1], each_format!(&texels, list => list.len() as u32)]);
             each_format!(&mut texels, list => append_level(list, size, |_, x, y| texel(level, x, y)));
         }
-        Self { texels, levels }
+        Self { texels, levels, is_cut_out: OnceLock::new() }
     }
 
     pub fn is_float(&self) -> bool {
@@ -188,9 +191,13 @@ impl Pyramid {
         self.texel(self.levels.len() - 1, 0, 0)
     }
 
-    pub fn has_clear_texels(&self) -> bool {
-        let [width, height] = self.size(0);
-        each_format!(&self.texels, list => list[..(width * height) as usize].iter().any(|texel| texel.widen().w < 0.99))
+    /// Whether some texels are clear. An alpha of 0 throughout is only a channel that was left unused.
+    pub fn is_cut_out(&self) -> bool {
+        *self.is_cut_out.get_or_init(|| {
+            let [width, height] = self.size(0);
+            let any = |holds: fn(f32) -> bool| each_format!(&self.texels, list => list[..(width * height) as usize].iter().any(|texel| holds(texel.widen().w)));
+            any(|alpha| alpha < 0.99) && any(|alpha| alpha > 0.0)
+        })
     }
 
     /// The two levels whose texels bracket a footprint of `texels` at level 0, with their weights.

@@ -23,8 +23,9 @@ use crate::shading::texture::load_pyramid;
 /// `scale` takes the mesh's units to the world's.
 pub fn import(mesh: &Mesh, folder: &Path, wanted: &[bool], scale: f32, materials: &mut Materials) -> Vec<Option<u32>> {
     let (report, assets) = (materials.report, materials.assets);
-    let libraries: Vec<_> =
-        mesh.data.libraries.iter().map(|line| open_libraries(line, folder, assets, report)).collect();
+    let mut seen = BTreeSet::new();
+    let lines = mesh.data.libraries.iter().filter(|line| seen.insert(&line.name));
+    let libraries: Vec<_> = lines.map(|line| open_libraries(line, folder, assets, report)).collect();
     let is_complete = libraries.iter().all(|found| !found.is_empty());
     let mut defined: HashMap<&str, &Definition> = HashMap::new();
     for (name, definition) in libraries.iter().flatten().flat_map(|library| &library.materials) {
@@ -91,7 +92,7 @@ fn open_libraries(line: &Named, folder: &Path, assets: &Assets, report: &Report)
         };
     let open = |name: &str| {
         let found = assets.search(folder, name.as_ref()).map_err(|error| error.with_severity(false));
-        let library = found.and_then(|path| assets.cached(assets.identity(&path), || mtl::read(&path)));
+        let library = found.and_then(|path| assets.cached((assets.identity(&path), &path), || mtl::read(&path)));
         let library = report.check(library.map_err(|error| error.at(&line.span)))?;
         library.warnings.iter().for_each(|warning| report.add(warning.clone()));
         Some(library)

@@ -51,7 +51,7 @@ impl Translation<'_> {
             Some('g') => "Green",
             Some('b') => "Blue",
             Some('m') => "Alpha",
-            None if key == "map_d" && picture.pyramid.has_clear_texels() => "Alpha",
+            None if key == "map_d" && picture.pyramid.is_cut_out() => "Alpha",
             _ => "Rgb",
         };
         let [base, gain] = map.base_and_gain.map(|term| term.clamp(if is_color(key) { 0.0 } else { -1e3 }, 1e3));
@@ -93,8 +93,8 @@ impl Translation<'_> {
         let is_physical = ["pr", "pm"].iter().any(|key| self.value(key).is_some())
             || ["map_pr", "map_pm"].iter().any(|key| self.pictures.contains_key(key));
         // Maya writes `illum 4` for opaque materials too.
-        let is_glass =
-            matches!(illum, 6 | 7) && !(is_physical && dissolve == 1.0) || matches!(illum, 4 | 9) && dissolve < 1.0;
+        let is_glass = matches!(illum, 6 | 7) && !(is_physical && dissolve == 1.0 && self.value("tf").is_none())
+            || matches!(illum, 4 | 9) && dissolve < 1.0;
         let mut material = if is_physical && !is_glass { self.cook_torrance() } else { self.phong(illum) };
         if is_glass {
             let ior = self.number("ni").filter(|&ior| ior >= 0.1).unwrap_or(1.0).min(100.0);
@@ -155,9 +155,12 @@ impl Translation<'_> {
     }
 
     fn opacity(&self, dissolve: f64) -> Node {
+        // As with a colour, 0 beside a map means the map alone.
+        let has_map = ["map_d", "map_tr"].iter().any(|key| self.pictures.contains_key(key));
+        let dissolve = if dissolve == 0.0 && has_map { 1.0 } else { dissolve };
         let factor = DVec3::splat(dissolve);
         let cut_out = || {
-            let image = self.image("map_kd", factor).filter(|_| self.pictures["map_kd"].pyramid.has_clear_texels())?;
+            let image = self.image("map_kd", factor).filter(|_| self.pictures["map_kd"].pyramid.is_cut_out())?;
             Some(image.with("channel", Node::record("Alpha")).with("gain", dissolve).with("bias", 0.0))
         };
         let inverted = || Some(self.image("map_tr", -factor)?.with("bias", dissolve));
