@@ -6,7 +6,7 @@ use std::f32::consts::{FRAC_1_PI, FRAC_2_PI, TAU};
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{Table, corners, half_and_difference, straddle};
+use super::table::{Table, corners, straddle};
 use crate::simd::{F32, V3};
 
 const POLARS: usize = 48;
@@ -33,7 +33,7 @@ fn directions(half: usize, difference: usize, azimuths: usize) -> (Vec3, Vec3) {
 }
 
 impl Factored {
-    pub fn fit(table: &dyn Table, terms: usize) -> Self {
+    pub fn fit(table: &Table, terms: usize) -> Self {
         let azimuths = if table.is_isotropic() { 1 } else { 16 };
         let (rows, columns) = (POLARS * azimuths, SIDE * SIDE);
         let measure = |at: usize| match directions(at / columns, at % columns, azimuths) {
@@ -53,6 +53,20 @@ impl Factored {
         }
         Self { azimuths, terms, halves, differences }
     }
+
+    pub fn value(&self, [polar, azimuth, difference, turn]: [f32; 4]) -> Vec3 {
+        let polars = straddle((polar * FRAC_2_PI).sqrt() * POLARS as f32, POLARS, false);
+        let halves =
+            corners(polars, straddle(azimuth / TAU * self.azimuths as f32, self.azimuths, true), self.azimuths);
+        let rows = straddle(difference * FRAC_2_PI * SIDE as f32, SIDE, false);
+        let differences = corners(rows, straddle(turn * FRAC_1_PI * SIDE as f32, SIDE, true), SIDE);
+        let blend = |table: &[Vec3], cells: [(usize, f32); 4], term| {
+            cells.iter().map(|&(cell, weight)| table[cell * self.terms + term] * weight).sum::<Vec3>()
+        };
+        (0..self.terms)
+            .map(|term| blend(&self.halves, halves, term) * blend(&self.differences, differences, term))
+            .sum()
+    }
 }
 
 /// Scales each value of `factor` toward a lower weighted squared error, with `other` held still.
@@ -70,21 +84,4 @@ fn improve(factor: &mut [Vec3], other: &[Vec3], terms: usize, sample: impl Fn(us
             .zip(sums)
             .for_each(|(value, (wanted, made))| *value = (*value * wanted / made).max(Vec3::splat(1e-12)));
     });
-}
-
-impl Table for Factored {
-    fn value(&self, light: Vec3, view: Vec3) -> Vec3 {
-        let [polar, azimuth, difference, turn] = half_and_difference(light, view);
-        let polars = straddle((polar * FRAC_2_PI).sqrt() * POLARS as f32, POLARS, false);
-        let halves =
-            corners(polars, straddle(azimuth / TAU * self.azimuths as f32, self.azimuths, true), self.azimuths);
-        let rows = straddle(difference * FRAC_2_PI * SIDE as f32, SIDE, false);
-        let differences = corners(rows, straddle(turn * FRAC_1_PI * SIDE as f32, SIDE, true), SIDE);
-        let blend = |table: &[Vec3], cells: [(usize, f32); 4], term| {
-            cells.map(|(cell, weight)| table[cell * self.terms + term] * weight).iter().sum::<Vec3>()
-        };
-        (0..self.terms)
-            .map(|term| blend(&self.halves, halves, term) * blend(&self.differences, differences, term))
-            .sum()
-    }
 }

@@ -4,16 +4,15 @@ use std::f32::consts::{FRAC_1_PI, FRAC_2_PI};
 
 use glam::Vec3;
 
-use super::{Table, corners, half_and_difference, straddle};
+use super::table::{corners, straddle};
 use crate::assets::measured::MERL_SHAPE;
 
 pub struct Merl(pub Vec<[f32; 3]>);
 
-impl Table for Merl {
+impl Merl {
     /// Trilinear, among the cells that were measured.
-    fn value(&self, light: Vec3, view: Vec3) -> Vec3 {
-        let ([half, _, difference, turn], [halves, differences, turns]) =
-            (half_and_difference(light, view), MERL_SHAPE);
+    pub fn value(&self, [half, _, difference, turn]: [f32; 4]) -> Vec3 {
+        let [halves, differences, turns] = MERL_SHAPE;
         // The half angle's cells are finer near the highlight. By reciprocity, the turn repeats after pi.
         let rows = straddle((half * FRAC_2_PI).sqrt() * halves as f32, halves, false);
         let columns = straddle(difference * FRAC_2_PI * differences as f32, differences, false);
@@ -26,9 +25,5 @@ impl Table for Merl {
             }
         }
         sum / total
-    }
-
-    fn is_isotropic(&self) -> bool {
-        true
     }
 }

@@ -4,6 +4,7 @@ mod factored;
 mod harmonic;
 mod merl;
 mod rgl;
+mod table;
 
 use std::f32::consts::{FRAC_1_PI, PI};
 use std::path::Path;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
+use self::table::Table;
 use super::{Basics, Gloss, Lit, Scatter, Shade};
 use crate::assets::Assets;
 use crate::assets::measured::{self, Measurement};
@@ -18,16 +20,7 @@ use crate::description::Fields;
 use crate::diagnostics::Diagnostic;
 use crate::shading::microfacet::Microfacets;
 use crate::shading::texture::Reader;
-use crate::simd::{F32, Frame, Mask, Simd, V3, kernel, set_bits};
-
-/// A BRDF of two unit vectors above the XY plane.
-trait Table: Send + Sync {
-    fn value(&self, light: Vec3, view: Vec3) -> Vec3;
-
-    fn is_isotropic(&self) -> bool {
-        false
-    }
-}
+use crate::simd::{F32, Frame, Mask, Simd, V3, kernel};
 
 #[derive(Clone, Copy, Hash)]
 enum Form {
@@ -37,7 +30,7 @@ enum Form {
 }
 
 struct Fitted {
-    table: Box<dyn Table>,
+    table: Table,
     is_isotropic: bool,
     albedo: Vec3,
     /// Of the GGX lobe that samples the highlight.
@@ -58,28 +51,20 @@ fn hemisphere(side: u32) -> impl Iterator<Item = Vec3> + Clone {
     })
 }
 
-/// Rusinkiewicz's angles: the polar angle and azimuth of the half vector, and of the light about it.
-fn half_and_difference(light: Vec3, view: Vec3) -> [f32; 4] {
-    let angles = |v: Vec3| [F32(v.truncate().length()).atan2(F32(v.z)).0, F32(v.y).atan2(F32(v.x)).0];
-    let half = (light + view).normalize_or(Vec3::Z);
-    let side = Vec3::Z.cross(half).normalize_or(Vec3::Y);
-    let ([polar, azimuth], [difference, turn]) =
-        (angles(half), angles(Vec3::new(light.dot(side.cross(half)), light.dot(side), light.dot(half))));
-    [polar, azimuth, difference, turn]
-}
-
 impl Fitted {
     fn load(path: &Path, form: Form) -> Result<Self, Diagnostic> {
-        let full: Box<dyn Table> = match measured::read(path)? {
-            Measurement::Merl(cells) => Box::new(merl::Merl(cells)),
-            Measurement::Rgl(tensors) => Box::new(rgl::Rgl::new(tensors).ok_or_else(|| measured::damaged(path))?),
+        let full = match measured::read(path)? {
+            Measurement::Merl(cells) => Table::Merl(merl::Merl(cells)),
+            Measurement::Rgl(tensors) => {
+                Table::Rgl(rgl::Rgl::new(tensors).ok_or_else(|| measured::damaged(path))?.into())
+            }
         };
-        let compact: Option<Box<dyn Table>> = match form {
+        let compact = match form {
             Form::Table => None,
-            Form::Factored(terms) => Some(Box::new(factored::Factored::fit(&*full, terms as usize))),
-            Form::Harmonics(order) => Some(Box::new(harmonic::Harmonic::fit(&*full, order as usize))),
+            Form::Factored(terms) => Some(Table::Factored(factored::Factored::fit(&full, terms as usize))),
+            Form::Harmonics(order) => Some(Table::Harmonic(harmonic::Harmonic::fit(&full, order as usize))),
         };
-        let error = compact.as_ref().map_or(0.0, |compact| relative_error(&**compact, &*full));
+        let error = compact.as_ref().map_or(0.0, |compact| relative_error(compact, &full));
         let (is_isotropic, table) = (full.is_isotropic(), compact.unwrap_or(full));
         let albedo = hemisphere(16).map(|light| table.value(light, Vec3::Z)).sum::<Vec3>() * (PI / 256.0);
         // GGX falls to half its peak where the half vector's slope is 0.64 alpha.
@@ -95,7 +80,7 @@ impl Fitted {
 }
 
 /// The RMS of the error in f (n.l) over the RMS of f (n.l), with both directions weighted by their cosines.
-fn relative_error(compact: &dyn Table, full: &dyn Table) -> f32 {
+fn relative_error(compact: &Table, full: &Table) -> f32 {
     let (mut error, mut total) = (0.0, 1e-30);
     for (light, view) in hemisphere(23).flat_map(|light| hemisphere(9).map(move |view| (light, view))) {
         let exact = full.value(light, view) * light.z;
@@ -156,11 +141,10 @@ impl<S: Simd> Scatter<S> for Lobes<'_, S> {
     /// A measurement has no separate parts. With `reflect`, all of it reflects the scene.
     fn lit(&self, light: &V3<S>) -> Lit<S> {
         kernel!(S, {
-            let (light, mut value) = (self.frame.local(*light), V3::zero());
+            let light = self.frame.local(*light);
             let above: Mask<S> = light.z().gt(0.0) & self.view.z().gt(0.0) & (light + self.view).length().lt(3.0);
-            for (lane, fitted) in set_bits(above.bits()).zip(self.fitted.into_iter().cycle()) {
-                value.set_lane(lane, fitted.table.value(light.lane(lane), self.view.lane(lane)));
-            }
+            let value =
+                if let Some(fitted) = self.fitted { fitted.table.at(light, self.view, above) } else { V3::zero() };
             let (value, none) = (value.max(0.0) * (PI * light.z()), V3::zero());
             if self.basics.gloss == Gloss::Reflection {
                 Lit { diffuse: none, specular: value }
@@ -186,20 +170,4 @@ impl<S: Simd> Scatter<S> for Lobes<'_, S> {
                 + self.facets.reflection_density(self.view, (light + self.view).unit()))
         })
     }
-}
-
-/// The two cells on either side of `place`, among `count`, and their weights.
-fn straddle(place: f32, count: usize, wraps: bool) -> [(usize, f32); 2] {
-    let place = if wraps {
-        place - (place / count as f32).floor() * count as f32
-    } else {
-        place.clamp(0.0, (count - 1) as f32)
-    };
-    let (cell, beyond) = ((place as usize).min(count - 1), place - (place as usize).min(count - 1) as f32);
-    [(cell, 1.0 - beyond), (if wraps { (cell + 1) % count } else { (cell + 1).min(count - 1) }, beyond)]
-}
-
-/// The four cells, as `row * columns + column`, of a bilinear lookup.
-fn corners(rows: [(usize, f32); 2], columns: [(usize, f32); 2], width: usize) -> [(usize, f32); 4] {
-    [0, 1, 2, 3].map(|at| (rows[at / 2].0 * width + columns[at % 2].0, rows[at / 2].1 * columns[at % 2].1))
 }

@@ -6,7 +6,7 @@ use std::f32::consts::{FRAC_2_PI, TAU};
 
 use glam::{Vec2, Vec3};
 
-use super::{Table, corners, straddle};
+use super::table::{corners, straddle};
 use crate::assets::measured::Tensor;
 use crate::simd::F32;
 
@@ -111,8 +111,8 @@ fn between(knots: &[f32], value: f32) -> [(usize, f32); 2] {
     straddle((after - 1) as f32 + beyond.clamp(0.0, 1.0), knots.len(), false)
 }
 
-impl Table for Rgl {
-    fn value(&self, mut light: Vec3, mut view: Vec3) -> Vec3 {
+impl Rgl {
+    pub fn value(&self, mut light: Vec3, mut view: Vec3) -> Vec3 {
         // An anisotropic table may cover a half or a quarter of the azimuths, and leave the rest to symmetry.
         let repeats = if self.is_isotropic() {
             1.0
@@ -142,7 +142,7 @@ impl Table for Rgl {
             .max(Vec3::ZERO)
     }
 
-    fn is_isotropic(&self) -> bool {
+    pub fn is_isotropic(&self) -> bool {
         self.azimuths.len() <= 2
     }
 }
