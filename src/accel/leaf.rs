@@ -42,6 +42,12 @@ impl<'a> Leaf<'a> {
         ((self.child.first() * WORDS + lane) << 3 | (self.child.length() - 1)) as u32
     }
 
+    /// The leaf and the lane that an address names.
+    #[inline(always)]
+    pub fn locate(address: u32) -> (Child, usize) {
+        (Child::leaf((address >> 3) / WORDS as u32, (address & 7) + 1), (address >> 3) as usize % WORDS)
+    }
+
     #[inline(always)]
     fn row(&self, index: usize) -> &[u32] {
         &self.words[(index / 3 * 3 + self.axes[index % 3]) * self.child.length()..]

@@ -32,7 +32,6 @@ pub struct Walk<'a, S: Wide> {
     rays: &'a LocalRays<S>,
     class: u32,
     mask: Mask<S>,
-    beam: Beam<S::Eight>,
     sheared: Sheared<S>,
     best: Hits<S>,
     /// The longest reach of any ray. Negative once all are finished.
@@ -49,20 +48,28 @@ impl<'a, S: Wide> Walk<'a, S> {
             shear: V3([direction[x] * along, direction[y] * along, along]),
         };
         let best = Hits::within(reach.min(f32::MAX), mask);
-        Self {
-            tree,
-            rays,
-            class,
-            mask,
-            beam: Beam::around(rays, mask, class),
-            sheared,
-            farthest: best.distance.greatest(mask),
-            best,
+        Self { tree, rays, class, mask, sheared, farthest: f32::MAX, best }
+    }
+
+    /// Looks for any hit, first on the triangle at `suspect`. Returns the next suspect: a triangle
+    /// that stopped a ray, if all were stopped, and else `NONE`.
+    #[inline(always)]
+    pub fn run_after(&mut self, suspect: u32, stacks: Stacks<S>) -> u32 {
+        if suspect != NONE {
+            let (leaf, lane) = Leaf::locate(suspect);
+            self.test_one::<true>(&self.tree.leaf(leaf, axes(self.class)), lane, self.mask);
+            if !self.best.distance.ge(0.0).any() {
+                return suspect;
+            }
         }
+        self.run::<true>(stacks);
+        if self.farthest < 0.0 { self.best.primitive.lane(self.mask.bits().ilog2() as usize) } else { NONE }
     }
 
     #[inline(always)]
     pub fn run<const ANY: bool>(&mut self, stacks: Stacks<S>) {
+        let beam = Beam::<S::Eight>::around(self.rays, self.mask, self.class);
+        self.farthest = self.best.distance.greatest(self.mask);
         let (cone, near, shift) =
             (Cone::<S::Eight>::around(&self.sheared, self.mask), near_planes(self.class), 4 * (self.class & 7));
         let speed = 1.0 / self.sheared.shear.z().lane(self.mask.bits().trailing_zeros() as usize).abs();
@@ -79,9 +86,9 @@ impl<'a, S: Wide> Walk<'a, S> {
             } else {
                 let node = &self.tree.tree.nodes[next.0 as usize];
                 let ([entry, exit, size], order) =
-                    (self.beam.span(node, near, self.farthest), (U32::<S::Eight>::load(&node.order) >> shift).0);
+                    (beam.span(node, near, self.farthest), (U32::<S::Eight>::load(&node.order) >> shift).0);
                 if (entry.le(exit) & size.lt(exit * growth + least_size)).any() {
-                    self.run_by_ray::<ANY>(next, stacks.waiting);
+                    self.run_by_ray::<ANY>(&beam, next, stacks.waiting);
                 } else {
                     let (entry, children) =
                         (F32(entry.0.permute(order)), U32(S::Eight::load(&node.children).permute(order)));
@@ -111,7 +118,7 @@ impl<'a, S: Wide> Walk<'a, S> {
     }
 
     #[inline(always)]
-    fn run_by_ray<const ANY: bool>(&mut self, start: Child, stack: &mut [Waiting<S>]) {
+    fn run_by_ray<const ANY: bool>(&mut self, beam: &Beam<S::Eight>, start: Child, stack: &mut [Waiting<S>]) {
         let (rays, near, shift) = (self.rays, near_planes(self.class), 4 * (self.class & 7));
         stack[0] = Waiting { entry: F32::zero(), child: start };
         let mut waiting = 1;
@@ -128,7 +135,7 @@ impl<'a, S: Wide> Walk<'a, S> {
             }
             let node = &self.tree.tree.nodes[child.0 as usize];
             let ([entry, exit, _], order) =
-                (self.beam.span(node, near, self.farthest), (U32::<S::Eight>::load(&node.order) >> shift).0);
+                (beam.span(node, near, self.farthest), (U32::<S::Eight>::load(&node.order) >> shift).0);
             for rank in set_bits(F32(entry.0.permute(order)).le(F32(exit.0.permute(order))).bits()) {
                 let slot = (node.order[rank & 7] >> shift & 7) as usize;
                 let (mut entries, mut exits) = (V3::zero(), V3::zero());

@@ -68,6 +68,8 @@ pub struct Stream<'a, S> {
     entries: Vec<u32>,
     stack_size: usize,
     packet_stack: Vec<Waiting<S>>,
+    /// For each class of ray, the instance and the triangle that stopped the last packet of shadow rays.
+    suspects: [(u32, u32); 32],
 }
 
 impl<'a, S: Wide> Stream<'a, S> {
@@ -81,10 +83,17 @@ impl<'a, S: Wide> Stream<'a, S> {
             entries,
             stack_size: 0,
             packet_stack: Vec::new(),
+            suspects: [(NONE, NONE); 32],
         }
     }
 
+    /// Forgets which triangles stopped earlier rays, so that they have no say in which one stops the next.
+    pub fn forget(&mut self) {
+        self.suspects.fill((NONE, NONE));
+    }
+
     /// Searches `tree` with the `active` rays of `hits[packet]`. Some results wait for `finish`.
+    /// An `instance` always has the same tree.
     #[inline(always)]
     pub fn search<const ANY: bool>(
         &mut self,
@@ -112,7 +121,15 @@ impl<'a, S: Wide> Stream<'a, S> {
                     entries: &mut self.entries,
                     waiting: &mut self.packet_stack,
                 };
-                walk.run::<ANY>(stacks);
+                if ANY {
+                    let (owner, suspect) = &mut self.suspects[class as usize % 32];
+                    let found = walk.run_after(if *owner == instance { *suspect } else { NONE }, stacks);
+                    if found != NONE || *owner == instance {
+                        (*owner, *suspect) = (instance, found);
+                    }
+                } else {
+                    walk.run::<false>(stacks);
+                }
                 walk.finish::<ANY>(instance, &mut hits[packet]);
             }
             if (active & !together).any() {

@@ -143,6 +143,18 @@ fn closed_meshes_are_watertight_at_any_scale_and_place() {
 }
 
 #[test]
+fn the_triangle_that_stopped_one_packet_stops_only_the_rays_of_the_next_that_hit_it() {
+    let tiles: Vec<_> =
+        (0..40).map(|at| [Vec3::ZERO, Vec3::X, Vec3::Y].map(|corner| corner + Vec3::X * (2 * at) as f32)).collect();
+    // A sweep along the row, in steps that leave whole packets, parts of packets and none under a tile.
+    let rays: Vec<Ray> =
+        (0..400 * PACKET).map(|at| (Vec3::new(0.003 + at as f32 / 80.0, 0.25, 1.0), Vec3::NEG_Z)).collect();
+    for (ray, found) in rays.iter().zip(search(&tiles, &rays)) {
+        assert_eq!(found.is_some(), ray.0.x % 2.0 < 0.75, "{ray:?}");
+    }
+}
+
+#[test]
 fn a_tiny_triangle_among_large_ones_is_found() {
     let mut triangles = ball(Vec3::ZERO, 100.0);
     triangles.push([Vec3::ZERO, Vec3::X * 1e-9, Vec3::Y * 1e-9]);

@@ -76,6 +76,11 @@ impl<'a, S: Wide> Tracer<'a, S> {
         Self { geometry, walk: TopWalk::new(), stream: Stream::new() }
     }
 
+    /// Makes what follows independent of what this thread traced before.
+    pub fn forget(&mut self) {
+        self.stream.forget();
+    }
+
     /// Improves each of `hits` with what its packet of `rays` finds.
     #[inline(always)]
     pub fn trace<T: AsRef<Rays<S>>>(&mut self, search: Search, rays: &[T], hits: &mut [Hits<S>]) {

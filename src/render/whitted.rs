@@ -101,6 +101,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
             let (mut layers, most) = (0, MOST_BRANCHES * packets.len().max(4));
             self.depth = 0;
             self.media.reset();
+            self.tracer.forget();
             while !packets.is_empty() {
                 self.shade_all(packets);
                 if self.depth == 0 && layers == 0 {
