@@ -45,8 +45,16 @@ impl<'a> Fields<'a> {
             }
             _ => Err(node.expected(what, &format!("`{}(name: value)`", kinds.first().unwrap_or(&"")))),
         };
-        let (kind, errors_before) = (report.check(kind)?, report.errors());
-        Some(Self { node, report, kind, asked: RefCell::default(), missing: RefCell::default(), errors_before })
+        Some(Self::new(node, report, report.check(kind)?))
+    }
+
+    fn new(node: &'a Node, report: &'a Report, kind: &'a str) -> Self {
+        let errors_before = report.errors();
+        Self { node, report, kind, asked: RefCell::default(), missing: RefCell::default(), errors_before }
+    }
+
+    fn is_record(&self) -> bool {
+        matches!(self.node.kind, Kind::Record(..))
     }
 
     pub fn kind(&self) -> &'a str {
@@ -55,7 +63,7 @@ impl<'a> Fields<'a> {
 
     /// Whether all is well so far. Checks that relate fields wait for it, to avoid false alarms.
     pub fn is_sound(&self) -> bool {
-        self.report.errors() == self.errors_before && self.missing.borrow().is_empty()
+        self.is_record() && self.report.errors() == self.errors_before && self.missing.borrow().is_empty()
     }
 
     pub fn get(&self, name: &'static str) -> Option<&'a Node> {
@@ -196,7 +204,12 @@ impl<'a> Fields<'a> {
 
     /// The fields of `name: (...)`.
     pub fn section(&self, name: &'static str) -> Option<Self> {
-        Self::open(self.get(name)?, self.report, &format!("the fields of `{name}`"), &[], Some(name))
+        let node = self.get(name)?;
+        match node.kind {
+            Kind::Record(..) => Self::open(node, self.report, &format!("the fields of `{name}`"), &[], Some(name)),
+            // Refused on drop, when the fields to suggest are known.
+            _ => Some(Self::new(node, self.report, name)),
+        }
     }
 
     /// The value of a field, or this record if the field is absent.
@@ -215,11 +228,20 @@ impl<'a> Fields<'a> {
 
 impl Drop for Fields<'_> {
     fn drop(&mut self) {
+        let is_record = self.is_record();
         let (asked, missing, kind) = (self.asked.get_mut(), self.missing.get_mut(), self.kind);
-        for field in self.node.fields().iter().filter(|field| !asked.contains(&field.name.as_str())) {
+        let known = || {
             let mut known: Vec<&str> = asked.iter().copied().filter(|name| !name.is_empty()).collect();
             known.sort_unstable();
             known.dedup();
+            known
+        };
+        if !is_record {
+            let example = format!("`({}: ...)`", known().join(": ..., "));
+            return self.report.add(self.node.expected(&format!("the fields of `{kind}`"), &example));
+        }
+        for field in self.node.fields().iter().filter(|field| !asked.contains(&field.name.as_str())) {
+            let known = known();
             // A misspelt field is one mistake, not also a missing one.
             let meant = closest(&field.name, known.iter().copied());
             missing.retain(|&name| Some(name) != meant && !field.name.is_empty());

@@ -8,6 +8,7 @@ use crate::limits;
 pub struct Report {
     found: RefCell<Vec<Diagnostic>>,
     errors: Cell<usize>,
+    is_cut_short: Cell<bool>,
 }
 
 impl Report {
@@ -15,7 +16,9 @@ impl Report {
         self.errors.set(self.errors.get() + usize::from(diagnostic.is_error()));
         let mut found = self.found.borrow_mut();
         let alike = found.iter().filter(|other| other.is_error() == diagnostic.is_error()).count();
-        if alike < limits::DIAGNOSTICS && !found.contains(&diagnostic) {
+        if alike == limits::DIAGNOSTICS {
+            self.is_cut_short.set(self.is_cut_short.get() || !found.contains(&diagnostic));
+        } else if !found.contains(&diagnostic) {
             found.push(diagnostic);
         }
     }
@@ -31,6 +34,12 @@ impl Report {
 
     /// The warnings, unless there were errors.
     pub fn finish(self) -> Result<Vec<Diagnostic>, Error> {
-        if self.errors() == 0 { Ok(self.found.into_inner()) } else { Err(Error::new(self.found.into_inner())) }
+        let mut found = self.found.into_inner();
+        if self.is_cut_short.get() {
+            let message =
+                format!("there are more problems: at most {0} errors and {0} warnings are shown", limits::DIAGNOSTICS);
+            found.push(Diagnostic::error(message).with_help("mend these to see the rest").with_severity(false));
+        }
+        if self.errors.get() == 0 { Ok(found) } else { Err(Error::new(found)) }
     }
 }

@@ -13,6 +13,12 @@ fn errors_point_at_the_value() {
         ("objects: [Sphere(^raduis: 1)]", "did you mean `radius`"),
         ("objects: [Sphere(center: (0, ^NaN, 0))]", "NaN"),
         ("objects: [Sphere(transform: (scale: ^(1, 0, 1)))]", "scale of 0"),
+        ("objects: [Sphere(transform: ^(1, 2, 3))]", "translate: ..."),
+        ("objects: [Sphere(displace: ^1)]", "height: ..."),
+        ("objects: [Sphere(material: Phong(bump: ^\"bump.png\"))]", "height: ..."),
+        ("objects: [Sphere(material: Phong(normal_map: ^\"normals.png\"))]", "fields of `normal_map`"),
+        ("lights: [Point(position: (0, 1, 0), attenuation: ^(1, 0, 0))]", "quadratic: ..."),
+        ("image: ^(640, 480)", "size: ..."),
         ("objects: [^Box(min: (0, 0, 0))]", "needs `max`"),
         ("materials: {\"gold\": Phong()}, objects: [Sphere(material: ^\"glod\")]", "did you mean `gold`"),
         ("objects: [Sphere(material: Phong(diffuse: ^\"#12345\"))]", "#rrggbb"),
@@ -66,6 +72,16 @@ fn check_reports_every_error_at_once() {
         .run("check bad.ron good.ron")
         .is(2, &["bad.ron:2:10", "bad.ron:3:26", "bad.ron:4:12", "bad.ron: 3 errors", "good.ron: ok"]);
     folder.run("check good.ron --set camera.fvo=3").is(2, &["--set", "did you mean `fov`"]);
+}
+
+#[test]
+fn a_report_that_is_cut_short_says_so() {
+    for (count, is_cut_short) in [(100, false), (101, true)] {
+        let error =
+            Scene::from_ron(&format!("Scene(objects: [{}])", "Sphere(radius: 0),\n".repeat(count))).unwrap_err();
+        assert_eq!(error.diagnostics().iter().filter(|found| found.is_error()).count(), 100);
+        assert_eq!(error.to_string().contains("there are more problems"), is_cut_short);
+    }
 }
 
 #[test]
