@@ -38,7 +38,7 @@ impl Report {
         if self.is_cut_short.get() {
             let message =
                 format!("there are more problems: at most {0} errors and {0} warnings are shown", limits::DIAGNOSTICS);
-            found.push(Diagnostic::error(message).with_help("mend these to see the rest").with_severity(false));
+            found.push(Diagnostic::warning(message).with_help("mend these to see the rest"));
         }
         if self.errors.get() == 0 { Ok(found) } else { Err(Error::new(found)) }
     }
