@@ -4,6 +4,7 @@
 //! The others join a stream, which steps many single rays in turn to hide the wait for memory.
 
 mod beam;
+mod blas;
 mod collapse;
 mod leaf;
 mod node;
@@ -12,14 +13,13 @@ mod partition;
 mod rays;
 mod sah;
 mod stream;
-mod top;
+mod tlas;
 mod triangle;
-mod triangle_tree;
 
 #[cfg(test)]
 mod tests;
 
-pub use rays::{Hits, LocalRays, NONE};
+pub use blas::Blas;
+pub use rays::{HitPacket, LocalRays, NONE};
 pub use stream::Stream;
-pub use top::{TopTree, TopWalk};
-pub use triangle_tree::TriangleTree;
+pub use tlas::{Tlas, TlasTraversal};

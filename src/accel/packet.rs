@@ -3,11 +3,11 @@
 //! Among boxes that are large beside the packet, its beam alone is tested. Below them each ray is.
 
 use super::beam::{Beam, Cone, near_planes, overlap};
+use super::blas::Blas;
 use super::leaf::Leaf;
 use super::node::Child;
-use super::rays::{Hits, LocalRays, NONE, axes};
+use super::rays::{HitPacket, LocalRays, NONE, axes};
 use super::triangle::Sheared;
-use super::triangle_tree::TriangleTree;
 use crate::simd::{F32, Mask, Simd, U32, V3, Wide, kernel, set_bits};
 
 /// A box is large when it is this many times as long as the packet is wide.
@@ -28,26 +28,26 @@ pub struct Stacks<'a, S> {
 }
 
 pub struct Walk<'a, S: Wide> {
-    tree: &'a TriangleTree,
+    tree: &'a Blas,
     rays: &'a LocalRays<S>,
     class: u32,
     mask: Mask<S>,
     sheared: Sheared<S>,
-    best: Hits<S>,
+    best: HitPacket<S>,
     /// The longest reach of any ray. Negative once all are finished.
     farthest: f32,
 }
 
 impl<'a, S: Wide> Walk<'a, S> {
     #[inline(always)]
-    pub fn new(tree: &'a TriangleTree, rays: &'a LocalRays<S>, class: u32, mask: Mask<S>, reach: F32<S>) -> Self {
+    pub fn new(tree: &'a Blas, rays: &'a LocalRays<S>, class: u32, mask: Mask<S>, reach: F32<S>) -> Self {
         let [x, y, z] = axes(class);
         let (origin, direction, along) = (&rays.origin.0, &rays.direction.0, rays.inverse.0[z]);
         let sheared = Sheared {
             origin: V3([origin[x], origin[y], origin[z]]),
             shear: V3([direction[x] * along, direction[y] * along, along]),
         };
-        let best = Hits::within(reach.min(f32::MAX), mask);
+        let best = HitPacket::within(reach.min(f32::MAX), mask);
         Self { tree, rays, class, mask, sheared, farthest: f32::MAX, best }
     }
 
@@ -111,7 +111,7 @@ impl<'a, S: Wide> Walk<'a, S> {
     }
 
     #[inline(always)]
-    pub fn finish<const ANY: bool>(mut self, instance: u32, hits: &mut Hits<S>) {
+    pub fn finish<const ANY: bool>(mut self, instance: u32, hits: &mut HitPacket<S>) {
         self.best.instance = U32::splat(instance);
         self.best.distance = if ANY { F32::zero() } else { self.best.distance };
         hits.take::<ANY>(&self.best, !self.best.primitive.eq(NONE));

@@ -7,7 +7,7 @@ pub const NONE: u32 = u32::MAX;
 
 /// The best hit so far for each ray of a packet.
 #[derive(Clone, Copy)]
-pub struct Hits<S> {
+pub struct HitPacket<S> {
     /// How far the search reaches. Negative in a lane that is unused, or that needs no more search.
     pub distance: F32<S>,
     /// The weights of a triangle's second and third corners.
@@ -17,7 +17,7 @@ pub struct Hits<S> {
     pub instance: U32<S>,
 }
 
-impl<S: Simd> Hits<S> {
+impl<S: Simd> HitPacket<S> {
     #[inline(always)]
     pub fn within(reach: F32<S>, active: Mask<S>) -> Self {
         let none = U32::splat(NONE);

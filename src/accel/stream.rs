@@ -4,11 +4,11 @@
 //! branch on the outcome, so that one's cache miss overlaps the work of the others.
 
 use super::beam::{Beam, near_planes};
+use super::blas::Blas;
 use super::node::Child;
 use super::packet::{Stacks, Waiting, Walk};
-use super::rays::{Hits, LocalRays, NONE, axes};
+use super::rays::{HitPacket, LocalRays, NONE, axes};
 use super::triangle::Sheared;
-use super::triangle_tree::TriangleTree;
 use crate::simd::{F32, Mask, Simd, U32, V3, Wide, groups, kernel, set_bits};
 
 /// Rays in flight. Their stacks and next nodes should fit the first-level cache.
@@ -18,7 +18,7 @@ const WALKERS: usize = 64;
 struct Visit<'a, S> {
     rays: LocalRays<S>,
     class: U32<S>,
-    tree: &'a TriangleTree,
+    tree: &'a Blas,
     packet: usize,
     instance: u32,
 }
@@ -31,7 +31,7 @@ struct Job {
 
 #[derive(Clone, Copy)]
 struct Walker<'a> {
-    tree: &'a TriangleTree,
+    tree: &'a Blas,
     origin: [f32; 3],
     inverse: [f32; 3],
     /// The origin and shear of the triangle test.
@@ -69,7 +69,7 @@ pub struct Stream<'a, S> {
     stack_size: usize,
     packet_stack: Vec<Waiting<S>>,
     /// For each class of ray, the instance and the triangle that stopped the last packet of shadow rays.
-    suspects: [(u32, u32); 32],
+    occluder_cache: [(u32, u32); 32],
 }
 
 impl<'a, S: Wide> Stream<'a, S> {
@@ -83,13 +83,13 @@ impl<'a, S: Wide> Stream<'a, S> {
             entries,
             stack_size: 0,
             packet_stack: Vec::new(),
-            suspects: [(NONE, NONE); 32],
+            occluder_cache: [(NONE, NONE); 32],
         }
     }
 
     /// Forgets which triangles stopped earlier rays, so that they have no say in which one stops the next.
     pub fn forget(&mut self) {
-        self.suspects.fill((NONE, NONE));
+        self.occluder_cache.fill((NONE, NONE));
     }
 
     /// Searches `tree` with the `active` rays of `hits[packet]`. Some results wait for `finish`.
@@ -97,11 +97,11 @@ impl<'a, S: Wide> Stream<'a, S> {
     #[inline(always)]
     pub fn search<const ANY: bool>(
         &mut self,
-        tree: &'a TriangleTree,
+        tree: &'a Blas,
         instance: u32,
         rays: &LocalRays<S>,
         active: Mask<S>,
-        hits: &mut [Hits<S>],
+        hits: &mut [HitPacket<S>],
         packet: usize,
     ) {
         kernel!(S, {
@@ -122,7 +122,7 @@ impl<'a, S: Wide> Stream<'a, S> {
                     waiting: &mut self.packet_stack,
                 };
                 if ANY {
-                    let (owner, suspect) = &mut self.suspects[class as usize % 32];
+                    let (owner, suspect) = &mut self.occluder_cache[class as usize % 32];
                     let found = walk.run_after(if *owner == instance { *suspect } else { NONE }, stacks);
                     if found != NONE || *owner == instance {
                         (*owner, *suspect) = (instance, found);
@@ -144,7 +144,7 @@ impl<'a, S: Wide> Stream<'a, S> {
 
     /// Walks every waiting ray to its end.
     #[inline(always)]
-    pub fn finish<const ANY: bool>(&mut self, hits: &mut [Hits<S>]) {
+    pub fn finish<const ANY: bool>(&mut self, hits: &mut [HitPacket<S>]) {
         if self.jobs.is_empty() {
             return;
         }
@@ -175,7 +175,7 @@ impl<'a, S: Wide> Stream<'a, S> {
     }
 
     #[inline(always)]
-    fn launch(&mut self, jobs: std::ops::Range<usize>, hits: &[Hits<S>]) {
+    fn launch(&mut self, jobs: std::ops::Range<usize>, hits: &[HitPacket<S>]) {
         self.walkers.clear();
         for (index, job) in self.jobs[jobs].iter().enumerate() {
             let (visit, lane) = (&self.visits[job.visit as usize], job.lane as usize);
@@ -232,7 +232,7 @@ impl<'a, S: Wide> Stream<'a, S> {
 
 /// The rays that should go as a packet: all of `active`, if they are many and close, or none.
 #[inline(always)]
-fn stay_together<S: Simd>(tree: &TriangleTree, rays: &LocalRays<S>, active: Mask<S>) -> Mask<S> {
+fn stay_together<S: Simd>(tree: &Blas, rays: &LocalRays<S>, active: Mask<S>) -> Mask<S> {
     let lane = active.bits().trailing_zeros() as usize;
     let (origin, direction) = (rays.origin.lane(lane), rays.direction.lane(lane));
     let is_near = (rays.origin - origin).abs().largest().le(tree.bounds.size().max_element() * 0.02);

@@ -3,13 +3,13 @@
 use fastrand::Rng;
 use glam::{DVec3, Vec3};
 
-use super::{Hits, LocalRays, NONE, Stream, TriangleTree};
+use super::{Blas, HitPacket, LocalRays, NONE, Stream};
 use crate::simd::{InstructionSet, Mask, PACKET, Task, U32, V3, Wide, kernel};
 
 type Ray = (Vec3, Vec3);
 
 /// For each ray: the distance to the nearest triangle and its index, and whether any was found by the other search.
-struct Search<'a>(&'a TriangleTree, &'a [Ray]);
+struct Search<'a>(&'a Blas, &'a [Ray]);
 
 impl Task for Search<'_> {
     type Output = Vec<(Option<(f32, usize)>, bool)>;
@@ -17,7 +17,7 @@ impl Task for Search<'_> {
     fn run<S: Wide>(self) -> Self::Output {
         kernel!(S, {
             let (Self(tree, rays), mut stream) = (self, Stream::<S>::new());
-            let mut nearest = vec![Hits::within(f32::INFINITY.into(), Mask::splat(true)); rays.len() / PACKET];
+            let mut nearest = vec![HitPacket::within(f32::INFINITY.into(), Mask::splat(true)); rays.len() / PACKET];
             let mut any = nearest.clone();
             for (index, packet) in rays.chunks(PACKET).enumerate() {
                 let (mut origin, mut direction) = (V3::zero(), V3::zero());
@@ -45,7 +45,7 @@ impl Task for Search<'_> {
 /// Searches on each instruction set, and checks that all agree to the bit.
 fn search(corners: &[[Vec3; 3]], rays: &[Ray]) -> Vec<Option<(f32, usize)>> {
     let indices: Vec<[u32; 3]> = (0..corners.len() as u32).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
-    let tree = TriangleTree::build(corners.as_flattened(), &indices);
+    let tree = Blas::build(corners.as_flattened(), &indices);
     let results: Vec<_> = InstructionSet::all().map(|set| set.run(Search(&tree, rays))).collect();
     assert!(results.iter().all(|result| *result == results[0]));
     assert!(results[0].iter().all(|(nearest, any)| nearest.is_some() == *any));

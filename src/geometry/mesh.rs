@@ -3,7 +3,7 @@ use std::sync::OnceLock;
 use glam::DVec3;
 
 use super::Chart;
-use crate::accel::TriangleTree;
+use crate::accel::Blas;
 use crate::assets::mesh::{ABSENT, MeshData};
 use crate::simd::{F32, Mask, Simd, U32, V3};
 
@@ -12,13 +12,13 @@ pub struct Mesh {
     /// Stands for its contents in caches.
     pub key: u128,
     pub data: MeshData,
-    pub tree: TriangleTree,
+    pub tree: Blas,
     inside_out: OnceLock<bool>,
 }
 
 impl Mesh {
     pub fn build(data: MeshData, key: u128) -> Self {
-        Self { tree: TriangleTree::build(&data.positions, &data.triangles), key, data, inside_out: OnceLock::new() }
+        Self { tree: Blas::build(&data.positions, &data.triangles), key, data, inside_out: OnceLock::new() }
     }
 
     /// Whether the mesh is about closed and wound so that its volume is negative.

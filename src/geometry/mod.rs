@@ -12,4 +12,4 @@ pub use instance::{Body, Instance};
 pub use mesh::Mesh;
 pub use normals::{Normals, Shading};
 pub use surface::{Chart, Corners, Detail, Surface};
-pub use tracer::{Geometry, Rays, Search, Tracer};
+pub use tracer::{Geometry, RayPacket, RayQuery, Tracer};

@@ -3,8 +3,8 @@
 use glam::Mat3;
 
 use super::shapes::Form;
-use super::{Body, Instance, Normals, Rays};
-use crate::accel::Hits;
+use super::{Body, Instance, Normals, RayPacket};
+use crate::accel::HitPacket;
 use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
 
 /// Bounds the relative error of the few roundings between a body's data and a ray's test.
@@ -56,7 +56,13 @@ pub struct Surface<S: Simd> {
 impl<S: Simd> Surface<S> {
     /// The surface that the lanes of `mask` have hit on `instance`.
     #[inline(always)]
-    pub fn at(instance: &Instance, rays: &Rays<S>, hits: &Hits<S>, mask: Mask<S>, wants_detail: bool) -> Self {
+    pub fn at(
+        instance: &Instance,
+        rays: &RayPacket<S>,
+        hits: &HitPacket<S>,
+        mask: Mask<S>,
+        wants_detail: bool,
+    ) -> Self {
         kernel!(S, {
             // Stopping just short keeps the point on this side of a wall that meets this one.
             let reached =
@@ -98,7 +104,13 @@ impl<S: Simd> Surface<S> {
     }
 
     #[inline(always)]
-    fn on_triangle(instance: &Instance, rays: &Rays<S>, near: V3<S>, [a, b, c]: [V3<S>; 3], weights: V3<S>) -> Self {
+    fn on_triangle(
+        instance: &Instance,
+        rays: &RayPacket<S>,
+        near: V3<S>,
+        [a, b, c]: [V3<S>; 3],
+        weights: V3<S>,
+    ) -> Self {
         let edges = [b - a, c - a];
         let normal = edges[0].cross(edges[1]).unit_at_any_scale();
         // The weights give a point that is surely in the plane, and the ray one that is surely in the pixel.
@@ -119,7 +131,7 @@ impl<S: Simd> Surface<S> {
 
     /// Takes a point and its outward normal to the world. `size` bounds the numbers that gave the point.
     #[inline(always)]
-    fn place(instance: &Instance, rays: &Rays<S>, point: V3<S>, normal: V3<S>, size: V3<S>) -> Self {
+    fn place(instance: &Instance, rays: &RayPacket<S>, point: V3<S>, normal: V3<S>, size: V3<S>) -> Self {
         let (mut outward, mut error) = (normal, normal.abs().dot(size));
         let relative = instance.vector_to_world(point);
         if !instance.is_plain {
@@ -219,7 +231,7 @@ impl<S: Simd> Surface<S> {
     /// Where rays that pass through a cut-out start, and those of them that have met one here already.
     /// A ray starts just short of a sheet that it cannot hit again, so that it finds a wall in the same plane.
     #[inline(always)]
-    pub fn past_cut_out(&self, instance: &Instance, rays: &Rays<S>) -> (V3<S>, Mask<S>) {
+    pub fn past_cut_out(&self, instance: &Instance, rays: &RayPacket<S>) -> (V3<S>, Mask<S>) {
         let margin = 2.0 * (self.error + self.point.abs().largest() * ROUNDING);
         let is_repeat = (rays.origin - self.point).dot(self.geometric).le(2.0 * margin);
         let lingers = Mask::splat(instance.lets_rays_linger) & !is_repeat;

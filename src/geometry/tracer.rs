@@ -2,13 +2,13 @@
 
 use super::shapes::Form;
 use super::{Body, Instance};
-use crate::accel::{Hits, LocalRays, NONE, Stream, TopTree, TopWalk};
+use crate::accel::{HitPacket, LocalRays, NONE, Stream, Tlas, TlasTraversal};
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, U32, V3, Wide, kernel};
 
 /// A packet of rays in the world, with unit directions.
 #[derive(Clone, Copy)]
-pub struct Rays<S> {
+pub struct RayPacket<S> {
     pub origin: V3<S>,
     pub direction: V3<S>,
     /// What the ray leaves, or `NONE`.
@@ -18,7 +18,7 @@ pub struct Rays<S> {
 
 /// The instances that one kind of ray can hit.
 struct Level {
-    bounded: TopTree,
+    bounded: Tlas,
     has_bounded: bool,
     unbounded: Vec<u32>,
 }
@@ -31,7 +31,7 @@ impl Level {
             .map(|(index, instance)| (index, instance.bounds));
         let bounded: Vec<_> = kept.clone().filter(|(_, bounds)| bounds.is_finite()).collect();
         let unbounded = kept.filter(|(_, bounds)| *bounds == Bounds::EVERYTHING).map(|(index, _)| index).collect();
-        Self { bounded: TopTree::build(&bounded), has_bounded: !bounded.is_empty(), unbounded }
+        Self { bounded: Tlas::build(&bounded), has_bounded: !bounded.is_empty(), unbounded }
     }
 }
 
@@ -56,24 +56,24 @@ impl Geometry {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Search {
-    Nearest,
-    NearestCaster,
+pub enum RayQuery {
+    ClosestHit,
+    ClosestCaster,
     /// Any shadow caster at all. The hit has no distance.
     AnyCaster,
-    NearestOn(u32),
+    ClosestOn(u32),
 }
 
 /// One thread's working memory for tracing.
 pub struct Tracer<'a, S> {
     geometry: &'a Geometry,
-    walk: TopWalk<S>,
+    walk: TlasTraversal<S>,
     stream: Stream<'a, S>,
 }
 
 impl<'a, S: Wide> Tracer<'a, S> {
     pub fn new(geometry: &'a Geometry) -> Self {
-        Self { geometry, walk: TopWalk::new(), stream: Stream::new() }
+        Self { geometry, walk: TlasTraversal::new(), stream: Stream::new() }
     }
 
     /// Makes what follows independent of what this thread traced before.
@@ -83,25 +83,31 @@ impl<'a, S: Wide> Tracer<'a, S> {
 
     /// Improves each of `hits` with what its packet of `rays` finds.
     #[inline(always)]
-    pub fn trace<T: AsRef<Rays<S>>>(&mut self, search: Search, rays: &[T], hits: &mut [Hits<S>]) {
+    pub fn trace<T: AsRef<RayPacket<S>>>(&mut self, search: RayQuery, rays: &[T], hits: &mut [HitPacket<S>]) {
         for (packet, rays) in rays.iter().enumerate() {
             match search {
-                Search::AnyCaster => self.trace_packet::<true>(search, rays.as_ref(), hits, packet),
+                RayQuery::AnyCaster => self.trace_packet::<true>(search, rays.as_ref(), hits, packet),
                 _ => self.trace_packet::<false>(search, rays.as_ref(), hits, packet),
             }
         }
-        if search == Search::AnyCaster { self.stream.finish::<true>(hits) } else { self.stream.finish::<false>(hits) }
+        if search == RayQuery::AnyCaster { self.stream.finish::<true>(hits) } else { self.stream.finish::<false>(hits) }
     }
 
     #[inline(always)]
-    fn trace_packet<const ANY: bool>(&mut self, search: Search, rays: &Rays<S>, hits: &mut [Hits<S>], packet: usize) {
+    fn trace_packet<const ANY: bool>(
+        &mut self,
+        search: RayQuery,
+        rays: &RayPacket<S>,
+        hits: &mut [HitPacket<S>],
+        packet: usize,
+    ) {
         kernel!(S, {
             let geometry = self.geometry;
-            let level = geometry.casters.as_ref().filter(|_| search != Search::Nearest).unwrap_or(&geometry.all);
+            let level = geometry.casters.as_ref().filter(|_| search != RayQuery::ClosestHit).unwrap_or(&geometry.all);
             let is_finite = (rays.origin.abs() + rays.direction.abs()).sum().lt(f32::INFINITY);
             hits[packet].distance = is_finite.select(hits[packet].distance, -1.0);
             let (listed, uses_tree) = match &search {
-                Search::NearestOn(instance) => (std::slice::from_ref(instance), false),
+                RayQuery::ClosestOn(instance) => (std::slice::from_ref(instance), false),
                 _ => (&level.unbounded[..], level.has_bounded),
             };
             let (mut listed, world) = (listed.iter(), LocalRays::new(rays.origin, rays.direction, U32::splat(NONE)));
@@ -128,10 +134,10 @@ impl<'a, S: Wide> Tracer<'a, S> {
     fn visit<const ANY: bool>(
         &mut self,
         index: u32,
-        rays: &Rays<S>,
+        rays: &RayPacket<S>,
         world: &LocalRays<S>,
         active: Mask<S>,
-        hits: &mut [Hits<S>],
+        hits: &mut [HitPacket<S>],
         packet: usize,
     ) {
         let instance = &self.geometry.instances[index as usize];
@@ -140,7 +146,8 @@ impl<'a, S: Wide> Tracer<'a, S> {
         match &instance.body {
             Body::Shape(shape) => {
                 let (distance, primitive) = shape.intersect(origin, direction);
-                let found = Hits { distance, u: F32::zero(), v: F32::zero(), primitive, instance: U32::splat(index) };
+                let found =
+                    HitPacket { distance, u: F32::zero(), v: F32::zero(), primitive, instance: U32::splat(index) };
                 hits[packet].take::<ANY>(&found, active & distance.lt(1e30));
             }
             Body::Mesh { mesh, .. } => {
@@ -157,7 +164,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
     }
 }
 
-impl<S> AsRef<Self> for Rays<S> {
+impl<S> AsRef<Self> for RayPacket<S> {
     #[inline(always)]
     fn as_ref(&self) -> &Self {
         self

@@ -5,7 +5,7 @@ use super::log::Split;
 use super::media::Crossing;
 use super::packet::{BAND, Packet};
 use super::whitted::{Hit, Whitted};
-use crate::geometry::Rays;
+use crate::geometry::RayPacket;
 use crate::math::random::{branch, reverse_bits};
 use crate::shading::brdf::{Basics, Shade};
 use crate::shading::fresnel;
@@ -58,7 +58,7 @@ impl<S: Wide> Whitted<'_, S> {
             (direction - side * (2.0 * direction.dot(side).min(0.0))).unit()
         };
         Packet {
-            rays: Rays {
+            rays: RayPacket {
                 origin,
                 direction,
                 from_instance: U32::splat(hit.instance),

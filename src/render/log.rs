@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::bounce::{Stop, Turn};
 use super::packet::Packet;
 use super::whitted::Hit;
-use crate::accel::Hits;
+use crate::accel::HitPacket;
 use crate::shading::brdf::{Lit, Scatter, Shade};
 use crate::shading::light::Arrival;
 use crate::simd::{F32, U32, V3, Wide, set_bits};
@@ -204,7 +204,14 @@ impl Log {
     }
 
     #[cold]
-    pub(super) fn block<S: Wide>(&mut self, world: &World, seed: &U32<S>, source: usize, hits: &Hits<S>, lanes: u32) {
+    pub(super) fn block<S: Wide>(
+        &mut self,
+        world: &World,
+        seed: &U32<S>,
+        source: usize,
+        hits: &HitPacket<S>,
+        lanes: u32,
+    ) {
         for lane in set_bits(lanes) {
             let (blocker, note) = (object(world, hits.instance.lane(lane)), self.light_note(seed, lane, source));
             let is_new = |note: &&mut LightNote| {

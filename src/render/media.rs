@@ -5,8 +5,8 @@
 
 use glam::Vec3;
 
-use crate::accel::{Hits, NONE};
-use crate::geometry::{Rays, Search, Surface, Tracer};
+use crate::accel::{HitPacket, NONE};
+use crate::geometry::{RayPacket, RayQuery, Surface, Tracer};
 use crate::math::Bounds;
 use crate::shading::brdf::Interior;
 use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, Wide, groups, kernel};
@@ -69,9 +69,10 @@ impl<'a> Media<'a> {
             let (instance, lanes) =
                 (&self.world.geometry.instances[index as usize], U32::<S>::lane_numbers().to_float());
             let direction = V3::on_sphere((lanes + 0.5) * (2.0 / PACKET as f32) - 1.0, lanes * 0.618 + 0.1);
-            let rays = Rays { origin: eye.into(), direction, from_instance: NONE.into(), from_primitive: NONE.into() };
-            let mut hits = [Hits::within(f32::INFINITY.into(), Mask::splat(true))];
-            tracer.trace(Search::NearestOn(index), &[rays], &mut hits);
+            let rays =
+                RayPacket { origin: eye.into(), direction, from_instance: NONE.into(), from_primitive: NONE.into() };
+            let mut hits = [HitPacket::within(f32::INFINITY.into(), Mask::splat(true))];
+            tracer.trace(RayQuery::ClosestOn(index), &[rays], &mut hits);
             let found = hits[0].found();
             if !found.any() || instance.bounds.is_finite() && (!found).any() {
                 return None;
@@ -132,7 +133,7 @@ impl<'a> Media<'a> {
     #[inline(always)]
     pub fn travel<S: Simd>(
         &self,
-        rays: &Rays<S>,
+        rays: &RayPacket<S>,
         distance: F32<S>,
         mask: Mask<S>,
         light: &mut V3<S>,
@@ -152,8 +153,8 @@ impl<'a> Media<'a> {
     #[inline(always)]
     pub fn cross<S: Simd>(
         &mut self,
-        rays: &Rays<S>,
-        hits: &Hits<S>,
+        rays: &RayPacket<S>,
+        hits: &HitPacket<S>,
         key: Key,
         surface: &Surface<S>,
         medium: U32<S>,

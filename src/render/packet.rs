@@ -1,12 +1,12 @@
 //! Rays on their way through the scene, and the queue that packs them together.
 
-use crate::geometry::Rays;
+use crate::geometry::RayPacket;
 use crate::math::random::Draw;
 use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, kernel};
 
 #[derive(Clone, Copy)]
 pub struct Packet<S> {
-    pub rays: Rays<S>,
+    pub rays: RayPacket<S>,
     /// The product of the factors so far.
     pub weight: V3<S>,
     /// The camera sample that it adds to, within the batch.
@@ -33,9 +33,9 @@ pub const GLOSSY: u32 = 4;
 
 const ROWS: usize = 19;
 
-impl<S> AsRef<Rays<S>> for Packet<S> {
+impl<S> AsRef<RayPacket<S>> for Packet<S> {
     #[inline(always)]
-    fn as_ref(&self) -> &Rays<S> {
+    fn as_ref(&self) -> &RayPacket<S> {
         &self.rays
     }
 }
@@ -49,7 +49,8 @@ impl<S: Simd> Packet<S> {
 
     #[inline(always)]
     fn rows(&mut self) -> [&mut S; ROWS] {
-        let Rays { origin: V3([a, b, c]), direction: V3([d, e, f]), from_instance, from_primitive } = &mut self.rays;
+        let RayPacket { origin: V3([a, b, c]), direction: V3([d, e, f]), from_instance, from_primitive } =
+            &mut self.rays;
         let (V3([g, h, i]), [j, k, l]) = (&mut self.weight, [&mut self.width, &mut self.spread, &mut self.sky_share]);
         let [m, n, o, p, q, r, s] = [
             from_instance,

@@ -1,8 +1,8 @@
 //! Shadow rays. Most stop at any opaque surface. The few that meet a clear one go on, surface by surface.
 
 use super::whitted::{Hit, Whitted};
-use crate::accel::Hits;
-use crate::geometry::{Rays, Search, Surface};
+use crate::accel::HitPacket;
+use crate::geometry::{RayPacket, RayQuery, Surface};
 use crate::limits;
 use crate::shading::fresnel;
 use crate::shading::light::Arrival;
@@ -14,7 +14,7 @@ const MOST_WAITING: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Shadow<S> {
-    rays: Rays<S>,
+    rays: RayPacket<S>,
     reach: F32<S>,
     /// What it adds if it gets through.
     light: V3<S>,
@@ -25,16 +25,16 @@ struct Shadow<S> {
     source: usize,
 }
 
-impl<S> AsRef<Rays<S>> for Shadow<S> {
+impl<S> AsRef<RayPacket<S>> for Shadow<S> {
     #[inline(always)]
-    fn as_ref(&self) -> &Rays<S> {
+    fn as_ref(&self) -> &RayPacket<S> {
         &self.rays
     }
 }
 
 pub struct Shadows<S> {
     waiting: Vec<Shadow<S>>,
-    hits: Vec<Hits<S>>,
+    hits: Vec<HitPacket<S>>,
     has_casters: bool,
     /// Whether any material lets light through.
     has_clear: bool,
@@ -63,7 +63,7 @@ impl<S: Wide> Whitted<'_, S> {
         }
         let (origin, direction) = (hit.surface.shadow_origin(arrival.direction), arrival.direction);
         self.shadows.waiting.push(Shadow {
-            rays: Rays {
+            rays: RayPacket {
                 origin,
                 direction,
                 from_instance: U32::splat(hit.instance),
@@ -94,11 +94,11 @@ impl<S: Wide> Whitted<'_, S> {
                 }
                 hits.clear();
                 for shadow in &waiting {
-                    hits.push(Hits::within(shadow.reach, Mask::from_bits(shadow.active)));
+                    hits.push(HitPacket::within(shadow.reach, Mask::from_bits(shadow.active)));
                     self.rays += u64::from(shadow.active.count_ones());
                 }
                 self.tracer.trace(
-                    if layer == 0 { Search::AnyCaster } else { Search::NearestCaster },
+                    if layer == 0 { RayQuery::AnyCaster } else { RayQuery::ClosestCaster },
                     &waiting,
                     &mut hits,
                 );
@@ -128,7 +128,7 @@ impl<S: Wide> Whitted<'_, S> {
 
     /// The lanes that have hit something which light can pass.
     #[inline(always)]
-    fn not_stopped(&mut self, shadow: &Shadow<S>, hits: &Hits<S>) -> u32 {
+    fn not_stopped(&mut self, shadow: &Shadow<S>, hits: &HitPacket<S>) -> u32 {
         if let Some(log) = &mut self.log {
             log.block(self.world, &shadow.seed, shadow.source, hits, hits.found().bits());
         }
@@ -147,7 +147,7 @@ impl<S: Wide> Whitted<'_, S> {
 
     /// Takes the rays through the clear surface that they have hit.
     #[inline(always)]
-    fn dim(&mut self, shadow: &mut Shadow<S>, hits: &Hits<S>) {
+    fn dim(&mut self, shadow: &mut Shadow<S>, hits: &HitPacket<S>) {
         kernel!(S, {
             let (rays, active) = (shadow.rays, Mask::from_bits(shadow.active));
             self.media.travel(&rays, hits.distance, active, &mut shadow.light, &mut shadow.medium);

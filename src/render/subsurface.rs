@@ -3,8 +3,8 @@
 use super::direct::{Lobe, PROBE, Target};
 use super::packet::Packet;
 use super::whitted::{Hit, Whitted};
-use crate::accel::{Hits, NONE};
-use crate::geometry::{Rays, Search, Surface};
+use crate::accel::{HitPacket, NONE};
+use crate::geometry::{RayPacket, RayQuery, Surface};
 use crate::math::random::Draw;
 use crate::shading::brdf::subsurface::Subsurface;
 use crate::shading::brdf::{Scatter, Shade};
@@ -45,8 +45,8 @@ impl<S: Wide> Whitted<'_, S> {
         let (mut rays, mut reach) = aim(exit, model, &frame, draw);
         let mut mask = exit.mask & reach.gt(0.0);
         for _ in 0..MOST_CROSSINGS {
-            let mut hits = [Hits::within(reach, mask)];
-            self.tracer.trace(Search::NearestOn(exit.instance), &[rays], &mut hits);
+            let mut hits = [HitPacket::within(reach, mask)];
+            self.tracer.trace(RayQuery::ClosestOn(exit.instance), &[rays], &mut hits);
             self.rays += u64::from(mask.bits().count_ones());
             mask = hits[0].found();
             if !mask.any() {
@@ -55,8 +55,8 @@ impl<S: Wide> Whitted<'_, S> {
             // Light enters from the same side of the surface as the viewer is on.
             let met = Surface::at(instance, &rays, &hits[0], mask, false);
             let agrees = met.front & exit.surface.front | !met.front & !exit.surface.front;
-            let facing = Rays { origin: met.point, direction: rays.direction.or(agrees, -rays.direction), ..rays };
-            let surface = &Surface::at(instance, &facing, &Hits { distance: F32::zero(), ..hits[0] }, mask, false);
+            let facing = RayPacket { origin: met.point, direction: rays.direction.or(agrees, -rays.direction), ..rays };
+            let surface = &Surface::at(instance, &facing, &HitPacket { distance: F32::zero(), ..hits[0] }, mask, false);
             let packet = &Packet { sample: draw.sample * draw.count + draw.index, ..*exit.packet };
             let weight = exit.weight * share(model, &frame, surface.point - exit.surface.point, surface.geometric);
             let matters = weight.largest().gt(self.world.settings.min_weight / draw.count as f32);
@@ -88,7 +88,7 @@ impl<S: Wide> Whitted<'_, S> {
 
 /// A probe, and its length: a chord of the sphere of reach, at a radius drawn from one channel's profile.
 #[inline(always)]
-fn aim<S: Wide>(exit: &Hit<S>, model: &Subsurface, frame: &Frame<S>, draw: &Draw<S>) -> (Rays<S>, F32<S>) {
+fn aim<S: Wide>(exit: &Hit<S>, model: &Subsurface, frame: &Frame<S>, draw: &Draw<S>) -> (RayPacket<S>, F32<S>) {
     let ([pick, turn], farthest) = (draw.point(), REACH * model.distance.max_element());
     // One number picks the axis, then the channel, then the radius, which keeps all three stratified.
     let (is_first, is_last) = (pick.lt(0.25), pick.ge(0.5));
@@ -100,7 +100,7 @@ fn aim<S: Wide>(exit: &Hit<S>, model: &Subsurface, frame: &Frame<S>, draw: &Draw
     let start = V3([half, a, b]).or(is_first, V3([b, half, a]).or(is_second, V3([a, b, half])));
     let axis = frame.tangent.or(is_first, frame.bitangent.or(is_second, frame.normal));
     (
-        Rays {
+        RayPacket {
             origin: exit.surface.point + frame.world(start),
             direction: -axis,
             from_instance: NONE.into(),

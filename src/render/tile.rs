@@ -9,7 +9,7 @@ use super::pattern::Pattern;
 use super::whitted::{Sum, Whitted};
 use super::{Request, adaptive};
 use crate::accel::NONE;
-use crate::geometry::Rays;
+use crate::geometry::RayPacket;
 use crate::math::random::{Draw, hash, in_disk};
 use crate::picture::{Area, Pass};
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, kernel};
@@ -160,7 +160,7 @@ impl<'a, S: Wide> Painter<'a, S> {
         // More samples each cover less of the pixel.
         let (narrowing, [width, spread]) = (1.0 / (samples.min(64) as f32).sqrt(), world.camera.beam(size[1]));
         Packet {
-            rays: Rays { origin, direction, from_instance: U32::splat(NONE), from_primitive: U32::splat(NONE) },
+            rays: RayPacket { origin, direction, from_instance: U32::splat(NONE), from_primitive: U32::splat(NONE) },
             weight: V3::from(1.0),
             slot: lanes + (first - rays.start) as u32,
             seed,

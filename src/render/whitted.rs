@@ -7,8 +7,8 @@ use super::log::Log;
 use super::media::Media;
 use super::packet::{GLOSSY, Packet, Queue};
 use super::shadow::Shadows;
-use crate::accel::Hits;
-use crate::geometry::{Search, Surface, Tracer};
+use crate::accel::HitPacket;
+use crate::geometry::{RayQuery, Surface, Tracer};
 use crate::limits;
 use crate::picture::Pass;
 use crate::shading::Material;
@@ -30,7 +30,7 @@ pub struct Hit<'h, S: Wide> {
     /// The packet's place among those being shaded.
     pub index: usize,
     pub mask: Mask<S>,
-    pub hits: &'h Hits<S>,
+    pub hits: &'h HitPacket<S>,
     pub instance: u32,
     pub material: u32,
     pub surface: &'h Surface<S>,
@@ -67,7 +67,7 @@ pub struct Whitted<'a, S: Wide> {
     pub light_samples: Vec<u32>,
     pub log: Option<Box<Log>>,
     pub rays: u64,
-    hits: Vec<Hits<S>>,
+    hits: Vec<HitPacket<S>>,
     /// The sum of the lights' ambient colours.
     lights_ambient: Vec3,
 }
@@ -140,10 +140,10 @@ impl<'a, S: Wide> Whitted<'a, S> {
         let mut hits = std::mem::take(&mut self.hits);
         hits.clear();
         for packet in packets {
-            hits.push(Hits::within(f32::INFINITY.into(), Mask::from_bits(packet.active)));
+            hits.push(HitPacket::within(f32::INFINITY.into(), Mask::from_bits(packet.active)));
             self.rays += u64::from(packet.active.count_ones());
         }
-        self.tracer.trace(Search::Nearest, packets, &mut hits);
+        self.tracer.trace(RayQuery::ClosestHit, packets, &mut hits);
         self.found.clear();
         self.found.resize(packets.len(), [F32::zero(); 4]);
         for (index, (packet, hits)) in packets.iter().zip(&hits).enumerate() {
@@ -165,7 +165,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
     }
 
     #[inline(always)]
-    fn shade_packet(&mut self, index: usize, packet: &Packet<S>, hits: &Hits<S>) {
+    fn shade_packet(&mut self, index: usize, packet: &Packet<S>, hits: &HitPacket<S>) {
         kernel!(S, {
             let (world, active) = (self.world, Mask::from_bits(packet.active));
             let (mut weight, mut medium) = (packet.weight, packet.medium);

@@ -12,7 +12,7 @@ use super::rays::LocalRays;
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, V3};
 
-pub struct TopTree(Tree);
+pub struct Tlas(Tree);
 
 struct Item {
     index: u32,
@@ -38,7 +38,7 @@ impl BHShape<f64, 3> for Item {
     }
 }
 
-impl TopTree {
+impl Tlas {
     /// Takes each instance's index and finite bounds.
     pub fn build(instances: &[(u32, Bounds)]) -> Self {
         let whole = instances.iter().fold(Bounds::EMPTY, |whole, (_, bounds)| whole.union(*bounds));
@@ -80,11 +80,11 @@ fn flatten(nodes: &[BvhNode<f64, 3>], index: usize, items: &[Item], unit: f64, o
 }
 
 /// A packet's progress through the instances that it may hit, roughly from near to far.
-pub struct TopWalk<S> {
+pub struct TlasTraversal<S> {
     stack: Vec<Waiting<S>>,
 }
 
-impl<S: Simd> TopWalk<S> {
+impl<S: Simd> TlasTraversal<S> {
     pub fn new() -> Self {
         Self { stack: Vec::new() }
     }
@@ -97,7 +97,7 @@ impl<S: Simd> TopWalk<S> {
 
     /// The next instance, and the rays that enter its box within `reach`.
     #[inline(always)]
-    pub fn next(&mut self, tree: &TopTree, rays: &LocalRays<S>, reach: F32<S>) -> Option<(u32, Mask<S>)> {
+    pub fn next(&mut self, tree: &Tlas, rays: &LocalRays<S>, reach: F32<S>) -> Option<(u32, Mask<S>)> {
         let reach = reach.min(f32::MAX);
         loop {
             let Waiting { entry, child } = self.stack.pop()?;

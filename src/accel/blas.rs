@@ -10,7 +10,7 @@ use crate::math::Bounds;
 use crate::memory;
 use crate::simd::{F32, Mask, Simd, U32, V3, prefetch};
 
-pub struct TriangleTree {
+pub struct Blas {
     pub(super) tree: Tree,
     /// The leaves, and a spare `SPAN`.
     words: Vec<u32>,
@@ -22,7 +22,7 @@ fn has_area([a, b, c]: [Vec3; 3]) -> bool {
     (b.as_dvec3() - a.as_dvec3()).cross(c.as_dvec3() - a.as_dvec3()) != glam::DVec3::ZERO
 }
 
-impl TriangleTree {
+impl Blas {
     /// Triangles of no area are left out.
     pub fn build(positions: &[Vec3], triangles: &[[u32; 3]]) -> Self {
         let corners = |triangle: usize| {
