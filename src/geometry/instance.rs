@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, DAffine3, Mat3, Vec3};
 
-use super::shapes::{Form, Shape};
+use super::shapes::{Shape, UnitShape};
 use super::{Mesh, Normals};
 use crate::math::Bounds;
 use crate::simd::{Simd, V3};

@@ -2,7 +2,7 @@ use std::sync::OnceLock;
 
 use glam::DVec3;
 
-use super::Chart;
+use super::UvPoint;
 use crate::accel::Blas;
 use crate::assets::mesh::{ABSENT, MeshData};
 use crate::simd::{F32, Mask, Simd, U32, V3};
@@ -37,7 +37,7 @@ impl Mesh {
 
     /// The UVs at `weights` within each `triangle`, and the lanes that have any. `edges` start at the first corner.
     #[inline(always)]
-    pub fn chart<S: Simd>(&self, triangle: U32<S>, weights: V3<S>, edges: [V3<S>; 2]) -> (Chart<S>, Mask<S>) {
+    pub fn chart<S: Simd>(&self, triangle: U32<S>, weights: V3<S>, edges: [V3<S>; 2]) -> (UvPoint<S>, Mask<S>) {
         let (mut u, mut v, mut charted) = (V3::zero(), V3::zero(), Mask::splat(!self.data.uv_indices.is_empty()));
         if charted.any() {
             let table = bytemuck::cast_slice(&self.data.uvs);
@@ -50,9 +50,8 @@ impl Mesh {
         let ([_, du1, du2], [_, dv1, dv2]) = ((u - u.x()).0, (v - v.x()).0);
         let determinant = du1 * dv2 - du2 * dv1;
         let inverse = (1.0 / determinant).only(charted & determinant.abs().gt(1e-20));
-        let (along_u, along_v) =
-            ((edges[0] * dv2 - edges[1] * dv1) * inverse, (edges[1] * du1 - edges[0] * du2) * inverse);
-        (Chart { u: u.dot(weights), v: v.dot(weights), along_u, along_v }, charted)
+        let (dpdu, dpdv) = ((edges[0] * dv2 - edges[1] * dv1) * inverse, (edges[1] * du1 - edges[0] * du2) * inverse);
+        (UvPoint { u: u.dot(weights), v: v.dot(weights), dpdu, dpdv }, charted)
     }
 
     /// White for a mesh without vertex colours.

@@ -11,5 +11,5 @@ mod tracer;
 pub use instance::{Body, Instance};
 pub use mesh::Mesh;
 pub use normals::{Normals, Shading};
-pub use surface::{Chart, Corners, Detail, Surface};
+pub use surface::{SurfaceDetail, SurfaceInteraction, TriangleCorners, UvPoint};
 pub use tracer::{Geometry, RayPacket, RayQuery, Tracer};

@@ -2,7 +2,7 @@
 
 use glam::Mat3;
 
-use super::shapes::Form;
+use super::shapes::UnitShape;
 use super::{Body, Instance, Normals, RayPacket};
 use crate::accel::HitPacket;
 use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
@@ -12,17 +12,17 @@ const ROUNDING: f32 = 4.0 * f32::EPSILON;
 
 /// Texture coordinates, and how the point moves with each. Zero where the UVs are degenerate.
 #[derive(Clone, Copy)]
-pub struct Chart<S> {
+pub struct UvPoint<S> {
     pub u: F32<S>,
     pub v: F32<S>,
-    pub along_u: V3<S>,
-    pub along_v: V3<S>,
+    pub dpdu: V3<S>,
+    pub dpdv: V3<S>,
 }
 
 /// What only textures and anisotropic materials need.
 #[derive(Clone, Copy)]
-pub struct Detail<S: Simd> {
-    pub chart: Chart<S>,
+pub struct SurfaceDetail<S: Simd> {
+    pub chart: UvPoint<S>,
     pub has_uv: Mask<S>,
     /// The point in the space of solid textures.
     pub solid: V3<S>,
@@ -31,14 +31,14 @@ pub struct Detail<S: Simd> {
 
 /// A triangle's corners, for Gouraud shading.
 #[derive(Clone, Copy)]
-pub struct Corners<S> {
+pub struct TriangleCorners<S> {
     pub points: [V3<S>; 3],
     pub normals: [V3<S>; 3],
     pub weights: V3<S>,
 }
 
 /// In world space. Both normals are on the side that the ray came from.
-pub struct Surface<S: Simd> {
+pub struct SurfaceInteraction<S: Simd> {
     pub point: V3<S>,
     pub geometric: V3<S>,
     pub smooth: V3<S>,
@@ -49,11 +49,11 @@ pub struct Surface<S: Simd> {
     pub material: U32<S>,
     /// From a flat triangle to the curved surface that its normals suggest.
     pub bulge: Option<V3<S>>,
-    pub corners: Option<Corners<S>>,
-    pub detail: Option<Detail<S>>,
+    pub corners: Option<TriangleCorners<S>>,
+    pub detail: Option<SurfaceDetail<S>>,
 }
 
-impl<S: Simd> Surface<S> {
+impl<S: Simd> SurfaceInteraction<S> {
     /// The surface that the lanes of `mask` have hit on `instance`.
     #[inline(always)]
     pub fn at(
@@ -167,14 +167,13 @@ impl<S: Simd> Surface<S> {
         &mut self,
         instance: &Instance,
         point: V3<S>,
-        (mut chart, has_uv): (Chart<S>, Mask<S>),
+        (mut chart, has_uv): (UvPoint<S>, Mask<S>),
         color: V3<S>,
     ) {
-        (chart.along_u, chart.along_v) =
-            (instance.vector_to_world(chart.along_u), instance.vector_to_world(chart.along_v));
+        (chart.dpdu, chart.dpdv) = (instance.vector_to_world(chart.dpdu), instance.vector_to_world(chart.dpdv));
         let solid = point.transformed(&Mat3::from(instance.placement.matrix3))
             + glam::Vec3::from(instance.placement.translation);
-        self.detail = Some(Detail { chart, has_uv, solid, color });
+        self.detail = Some(SurfaceDetail { chart, has_uv, solid, color });
     }
 
     #[inline(always)]
@@ -212,7 +211,7 @@ impl<S: Simd> Surface<S> {
         }
         self.bulge = Some(bulge);
         if is_gouraud {
-            self.corners = Some(Corners { points, normals, weights });
+            self.corners = Some(TriangleCorners { points, normals, weights });
         }
     }
 

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 
 use super::Normals;
 use super::normals::weld;
-use super::shapes::{Form, Shape};
+use super::shapes::{Shape, UnitShape};
 use crate::assets::mesh::{ABSENT, MeshData, Named};
 use crate::simd::{U32, V3};
 

@@ -1,6 +1,6 @@
 //! Finds what batches of rays hit among all the instances.
 
-use super::shapes::Form;
+use super::shapes::UnitShape;
 use super::{Body, Instance};
 use crate::accel::{HitPacket, LocalRays, NONE, Stream, Tlas, TlasTraversal};
 use crate::math::Bounds;

@@ -11,7 +11,7 @@ use super::bounce::Turn;
 use super::log::LightSample;
 use super::packet::GLOSSY;
 use super::whitted::{Hit, Whitted};
-use crate::geometry::Corners;
+use crate::geometry::TriangleCorners;
 use crate::math::random::Draw;
 use crate::shading::brdf::{Gloss, Lit, Model, Scatter, Shade};
 use crate::shading::light::{Arrival, Emitter};
@@ -85,7 +85,7 @@ impl<S: Wide> Whitted<'_, S> {
 
     /// Gouraud's method: lights the three corners, and blends them.
     #[inline(always)]
-    pub fn light_corners(&mut self, hit: &Hit<S>, model: &Model, shade: &Shade<S>, corners: &Corners<S>) {
+    pub fn light_corners(&mut self, hit: &Hit<S>, model: &Model, shade: &Shade<S>, corners: &TriangleCorners<S>) {
         kernel!(S, {
             for corner in 0..3 {
                 let (point, hit) =

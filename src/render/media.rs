@@ -6,7 +6,7 @@
 use glam::Vec3;
 
 use crate::accel::{HitPacket, NONE};
-use crate::geometry::{RayPacket, RayQuery, Surface, Tracer};
+use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::math::Bounds;
 use crate::shading::brdf::Interior;
 use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, Wide, groups, kernel};
@@ -77,7 +77,7 @@ impl<'a> Media<'a> {
             if !found.any() || instance.bounds.is_finite() && (!found).any() {
                 return None;
             }
-            let surface = Surface::at(instance, &rays, &hits[0], found, false);
+            let surface = SurfaceInteraction::at(instance, &rays, &hits[0], found, false);
             let material = surface.material.lane(found.bits().trailing_zeros() as usize);
             let is_inside = !(found & (surface.front | !surface.material.eq(material))).any();
             self.world.materials[material as usize].interior.and(is_inside.then_some(material))
@@ -156,7 +156,7 @@ impl<'a> Media<'a> {
         rays: &RayPacket<S>,
         hits: &HitPacket<S>,
         key: Key,
-        surface: &Surface<S>,
+        surface: &SurfaceInteraction<S>,
         medium: U32<S>,
         mask: Mask<S>,
     ) -> Crossing<S> {

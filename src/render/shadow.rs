@@ -2,7 +2,7 @@
 
 use super::whitted::{Hit, Whitted};
 use crate::accel::HitPacket;
-use crate::geometry::{RayPacket, RayQuery, Surface};
+use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction};
 use crate::limits;
 use crate::shading::fresnel;
 use crate::shading::light::Arrival;
@@ -153,7 +153,7 @@ impl<S: Wide> Whitted<'_, S> {
             self.media.travel(&rays, hits.distance, active, &mut shadow.light, &mut shadow.medium);
             for (index, mask) in groups(hits.instance, active) {
                 let instance = &self.world.geometry.instances[index as usize];
-                let surface = Surface::at(instance, &rays, hits, mask, instance.is_detailed);
+                let surface = SurfaceInteraction::at(instance, &rays, hits, mask, instance.is_detailed);
                 shadow.rays.origin = surface.below().or(mask, shadow.rays.origin);
                 for (number, mask) in groups(surface.material, mask) {
                     let material = &self.world.materials[number as usize];

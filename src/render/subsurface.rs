@@ -4,7 +4,7 @@ use super::direct::{Lobe, PROBE, Target};
 use super::packet::Packet;
 use super::whitted::{Hit, Whitted};
 use crate::accel::{HitPacket, NONE};
-use crate::geometry::{RayPacket, RayQuery, Surface};
+use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction};
 use crate::math::random::Draw;
 use crate::shading::brdf::subsurface::Subsurface;
 use crate::shading::brdf::{Scatter, Shade};
@@ -53,10 +53,16 @@ impl<S: Wide> Whitted<'_, S> {
                 break;
             }
             // Light enters from the same side of the surface as the viewer is on.
-            let met = Surface::at(instance, &rays, &hits[0], mask, false);
+            let met = SurfaceInteraction::at(instance, &rays, &hits[0], mask, false);
             let agrees = met.front & exit.surface.front | !met.front & !exit.surface.front;
             let facing = RayPacket { origin: met.point, direction: rays.direction.or(agrees, -rays.direction), ..rays };
-            let surface = &Surface::at(instance, &facing, &HitPacket { distance: F32::zero(), ..hits[0] }, mask, false);
+            let surface = &SurfaceInteraction::at(
+                instance,
+                &facing,
+                &HitPacket { distance: F32::zero(), ..hits[0] },
+                mask,
+                false,
+            );
             let packet = &Packet { sample: draw.sample * draw.count + draw.index, ..*exit.packet };
             let weight = exit.weight * share(model, &frame, surface.point - exit.surface.point, surface.geometric);
             let matters = weight.largest().gt(self.world.settings.min_weight / draw.count as f32);

@@ -8,7 +8,7 @@ use super::media::Media;
 use super::packet::{GLOSSY, Packet, Queue};
 use super::shadow::Shadows;
 use crate::accel::HitPacket;
-use crate::geometry::{RayQuery, Surface, Tracer};
+use crate::geometry::{RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
 use crate::picture::Pass;
 use crate::shading::Material;
@@ -33,7 +33,7 @@ pub struct Hit<'h, S: Wide> {
     pub hits: &'h HitPacket<S>,
     pub instance: u32,
     pub material: u32,
-    pub surface: &'h Surface<S>,
+    pub surface: &'h SurfaceInteraction<S>,
     /// The ray's weight and medium as it arrives.
     pub weight: V3<S>,
     pub medium: U32<S>,
@@ -178,7 +178,8 @@ impl<'a, S: Wide> Whitted<'a, S> {
             }
             for (instance, mask) in groups(hits.instance, hits.found()) {
                 let placed = &world.geometry.instances[instance as usize];
-                let surface = &Surface::at(placed, &packet.rays, hits, mask, placed.is_detailed || self.log.is_some());
+                let surface =
+                    &SurfaceInteraction::at(placed, &packet.rays, hits, mask, placed.is_detailed || self.log.is_some());
                 for (material, mask) in groups(surface.material, mask) {
                     self.shade(Hit { packet, index, mask, hits, instance, material, surface, weight, medium });
                 }

@@ -8,7 +8,7 @@ use super::texture::{Parameter, Reader, Site};
 use crate::assets::Assets;
 use crate::description::{Fields, Node, Range};
 use crate::diagnostics::{Report, Span};
-use crate::geometry::{Instance, Surface};
+use crate::geometry::{Instance, SurfaceInteraction};
 use crate::simd::{F32, Mask, Simd, V3};
 
 pub struct Material {
@@ -57,7 +57,7 @@ impl Material {
     pub fn site<S: Simd>(
         &self,
         instance: &Instance,
-        surface: &Surface<S>,
+        surface: &SurfaceInteraction<S>,
         direction: V3<S>,
         width: F32<S>,
         mask: Mask<S>,
@@ -70,7 +70,7 @@ impl Material {
     pub fn shade<'a, S: Simd>(
         &self,
         instance: &Instance,
-        surface: &Surface<S>,
+        surface: &SurfaceInteraction<S>,
         site: Option<&'a Site<S>>,
         view: V3<S>,
     ) -> Shade<'a, S> {

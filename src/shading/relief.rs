@@ -63,9 +63,8 @@ impl NormalMap {
             let (charted, bare) = (site.mask & site.has_uv, site.mask & !site.has_uv);
             let mut normal = V3::zero();
             if charted.any() {
-                let turned =
-                    self.turn(&Site { mask: charted, ..*site }, outward, [site.chart.along_u, site.chart.along_v]);
-                normal = turned.or(site.chart.along_u.abs().largest().gt(0.0), outward).only(charted);
+                let turned = self.turn(&Site { mask: charted, ..*site }, outward, [site.chart.dpdu, site.chart.dpdv]);
+                normal = turned.or(site.chart.dpdu.abs().largest().gt(0.0), outward).only(charted);
             }
             if bare.any() {
                 let to_world = instance.normal_to_texture.transpose();
@@ -84,10 +83,10 @@ impl NormalMap {
     }
 
     #[inline(always)]
-    fn turn<S: Simd>(&self, site: &Site<S>, outward: V3<S>, [along_u, along_v]: [V3<S>; 2]) -> V3<S> {
-        let mut frame = Frame::along(outward, along_u);
+    fn turn<S: Simd>(&self, site: &Site<S>, outward: V3<S>, [dpdu, dpdv]: [V3<S>; 2]) -> V3<S> {
+        let mut frame = Frame::along(outward, dpdu);
         let green = if self.space == Space::DirectX { -F32::one() } else { F32::one() };
-        frame.bitangent = frame.bitangent.times_sign(frame.bitangent.dot(along_v) * green);
+        frame.bitangent = frame.bitangent.times_sign(frame.bitangent.dot(dpdv) * green);
         frame.world(self.image.color(Some(site)) * 2.0 - 1.0)
     }
 }

@@ -9,7 +9,7 @@ use crate::assets::Assets;
 use crate::assets::mesh::{MeshData, Named};
 use crate::description::Fields;
 use crate::diagnostics::Diagnostic;
-use crate::geometry::shapes::Form;
+use crate::geometry::shapes::UnitShape;
 use crate::geometry::tessellate::{Tessellation, Vertex};
 use crate::geometry::{Body, Instance, Shading};
 use crate::limits;

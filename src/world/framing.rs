@@ -5,7 +5,7 @@ use glam::{DVec3, DVec4, Vec3};
 use super::World;
 use super::camera::Projection;
 use crate::description::Fields;
-use crate::geometry::shapes::Form;
+use crate::geometry::shapes::UnitShape;
 use crate::geometry::{Body, Instance};
 use crate::math::{Bounds, view_axes};
 use crate::simd::F32;

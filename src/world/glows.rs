@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::geometry::shapes::{Form, Shape};
+use crate::geometry::shapes::{Shape, UnitShape};
 use crate::geometry::tessellate::{Tessellation, Vertex};
 use crate::geometry::{Body, Instance};
 use crate::limits;

@@ -1,8 +1,8 @@
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{Form, ahead, upright};
+use super::{UnitShape, ahead, upright};
 use crate::description::Fields;
-use crate::geometry::Chart;
+use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
 
@@ -34,7 +34,7 @@ impl Cuboid {
     }
 }
 
-impl Form for Cuboid {
+impl UnitShape for Cuboid {
     fn bounds(&self) -> Bounds {
         Bounds { min: Vec3::ZERO, max: Vec3::ONE }
     }
@@ -64,11 +64,11 @@ impl Form for Cuboid {
 
     /// Each face holds the whole picture, upright and the right way round.
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> Chart<S> {
+    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> UvPoint<S> {
         let normal = Self::normal(part);
-        let along_v = V3::new(0.0, 1.0 - normal.y().abs(), -normal.y());
-        let (along_u, centered) = (along_v.cross(normal), point - 0.5);
-        Chart { u: centered.dot(along_u) + 0.5, v: centered.dot(along_v) + 0.5, along_u, along_v }
+        let dpdv = V3::new(0.0, 1.0 - normal.y().abs(), -normal.y());
+        let (dpdu, centered) = (dpdv.cross(normal), point - 0.5);
+        UvPoint { u: centered.dot(dpdu) + 0.5, v: centered.dot(dpdv) + 0.5, dpdu, dpdv }
     }
 
     fn spread(&self, part: u32, u: f32, v: f32) -> Vec3 {

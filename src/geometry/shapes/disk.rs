@@ -1,8 +1,8 @@
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{Form, Plane, ahead, round, upright};
+use super::{Plane, UnitShape, ahead, round, upright};
 use crate::description::{Fields, Range};
-use crate::geometry::Chart;
+use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
 
@@ -16,7 +16,7 @@ impl Disk {
     }
 }
 
-impl Form for Disk {
+impl UnitShape for Disk {
     fn bounds(&self) -> Bounds {
         Bounds { min: Vec3::new(-1.0, 0.0, -1.0), max: Vec3::new(1.0, 0.0, 1.0) }
     }
@@ -33,7 +33,7 @@ impl Form for Disk {
     }
 
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> Chart<S> {
+    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
         Plane::square_chart(point)
     }
 

@@ -15,7 +15,7 @@ use self::plane::Plane;
 use self::quad::Quad;
 use self::sphere::Sphere;
 use self::tube::{Tube as Cone, Tube as Cylinder};
-use super::Chart;
+use super::UvPoint;
 use crate::description::kinds;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3, kernel};
@@ -23,13 +23,13 @@ use crate::simd::{F32, Simd, U32, V3, kernel};
 kinds!($ each_shape for Shape(&mut DAffine3): Sphere, Plane, Box, Cylinder, Cone, Disk, Quad);
 
 /// A shape in its own unit space. Its `read` also gives the placement of that space.
-pub trait Form {
+pub trait UnitShape {
     fn bounds(&self) -> Bounds;
     /// The first hit ahead, and its part. A miss is infinite or NaN.
     fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> (F32<S>, U32<S>);
     /// The point of `part` nearest to `near`, and the outward unit normal there.
     fn touch<S: Simd>(&self, near: V3<S>, part: U32<S>) -> (V3<S>, V3<S>);
-    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> Chart<S>;
+    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> UvPoint<S>;
     /// Spreads the unit square over `part`. Parts that meet must give the same bits along the join.
     fn spread(&self, part: u32, u: f32, v: f32) -> Vec3;
 
@@ -43,7 +43,7 @@ pub trait Form {
     }
 }
 
-impl Form for Shape {
+impl UnitShape for Shape {
     fn bounds(&self) -> Bounds {
         each_shape!(self, shape => shape.bounds())
     }
@@ -59,7 +59,7 @@ impl Form for Shape {
     }
 
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> Chart<S> {
+    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> UvPoint<S> {
         kernel!(S, each_shape!(self, shape => shape.chart(point, part)))
     }
 

@@ -1,8 +1,8 @@
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{Form, ahead, upright};
+use super::{UnitShape, ahead, upright};
 use crate::description::Fields;
-use crate::geometry::Chart;
+use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, U32, V3};
 
@@ -24,17 +24,17 @@ impl Plane {
 
     /// UVs that run from 0 to 1 across the square from -1 to 1.
     #[inline(always)]
-    pub fn square_chart<S: Simd>(point: V3<S>) -> Chart<S> {
-        Chart {
+    pub fn square_chart<S: Simd>(point: V3<S>) -> UvPoint<S> {
+        UvPoint {
             u: 0.5 + point.x() * 0.5,
             v: 0.5 - point.z() * 0.5,
-            along_u: V3::new(2.0, 0.0, 0.0),
-            along_v: V3::new(0.0, 0.0, -2.0),
+            dpdu: V3::new(2.0, 0.0, 0.0),
+            dpdv: V3::new(0.0, 0.0, -2.0),
         }
     }
 }
 
-impl Form for Plane {
+impl UnitShape for Plane {
     fn bounds(&self) -> Bounds {
         Bounds::EVERYTHING
     }
@@ -50,8 +50,8 @@ impl Form for Plane {
     }
 
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> Chart<S> {
-        Chart { u: point.x(), v: -point.z(), along_u: V3::splat(Vec3::X), along_v: V3::splat(Vec3::NEG_Z) }
+    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
+        UvPoint { u: point.x(), v: -point.z(), dpdu: V3::splat(Vec3::X), dpdv: V3::splat(Vec3::NEG_Z) }
     }
 
     fn spread(&self, _: u32, u: f32, v: f32) -> Vec3 {

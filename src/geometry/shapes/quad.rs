@@ -1,8 +1,8 @@
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 
-use super::{Form, Plane, ahead};
+use super::{Plane, UnitShape, ahead};
 use crate::description::Fields;
-use crate::geometry::Chart;
+use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
 
@@ -18,7 +18,7 @@ impl Quad {
     }
 }
 
-impl Form for Quad {
+impl UnitShape for Quad {
     fn bounds(&self) -> Bounds {
         Bounds { min: Vec3::new(-1.0, 0.0, -1.0), max: Vec3::new(1.0, 0.0, 1.0) }
     }
@@ -35,7 +35,7 @@ impl Form for Quad {
     }
 
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> Chart<S> {
+    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
         Plane::square_chart(point)
     }
 

@@ -2,9 +2,9 @@ use std::f32::consts::PI;
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{Form, ahead, round, turn_of, upright};
+use super::{UnitShape, ahead, round, turn_of, upright};
 use crate::description::{Fields, Range};
-use crate::geometry::Chart;
+use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
 
@@ -18,7 +18,7 @@ impl Sphere {
     }
 }
 
-impl Form for Sphere {
+impl UnitShape for Sphere {
     fn bounds(&self) -> Bounds {
         Bounds { min: Vec3::NEG_ONE, max: Vec3::ONE }
     }
@@ -40,10 +40,10 @@ impl Form for Sphere {
     }
 
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> Chart<S> {
+    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
         let [x, y, z] = point.0;
-        let (ring, (u, along_u)) = ((x * x + z * z).sqrt().max(1e-6), turn_of(point));
-        Chart { u, v: ring.atan2(-y) * (1.0 / PI), along_u, along_v: V3([-(x * y) / ring, ring, -(z * y) / ring]) * PI }
+        let (ring, (u, dpdu)) = ((x * x + z * z).sqrt().max(1e-6), turn_of(point));
+        UvPoint { u, v: ring.atan2(-y) * (1.0 / PI), dpdu, dpdv: V3([-(x * y) / ring, ring, -(z * y) / ring]) * PI }
     }
 
     fn spread(&self, _: u32, u: f32, v: f32) -> Vec3 {

@@ -1,8 +1,8 @@
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{Form, Plane, ahead, round, turn_of, upright};
+use super::{Plane, UnitShape, ahead, round, turn_of, upright};
 use crate::description::{Fields, Range};
-use crate::geometry::Chart;
+use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
 
@@ -38,7 +38,7 @@ impl Tube {
     }
 }
 
-impl Form for Tube {
+impl UnitShape for Tube {
     fn bounds(&self) -> Bounds {
         Bounds { min: Vec3::new(-1.0, 0.0, -1.0), max: Vec3::ONE }
     }
@@ -78,14 +78,14 @@ impl Form for Tube {
     }
 
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> Chart<S> {
-        let (is_side, cap, (u, along_u)) = (part.eq(0), Plane::square_chart(point), turn_of(point));
-        let along_v = V3::new(point.x(), 0.0, point.z()).unit() * self.slope + Vec3::Y;
-        Chart {
+    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> UvPoint<S> {
+        let (is_side, cap, (u, dpdu)) = (part.eq(0), Plane::square_chart(point), turn_of(point));
+        let dpdv = V3::new(point.x(), 0.0, point.z()).unit() * self.slope + Vec3::Y;
+        UvPoint {
             u: is_side.select(u, cap.u),
             v: is_side.select(point.y(), cap.v),
-            along_u: along_u.or(is_side, cap.along_u),
-            along_v: along_v.or(is_side, cap.along_v),
+            dpdu: dpdu.or(is_side, cap.dpdu),
+            dpdv: dpdv.or(is_side, cap.dpdv),
         }
     }
 

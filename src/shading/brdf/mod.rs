@@ -82,7 +82,7 @@ impl<S: Simd> Shade<'_, S> {
         match self.site {
             // Without UVs, the grain runs round the Y axis.
             Some(site) => {
-                Frame::along(self.normal, site.chart.along_u.or(site.has_uv, V3::splat(Vec3::Y).cross(self.normal)))
+                Frame::along(self.normal, site.chart.dpdu.or(site.has_uv, V3::splat(Vec3::Y).cross(self.normal)))
             }
             None => Frame::about(self.normal),
         }

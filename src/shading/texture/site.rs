@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::geometry::tessellate::Vertex;
-use crate::geometry::{Body, Chart, Detail, Instance, Surface};
+use crate::geometry::{Body, Instance, SurfaceDetail, SurfaceInteraction, UvPoint};
 use crate::simd::{F32, Frame, Mask, Simd, V3, kernel};
 
 /// One diameter of the footprint, in each space.
@@ -17,7 +17,7 @@ pub struct Axis<S> {
 #[derive(Clone, Copy)]
 pub struct Site<S: Simd> {
     pub mask: Mask<S>,
-    pub chart: Chart<S>,
+    pub chart: UvPoint<S>,
     /// The other lanes see pictures projected along three axes.
     pub has_uv: Mask<S>,
     /// Repeats of a projected picture per unit of solid space.
@@ -35,7 +35,7 @@ impl<S: Simd> Site<S> {
     #[inline(always)]
     pub fn new(
         instance: &Instance,
-        surface: &Surface<S>,
+        surface: &SurfaceInteraction<S>,
         direction: V3<S>,
         width: F32<S>,
         mask: Mask<S>,
@@ -45,9 +45,9 @@ impl<S: Simd> Site<S> {
             let (normal, chart) = (surface.geometric, &detail.chart);
             let frame = Frame::along(normal, direction);
             let stretch = 1.0 / direction.dot(normal).abs().max(1e-3);
-            let area = chart.along_u.cross(chart.along_v).dot(normal);
+            let area = chart.dpdu.cross(chart.dpdv).dot(normal);
             let inverse = (1.0 / area).only(area.abs().gt(1e-36));
-            let gradients = [chart.along_v.cross(normal) * inverse, normal.cross(chart.along_u) * inverse];
+            let gradients = [chart.dpdv.cross(normal) * inverse, normal.cross(chart.dpdu) * inverse];
             let mut site = Self::exact(instance, detail, surface.smooth.or(surface.front, -surface.smooth), mask);
             for (axis, world) in site.axes.iter_mut().zip([frame.tangent * (width * stretch), frame.bitangent * width])
             {
@@ -63,7 +63,7 @@ impl<S: Simd> Site<S> {
 
     /// A site with no footprint.
     #[inline(always)]
-    fn exact(instance: &Instance, detail: &Detail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
+    fn exact(instance: &Instance, detail: &SurfaceDetail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
         let repeats = match &instance.body {
             Body::Mesh { mesh, .. } => {
                 1.0 / (mesh.tree.bounds.size().max_element() * instance.placement.matrix3.x_axis.length())
@@ -87,7 +87,7 @@ impl<S: Simd> Site<S> {
     pub fn of_vertex(instance: &Instance, vertex: &Vertex) -> Self {
         let (flat, has_uv) = (Self::flat(vertex.uv.x, vertex.uv.y), Mask::splat(!vertex.uv.is_nan()));
         let solid = instance.placement.transform_point3(vertex.position).into();
-        let detail = Detail { chart: flat.chart, has_uv, solid, color: vertex.color.into() };
+        let detail = SurfaceDetail { chart: flat.chart, has_uv, solid, color: vertex.color.into() };
         Self::exact(instance, &detail, instance.normal_to_world(vertex.normal.into()), flat.mask)
     }
 
@@ -96,7 +96,7 @@ impl<S: Simd> Site<S> {
     pub fn flat(u: f32, v: f32) -> Self {
         Self {
             mask: Mask::splat(true),
-            chart: Chart { u: u.into(), v: v.into(), along_u: Vec3::X.into(), along_v: Vec3::Y.into() },
+            chart: UvPoint { u: u.into(), v: v.into(), dpdu: Vec3::X.into(), dpdv: Vec3::Y.into() },
             has_uv: Mask::splat(true),
             repeats: 1.0,
             solid: V3::new(u, v, 0.0),
@@ -109,7 +109,8 @@ impl<S: Simd> Site<S> {
     /// The site `steps` of `axis` away.
     #[inline(always)]
     pub fn moved(&self, axis: &Axis<S>, steps: F32<S>) -> Self {
-        let chart = Chart { u: self.chart.u + axis.uv[0] * steps, v: self.chart.v + axis.uv[1] * steps, ..self.chart };
+        let chart =
+            UvPoint { u: self.chart.u + axis.uv[0] * steps, v: self.chart.v + axis.uv[1] * steps, ..self.chart };
         Self { chart, solid: self.solid + axis.solid * steps, ..*self }
     }
 
