@@ -7,7 +7,7 @@ use super::packet::{BAND, Packet};
 use super::whitted::{Hit, Whitted};
 use crate::geometry::RayPacket;
 use crate::math::random::{branch, reverse_bits};
-use crate::shading::brdf::{Basics, Shade};
+use crate::shading::brdf::{BsdfTerms, ShadingContext};
 use crate::shading::fresnel;
 use crate::shading::microfacet::Microfacets;
 use crate::simd::{F32, Frame, Mask, U32, V3, Wide, kernel};
@@ -99,7 +99,7 @@ impl<S: Wide> Whitted<'_, S> {
 
     /// Mirror reflection, and Fresnel's split of the clear share.
     #[inline(always)]
-    pub fn bounce(&mut self, hit: &Hit<S>, shade: &Shade<S>, basics: &Basics<S>) {
+    pub fn bounce(&mut self, hit: &Hit<S>, shade: &ShadingContext<S>, basics: &BsdfTerms<S>) {
         kernel!(S, {
             let (mut hit, mut facet) = (*hit, Facet { normal: shade.normal, frost: None });
             let (mut reflected, mut split, mut spread) = (basics.mirror.unwrap_or(V3::zero()), None, hit.packet.spread);

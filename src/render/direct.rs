@@ -13,7 +13,7 @@ use super::packet::GLOSSY;
 use super::whitted::{Hit, Whitted};
 use crate::geometry::TriangleCorners;
 use crate::math::random::Draw;
-use crate::shading::brdf::{Gloss, Lit, Model, Scatter, Shade};
+use crate::shading::brdf::{Bsdf, BsdfValue, Gloss, ReflectionModel, ShadingContext};
 use crate::shading::light::{Arrival, Emitter};
 use crate::simd::{F32, Mask, V3, Wide, kernel};
 
@@ -31,7 +31,7 @@ pub struct Lobe<S: Wide> {
 pub struct Target<'t, S: Wide> {
     pub point: V3<S>,
     pub normal: V3<S>,
-    pub scatter: &'t dyn Scatter<S>,
+    pub scatter: &'t dyn Bsdf<S>,
     pub lobe: Option<&'t Lobe<S>>,
     pub has_diffuse: bool,
     /// A triangle's corner takes its shadows from the point that was hit.
@@ -40,7 +40,7 @@ pub struct Target<'t, S: Wide> {
 
 impl<'t, S: Wide> Target<'t, S> {
     #[inline(always)]
-    pub fn new(hit: &Hit<S>, shade: &Shade<S>, scatter: &'t dyn Scatter<S>, lobe: Option<&'t Lobe<S>>) -> Self {
+    pub fn new(hit: &Hit<S>, shade: &ShadingContext<S>, scatter: &'t dyn Bsdf<S>, lobe: Option<&'t Lobe<S>>) -> Self {
         Self { point: hit.surface.point, normal: shade.normal, scatter, lobe, has_diffuse: true, is_corner: false }
     }
 }
@@ -53,7 +53,7 @@ const FIRST_LIGHT: u32 = 4;
 
 impl<S: Wide> Whitted<'_, S> {
     #[inline(always)]
-    pub fn sample_lobe(&self, hit: &Hit<S>, shade: &Shade<S>, scatter: &dyn Scatter<S>) -> Option<Lobe<S>> {
+    pub fn sample_lobe(&self, hit: &Hit<S>, shade: &ShadingContext<S>, scatter: &dyn Bsdf<S>) -> Option<Lobe<S>> {
         if scatter.basics().gloss == Gloss::None {
             return None;
         }
@@ -64,7 +64,7 @@ impl<S: Wide> Whitted<'_, S> {
 
     /// Sends a ray along the lobe's direction, to reflect the scene.
     #[inline(always)]
-    pub fn follow_lobe(&mut self, hit: &Hit<S>, shade: &Shade<S>, scatter: &dyn Scatter<S>, lobe: &Lobe<S>) {
+    pub fn follow_lobe(&mut self, hit: &Hit<S>, shade: &ShadingContext<S>, scatter: &dyn Bsdf<S>, lobe: &Lobe<S>) {
         if scatter.basics().gloss != Gloss::Reflection {
             return;
         }
@@ -85,14 +85,20 @@ impl<S: Wide> Whitted<'_, S> {
 
     /// Gouraud's method: lights the three corners, and blends them.
     #[inline(always)]
-    pub fn light_corners(&mut self, hit: &Hit<S>, model: &Model, shade: &Shade<S>, corners: &TriangleCorners<S>) {
+    pub fn light_corners(
+        &mut self,
+        hit: &Hit<S>,
+        model: &ReflectionModel,
+        shade: &ShadingContext<S>,
+        corners: &TriangleCorners<S>,
+    ) {
         kernel!(S, {
             for corner in 0..3 {
                 let (point, hit) =
                     (corners.points[corner], Hit { weight: hit.weight * corners.weights.0[corner], ..*hit });
                 let is_parallel = hit.packet.spread.le(0.0);
                 let view = shade.view.or(is_parallel, (hit.packet.rays.origin - point).unit());
-                let shade = Shade { normal: corners.normals[corner], view, ..*shade };
+                let shade = ShadingContext { normal: corners.normals[corner], view, ..*shade };
                 model.with(&shade, &mut |scatter| {
                     let target =
                         Target { point, normal: shade.normal, scatter, lobe: None, has_diffuse: true, is_corner: true };
@@ -152,7 +158,7 @@ impl<S: Wide> Whitted<'_, S> {
         if !target.is_corner {
             mask &= hit.surface.smooth.dot(arrival.direction).gt(0.0);
         }
-        let mut lit = Lit { diffuse: V3::zero(), specular: V3::zero() };
+        let mut lit = BsdfValue { diffuse: V3::zero(), specular: V3::zero() };
         if mask.any() {
             lit = target.scatter.lit(&arrival.direction);
             let (mut diffuse_share, mut specular_share) = (arrival.factor, arrival.factor);
@@ -165,7 +171,7 @@ impl<S: Wide> Whitted<'_, S> {
                     (arrival.factor * (FRAC_1_PI / ours), arrival.factor * (FRAC_1_PI / (ours + theirs)));
             }
             let color = if target.has_diffuse { light.color } else { Vec3::ZERO };
-            lit = Lit {
+            lit = BsdfValue {
                 diffuse: lit.diffuse * diffuse_share * color,
                 specular: lit.specular * specular_share * specular,
             };
@@ -196,7 +202,7 @@ impl<S: Wide> Whitted<'_, S> {
             / (PI * (lobe.density + density * self.light_samples[index] as f32));
         let mask = lobe.mask & arrival.factor.largest().gt(0.0) & hit.surface.smooth.dot(lobe.direction).gt(0.0);
         if let Some(log) = &mut self.log {
-            let lit = &Lit { diffuse: V3::zero(), specular };
+            let lit = &BsdfValue { diffuse: V3::zero(), specular };
             log.light(hit, &LightSample { index, arrival: None, scatter: target.scatter, lit, lanes: mask.bits() });
         }
         self.cast(hit, index, &arrival, hit.weight * specular, mask);
@@ -206,7 +212,7 @@ impl<S: Wide> Whitted<'_, S> {
     fn bathe(&mut self, hit: &Hit<S>, target: &Target<S>, index: usize) {
         let light = &self.world.lights[index];
         let Some(shown) = light.bathe(target.normal).filter(|_| target.has_diffuse) else { return };
-        let lit = &Lit { diffuse: shown * target.scatter.basics().matte * light.color, specular: V3::zero() };
+        let lit = &BsdfValue { diffuse: shown * target.scatter.basics().matte * light.color, specular: V3::zero() };
         self.add(hit.index, hit.weight * lit.diffuse, hit.mask);
         if let Some(log) = &mut self.log {
             log.light(hit, &LightSample { index, arrival: None, scatter: target.scatter, lit, lanes: hit.mask.bits() });

@@ -11,7 +11,7 @@ use super::bounce::{Stop, Turn};
 use super::packet::Packet;
 use super::whitted::Hit;
 use crate::accel::HitPacket;
-use crate::shading::brdf::{Lit, Scatter, Shade};
+use crate::shading::brdf::{Bsdf, BsdfValue, ShadingContext};
 use crate::shading::light::Arrival;
 use crate::simd::{F32, U32, V3, Wide, set_bits};
 use crate::world::World;
@@ -91,8 +91,8 @@ pub struct Split<S> {
 pub struct LightSample<'s, S: Wide> {
     pub index: usize,
     pub arrival: Option<&'s Arrival<S>>,
-    pub scatter: &'s dyn Scatter<S>,
-    pub lit: &'s Lit<S>,
+    pub scatter: &'s dyn Bsdf<S>,
+    pub lit: &'s BsdfValue<S>,
     /// Those that it faces.
     pub lanes: u32,
 }
@@ -152,7 +152,7 @@ impl Log {
         &mut self,
         world: &World,
         hit: &Hit<S>,
-        shade: &Shade<S>,
+        shade: &ShadingContext<S>,
         [emission, ambient]: [&V3<S>; 2],
         is_phong: bool,
     ) {

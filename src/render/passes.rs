@@ -2,12 +2,12 @@
 
 use super::whitted::{Hit, Whitted};
 use crate::picture::Pass;
-use crate::shading::brdf::{Basics, Shade};
+use crate::shading::brdf::{BsdfTerms, ShadingContext};
 use crate::simd::{V3, Wide, kernel};
 
 impl<S: Wide> Whitted<'_, S> {
     #[inline(always)]
-    pub fn add_pass(&mut self, hit: &Hit<S>, shade: &Shade<S>, basics: &Basics<S>) {
+    pub fn add_pass(&mut self, hit: &Hit<S>, shade: &ShadingContext<S>, basics: &BsdfTerms<S>) {
         kernel!(S, {
             let [right, up, forward] = self.world.camera.axes;
             let value = match self.pass {

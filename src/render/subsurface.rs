@@ -7,7 +7,7 @@ use crate::accel::{HitPacket, NONE};
 use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction};
 use crate::math::random::Draw;
 use crate::shading::brdf::subsurface::Subsurface;
-use crate::shading::brdf::{Scatter, Shade};
+use crate::shading::brdf::{Bsdf, ShadingContext};
 use crate::simd::{F32, Frame, Mask, V3, Wide, kernel};
 
 /// How far probes reach, in units of the longest distance. 0.4% of the light goes farther.
@@ -24,8 +24,8 @@ impl<S: Wide> Whitted<'_, S> {
         &mut self,
         hit: &Hit<S>,
         model: &Subsurface,
-        shade: &Shade<S>,
-        scatter: &dyn Scatter<S>,
+        shade: &ShadingContext<S>,
+        scatter: &dyn Bsdf<S>,
         lobe: Option<&Lobe<S>>,
     ) {
         kernel!(S, {

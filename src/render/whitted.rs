@@ -12,7 +12,7 @@ use crate::geometry::{RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
 use crate::picture::Pass;
 use crate::shading::Material;
-use crate::shading::brdf::{Model, Scatter, Shade};
+use crate::shading::brdf::{Bsdf, ReflectionModel, ShadingContext};
 use crate::shading::light::SKY_BLUR;
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, groups, kernel, set_bits};
 use crate::world::World;
@@ -228,7 +228,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
     }
 
     /// Adds what the surface gives off and reflects of the lights, and sends rays on.
-    fn respond(&mut self, hit: &Hit<S>, material: &Material, shade: &Shade<S>, scatter: &dyn Scatter<S>) {
+    fn respond(&mut self, hit: &Hit<S>, material: &Material, shade: &ShadingContext<S>, scatter: &dyn Bsdf<S>) {
         kernel!(S, {
             let basics = scatter.basics();
             if self.pass != Pass::Color {
@@ -251,7 +251,9 @@ impl<'a, S: Wide> Whitted<'a, S> {
             if basics.is_lit {
                 let lobe = self.sample_lobe(hit, shade, scatter);
                 match (&material.model, &hit.surface.corners) {
-                    (Model::Subsurface(model), _) => self.light_from_within(hit, model, shade, scatter, lobe.as_ref()),
+                    (ReflectionModel::Subsurface(model), _) => {
+                        self.light_from_within(hit, model, shade, scatter, lobe.as_ref())
+                    }
                     (model, Some(corners)) => self.light_corners(hit, model, shade, corners),
                     _ => self.light(hit, &super::direct::Target::new(hit, shade, scatter, lobe.as_ref())),
                 }

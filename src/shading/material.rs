@@ -2,9 +2,9 @@
 
 use glam::Vec3;
 
-use super::brdf::{Interior, Model, Shade};
+use super::brdf::{Interior, ReflectionModel, ShadingContext};
 use super::relief::{Bump, NormalMap};
-use super::texture::{Parameter, Reader, Site};
+use super::texture::{Parameter, Reader, TextureContext};
 use crate::assets::Assets;
 use crate::description::{Fields, Node, Range};
 use crate::diagnostics::{Report, Span};
@@ -12,7 +12,7 @@ use crate::geometry::{Instance, SurfaceInteraction};
 use crate::simd::{F32, Mask, Simd, V3};
 
 pub struct Material {
-    pub model: Model,
+    pub model: ReflectionModel,
     pub bump: Option<Bump>,
     pub normal_map: Option<NormalMap>,
     /// Absent when it is 1 everywhere.
@@ -30,8 +30,9 @@ pub struct Material {
 impl Material {
     /// `unnamed` is the model of a material that names none.
     pub fn read(node: &Node, unnamed: Option<&str>, report: &Report, assets: &Assets) -> Option<Self> {
-        let (fields, reader) = (Fields::open(node, report, "a material", Model::NAMES, unnamed)?, Reader::new(assets));
-        let model = Model::read_kind(&fields, &reader)?;
+        let (fields, reader) =
+            (Fields::open(node, report, "a material", ReflectionModel::NAMES, unnamed)?, Reader::new(assets));
+        let model = ReflectionModel::read_kind(&fields, &reader)?;
         Some(Self {
             interior: model.interior(),
             model,
@@ -61,8 +62,8 @@ impl Material {
         direction: V3<S>,
         width: F32<S>,
         mask: Mask<S>,
-    ) -> Option<Site<S>> {
-        if self.needs_detail { Site::new(instance, surface, direction, width, mask) } else { None }
+    ) -> Option<TextureContext<S>> {
+        if self.needs_detail { TextureContext::new(instance, surface, direction, width, mask) } else { None }
     }
 
     /// The surface as the model sees it from `view`: with its relief, and never facing away.
@@ -71,9 +72,9 @@ impl Material {
         &self,
         instance: &Instance,
         surface: &SurfaceInteraction<S>,
-        site: Option<&'a Site<S>>,
+        site: Option<&'a TextureContext<S>>,
         view: V3<S>,
-    ) -> Shade<'a, S> {
+    ) -> ShadingContext<'a, S> {
         const LEAST_COSINE: f32 = 0.01;
         let mut normal = surface.smooth;
         if let Some(site) = site.filter(|_| self.bump.is_some() || self.normal_map.is_some()) {
@@ -90,6 +91,6 @@ impl Material {
         if shortfall.gt(0.0).any() {
             normal = (normal + view * shortfall).unit().or(shortfall.gt(0.0), normal);
         }
-        Shade { normal, view, site, blur: None }
+        ShadingContext { normal, view, site, blur: None }
     }
 }

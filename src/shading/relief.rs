@@ -1,6 +1,6 @@
 //! Bump maps and normal maps: they turn the normal, and leave the surface where it is.
 
-use super::texture::{Parameter, Reader, Site};
+use super::texture::{Parameter, Reader, TextureContext};
 use crate::description::{Fields, Range, choice};
 use crate::geometry::Instance;
 use crate::simd::{F32, Frame, Simd, V3, kernel};
@@ -24,7 +24,7 @@ impl Bump {
 
     /// Blinn's normal of `p + scale height n`. On axes at right angles it is n less the gradient.
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, site: &Site<S>, outward: V3<S>) -> V3<S> {
+    pub fn apply<S: Simd>(&self, site: &TextureContext<S>, outward: V3<S>) -> V3<S> {
         let Some(texture) = &self.height.texture else { return outward };
         kernel!(S, {
             let mut gradient = V3::zero();
@@ -55,7 +55,7 @@ impl NormalMap {
     }
 
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, instance: &Instance, site: &Site<S>, outward: V3<S>) -> V3<S> {
+    pub fn apply<S: Simd>(&self, instance: &Instance, site: &TextureContext<S>, outward: V3<S>) -> V3<S> {
         kernel!(S, {
             if self.space == Space::Object {
                 return (self.image.color(Some(site)) * 2.0 - 1.0).transformed(&instance.to_texture.transpose()).unit();
@@ -63,7 +63,8 @@ impl NormalMap {
             let (charted, bare) = (site.mask & site.has_uv, site.mask & !site.has_uv);
             let mut normal = V3::zero();
             if charted.any() {
-                let turned = self.turn(&Site { mask: charted, ..*site }, outward, [site.chart.dpdu, site.chart.dpdv]);
+                let turned =
+                    self.turn(&TextureContext { mask: charted, ..*site }, outward, [site.chart.dpdu, site.chart.dpdv]);
                 normal = turned.or(site.chart.dpdu.abs().largest().gt(0.0), outward).only(charted);
             }
             if bare.any() {
@@ -83,7 +84,7 @@ impl NormalMap {
     }
 
     #[inline(always)]
-    fn turn<S: Simd>(&self, site: &Site<S>, outward: V3<S>, [dpdu, dpdv]: [V3<S>; 2]) -> V3<S> {
+    fn turn<S: Simd>(&self, site: &TextureContext<S>, outward: V3<S>, [dpdu, dpdv]: [V3<S>; 2]) -> V3<S> {
         let mut frame = Frame::along(outward, dpdu);
         let green = if self.space == Space::DirectX { -F32::one() } else { F32::one() };
         frame.bitangent = frame.bitangent.times_sign(frame.bitangent.dot(dpdv) * green);

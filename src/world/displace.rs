@@ -14,7 +14,7 @@ use crate::geometry::tessellate::{Tessellation, Vertex};
 use crate::geometry::{Body, Instance, Shading};
 use crate::limits;
 use crate::shading::Bump;
-use crate::shading::texture::{Reader, Site};
+use crate::shading::texture::{Reader, TextureContext};
 
 pub struct Displacement {
     relief: Bump,
@@ -75,7 +75,8 @@ impl Displacement {
             }
         };
         let offset = |vertex: &Vertex| {
-            let height = self.relief.height.number::<f32>(Some(&Site::of_vertex(instance, vertex))) * self.relief.scale;
+            let height = self.relief.height.number::<f32>(Some(&TextureContext::of_vertex(instance, vertex)))
+                * self.relief.scale;
             let offset =
                 instance.vector_to_body(instance.normal_to_world::<f32>(vertex.normal.into()).unit() * height).lane(0);
             if offset.abs().cmplt(Vec3::splat(limits::MAGNITUDE as f32)).all() { offset } else { Vec3::ZERO }

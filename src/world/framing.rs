@@ -65,7 +65,7 @@ pub fn aim(
         (None, Some(slope)) if target.is_none() && !window.is_turning && whole.is_finite() => {
             let ([right, up, _], reach) =
                 (view_axes(forward, window.up), DVec3::new(window.aspect, 1.0, 0.0) * slope * FILL);
-            // Each side of the view's pyramid slides in until it touches a point.
+            // Each side of the view's mipmap slides in until it touches a point.
             let mut sides = DVec4::NEG_INFINITY;
             outline(instances, |point| {
                 let point = point.as_dvec3() - center;

@@ -8,9 +8,9 @@ use crate::geometry::{Body, Instance};
 use crate::limits;
 use crate::math::random::{hash, point};
 use crate::shading::Material;
-use crate::shading::brdf::Shade;
+use crate::shading::brdf::ShadingContext;
 use crate::shading::light::emissive::Glow;
-use crate::shading::texture::Site;
+use crate::shading::texture::TextureContext;
 use crate::simd::U32;
 
 /// An object whose glow varies is cut into about this many pieces, each of one colour.
@@ -106,9 +106,9 @@ fn radiance(instance: &Instance, material: &Material, piece: &Triangle, seed: u3
     for look in 0..looks {
         let [reach, turn] = point::<f32>(hash(U32::splat(seed)), U32::splat(look)).map(|share| share.0);
         let vertex = within(piece, reach.sqrt() * turn, reach.sqrt() * (1.0 - turn));
-        let site = Some(&Site::of_vertex(instance, &vertex));
+        let site = Some(&TextureContext::of_vertex(instance, &vertex));
         let opacity = material.opacity.as_ref().map_or(1.0, |opacity| opacity.number::<f32>(site).0);
-        let shade = Shade { normal: Vec3::Z.into(), view: Vec3::Z.into(), site, blur: None };
+        let shade = ShadingContext { normal: Vec3::Z.into(), view: Vec3::Z.into(), site, blur: None };
         material.model.with(&shade, &mut |scatter| sum += scatter.basics().emission.lane(0).max(Vec3::ZERO) * opacity);
     }
     sum / looks as f32

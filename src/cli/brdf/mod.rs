@@ -12,7 +12,7 @@ use super::options::{SceneOptions, check_output};
 use super::{Outcome, Status};
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::picture::Format;
-use crate::shading::brdf::Model;
+use crate::shading::brdf::ReflectionModel;
 use crate::shading::brdf::laws::{Specimen, direction};
 
 /// Degrees from the normal.
@@ -66,7 +66,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
         reciprocal: verdict.is_reciprocal(),
         energy_conserving: verdict.conserves_energy(),
         albedo: INCIDENCES.map(|angle| Albedo { angle, color: specimen.albedo(direction(angle, 180.0)).into() }),
-        error_against_table: if let Model::Measured(measured) = &material.model { measured.error() } else { None },
+        error_against_table: if let ReflectionModel::Measured(measured) = &material.model {
+            measured.error()
+        } else {
+            None
+        },
     };
     if let Some(path) = &arguments.output {
         check_output(path, files.paths())?;

@@ -3,7 +3,7 @@
 use std::f32::consts::FRAC_PI_4;
 
 use super::roughness::Roughness;
-use super::{Basics, Gloss, IOR, Lit, Scatter, Shade};
+use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, IOR, ShadingContext};
 use crate::description::{Fields, Range};
 use crate::shading::fresnel::Fresnel;
 use crate::shading::microfacet::{Distribution, Masking, Microfacets};
@@ -59,7 +59,7 @@ impl CookTorrance {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
         let site = shade.site;
         let mut lobes =
             self.coat.over(shade, self.color.color(site), self.metallic.number(site), self.ior.number(site));
@@ -70,13 +70,19 @@ impl CookTorrance {
 
 impl Coat {
     #[inline(always)]
-    pub fn over<S: Simd>(&self, shade: &Shade<S>, color: V3<S>, metallic: F32<S>, ior: F32<S>) -> Lobes<'_, S> {
+    pub fn over<S: Simd>(
+        &self,
+        shade: &ShadingContext<S>,
+        color: V3<S>,
+        metallic: F32<S>,
+        ior: F32<S>,
+    ) -> Lobes<'_, S> {
         let (alpha, frame) = self.roughness.at(shade);
         let facing = V3::from(((ior - 1.0) / (ior + 1.0)).square()).mix(color, metallic);
         let view = frame.local(shade.view);
         let view = V3([view.x(), view.y(), view.z().max(1e-6)]);
         let (mut basics, toward_viewer) =
-            (Basics::matte(color * (1.0 - metallic), self.gloss), self.fresnel.at(view.z(), facing, ior));
+            (BsdfTerms::matte(color * (1.0 - metallic), self.gloss), self.fresnel.at(view.z(), facing, ior));
         basics.color = color;
         if self.conserves_energy {
             basics.matte = basics.matte * (V3::from(1.0) - toward_viewer);
@@ -98,7 +104,7 @@ impl Coat {
 
 pub struct Lobes<'a, S> {
     coat: &'a Coat,
-    pub basics: Basics<S>,
+    pub basics: BsdfTerms<S>,
     facets: Microfacets<S>,
     frame: Frame<S>,
     view: V3<S>,
@@ -116,15 +122,15 @@ impl<S: Simd> Lobes<'_, S> {
     }
 }
 
-impl<S: Simd> Scatter<S> for Lobes<'_, S> {
-    fn basics(&self) -> &Basics<S> {
+impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
+    fn basics(&self) -> &BsdfTerms<S> {
         &self.basics
     }
 
-    fn lit(&self, light: &V3<S>) -> Lit<S> {
+    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
             let light = self.frame.local(*light);
-            let mut lit = Lit { diffuse: self.basics.matte * light.z(), specular: V3::zero() };
+            let mut lit = BsdfValue { diffuse: self.basics.matte * light.z(), specular: V3::zero() };
             if self.coat.conserves_energy {
                 lit.diffuse = lit.diffuse * (V3::from(1.0) - self.coat.fresnel.at(light.z(), self.facing, self.ior));
             }

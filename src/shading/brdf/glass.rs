@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Basics, Gloss, IOR, Interior, Scatter, Shade};
+use super::{Bsdf, BsdfTerms, Gloss, IOR, Interior, ShadingContext};
 use crate::description::{Fields, Range};
 use crate::shading::texture::{Parameter, Reader};
 use crate::simd::{Simd, V3};
@@ -30,13 +30,13 @@ impl Glass {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
         let frost = (!self.roughness.is_zero()).then_some(self.roughness.number(shade.site));
-        Basics { clear: Some(V3::from(1.0)), frost, is_lit: false, ..Basics::matte(V3::zero(), Gloss::None) }
+        BsdfTerms { clear: Some(V3::from(1.0)), frost, is_lit: false, ..BsdfTerms::matte(V3::zero(), Gloss::None) }
     }
 }
 
-impl<S: Simd> Scatter<S> for Basics<S> {
+impl<S: Simd> Bsdf<S> for BsdfTerms<S> {
     fn basics(&self) -> &Self {
         self
     }

@@ -4,14 +4,14 @@ use std::f32::consts::{FRAC_1_PI, PI};
 
 use glam::Vec3;
 
-use super::{Basics, Gloss, Model, Scatter, Shade};
+use super::{Bsdf, BsdfTerms, Gloss, ReflectionModel, ShadingContext};
 use crate::math::sin_cos_degrees;
-use crate::shading::texture::Site;
+use crate::shading::texture::TextureContext;
 use crate::simd::{F32, V3};
 
 /// A model on a surface that faces +Z, at the middle of its textures.
 #[derive(Clone, Copy)]
-pub struct Specimen<'a>(pub &'a Model);
+pub struct Specimen<'a>(pub &'a ReflectionModel);
 
 /// The unit vector `polar` degrees from +Z, turned `azimuth` degrees from +X.
 pub fn direction(polar: f64, azimuth: f64) -> Vec3 {
@@ -43,10 +43,10 @@ impl Verdict {
 }
 
 impl Specimen<'_> {
-    pub fn seen_from<T: Default>(self, view: Vec3, measure: impl Fn(&dyn Scatter<f32>) -> T) -> T {
-        let (site, mut result) = (Site::flat(0.5, 0.5), T::default());
+    pub fn seen_from<T: Default>(self, view: Vec3, measure: impl Fn(&dyn Bsdf<f32>) -> T) -> T {
+        let (site, mut result) = (TextureContext::flat(0.5, 0.5), T::default());
         self.0.with(
-            &Shade { normal: Vec3::Z.into(), view: view.into(), site: Some(&site), blur: None },
+            &ShadingContext { normal: Vec3::Z.into(), view: view.into(), site: Some(&site), blur: None },
             &mut |scatter| result = measure(scatter),
         );
         result
@@ -61,7 +61,7 @@ impl Specimen<'_> {
     pub fn albedo(self, direction: Vec3) -> Vec3 {
         const SIDE: u32 = 128;
         self.seen_from(direction, |scatter| {
-            let Basics { mirror, clear, gloss, .. } = *scatter.basics();
+            let BsdfTerms { mirror, clear, gloss, .. } = *scatter.basics();
             let mut sum = glam::DVec3::ZERO;
             for at in 0..SIDE * SIDE {
                 // Two ways of sampling, weighted by the balance heuristic: the cosine, and the model's own.
@@ -116,7 +116,7 @@ impl Specimen<'_> {
 }
 
 /// f (n.l)
-fn reflected(scatter: &dyn Scatter<f32>, light: Vec3) -> Vec3 {
+fn reflected(scatter: &dyn Bsdf<f32>, light: Vec3) -> Vec3 {
     let lit = scatter.lit(&light.into());
     (lit.diffuse + lit.specular).lane(0) * FRAC_1_PI
 }

@@ -1,4 +1,4 @@
-//! Reflection models. Each has a `read`, and an `at` that gives its [`Scatter`] at a packet of points.
+//! Reflection models. Each has a `read`, and an `at` that gives its [`Bsdf`] at a packet of points.
 
 mod cook_torrance;
 mod glass;
@@ -20,16 +20,16 @@ use self::measured::Measured;
 use self::phong::Phong;
 use self::subsurface::Subsurface;
 use self::ward::Ward;
-use super::texture::{Parameter, Reader, Site};
+use super::texture::{Parameter, Reader, TextureContext};
 use crate::description::{Fields, Range, kinds};
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
-kinds!($ each_model for Model(&Reader): Phong, Glass, CookTorrance, Ward, Measured, Subsurface);
+kinds!($ each_model for ReflectionModel(&Reader): Phong, Glass, CookTorrance, Ward, Measured, Subsurface);
 
-impl Model {
+impl ReflectionModel {
     /// Runs `then` on the model as it is at `shade`, with its textures looked up.
     #[inline(always)]
-    pub fn with<S: Simd>(&self, shade: &Shade<S>, then: &mut dyn FnMut(&dyn Scatter<S>)) {
+    pub fn with<S: Simd>(&self, shade: &ShadingContext<S>, then: &mut dyn FnMut(&dyn Bsdf<S>)) {
         kernel!(S, each_model!(self, model => then(&model.at(shade))))
     }
 
@@ -67,15 +67,15 @@ impl Interior {
 
 /// A packet of points to shade. The vectors are of unit length, and on the same side of the surface.
 #[derive(Clone, Copy)]
-pub struct Shade<'a, S: Simd> {
+pub struct ShadingContext<'a, S: Simd> {
     pub normal: V3<S>,
     pub view: V3<S>,
-    pub site: Option<&'a Site<S>>,
+    pub site: Option<&'a TextureContext<S>>,
     /// Roughness to add, for a ray that stands for a wide cone. A sharp highlight would be a speck in it.
     pub blur: Option<F32<S>>,
 }
 
-impl<S: Simd> Shade<'_, S> {
+impl<S: Simd> ShadingContext<'_, S> {
     /// A frame whose X runs along dp/du, where that is known.
     #[inline(always)]
     fn frame(&self) -> Frame<S> {
@@ -102,7 +102,7 @@ pub enum Gloss {
 
 /// The terms that do not depend on a light's direction.
 #[derive(Clone, Copy)]
-pub struct Basics<S> {
+pub struct BsdfTerms<S> {
     pub emission: V3<S>,
     /// The colour that a painter would name.
     pub color: V3<S>,
@@ -121,7 +121,7 @@ pub struct Basics<S> {
     pub is_phong: bool,
 }
 
-impl<S: Simd> Basics<S> {
+impl<S: Simd> BsdfTerms<S> {
     #[inline(always)]
     pub fn matte(color: V3<S>, gloss: Gloss) -> Self {
         let emission = V3::zero();
@@ -142,17 +142,17 @@ impl<S: Simd> Basics<S> {
 
 /// What a light of strength 1 gives: for a BRDF f, the two parts of pi f (n.l).
 #[derive(Clone, Copy)]
-pub struct Lit<S> {
+pub struct BsdfValue<S> {
     pub diffuse: V3<S>,
     pub specular: V3<S>,
 }
 
 /// A model at a packet of points. Directions to lights are unit vectors above the surface.
-pub trait Scatter<S: Simd> {
-    fn basics(&self) -> &Basics<S>;
+pub trait Bsdf<S: Simd> {
+    fn basics(&self) -> &BsdfTerms<S>;
 
-    fn lit(&self, _light: &V3<S>) -> Lit<S> {
-        Lit { diffuse: V3::zero(), specular: V3::zero() }
+    fn lit(&self, _light: &V3<S>) -> BsdfValue<S> {
+        BsdfValue { diffuse: V3::zero(), specular: V3::zero() }
     }
 
     /// A direction drawn about as the specular part is spread. It may lie under the surface.

@@ -1,6 +1,6 @@
 //! Phong's sum (1975), with his highlight or Blinn's (1977), and Whitted's mirror and glass terms.
 
-use super::{Basics, Gloss, IOR, Interior, Lit, Scatter, Shade};
+use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, IOR, Interior, ShadingContext};
 use crate::description::{Fields, Range, choice};
 use crate::shading::texture::{Parameter, Reader};
 use crate::simd::{F32, Simd, V3, kernel};
@@ -39,11 +39,11 @@ impl Phong {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
         let site = shade.site;
         let clear = self.transparency.color(site).min(1.0);
         let solid = V3::from(1.0) - clear;
-        let mut basics = Basics::matte(self.diffuse.color(site) * solid, Gloss::None);
+        let mut basics = BsdfTerms::matte(self.diffuse.color(site) * solid, Gloss::None);
         if let Some(ambient) = &self.ambient {
             basics.ambient = ambient.color(site) * solid;
         }
@@ -63,7 +63,7 @@ impl Phong {
 }
 
 struct Lobes<S> {
-    basics: Basics<S>,
+    basics: BsdfTerms<S>,
     normal: V3<S>,
     view: V3<S>,
     specular: V3<S>,
@@ -71,20 +71,20 @@ struct Lobes<S> {
     highlight: Option<Highlight>,
 }
 
-impl<S: Simd> Scatter<S> for Lobes<S> {
-    fn basics(&self) -> &Basics<S> {
+impl<S: Simd> Bsdf<S> for Lobes<S> {
+    fn basics(&self) -> &BsdfTerms<S> {
         &self.basics
     }
 
-    fn lit(&self, light: &V3<S>) -> Lit<S> {
+    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
             let diffuse = self.basics.matte * self.normal.dot(*light);
             let cosine = match self.highlight {
-                None => return Lit { diffuse, specular: V3::zero() },
+                None => return BsdfValue { diffuse, specular: V3::zero() },
                 Some(Highlight::Blinn) => (*light + self.view).unit().dot(self.normal),
                 Some(Highlight::Mirror) => light.mirrored(self.normal).dot(self.view),
             };
-            Lit { diffuse, specular: self.specular * cosine.clamp(0.0, 1.0).pow(self.shininess) }
+            BsdfValue { diffuse, specular: self.specular * cosine.clamp(0.0, 1.0).pow(self.shininess) }
         })
     }
 }

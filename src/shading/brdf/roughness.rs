@@ -1,4 +1,4 @@
-use super::Shade;
+use super::ShadingContext;
 use crate::description::{Fields, Kind, Node, Range};
 use crate::shading::microfacet::SMOOTHEST;
 use crate::shading::texture::{Parameter, Reader};
@@ -50,7 +50,7 @@ impl Roughness {
 
     /// The roughness along the X and Y of a frame, and that frame.
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> ([F32<S>; 2], Frame<S>) {
+    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> ([F32<S>; 2], Frame<S>) {
         let along_u = widened(&self.along_u, shade);
         let Some(along_v) = &self.along_v else { return ([along_u; 2], Frame::about(shade.normal)) };
         let (frame, (sin, cos)) = (shade.frame(), (self.rotation.number(shade.site) / 360.0).sin_cos_turns());
@@ -61,7 +61,7 @@ impl Roughness {
 }
 
 #[inline(always)]
-fn widened<S: Simd>(roughness: &Parameter, shade: &Shade<S>) -> F32<S> {
+fn widened<S: Simd>(roughness: &Parameter, shade: &ShadingContext<S>) -> F32<S> {
     let alpha = roughness.number(shade.site).max(SMOOTHEST);
     match shade.blur {
         Some(blur) => (alpha * alpha + blur * blur).sqrt().min(1.0),

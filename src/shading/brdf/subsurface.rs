@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use super::cook_torrance::Coat;
 use super::roughness::Roughness;
-use super::{Basics, Gloss, IOR, Lit, Scatter, Shade};
+use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, IOR, ShadingContext};
 use crate::description::{Color, Fields, Range};
 use crate::shading::Samples;
 use crate::shading::fresnel::{self, Fresnel};
@@ -41,7 +41,7 @@ impl Subsurface {
 
     /// The surface's BRDF, were the light to leave where it enters. The renderer spreads the matte part.
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
         self.coat.over(shade, self.color.color(shade.site), F32::zero(), F32::splat(self.ior))
     }
 
@@ -64,26 +64,26 @@ impl Subsurface {
 
     /// How light enters at a point with this `normal`.
     #[inline(always)]
-    pub fn entry<S: Simd>(&self, normal: V3<S>) -> impl Scatter<S> {
-        Entry { basics: Basics::matte(V3::from(1.0), Gloss::None), normal, ratio: 1.0 / self.ior }
+    pub fn entry<S: Simd>(&self, normal: V3<S>) -> impl Bsdf<S> {
+        Entry { basics: BsdfTerms::matte(V3::from(1.0), Gloss::None), normal, ratio: 1.0 / self.ior }
     }
 }
 
 struct Entry<S> {
-    basics: Basics<S>,
+    basics: BsdfTerms<S>,
     normal: V3<S>,
     ratio: f32,
 }
 
-impl<S: Simd> Scatter<S> for Entry<S> {
-    fn basics(&self) -> &Basics<S> {
+impl<S: Simd> Bsdf<S> for Entry<S> {
+    fn basics(&self) -> &BsdfTerms<S> {
         &self.basics
     }
 
-    fn lit(&self, light: &V3<S>) -> Lit<S> {
+    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
             let cosine = self.normal.dot(*light);
-            Lit {
+            BsdfValue {
                 diffuse: (cosine * (1.0 - fresnel::dielectric(cosine, self.ratio.into()).0)).into(),
                 specular: V3::zero(),
             }

@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::Vec3;
 
-use super::Model;
+use super::ReflectionModel;
 use super::laws::{Specimen, direction};
 use crate::assets::{Assets, Cache};
 use crate::description::parse;
@@ -15,7 +15,7 @@ use crate::simd::{F32, V3};
 
 const VELVET: &str = r#"Measured(file: "scenes/assets/velvet.binary.gz""#;
 
-fn model(text: &str) -> Model {
+fn model(text: &str) -> ReflectionModel {
     let (source, report) = (Source::file("test".as_ref(), text.to_owned()), Report::default());
     let material =
         Material::read(&parse(&source, &source.text).unwrap(), None, &report, &Assets::new(&Cache::default()));
@@ -110,7 +110,7 @@ fn each_distribution_integrates_to_one() {
 }
 
 /// Pearson's statistic over cells of equal solid angle, in standard deviations above its mean.
-fn chi_square(sampled: &Model, claimed: &Model, view: Vec3) -> f64 {
+fn chi_square(sampled: &ReflectionModel, claimed: &ReflectionModel, view: Vec3) -> f64 {
     const SIDE: usize = 12;
     const FINE: usize = 40;
     const DRAWS: usize = 60_000;

@@ -2,7 +2,7 @@
 //! the half vector's slope is measured in units of the roughness.
 
 use super::roughness::Roughness;
-use super::{Basics, Gloss, Lit, Scatter, Shade};
+use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, ShadingContext};
 use crate::description::Fields;
 use crate::shading::microfacet::{Distribution, Microfacets};
 use crate::shading::texture::{Parameter, Reader};
@@ -26,10 +26,10 @@ impl Ward {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
         let (alpha, frame) = self.roughness.at(shade);
         Lobes {
-            basics: Basics::matte(self.diffuse.color(shade.site), self.gloss),
+            basics: BsdfTerms::matte(self.diffuse.color(shade.site), self.gloss),
             specular: self.specular.color(shade.site),
             // Ward's exponential is Beckmann's, so that distribution samples it (Walter 2005).
             facets: Microfacets { distribution: Distribution::Beckmann, alpha },
@@ -40,25 +40,25 @@ impl Ward {
 }
 
 struct Lobes<S> {
-    basics: Basics<S>,
+    basics: BsdfTerms<S>,
     specular: V3<S>,
     facets: Microfacets<S>,
     frame: Frame<S>,
     view: V3<S>,
 }
 
-impl<S: Simd> Scatter<S> for Lobes<S> {
-    fn basics(&self) -> &Basics<S> {
+impl<S: Simd> Bsdf<S> for Lobes<S> {
+    fn basics(&self) -> &BsdfTerms<S> {
         &self.basics
     }
 
-    fn lit(&self, light: &V3<S>) -> Lit<S> {
+    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
             let light = self.frame.local(*light);
             let ([x, y, z], [ax, ay]) = ((light + self.view).0, self.facets.alpha);
             let peak = (-((x / ax).square() + (y / ay).square()) / (z * z)).exp();
             let lobe = peak * (light.z() / self.view.z().max(1e-6)).sqrt() / (4.0 * ax * ay);
-            Lit { diffuse: self.basics.matte * light.z(), specular: self.specular * lobe }
+            BsdfValue { diffuse: self.basics.matte * light.z(), specular: self.specular * lobe }
         })
     }
 

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use crate::assets::{Assets, paths, picture};
 use crate::description::Fields;
 use crate::diagnostics::Diagnostic;
-use crate::shading::texture::pyramid::{Pyramid, Sums, Wrap};
+use crate::shading::texture::mipmap::{MipMap, Sums, Wrap};
 use crate::simd::{F32, Mask, Simd, V3};
 
 /// What each face's file is called, or how its name ends.
@@ -67,7 +67,7 @@ impl Sheet {
 }
 
 /// The faces, with their borders, one above another.
-struct Atlas(Pyramid);
+struct Atlas(MipMap);
 
 pub struct CubeMap {
     atlas: Option<Arc<Atlas>>,
@@ -95,10 +95,10 @@ impl Atlas {
                 format!("the `{}` face is {}x{}, not {side}x{side}", NAMES[face][0], odd.width(), odd.height());
             return Err(Diagnostic::error(message).with_help("a cube map's six faces must be squares of one size"));
         }
-        let faces: Vec<Pyramid> = faces.into_par_iter().map(|face| Pyramid::new(face, true)).collect();
+        let faces: Vec<MipMap> = faces.into_par_iter().map(|face| MipMap::new(face, true)).collect();
         let sizes: Vec<[u32; 2]> =
             (0..faces[0].level_count()).map(|level| faces[0].size(level)[0] + 2).map(|side| [side, 6 * side]).collect();
-        Ok(Self(Pyramid::from_fn(faces.iter().any(Pyramid::is_float), &sizes, |level, x, y| {
+        Ok(Self(MipMap::from_fn(faces.iter().any(MipMap::is_float), &sizes, |level, x, y| {
             let padded = sizes[level][0];
             let (face, y, side) = ((y / padded) as usize, y % padded, padded - 2);
             if (1..=side).contains(&x) && (1..=side).contains(&y) {

@@ -8,14 +8,14 @@ use glam::Vec3;
 use crate::assets::Assets;
 use crate::description::Fields;
 use crate::shading::texture::Image;
-use crate::shading::texture::pyramid::{Pyramid, Sums, Wrap};
+use crate::shading::texture::mipmap::{MipMap, Sums, Wrap};
 use crate::simd::{F32, Mask, Simd, V3};
 
 /// Longitude across and latitude down. The middle looks along -Z, with +X to its right.
-pub struct Panorama(Option<Arc<Pyramid>>);
+pub struct Panorama(Option<Arc<MipMap>>);
 
 /// A photograph of a mirrored ball that fills the picture, taken from far along +Z.
-pub struct MirrorBall(Option<Arc<Pyramid>>);
+pub struct MirrorBall(Option<Arc<MipMap>>);
 
 /// The direction at `place` in a panorama, from (0, 0) at its top left to (1, 1).
 #[inline(always)]
@@ -34,7 +34,7 @@ pub fn panorama_place<S: Simd>(direction: V3<S>) -> [F32<S>; 2] {
 /// `per_radian` is the share of the picture's width that one radian spans.
 #[inline(always)]
 fn look_up<S: Simd>(
-    picture: Option<&Pyramid>,
+    picture: Option<&MipMap>,
     place: [F32<S>; 2],
     across: Wrap,
     per_radian: F32<S>,

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Axis, Parameter, Site, Usage};
+use super::{Axis, Parameter, TextureContext, Usage};
 use crate::description::{Fields, Range};
 use crate::simd::{F32, Simd, V3};
 
@@ -21,7 +21,7 @@ impl Checker {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, site: &Site<S>) -> V3<S> {
+    pub fn at<S: Simd>(&self, site: &TextureContext<S>) -> V3<S> {
         let widths = site.axes[0].solid.abs().max(site.axes[1].solid.abs()) * self.frequency;
         // A floor or a wall often lies exactly between two layers of cubes. This picks one.
         let place = site.solid * self.frequency;
@@ -37,7 +37,7 @@ impl Checker {
     }
 
     #[inline(always)]
-    pub fn finest<S: Simd>(&self, _: &Site<S>, axis: &Axis<S>) -> F32<S> {
+    pub fn finest<S: Simd>(&self, _: &TextureContext<S>, axis: &Axis<S>) -> F32<S> {
         axis.solid.length() * (32.0 * self.frequency)
     }
 }

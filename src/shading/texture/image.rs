@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use super::pyramid::{Pyramid, Sums, Wrap};
-use super::{Axis, Site, Usage};
+use super::mipmap::{MipMap, Sums, Wrap};
+use super::{Axis, TextureContext, Usage};
 use crate::assets::{Assets, picture};
 use crate::description::{Fields, Node, Range, choice};
 use crate::diagnostics::Diagnostic;
@@ -19,7 +19,7 @@ choice!(Channel: Rgb, Red, Green, Blue, Alpha);
 const MOST_TAPS: f32 = 4.0;
 
 pub struct Image {
-    pyramid: Option<Arc<Pyramid>>,
+    mipmap: Option<Arc<MipMap>>,
     scale: Vec2,
     offset: Vec2,
     wrap: Wrap,
@@ -30,14 +30,14 @@ pub struct Image {
     power: f32,
 }
 
-pub fn load_pyramid(assets: &Assets, path: &Path, is_color: bool) -> Result<Arc<Pyramid>, Diagnostic> {
-    assets.cached((assets.identity(path), is_color), || Ok(Pyramid::new(picture::read(path)?, is_color)))
+pub fn load_mipmap(assets: &Assets, path: &Path, is_color: bool) -> Result<Arc<MipMap>, Diagnostic> {
+    assets.cached((assets.identity(path), is_color), || Ok(MipMap::new(picture::read(path)?, is_color)))
 }
 
 impl Image {
     /// The picture that `file` names.
-    pub fn load(fields: &Fields, file: Option<&Node>, assets: &Assets, is_color: bool) -> Option<Arc<Pyramid>> {
-        fields.load(file, assets, |path| load_pyramid(assets, path, is_color))
+    pub fn load(fields: &Fields, file: Option<&Node>, assets: &Assets, is_color: bool) -> Option<Arc<MipMap>> {
+        fields.load(file, assets, |path| load_mipmap(assets, path, is_color))
     }
 
     pub fn read(fields: &Fields, usage: Usage) -> Self {
@@ -45,7 +45,7 @@ impl Image {
         let signed = |name| Vec3::from(fields.one_or_each(name, f64::from(name == "gain")).map(|x| x as f32));
         Self {
             // Alpha is raw either way, so a cut-out shares the picture of its colours.
-            pyramid: Self::load(
+            mipmap: Self::load(
                 fields,
                 fields.main("file"),
                 usage.reader.assets,
@@ -63,14 +63,14 @@ impl Image {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, site: &Site<S>) -> V3<S> {
-        let Some(pyramid) = &self.pyramid else { return V3::zero() };
+    pub fn at<S: Simd>(&self, site: &TextureContext<S>) -> V3<S> {
+        let Some(mipmap) = &self.mipmap else { return V3::zero() };
         let mut sums = Sums::ZERO;
-        self.add(pyramid, &mut sums, site, F32::one().only(site.mask & site.has_uv));
+        self.add(mipmap, &mut sums, site, F32::one().only(site.mask & site.has_uv));
         let bare = site.mask & !site.has_uv;
         if bare.any() {
             for (axis, weight) in site.projection_weights().0.into_iter().enumerate() {
-                self.add(pyramid, &mut sums, &site.projected(axis, bare), weight.only(bare));
+                self.add(mipmap, &mut sums, &site.projected(axis, bare), weight.only(bare));
             }
         }
         let value =
@@ -85,14 +85,14 @@ impl Image {
     }
 
     #[inline(always)]
-    fn texels<S: Simd>(&self, pyramid: &Pyramid, axis: &Axis<S>) -> F32<S> {
-        let [width, height] = pyramid.size(0);
+    fn texels<S: Simd>(&self, mipmap: &MipMap, axis: &Axis<S>) -> F32<S> {
+        let [width, height] = mipmap.size(0);
         ((axis.uv[0] * (self.scale.x * width as f32)).square() + (axis.uv[1] * (self.scale.y * height as f32)).square())
             .sqrt()
     }
 
     #[inline(always)]
-    fn add<S: Simd>(&self, pyramid: &Pyramid, sums: &mut Sums, site: &Site<S>, weight: F32<S>) {
+    fn add<S: Simd>(&self, mipmap: &MipMap, sums: &mut Sums, site: &TextureContext<S>, weight: F32<S>) {
         let mask = weight.gt(0.0);
         if !mask.any() {
             return;
@@ -101,13 +101,13 @@ impl Image {
             let mut place =
                 [site.chart.u * self.scale.x + self.offset.x, 1.0 - (site.chart.v * self.scale.y + self.offset.y)];
             if self.filter != Filter::Mipmap {
-                for (place, size) in place.iter_mut().zip(pyramid.size(0)).filter(|_| self.filter == Filter::Nearest) {
+                for (place, size) in place.iter_mut().zip(mipmap.size(0)).filter(|_| self.filter == Filter::Nearest) {
                     *place = ((*place * size as f32).floor() + 0.5) / size as f32;
                 }
-                return pyramid.add(sums, &pyramid.layout(U32::splat(0)), place, [self.wrap; 2], weight);
+                return mipmap.add(sums, &mipmap.layout(U32::splat(0)), place, [self.wrap; 2], weight);
             }
             let [first, second] = &site.axes;
-            let lengths = [self.texels(pyramid, first), self.texels(pyramid, second)];
+            let lengths = [self.texels(mipmap, first), self.texels(mipmap, second)];
             let (long, short, is_first) =
                 (lengths[0].max(lengths[1]), lengths[0].min(lengths[1]), lengths[0].gt(lengths[1]));
             let along = [
@@ -115,22 +115,22 @@ impl Image {
                 is_first.select(first.uv[1], second.uv[1]) * -self.scale.y,
             ];
             let taps = (long / short.max(1.0) + 0.5).floor().clamp(1.0, MOST_TAPS);
-            for (level, share) in pyramid.blend(long / taps) {
-                let (layout, share) = (pyramid.layout(level), weight * share / taps);
+            for (level, share) in mipmap.blend(long / taps) {
+                let (layout, share) = (mipmap.layout(level), weight * share / taps);
                 for tap in 0..taps.greatest(mask) as u32 {
                     let step = (tap as f32 + 0.5) / taps - 0.5;
                     let place = [place[0] + along[0] * step, place[1] + along[1] * step];
-                    pyramid.add(sums, &layout, place, [self.wrap; 2], share.only(taps.gt(tap as f32)));
+                    mipmap.add(sums, &layout, place, [self.wrap; 2], share.only(taps.gt(tap as f32)));
                 }
             }
         })
     }
 
     #[inline(always)]
-    pub fn finest<S: Simd>(&self, site: &Site<S>, axis: &Axis<S>) -> F32<S> {
-        let Some(pyramid) = &self.pyramid else { return F32::zero() };
+    pub fn finest<S: Simd>(&self, site: &TextureContext<S>, axis: &Axis<S>) -> F32<S> {
+        let Some(mipmap) = &self.mipmap else { return F32::zero() };
         let projected =
-            axis.solid.length() * (site.repeats * self.scale.abs().max_element() * pyramid.size(0)[0] as f32);
-        site.has_uv.select(self.texels(pyramid, axis), projected)
+            axis.solid.length() * (site.repeats * self.scale.abs().max_element() * mipmap.size(0)[0] as f32);
+        site.has_uv.select(self.texels(mipmap, axis), projected)
     }
 }

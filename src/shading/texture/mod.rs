@@ -1,19 +1,19 @@
 //! Values that vary over a surface.
 
 mod checker;
+mod context;
 mod image;
+pub mod mipmap;
 mod noise;
-pub mod pyramid;
-mod site;
 
 use std::cell::Cell;
 
 use glam::Vec3;
 
 use self::checker::Checker;
-pub use self::image::{Image, load_pyramid};
+pub use self::context::{Axis, TextureContext};
+pub use self::image::{Image, load_mipmap};
 use self::noise::{Pattern as Marble, Pattern as Noise, Pattern as Wood};
-pub use self::site::{Axis, Site};
 use crate::assets::Assets;
 use crate::description::{Fields, Range, kinds};
 use crate::simd::{F32, Simd, V3, kernel};
@@ -22,13 +22,13 @@ kinds!($ each_texture for Texture(Usage): Image, Checker, Noise, Marble, Wood, V
 
 impl Texture {
     #[inline(always)]
-    fn at<S: Simd>(&self, site: &Site<S>) -> V3<S> {
+    fn at<S: Simd>(&self, site: &TextureContext<S>) -> V3<S> {
         kernel!(S, each_texture!(self, texture => texture.at(site)))
     }
 
     /// How many times `axis` spans the texture's finest feature.
     #[inline(always)]
-    pub fn finest<S: Simd>(&self, site: &Site<S>, axis: &Axis<S>) -> F32<S> {
+    pub fn finest<S: Simd>(&self, site: &TextureContext<S>, axis: &Axis<S>) -> F32<S> {
         kernel!(S, each_texture!(self, texture => texture.finest(site, axis)))
     }
 }
@@ -42,12 +42,12 @@ impl VertexColor {
     }
 
     #[inline(always)]
-    fn at<S: Simd>(&self, site: &Site<S>) -> V3<S> {
+    fn at<S: Simd>(&self, site: &TextureContext<S>) -> V3<S> {
         site.color
     }
 
     #[inline(always)]
-    fn finest<S: Simd>(&self, _: &Site<S>, _: &Axis<S>) -> F32<S> {
+    fn finest<S: Simd>(&self, _: &TextureContext<S>, _: &Axis<S>) -> F32<S> {
         F32::zero()
     }
 }
@@ -143,7 +143,7 @@ impl Parameter {
 
     /// Without a site, a texture gives the field's default.
     #[inline(always)]
-    pub fn color<S: Simd>(&self, site: Option<&Site<S>>) -> V3<S> {
+    pub fn color<S: Simd>(&self, site: Option<&TextureContext<S>>) -> V3<S> {
         match (&self.texture, site) {
             (Some(texture), Some(site)) => texture.at(site),
             _ => V3::splat(self.constant),
@@ -152,7 +152,7 @@ impl Parameter {
 
     /// The mean of a texture's channels, kept within the field's range.
     #[inline(always)]
-    pub fn number<S: Simd>(&self, site: Option<&Site<S>>) -> F32<S> {
+    pub fn number<S: Simd>(&self, site: Option<&TextureContext<S>>) -> F32<S> {
         match (&self.texture, site) {
             (Some(texture), Some(site)) => (texture.at(site).sum() / 3.0).clamp(self.ends.0, self.ends.1),
             _ => F32::splat(self.constant.x),

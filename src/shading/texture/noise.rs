@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Axis, Parameter, Site, Usage};
+use super::{Axis, Parameter, TextureContext, Usage};
 use crate::description::{Fields, Range};
 use crate::math::random::hash;
 use crate::simd::{F32, Simd, U32, V3};
@@ -45,7 +45,7 @@ impl Pattern {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, site: &Site<S>) -> V3<S> {
+    pub fn at<S: Simd>(&self, site: &TextureContext<S>) -> V3<S> {
         let place = site.solid * self.frequency;
         let width = (site.axes[1].solid * self.frequency).length();
         let amount = match self.style {
@@ -78,7 +78,7 @@ impl Pattern {
     }
 
     #[inline(always)]
-    pub fn finest<S: Simd>(&self, _: &Site<S>, axis: &Axis<S>) -> F32<S> {
+    pub fn finest<S: Simd>(&self, _: &TextureContext<S>, axis: &Axis<S>) -> F32<S> {
         (axis.solid * self.frequency).length() * (16 << self.octaves) as f32
     }
 }

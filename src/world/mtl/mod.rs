@@ -17,7 +17,7 @@ use crate::description::Node;
 use crate::diagnostics::{Diagnostic, Report, closest};
 use crate::geometry::Mesh;
 use crate::shading::Material;
-use crate::shading::texture::load_pyramid;
+use crate::shading::texture::load_mipmap;
 
 /// The world's index for each of the mesh's materials that is `wanted` and has a look of its own.
 /// `scale` takes the mesh's units to the world's.
@@ -56,7 +56,7 @@ pub fn import(mesh: &Mesh, folder: &Path, wanted: &[bool], scale: f32, materials
     let distinct: BTreeSet<_> =
         files.iter().flatten().flatten().map(|(key, path)| (path, translate::is_color(key))).collect();
     let loaded: HashMap<_, _> =
-        distinct.into_par_iter().map(|file| (file, load_pyramid(assets, file.0, file.1))).collect();
+        distinct.into_par_iter().map(|file| (file, load_mipmap(assets, file.0, file.1))).collect();
     let uv_sizes = std::cell::LazyCell::new(|| uv_sizes(mesh));
     let has_colors = !mesh.data.colors.is_empty();
     let painted =
@@ -66,8 +66,8 @@ pub fn import(mesh: &Mesh, folder: &Path, wanted: &[bool], scale: f32, materials
         let picture = |(key, path): &(&'static str, PathBuf)| {
             let warn =
                 |error: &Diagnostic| report.add(error.clone().at(&definition.maps[key].span).with_severity(false));
-            let pyramid = loaded[&(path, translate::is_color(key))].as_ref().map_err(warn).ok()?.clone();
-            Some((*key, Picture { path: std::path::absolute(path).ok()?, pyramid }))
+            let mipmap = loaded[&(path, translate::is_color(key))].as_ref().map_err(warn).ok()?.clone();
+            Some((*key, Picture { path: std::path::absolute(path).ok()?, mipmap }))
         };
         let uv_size = &|| uv_sizes[index] * f64::from(scale);
         let translation =

@@ -9,14 +9,14 @@ use glam::DVec3;
 use crate::assets::mtl::Definition;
 use crate::description::Node;
 use crate::diagnostics::{Diagnostic, Report};
-use crate::shading::texture::pyramid::Pyramid;
+use crate::shading::texture::mipmap::MipMap;
 
 /// The height of a white bump at `-bm 1`, as a share of the picture's width. MTL gives it no unit.
 const BUMP_HEIGHT: f64 = 0.004;
 
 pub struct Picture {
     pub path: PathBuf,
-    pub pyramid: Arc<Pyramid>,
+    pub mipmap: Arc<MipMap>,
 }
 
 pub struct Translation<'a> {
@@ -51,7 +51,7 @@ impl Translation<'_> {
             Some('g') => "Green",
             Some('b') => "Blue",
             Some('m') => "Alpha",
-            None if key == "map_d" && picture.pyramid.is_cut_out() => "Alpha",
+            None if key == "map_d" && picture.mipmap.is_cut_out() => "Alpha",
             _ => "Rgb",
         };
         let [base, gain] = map.base_and_gain.map(|term| term.clamp(if is_color(key) { 0.0 } else { -1e3 }, 1e3));
@@ -160,7 +160,7 @@ impl Translation<'_> {
         let dissolve = if dissolve == 0.0 && has_map { 1.0 } else { dissolve };
         let factor = DVec3::splat(dissolve);
         let cut_out = || {
-            let image = self.image("map_kd", factor).filter(|_| self.pictures["map_kd"].pyramid.is_cut_out())?;
+            let image = self.image("map_kd", factor).filter(|_| self.pictures["map_kd"].mipmap.is_cut_out())?;
             Some(image.with("channel", Node::record("Alpha")).with("gain", dissolve).with("bias", 0.0))
         };
         let inverted = || Some(self.image("map_tr", -factor)?.with("bias", dissolve));
@@ -170,7 +170,7 @@ impl Translation<'_> {
     fn with_relief(&self, mut material: Node) -> Node {
         // The normals of a tangent-space map average to about +Z, which is lilac.
         let is_lilac = |key: &&str| {
-            let mean = self.pictures.get(key).map(|picture| picture.pyramid.mean());
+            let mean = self.pictures.get(key).map(|picture| picture.mipmap.mean());
             mean.is_some_and(|mean| mean.z > 0.7 && (mean.x - 0.5).abs() < 0.12 && (mean.y - 0.5).abs() < 0.12)
         };
         if let Some(key) = Some("norm").filter(|key| self.pictures.contains_key(key)).or(Some("bump").filter(is_lilac))

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use self::table::Table;
-use super::{Basics, Gloss, Lit, Scatter, Shade};
+use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, ShadingContext};
 use crate::assets::Assets;
 use crate::assets::measured::{self, Measurement};
 use crate::description::Fields;
@@ -23,7 +23,7 @@ use crate::shading::texture::Reader;
 use crate::simd::{F32, Frame, Mask, Simd, V3, kernel};
 
 #[derive(Clone, Copy, Hash)]
-enum Form {
+enum Representation {
     Table,
     Factored(u32),
     Harmonics(u32),
@@ -52,7 +52,7 @@ fn hemisphere(side: u32) -> impl Iterator<Item = Vec3> + Clone {
 }
 
 impl Fitted {
-    fn load(path: &Path, form: Form) -> Result<Self, Diagnostic> {
+    fn load(path: &Path, form: Representation) -> Result<Self, Diagnostic> {
         let full = match measured::read(path)? {
             Measurement::Merl(cells) => Table::Merl(merl::Merl(cells)),
             Measurement::Rgl(tensors) => {
@@ -60,9 +60,9 @@ impl Fitted {
             }
         };
         let compact = match form {
-            Form::Table => None,
-            Form::Factored(terms) => Some(Table::Factored(factored::Factored::fit(&full, terms as usize))),
-            Form::Harmonics(order) => Some(Table::Harmonic(harmonic::Harmonic::fit(&full, order as usize))),
+            Representation::Table => None,
+            Representation::Factored(terms) => Some(Table::Factored(factored::Factored::fit(&full, terms as usize))),
+            Representation::Harmonics(order) => Some(Table::Harmonic(harmonic::Harmonic::fit(&full, order as usize))),
         };
         let error = compact.as_ref().map_or(0.0, |compact| relative_error(compact, &full));
         let (is_isotropic, table) = (full.is_isotropic(), compact.unwrap_or(full));
@@ -96,10 +96,10 @@ impl Measured {
         let form = fields
             .get("form")
             .and_then(|node| Fields::open(node, fields.report, "a form of measured BRDF", &kinds, None));
-        let form = form.map_or(Form::Table, |form| match form.kind() {
-            "Factored" => Form::Factored(form.count("terms", 4, 1, 16)),
-            "Harmonics" => Form::Harmonics(form.count("order", 6, 0, harmonic::HIGHEST_ORDER as u32)),
-            _ => Form::Table,
+        let form = form.map_or(Representation::Table, |form| match form.kind() {
+            "Factored" => Representation::Factored(form.count("terms", 4, 1, 16)),
+            "Harmonics" => Representation::Harmonics(form.count("order", 6, 0, harmonic::HIGHEST_ORDER as u32)),
+            _ => Representation::Table,
         });
         let assets: &Assets = reader.assets;
         let fitted = fields.load(fields.main("file"), assets, |path| {
@@ -117,29 +117,29 @@ impl Measured {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &Shade<S>) -> impl Scatter<S> {
+    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
         let (fitted, frame) = (self.fitted.as_deref(), shade.frame());
         let (albedo, alpha) = fitted.map_or((Vec3::ZERO, 1.0), |fitted| (fitted.albedo, fitted.alpha));
-        let basics = Basics::matte(albedo.into(), self.gloss);
+        let basics = BsdfTerms::matte(albedo.into(), self.gloss);
         Lobes { basics, fitted, facets: Microfacets::ggx(alpha.into()), view: frame.local(shade.view), frame }
     }
 }
 
 struct Lobes<'a, S> {
-    basics: Basics<S>,
+    basics: BsdfTerms<S>,
     fitted: Option<&'a Fitted>,
     facets: Microfacets<S>,
     frame: Frame<S>,
     view: V3<S>,
 }
 
-impl<S: Simd> Scatter<S> for Lobes<'_, S> {
-    fn basics(&self) -> &Basics<S> {
+impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
+    fn basics(&self) -> &BsdfTerms<S> {
         &self.basics
     }
 
     /// A measurement has no separate parts. With `reflect`, all of it reflects the scene.
-    fn lit(&self, light: &V3<S>) -> Lit<S> {
+    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
             let light = self.frame.local(*light);
             let above: Mask<S> = light.z().gt(0.0) & self.view.z().gt(0.0) & (light + self.view).length().lt(3.0);
@@ -147,9 +147,9 @@ impl<S: Simd> Scatter<S> for Lobes<'_, S> {
                 if let Some(fitted) = self.fitted { fitted.table.at(light, self.view, above) } else { V3::zero() };
             let (value, none) = (value.max(0.0) * (PI * light.z()), V3::zero());
             if self.basics.gloss == Gloss::Reflection {
-                Lit { diffuse: none, specular: value }
+                BsdfValue { diffuse: none, specular: value }
             } else {
-                Lit { diffuse: value, specular: none }
+                BsdfValue { diffuse: value, specular: none }
             }
         })
     }

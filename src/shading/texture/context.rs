@@ -15,7 +15,7 @@ pub struct Axis<S> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Site<S: Simd> {
+pub struct TextureContext<S: Simd> {
     pub mask: Mask<S>,
     pub chart: UvPoint<S>,
     /// The other lanes see pictures projected along three axes.
@@ -30,7 +30,7 @@ pub struct Site<S: Simd> {
     pub axes: [Axis<S>; 2],
 }
 
-impl<S: Simd> Site<S> {
+impl<S: Simd> TextureContext<S> {
     /// The ellipse that a ray `width` across cuts from the surface.
     #[inline(always)]
     pub fn new(

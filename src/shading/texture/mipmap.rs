@@ -68,7 +68,7 @@ macro_rules! each_format {
     };
 }
 
-pub struct Pyramid {
+pub struct MipMap {
     texels: Texels,
     /// The width, height and first texel of each level.
     levels: Vec<[u32; 3]>,
@@ -127,7 +127,7 @@ fn shrink<T: Texel>(texels: &[T], [width, height, first]: [u32; 3], size: [u32; 
     (sum / sum.w).with_w(cover / area)
 }
 
-impl Pyramid {
+impl MipMap {
     pub fn new(picture: DynamicImage, is_color: bool) -> Self {
         let mut levels = vec![[picture.width(), picture.height(), 0]];
         let mut texels = if is_float(&picture) {
@@ -157,7 +157,7 @@ impl Pyramid {
         Self { texels, levels, is_cut_out: OnceLock::new() }
     }
 
-    /// A pyramid with levels of the given `sizes`, whose texels are `texel(level, x, y)`.
+    /// A mipmap with levels of the given `sizes`, whose texels are `texel(level, x, y)`.
     pub fn from_fn(is_float: bool, sizes: &[[u32; 2]], texel: impl Fn(usize, u32, u32) -> Vec4 + Sync) -> Self {
         let mut texels = if is_float { Texels::Float(Vec::new()) } else { Texels::Integer(Vec::new()) };
         let mut levels = Vec::new();
