@@ -1,13 +1,13 @@
 use crate::simd::{F32, Simd, U32};
 
 /// Rows of weighted cells, each row a distribution to draw from.
-pub struct Distribution {
+pub struct PiecewiseConstant {
     cells: u32,
     /// For each row, the share of its weight before each cell, and a final 1.
     cumulative: Vec<f32>,
 }
 
-impl Distribution {
+impl PiecewiseConstant {
     /// A row with no weight is drawn from evenly.
     pub fn new(weights: &[f64], cells: usize) -> Self {
         let mut cumulative = Vec::with_capacity(weights.len() + weights.len() / cells);

@@ -7,7 +7,7 @@ pub mod harmonics;
 pub mod random;
 
 pub use bounds::Bounds;
-pub use distribution::Distribution;
+pub use distribution::PiecewiseConstant;
 
 use glam::{DMat3, DVec3};
 

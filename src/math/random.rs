@@ -63,14 +63,14 @@ pub fn in_disk<S: Simd>([a, b]: [F32<S>; 2]) -> [F32<S>; 2] {
 
 /// One of the `count` random choices that each camera sample makes for one purpose.
 #[derive(Clone, Copy)]
-pub struct Draw<S> {
+pub struct Sampler<S> {
     pub seed: U32<S>,
     pub sample: U32<S>,
     pub index: u32,
     pub count: u32,
 }
 
-impl<S: Simd> Draw<S> {
+impl<S: Simd> Sampler<S> {
     /// Stratified over all of a pixel's choices together.
     #[inline(always)]
     pub fn point(&self) -> [F32<S>; 2] {

@@ -8,7 +8,7 @@ use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{DynamicImage, ImageBuffer, ImageFormat, ImageResult};
 use rayon::prelude::*;
 
-use super::{Area, Display, Picture, Run, file};
+use super::{Display, Picture, Region, Run, file};
 use crate::diagnostics::Diagnostic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,7 +85,7 @@ macro_rules! image {
     };
 }
 
-pub fn image_of_bytes(area: Area, channels: usize, bytes: Vec<u8>) -> DynamicImage {
+pub fn image_of_bytes(area: Region, channels: usize, bytes: Vec<u8>) -> DynamicImage {
     image!(area, channels, ImageRgb8, ImageRgba8, bytes)
 }
 

@@ -16,14 +16,14 @@ use crate::memory;
 
 /// A rectangle of pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Area {
+pub struct Region {
     pub x: u32,
     pub y: u32,
     pub width: u32,
     pub height: u32,
 }
 
-impl Area {
+impl Region {
     pub fn whole([width, height]: [u32; 2]) -> Self {
         Self { x: 0, y: 0, width, height }
     }
@@ -60,7 +60,7 @@ impl Area {
 #[derive(Clone)]
 pub struct Picture {
     /// Its place in the whole picture.
-    pub(crate) area: Area,
+    pub(crate) area: Region,
     /// 3, or 4 with alpha, by which the colour is already multiplied.
     pub(crate) channels: usize,
     pub(crate) values: Vec<f32>,
@@ -70,12 +70,12 @@ pub struct Picture {
 }
 
 impl Picture {
-    pub(crate) fn blank(area: Area, channels: usize, display: Display) -> Self {
+    pub(crate) fn blank(area: Region, channels: usize, display: Display) -> Self {
         Self { area, channels, values: memory::zeroed(area.pixels() * channels), display, range: [0.0, 1.0] }
     }
 
     /// Once every pixel is in: measures the range, and keeps `region` alone.
-    pub(crate) fn finish(mut self, region: Area) -> Self {
+    pub(crate) fn finish(mut self, region: Region) -> Self {
         if self.display.needs_range() {
             self.range = self.display.range(&self.values, self.channels);
         }

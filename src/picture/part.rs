@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::{Area, Display, Picture};
+use super::{Display, Picture, Region};
 use crate::assets::text;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
@@ -26,9 +26,9 @@ pub struct Job {
     pub samples: u32,
     pub parts: u32,
     /// What is written in the end.
-    pub region: Area,
+    pub region: Region,
     /// What is rendered, which may be more.
-    pub area: Area,
+    pub area: Region,
     pub channels: usize,
     pub display: Display,
 }
@@ -38,7 +38,7 @@ pub struct Header {
     pub job: Job,
     /// From 1.
     pub number: u32,
-    pub tiles: Vec<Area>,
+    pub tiles: Vec<Region>,
 }
 
 impl Header {
@@ -66,7 +66,7 @@ pub fn read(path: &Path) -> Result<(Header, Vec<f32>), Diagnostic> {
     let mut pieces = body.splitn(3, |&byte| byte == b'\n').skip(1);
     let header: Header = pieces.next().and_then(|line| ron::de::from_bytes(line).ok()).ok_or_else(damaged)?;
     let (values, Header { job, number, tiles }) = (pieces.next().unwrap_or_default(), &header);
-    let is_sound = Area::whole([limits::PICTURE_SIDE; 2]).holds(job.area)
+    let is_sound = Region::whole([limits::PICTURE_SIDE; 2]).holds(job.area)
         && limits::fits_picture(job.area.width, job.area.height)
         && job.region.pixels() > 0
         && (3..=4).contains(&job.channels)

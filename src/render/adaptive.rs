@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::tile::index_of;
-use crate::picture::Area;
+use crate::picture::Region;
 
 /// The samples that every pixel takes.
 pub const FIRST: u32 = 4;
@@ -38,7 +38,7 @@ pub fn next_count(taken: u32) -> u32 {
 }
 
 /// A pixel's likely error in levels of 255. A few samples may all miss a thin detail, so a pixel's neighbours count too.
-pub fn error(tallies: &[Tally], tile: Area, pixel: u32, taken: u32) -> f32 {
+pub fn error(tallies: &[Tally], tile: Region, pixel: u32, taken: u32) -> f32 {
     let (index, (x, y), width) = (index_of(pixel, tile), (pixel & 0xffff, pixel >> 16), tile.width as usize);
     let neighbours = [
         (x > 0, index.wrapping_sub(1)),

@@ -7,16 +7,16 @@ use glam::Vec4;
 use super::Request;
 use super::pattern::Pattern;
 use super::tile::Painter;
-use crate::picture::Area;
+use crate::picture::Region;
 use crate::simd::{Task, Wide};
 
 /// Takes a tile's colours and alphas, row by row.
-type Deliver<'a> = &'a (dyn Fn(Area, &[Vec4]) + Sync);
+type Deliver<'a> = &'a (dyn Fn(Region, &[Vec4]) + Sync);
 
 pub struct Crew<'a> {
     request: &'a Request<'a>,
     pattern: Pattern,
-    tiles: &'a [Area],
+    tiles: &'a [Region],
     deliver: Deliver<'a>,
     taken: AtomicUsize,
     done: AtomicUsize,
@@ -25,7 +25,7 @@ pub struct Crew<'a> {
 
 impl<'a> Crew<'a> {
     /// The rays traced, or nothing if the render was called off.
-    pub fn paint(request: &'a Request<'a>, tiles: &'a [Area], deliver: Deliver<'a>) -> Option<u64> {
+    pub fn paint(request: &'a Request<'a>, tiles: &'a [Region], deliver: Deliver<'a>) -> Option<u64> {
         let (pattern, (taken, done, rays)) =
             (Pattern::new(request.world.settings.filter, request.samples()), Default::default());
         let crew = Self { request, pattern, tiles, deliver, taken, done, rays };

@@ -8,13 +8,13 @@ use std::f32::consts::{FRAC_1_PI, PI};
 use glam::Vec3;
 
 use super::bounce::Turn;
-use super::log::LightSample;
+use super::log::LitSample;
 use super::packet::GLOSSY;
 use super::whitted::{Hit, Whitted};
 use crate::geometry::TriangleCorners;
-use crate::math::random::Draw;
+use crate::math::random::Sampler;
 use crate::shading::brdf::{Bsdf, BsdfValue, Gloss, ReflectionModel, ShadingContext};
-use crate::shading::light::{Arrival, Emitter};
+use crate::shading::light::{Emitter, LightSample};
 use crate::simd::{F32, Mask, V3, Wide, kernel};
 
 /// The direction that a glossy lobe has drawn.
@@ -74,7 +74,7 @@ impl<S: Wide> Whitted<'_, S> {
             ray.spread += (1.0 / (lobe.density * self.samples as f32)).sqrt().min(1.0);
             ray.flags = ray.flags | GLOSSY;
             if let Some(index) = self.sun_finder.filter(|_| hit.surface.corners.is_none())
-                && let Some(Arrival { density: Some(density), .. }) =
+                && let Some(LightSample { density: Some(density), .. }) =
                     self.world.lights[index].meet(hit.surface.point, shade.normal, lobe.direction)
             {
                 ray.sky_share = lobe.density / (lobe.density + density * self.light_samples[index] as f32);
@@ -119,7 +119,8 @@ impl<S: Wide> Whitted<'_, S> {
                 if !target.has_diffuse && specular == Vec3::ZERO {
                     continue;
                 }
-                let mut draw = Draw { count: self.light_samples[index], ..hit.packet.draw(FIRST_LIGHT + index as u32) };
+                let mut draw =
+                    Sampler { count: self.light_samples[index], ..hit.packet.draw(FIRST_LIGHT + index as u32) };
                 while draw.index < self.light_samples[index] {
                     self.sample_light(hit, target, index, specular, &draw);
                     draw.index += 1;
@@ -151,7 +152,7 @@ impl<S: Wide> Whitted<'_, S> {
     }
 
     #[inline(always)]
-    fn sample_light(&mut self, hit: &Hit<S>, target: &Target<S>, index: usize, specular: Vec3, draw: &Draw<S>) {
+    fn sample_light(&mut self, hit: &Hit<S>, target: &Target<S>, index: usize, specular: Vec3, draw: &Sampler<S>) {
         let light = &self.world.lights[index];
         let mut arrival = light.arrive(target.point, target.normal, draw);
         let mut mask = hit.mask & target.normal.dot(arrival.direction).gt(0.0);
@@ -179,7 +180,7 @@ impl<S: Wide> Whitted<'_, S> {
         if let Some(log) = &mut self.log {
             log.light(
                 hit,
-                &LightSample { index, arrival: Some(&arrival), scatter: target.scatter, lit: &lit, lanes: mask.bits() },
+                &LitSample { index, arrival: Some(&arrival), scatter: target.scatter, lit: &lit, lanes: mask.bits() },
             );
         }
         if target.is_corner {
@@ -193,7 +194,7 @@ impl<S: Wide> Whitted<'_, S> {
     #[inline(always)]
     fn meet_light(&mut self, hit: &Hit<S>, target: &Target<S>, index: usize, lobe: &Lobe<S>) {
         let light = &self.world.lights[index];
-        let Some(arrival @ Arrival { density: Some(density), .. }) =
+        let Some(arrival @ LightSample { density: Some(density), .. }) =
             light.meet(target.point, target.normal, lobe.direction)
         else {
             return;
@@ -203,7 +204,7 @@ impl<S: Wide> Whitted<'_, S> {
         let mask = lobe.mask & arrival.factor.largest().gt(0.0) & hit.surface.smooth.dot(lobe.direction).gt(0.0);
         if let Some(log) = &mut self.log {
             let lit = &BsdfValue { diffuse: V3::zero(), specular };
-            log.light(hit, &LightSample { index, arrival: None, scatter: target.scatter, lit, lanes: mask.bits() });
+            log.light(hit, &LitSample { index, arrival: None, scatter: target.scatter, lit, lanes: mask.bits() });
         }
         self.cast(hit, index, &arrival, hit.weight * specular, mask);
     }
@@ -215,7 +216,7 @@ impl<S: Wide> Whitted<'_, S> {
         let lit = &BsdfValue { diffuse: shown * target.scatter.basics().matte * light.color, specular: V3::zero() };
         self.add(hit.index, hit.weight * lit.diffuse, hit.mask);
         if let Some(log) = &mut self.log {
-            log.light(hit, &LightSample { index, arrival: None, scatter: target.scatter, lit, lanes: hit.mask.bits() });
+            log.light(hit, &LitSample { index, arrival: None, scatter: target.scatter, lit, lanes: hit.mask.bits() });
             log.reach(&hit.packet.seed, index, hit.mask.bits(), &(hit.weight * lit.diffuse));
         }
     }

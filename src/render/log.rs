@@ -12,7 +12,7 @@ use super::packet::Packet;
 use super::whitted::Hit;
 use crate::accel::HitPacket;
 use crate::shading::brdf::{Bsdf, BsdfValue, ShadingContext};
-use crate::shading::light::Arrival;
+use crate::shading::light::LightSample;
 use crate::simd::{F32, U32, V3, Wide, set_bits};
 use crate::world::World;
 
@@ -88,9 +88,9 @@ pub struct Split<S> {
     pub iors: [F32<S>; 2],
 }
 
-pub struct LightSample<'s, S: Wide> {
+pub struct LitSample<'s, S: Wide> {
     pub index: usize,
-    pub arrival: Option<&'s Arrival<S>>,
+    pub arrival: Option<&'s LightSample<S>>,
     pub scatter: &'s dyn Bsdf<S>,
     pub lit: &'s BsdfValue<S>,
     /// Those that it faces.
@@ -181,7 +181,7 @@ impl Log {
     }
 
     #[cold]
-    pub(super) fn light<S: Wide>(&mut self, hit: &Hit<S>, sample: &LightSample<S>) {
+    pub(super) fn light<S: Wide>(&mut self, hit: &Hit<S>, sample: &LitSample<S>) {
         let exact = sample.arrival.filter(|arrival| arrival.density.is_none());
         let factors = exact.map(|arrival| sample.scatter.factors(&arrival.direction)).unwrap_or_default();
         for lane in set_bits(hit.mask.bits()) {

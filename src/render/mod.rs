@@ -28,7 +28,7 @@ use self::log::Log;
 use self::pattern::Pattern;
 use self::tile::Painter;
 use crate::memory;
-use crate::picture::{Area, Display, Pass, Picture, Run, image_of_bytes};
+use crate::picture::{Display, Pass, Picture, Region, Run, image_of_bytes};
 use crate::simd::{InstructionSet, Task, Wide};
 use crate::world::World;
 
@@ -42,7 +42,7 @@ pub struct Request<'a> {
     pub pass: Pass,
     pub size: [u32; 2],
     pub samples: u32,
-    pub region: Area,
+    pub region: Region,
     /// Part K of N, with K from 1.
     pub shard: (u32, u32),
     /// Told of the tiles done and their total. It answers whether to go on.
@@ -52,7 +52,7 @@ pub struct Request<'a> {
 /// A picture with only `tiles` filled in, and not yet cut to the region.
 pub struct Rendered {
     pub picture: Picture,
-    pub tiles: Vec<Area>,
+    pub tiles: Vec<Region>,
     pub rays: u64,
 }
 
@@ -66,7 +66,7 @@ impl<'a> Request<'a> {
             pass: Pass::Color,
             size,
             samples,
-            region: Area::whole(size),
+            region: Region::whole(size),
             shard: (1, 1),
             progress: &|_, _| true,
         }
@@ -86,8 +86,8 @@ impl<'a> Request<'a> {
     }
 
     /// What must be rendered to give the region.
-    pub fn area(&self) -> Area {
-        if self.display().needs_range() { Area::whole(self.size) } else { self.region }
+    pub fn area(&self) -> Region {
+        if self.display().needs_range() { Region::whole(self.size) } else { self.region }
     }
 
     /// Large enough to fill a batch of rays, and small enough to share out evenly.
@@ -96,16 +96,16 @@ impl<'a> Request<'a> {
     }
 
     /// This shard's tiles that touch `area`. Neighbours go to different shards, which evens the load.
-    fn tiles(&self, area: Area) -> Vec<Area> {
+    fn tiles(&self, area: Region) -> Vec<Region> {
         let (side, (number, parts)) = (self.tile_side(), self.shard);
         let (columns, rows) =
             (area.x / side..(area.x + area.width).div_ceil(side), area.y / side..(area.y + area.height).div_ceil(side));
         let tile = |row: u32, step: u32| {
             let column = columns.start + (step + 5 * row) % columns.len() as u32;
-            Area { x: column * side, y: row * side, width: side, height: side }.overlap(Area::whole(self.size))
+            Region { x: column * side, y: row * side, width: side, height: side }.overlap(Region::whole(self.size))
         };
         let all = rows.flat_map(|row| (0..columns.len() as u32).map(move |step| (row, step)));
-        let mut tiles: Vec<Area> =
+        let mut tiles: Vec<Region> =
             all.skip(number as usize - 1).step_by(parts as usize).map(|(row, step)| tile(row, step)).collect();
         tiles.sort_unstable_by_key(|tile| (tile.y, tile.x));
         tiles
@@ -128,14 +128,14 @@ impl<'a> Request<'a> {
     }
 
     /// Has `store` put each row of each tile among the `values` of the area, and counts the rays.
-    fn fill<T: Send>(&self, tiles: &[Area], values: &mut [T], store: impl Fn(Run, &mut [T]) + Sync) -> Option<u64> {
+    fn fill<T: Send>(&self, tiles: &[Region], values: &mut [T], store: impl Fn(Run, &mut [T]) + Sync) -> Option<u64> {
         let (side, area, channels) = (self.tile_side(), self.area(), self.channels());
         let row = area.width as usize * channels;
         let (first, rest) = values.split_at_mut(row * (side - area.y % side).min(area.height) as usize);
         let bands: Vec<_> =
             std::iter::once(first).chain(rest.chunks_mut(row * side as usize)).map(Mutex::new).collect();
-        let deliver = |tile: Area, colors: &[Vec4]| {
-            let (band, kept) = (Area { y: tile.y, height: side, ..area }.overlap(area), tile.overlap(area));
+        let deliver = |tile: Region, colors: &[Vec4]| {
+            let (band, kept) = (Region { y: tile.y, height: side, ..area }.overlap(area), tile.overlap(area));
             let mut values =
                 bands[(tile.y / side - area.y / side) as usize].lock().unwrap_or_else(PoisonError::into_inner);
             let mut opaque = [Vec3::ZERO; LARGEST_TILE as usize];
@@ -166,7 +166,7 @@ impl Task for (&Request<'_>, [u32; 2]) {
         let mut painter = Painter::<S>::new(request, &pattern);
         painter.whitted.log = Some(Box::default());
         let color = painter
-            .paint(Area { x, y, width: 1, height: 1 }, &|| true)
+            .paint(Region { x, y, width: 1, height: 1 }, &|| true)
             .map_or([0.0; 3], |colors| colors[0].truncate().into());
         (color, *painter.whitted.log.unwrap_or_default())
     }

@@ -1,7 +1,7 @@
 //! Rays on their way through the scene, and the queue that packs them together.
 
 use crate::geometry::RayPacket;
-use crate::math::random::Draw;
+use crate::math::random::Sampler;
 use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, kernel};
 
 #[derive(Clone, Copy)]
@@ -43,8 +43,8 @@ impl<S> AsRef<RayPacket<S>> for Packet<S> {
 impl<S: Simd> Packet<S> {
     /// The one random choice that each ray makes for `purpose`.
     #[inline(always)]
-    pub fn draw(&self, purpose: u32) -> Draw<S> {
-        Draw { seed: self.seed + purpose.wrapping_mul(0x632b_e5ab), sample: self.sample, index: 0, count: 1 }
+    pub fn draw(&self, purpose: u32) -> Sampler<S> {
+        Sampler { seed: self.seed + purpose.wrapping_mul(0x632b_e5ab), sample: self.sample, index: 0, count: 1 }
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use crate::accel::HitPacket;
 use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction};
 use crate::limits;
 use crate::shading::fresnel;
-use crate::shading::light::Arrival;
+use crate::shading::light::LightSample;
 use crate::simd::{F32, Mask, U32, V3, Wide, groups, kernel, set_bits};
 use crate::world::World;
 
@@ -50,7 +50,7 @@ impl<S> Shadows<S> {
 impl<S: Wide> Whitted<'_, S> {
     /// Adds `light`, now or later, to the lanes of `mask` that light number `source` reaches.
     #[inline(always)]
-    pub fn cast(&mut self, hit: &Hit<S>, source: usize, arrival: &Arrival<S>, light: V3<S>, mask: Mask<S>) {
+    pub fn cast(&mut self, hit: &Hit<S>, source: usize, arrival: &LightSample<S>, light: V3<S>, mask: Mask<S>) {
         let (mask, seed) = (mask & light.largest().gt(0.0), hit.packet.seed);
         if !mask.any() {
             return;

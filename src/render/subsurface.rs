@@ -5,7 +5,7 @@ use super::packet::Packet;
 use super::whitted::{Hit, Whitted};
 use crate::accel::{HitPacket, NONE};
 use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction};
-use crate::math::random::Draw;
+use crate::math::random::Sampler;
 use crate::shading::brdf::subsurface::Subsurface;
 use crate::shading::brdf::{Bsdf, ShadingContext};
 use crate::simd::{F32, Frame, Mask, V3, Wide, kernel};
@@ -33,13 +33,13 @@ impl<S: Wide> Whitted<'_, S> {
             let count = model.samples.among(self.samples);
             let exit = Hit { weight: hit.weight * scatter.basics().matte * (1.0 / count as f32), ..*hit };
             for index in 0..count {
-                self.probe(&exit, model, &Draw { index, count, ..hit.packet.draw(PROBE) });
+                self.probe(&exit, model, &Sampler { index, count, ..hit.packet.draw(PROBE) });
             }
         })
     }
 
     #[inline(always)]
-    fn probe(&mut self, exit: &Hit<S>, model: &Subsurface, draw: &Draw<S>) {
+    fn probe(&mut self, exit: &Hit<S>, model: &Subsurface, draw: &Sampler<S>) {
         let (instance, frame) =
             (&self.world.geometry.instances[exit.instance as usize], Frame::about(exit.surface.geometric));
         let (mut rays, mut reach) = aim(exit, model, &frame, draw);
@@ -94,7 +94,7 @@ impl<S: Wide> Whitted<'_, S> {
 
 /// A probe, and its length: a chord of the sphere of reach, at a radius drawn from one channel's profile.
 #[inline(always)]
-fn aim<S: Wide>(exit: &Hit<S>, model: &Subsurface, frame: &Frame<S>, draw: &Draw<S>) -> (RayPacket<S>, F32<S>) {
+fn aim<S: Wide>(exit: &Hit<S>, model: &Subsurface, frame: &Frame<S>, draw: &Sampler<S>) -> (RayPacket<S>, F32<S>) {
     let ([pick, turn], farthest) = (draw.point(), REACH * model.distance.max_element());
     // One number picks the axis, then the channel, then the radius, which keeps all three stratified.
     let (is_first, is_last) = (pick.lt(0.25), pick.ge(0.5));

@@ -10,8 +10,8 @@ use super::whitted::{Sum, Whitted};
 use super::{Request, adaptive};
 use crate::accel::NONE;
 use crate::geometry::RayPacket;
-use crate::math::random::{Draw, hash, in_disk};
-use crate::picture::{Area, Pass};
+use crate::math::random::{Sampler, hash, in_disk};
+use crate::picture::{Pass, Region};
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, kernel};
 
 /// Camera rays traced together. More pack later bounces better, and fewer stay in the cache.
@@ -42,7 +42,7 @@ fn z_curve([width, height]: [u32; 2]) -> Vec<u32> {
 }
 
 /// A pixel's place among its tile's rows.
-pub fn index_of(pixel: u32, tile: Area) -> usize {
+pub fn index_of(pixel: u32, tile: Region) -> usize {
     ((pixel >> 16) * tile.width + (pixel & 0xffff)) as usize
 }
 
@@ -53,7 +53,7 @@ impl<'a, S: Wide> Painter<'a, S> {
     }
 
     /// Colour and alpha, row by row. Nothing if the tile stops being wanted.
-    pub fn paint(&mut self, tile: Area, is_wanted: &dyn Fn() -> bool) -> Option<&[Vec4]> {
+    pub fn paint(&mut self, tile: Region, is_wanted: &dyn Fn() -> bool) -> Option<&[Vec4]> {
         let (settings, samples) = (&self.request.world.settings, self.request.samples());
         if self.curve.1 != [tile.width, tile.height] {
             self.curve = (z_curve([tile.width, tile.height]), [tile.width, tile.height]);
@@ -96,7 +96,7 @@ impl<'a, S: Wide> Painter<'a, S> {
     }
 
     /// Ray k of a round is sample k % n of pixel k / n, where the round has n samples.
-    fn trace_batch(&mut self, tile: Area, round: &Range<u32>, rays: Range<usize>) {
+    fn trace_batch(&mut self, tile: Region, round: &Range<u32>, rays: Range<usize>) {
         self.packets.clear();
         kernel!(S, {
             for first in rays.clone().step_by(PACKET) {
@@ -123,7 +123,7 @@ impl<'a, S: Wide> Painter<'a, S> {
     }
 
     #[inline(always)]
-    fn camera_packet(&self, tile: Area, round: &Range<u32>, first: usize, rays: &Range<usize>) -> Packet<S> {
+    fn camera_packet(&self, tile: Region, round: &Range<u32>, first: usize, rays: &Range<usize>) -> Packet<S> {
         let (Request { world, size, .. }, [across, down]) = (self.request, &self.pattern.offsets);
         let (count, lanes, used) = (round.len(), U32::<S>::lane_numbers(), (rays.end - first).min(PACKET));
         let (pixel, start) = (first / count, round.start as usize + first % count);
@@ -153,7 +153,7 @@ impl<'a, S: Wide> Painter<'a, S> {
         let center = [(pixel & 0xffff).to_float() + (0.5 - half[0]), (pixel >> 16).to_float() + (0.5 - half[1])];
         let (to_x, to_y, mut lens) = (1.0 / half[0], 1.0 / half[1], None);
         if world.camera.has_lens() && samples > 1 {
-            lens = Some(in_disk(Draw { seed: seed + 1, sample, index: 0, count: 1 }.point()));
+            lens = Some(in_disk(Sampler { seed: seed + 1, sample, index: 0, count: 1 }.point()));
         }
         let place = [(center[0] + offset[0]) * to_x, (center[1] + offset[1]) * to_y];
         let (origin, direction, covered) = world.camera.rays([center[0] * to_x, center[1] * to_y], place, lens);

@@ -7,12 +7,12 @@ use crate::description::{Fields, Node};
 use crate::shading::Material;
 use crate::shading::brdf::Gloss;
 use crate::shading::brdf::laws::Specimen;
-use crate::shading::light::{Light, Surroundings};
+use crate::shading::light::{Light, LightContext};
 
-pub fn read(scene: &Fields, camera: &Camera, surroundings: &Surroundings) -> Vec<Light> {
-    let has_sky = surroundings.environment.constant() != Some(Vec3::ZERO);
+pub fn read(scene: &Fields, camera: &Camera, context: &LightContext) -> Vec<Light> {
+    let has_sky = context.environment.constant() != Some(Vec3::ZERO);
     let rig = if scene.get("lights").is_none() { rig(camera, has_sky) } else { Vec::new() };
-    scene.list("lights").iter().chain(&rig).filter_map(|node| Light::read(node, scene.report, surroundings)).collect()
+    scene.list("lights").iter().chain(&rig).filter_map(|node| Light::read(node, scene.report, context)).collect()
 }
 
 /// Key, fill and rim lights that follow the camera. Only the key casts shadows, so a closed room is lit too.

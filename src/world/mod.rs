@@ -2,8 +2,8 @@
 
 mod camera;
 mod displace;
+mod emissive;
 mod framing;
-mod glows;
 mod lighting;
 mod materials;
 mod meshes;
@@ -31,7 +31,7 @@ use crate::geometry::{Body, Geometry};
 use crate::math::Bounds;
 use crate::shading::Material;
 use crate::shading::environment::Environment;
-use crate::shading::light::{Light, Surroundings};
+use crate::shading::light::{Light, LightContext};
 
 pub struct World {
     pub settings: Settings,
@@ -60,13 +60,13 @@ impl World {
             Arc::new(sky.and_then(|sky| Environment::read(sky, report, assets)).unwrap_or(Environment::BLACK));
         let mut objects = Objects::read(&fields, assets);
         let camera = Camera::read(&fields, settings.size, &objects.instances, &|| Objects::posed(poses, assets));
-        let surroundings = Surroundings {
+        let context = LightContext {
             assets,
             environment: &environment,
             environment_key: sky.map_or(0, |sky| key_with_files(sky, assets)),
-            glows: &|| glows::find(&objects.instances, &objects.materials.list),
+            glows: &|| emissive::find(&objects.instances, &objects.materials.list),
         };
-        let lights = lighting::read(&fields, &camera, &surroundings);
+        let lights = lighting::read(&fields, &camera, &context);
         lights.iter().for_each(|light| objects.add_lamp(light));
         let (ambient, started) = (fields.color("ambient", Vec3::ZERO), Instant::now());
         let world = Self {

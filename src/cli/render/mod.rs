@@ -15,7 +15,7 @@ use super::{Outcome, Status, console};
 use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;
 use crate::picture::part::{self, Header};
-use crate::picture::{Area, Format, Pass, Picture, file};
+use crate::picture::{Format, Pass, Picture, Region, file};
 use crate::render::{Rendered, Request};
 
 #[derive(clap::Args)]
@@ -36,7 +36,7 @@ pub struct Arguments {
     pub pass: Pass,
     /// Write only these pixels of the picture
     #[arg(long, value_name = "X,Y,W,H", value_parser = region, conflicts_with = "watch")]
-    region: Option<Area>,
+    region: Option<Region>,
     /// Render these frames, or `all`; the number replaces #### in OUT
     #[arg(long, value_name = "FIRST-LAST", value_parser = sequence::frames, conflicts_with_all = ["watch", "frame"])]
     frames: Option<sequence::Frames>,
@@ -56,9 +56,9 @@ pub struct Arguments {
     pub watch: WatchOptions,
 }
 
-fn region(text: &str) -> Result<Area, String> {
+fn region(text: &str) -> Result<Region, String> {
     let [x, y, width, height] = options::numbers(text, ',', "100,50,320,180")?;
-    Some(Area { x, y, width, height })
+    Some(Region { x, y, width, height })
         .filter(|area| area.pixels() > 0)
         .ok_or_else(|| "W and H must be 1 or more".to_owned())
 }
@@ -176,7 +176,7 @@ impl Run<'_> {
             }
         }
         self.stats.add_render(rays, traced - loaded, traced.elapsed());
-        let (Area { width, height, .. }, samples) = (request.region, console::count(request.samples(), "sample"));
+        let (Region { width, height, .. }, samples) = (request.region, console::count(request.samples(), "sample"));
         self.tell(format!(
             "wrote {} ({width}x{height}, {samples}) in {:.2} s",
             output.display(),
@@ -185,7 +185,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn region(&self, whole: Area) -> Result<Area, Diagnostic> {
+    fn region(&self, whole: Region) -> Result<Region, Diagnostic> {
         Some(self.arguments.region.unwrap_or(whole)).filter(|&region| whole.holds(region)).ok_or_else(|| {
             let help = format!("keep X + W within {} and Y + H within {}", whole.width, whole.height);
             Diagnostic::error("`--region` reaches outside the picture").with_help(help)

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::assets::{Assets, Files, picture};
 use crate::picture::part::Job;
-use crate::picture::{Area, Format};
+use crate::picture::{Format, Region};
 use crate::render::Request;
 
 /// What `request` renders, in terms that hold on any machine and in any folder.
@@ -28,7 +28,7 @@ pub fn job(request: &Request, files: &Files, fingerprint: u128) -> Job {
     }
 }
 
-pub fn is_whole_picture(path: &Path, format: Format, region: Area) -> bool {
+pub fn is_whole_picture(path: &Path, format: Format, region: Region) -> bool {
     // Decoders forgive a missing end.
     let end: &[u8] = match format {
         Format::Png | Format::Png16 => b"IEND\xae\x42\x60\x82",

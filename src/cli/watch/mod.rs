@@ -17,7 +17,7 @@ use super::{Outcome, console, render};
 use crate::assets::Files;
 use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;
-use crate::picture::{Area, Format, Picture, file};
+use crate::picture::{Format, Picture, Region, file};
 use crate::render::Request;
 use crate::scene::Scene;
 
@@ -136,7 +136,7 @@ impl Watcher<'_> {
             let size = whole.size.map(|side| side.div_ceil(shrink));
             self.board.show_picture(
                 scene,
-                &Request { size, region: Area::whole(size), samples: 1, ..whole }.render()?,
+                &Request { size, region: Region::whole(size), samples: 1, ..whole }.render()?,
                 false,
             );
         }

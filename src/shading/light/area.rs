@@ -4,9 +4,9 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{DVec3, Vec3};
 
-use super::{Arrival, Emit, Samples, Surroundings, toward};
+use super::{LightContext, LightSample, LightSource, Samples, toward};
 use crate::description::{Fields, Node, Range};
-use crate::math::random::Draw;
+use crate::math::random::Sampler;
 use crate::simd::{F32, Frame, Simd, V3};
 
 /// The object that shows a light, if its `visible` field asks for one.
@@ -27,7 +27,7 @@ pub struct Flat {
 }
 
 impl Flat {
-    pub fn read(fields: &Fields, _: &Surroundings) -> Self {
+    pub fn read(fields: &Fields, _: &LightContext) -> Self {
         let (center, is_round): (DVec3, _) = (fields.need("center"), fields.kind() == "Disk");
         let ([u, v], shape) = if is_round {
             let (normal, radius) =
@@ -52,11 +52,11 @@ impl Flat {
     }
 
     #[inline(always)]
-    fn arrival<S: Simd>(&self, direction: V3<S>, distance: F32<S>, reaches: crate::simd::Mask<S>) -> Arrival<S> {
+    fn arrival<S: Simd>(&self, direction: V3<S>, distance: F32<S>, reaches: crate::simd::Mask<S>) -> LightSample<S> {
         let cosine = -direction.dot(self.normal);
         let density = (distance * distance / (cosine * self.area)).max(1e-20);
         // Stopping short lets a lamp lie flush with a ceiling.
-        Arrival {
+        LightSample {
             direction,
             distance: distance * 0.9999,
             factor: V3::from(1.0).only(reaches & cosine.gt(0.0)),
@@ -65,13 +65,13 @@ impl Flat {
     }
 }
 
-impl Emit for Flat {
+impl LightSource for Flat {
     fn samples(&self, pixel_samples: u32) -> u32 {
         self.samples.among(pixel_samples)
     }
 
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Draw<S>) -> Arrival<S> {
+    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         let [a, b] = draw.point();
         let [x, y] = if self.is_round { crate::math::random::in_disk([a, b]) } else { [2.0 * a - 1.0, 2.0 * b - 1.0] };
         let (direction, distance) =
@@ -80,7 +80,7 @@ impl Emit for Flat {
     }
 
     #[inline(always)]
-    fn meet<S: Simd>(&self, point: V3<S>, _: V3<S>, direction: V3<S>) -> Option<Arrival<S>> {
+    fn meet<S: Simd>(&self, point: V3<S>, _: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
         let distance = -(point - self.center).dot(self.normal) / direction.dot(self.normal);
         let (at, [u, v]) = (point - self.center + direction * distance, self.axes);
         let area = u.cross(v).dot(self.normal);
@@ -103,7 +103,7 @@ pub struct Sphere {
 }
 
 impl Sphere {
-    pub fn read(fields: &Fields, _: &Surroundings) -> Self {
+    pub fn read(fields: &Fields, _: &LightContext) -> Self {
         let (center, radius): (DVec3, _) = (fields.need("center"), fields.number("radius", 1.0, Range::Positive));
         let body = body(fields, Node::record("Sphere").with("center", center).with("radius", radius));
         Self { center: center.as_vec3(), radius: radius as f32, samples: Samples::read(fields), body }
@@ -123,22 +123,22 @@ impl Sphere {
         direction: V3<S>,
         (axis, apart, cap): (V3<S>, F32<S>, F32<S>),
         slack: f32,
-    ) -> Arrival<S> {
+    ) -> LightSample<S> {
         let off_axis = direction.cross(axis) * apart;
         let inside = self.radius * self.radius - off_axis.dot(off_axis);
         let distance = direction.dot(axis) * apart - inside.max(0.0).sqrt();
         let factor = V3::from(1.0).only(inside.ge(-slack) & distance.gt(0.0));
-        Arrival { direction, distance: distance * 0.9999, factor, density: Some(1.0 / (TAU * cap)) }
+        LightSample { direction, distance: distance * 0.9999, factor, density: Some(1.0 / (TAU * cap)) }
     }
 }
 
-impl Emit for Sphere {
+impl LightSource for Sphere {
     fn samples(&self, pixel_samples: u32) -> u32 {
         self.samples.among(pixel_samples)
     }
 
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Draw<S>) -> Arrival<S> {
+    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         let (cone, [u, turn]) = (self.cone(point), draw.point());
         let (drop, (sin, cos)) = (u * cone.2, turn.sin_cos_turns());
         let out = (drop * (2.0 - drop)).sqrt();
@@ -146,7 +146,7 @@ impl Emit for Sphere {
     }
 
     #[inline(always)]
-    fn meet<S: Simd>(&self, point: V3<S>, _: V3<S>, direction: V3<S>) -> Option<Arrival<S>> {
+    fn meet<S: Simd>(&self, point: V3<S>, _: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
         Some(self.arrival(direction, self.cone(point), 0.0))
     }
 

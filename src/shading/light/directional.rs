@@ -1,8 +1,8 @@
 use glam::Vec3;
 
-use super::{Arrival, Emit, Surroundings};
+use super::{LightContext, LightSample, LightSource};
 use crate::description::Fields;
-use crate::math::random::Draw;
+use crate::math::random::Sampler;
 use crate::simd::{Simd, V3};
 
 /// Parallel rays, as from the sun.
@@ -11,15 +11,15 @@ pub struct Directional {
 }
 
 impl Directional {
-    pub fn read(fields: &Fields, _: &Surroundings) -> Self {
+    pub fn read(fields: &Fields, _: &LightContext) -> Self {
         Self { to_light: -fields.direction("direction", None).as_vec3() }
     }
 }
 
-impl Emit for Directional {
+impl LightSource for Directional {
     #[inline(always)]
-    fn arrive<S: Simd>(&self, _: V3<S>, _: V3<S>, _: &Draw<S>) -> Arrival<S> {
-        Arrival {
+    fn arrive<S: Simd>(&self, _: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
+        LightSample {
             direction: self.to_light.into(),
             distance: f32::INFINITY.into(),
             factor: V3::from(1.0),

@@ -2,16 +2,16 @@
 
 use glam::Vec3;
 
-use super::{Arrival, Emit, Samples, Surroundings, toward};
+use super::{LightContext, LightSample, LightSource, Samples, toward};
 use crate::description::Fields;
 use crate::limits;
-use crate::math::Distribution;
+use crate::math::PiecewiseConstant;
 use crate::math::color::LUMINANCE;
-use crate::math::random::Draw;
+use crate::math::random::Sampler;
 use crate::simd::{F32, Simd, U32, V3};
 
 /// A triangle in the world, and its radiance.
-pub struct Glow {
+pub struct EmissiveTriangle {
     pub corners: [Vec3; 3],
     pub radiance: Vec3,
     /// How far from it the true surface may lie.
@@ -22,13 +22,13 @@ pub struct Emissive {
     /// For each triangle: its corners, its radiance, and its normal times its area.
     triangles: Vec<Vec3>,
     clearances: Vec<f32>,
-    by_power: Distribution,
+    by_power: PiecewiseConstant,
     samples: Samples,
 }
 
 impl Emissive {
-    pub fn read(fields: &Fields, surroundings: &Surroundings) -> Self {
-        let mut glows = (surroundings.glows)();
+    pub fn read(fields: &Fields, context: &LightContext) -> Self {
+        let mut glows = (context.glows)();
         if glows.len() > limits::GLOWING_TRIANGLES {
             let message = format!("the glowing surfaces make more than {} triangles", limits::GLOWING_TRIANGLES);
             fields.refuse("?", &message, "let fewer objects glow, or use `Sphere` and `Rect` lights");
@@ -36,9 +36,9 @@ impl Emissive {
         }
         if glows.is_empty() {
             fields.warn("?", "no bounded object has an `emission`, so this gives no light", "give one to a material");
-            glows.push(Glow { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO, clearance: 0.0 });
+            glows.push(EmissiveTriangle { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO, clearance: 0.0 });
         }
-        let area = |&Glow { corners: [a, b, c], .. }: &Glow| (b - a).cross(c - a) * 0.5;
+        let area = |&EmissiveTriangle { corners: [a, b, c], .. }: &EmissiveTriangle| (b - a).cross(c - a) * 0.5;
         let powers: Vec<f64> =
             glows.iter().map(|glow| area(glow).as_dvec3().length() * f64::from(glow.radiance.dot(LUMINANCE))).collect();
         Self {
@@ -47,19 +47,19 @@ impl Emissive {
                 .flat_map(|glow| glow.corners.into_iter().chain([glow.radiance, area(glow)]))
                 .collect(),
             clearances: glows.iter().map(|glow| glow.clearance).collect(),
-            by_power: Distribution::new(&powers, powers.len()),
+            by_power: PiecewiseConstant::new(&powers, powers.len()),
             samples: Samples::read(fields),
         }
     }
 }
 
-impl Emit for Emissive {
+impl LightSource for Emissive {
     fn samples(&self, pixel_samples: u32) -> u32 {
         self.samples.among(pixel_samples)
     }
 
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Draw<S>) -> Arrival<S> {
+    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         let [pick, along] = draw.point();
         let (triangle, rest) = self.by_power.draw(U32::splat(0), pick);
         let mut rows = [V3::zero(); 5];
@@ -73,6 +73,6 @@ impl Emit for Emissive {
         let distance = (distance * 0.999
             - F32::gather(&self.clearances, triangle) / direction.dot(area.unit_at_any_scale()).abs())
         .max(0.0);
-        Arrival { direction, distance, factor: radiance, density: Some(density.max(1e-20)) }
+        LightSample { direction, distance, factor: radiance, density: Some(density.max(1e-20)) }
     }
 }

@@ -13,7 +13,7 @@ use glam::Vec3;
 
 use self::area::{Flat as Disk, Flat as Rect, Sphere};
 use self::directional::Directional;
-use self::emissive::{Emissive, Glow};
+use self::emissive::{Emissive, EmissiveTriangle};
 use self::point::Point;
 pub use self::sky::BLUR as SKY_BLUR;
 use self::sky::Sky as Environment;
@@ -22,23 +22,23 @@ use super::Samples;
 use crate::assets::Assets;
 use crate::description::{Fields, Node, Range, kinds};
 use crate::diagnostics::{Report, Span};
-use crate::math::random::Draw;
+use crate::math::random::Sampler;
 use crate::simd::{F32, Simd, V3, kernel};
 
-kinds!($ each_emitter for Emitter(&Surroundings): Point, Directional, Spot, Rect, Disk, Sphere, Environment, Emissive);
+kinds!($ each_emitter for Emitter(&LightContext): Point, Directional, Spot, Rect, Disk, Sphere, Environment, Emissive);
 
 /// What lights may be made from.
-pub struct Surroundings<'a> {
+pub struct LightContext<'a> {
     pub assets: &'a Assets<'a>,
     pub environment: &'a Arc<super::environment::Environment>,
     /// Changes whenever the environment does.
     pub environment_key: u128,
-    pub glows: &'a dyn Fn() -> Vec<Glow>,
+    pub glows: &'a dyn Fn() -> Vec<EmissiveTriangle>,
 }
 
 /// Light that reaches a point from one direction, unless something is in the way.
 #[derive(Clone, Copy)]
-pub struct Arrival<S> {
+pub struct LightSample<S> {
     /// A unit vector to the light.
     pub direction: V3<S>,
     pub distance: F32<S>,
@@ -48,17 +48,17 @@ pub struct Arrival<S> {
     pub density: Option<F32<S>>,
 }
 
-pub trait Emit {
+pub trait LightSource {
     /// Shadow rays for each point, where each pixel has `_pixel_samples`.
     fn samples(&self, _pixel_samples: u32) -> u32 {
         1
     }
 
-    fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Draw<S>) -> Arrival<S>;
+    fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S>;
 
     /// What arrives from a `direction` chosen by someone else, if the light can tell.
     #[inline(always)]
-    fn meet<S: Simd>(&self, _point: V3<S>, _normal: V3<S>, _direction: V3<S>) -> Option<Arrival<S>> {
+    fn meet<S: Simd>(&self, _point: V3<S>, _normal: V3<S>, _direction: V3<S>) -> Option<LightSample<S>> {
         None
     }
 
@@ -86,9 +86,9 @@ pub struct Light {
 }
 
 impl Light {
-    pub fn read(node: &Node, report: &Report, surroundings: &Surroundings) -> Option<Self> {
+    pub fn read(node: &Node, report: &Report, context: &LightContext) -> Option<Self> {
         let fields = Fields::open(node, report, "a light", Emitter::NAMES, None)?;
-        let emitter = Emitter::read_kind(&fields, surroundings)?;
+        let emitter = Emitter::read_kind(&fields, context)?;
         let (color, intensity) = (fields.color("color", Vec3::ONE), fields.float("intensity", 1.0, Range::NotNegative));
         Some(Self {
             emitter,
@@ -102,7 +102,7 @@ impl Light {
     }
 
     #[inline(always)]
-    pub fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Draw<S>) -> Arrival<S> {
+    pub fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         match &self.emitter {
             // A call would cost as much as these do.
             Emitter::Point(light) => light.arrive(point, normal, draw),
@@ -112,7 +112,7 @@ impl Light {
     }
 
     #[inline(always)]
-    pub fn meet<S: Simd>(&self, point: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<Arrival<S>> {
+    pub fn meet<S: Simd>(&self, point: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
         kernel!(S, each_emitter!(&self.emitter, emitter => emitter.meet(point, normal, direction)))
     }
 

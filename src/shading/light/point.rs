@@ -1,8 +1,8 @@
 use glam::{DVec3, Vec3};
 
-use super::{Arrival, Emit, Surroundings, toward};
+use super::{LightContext, LightSample, LightSource, toward};
 use crate::description::{Fields, Range};
-use crate::math::random::Draw;
+use crate::math::random::Sampler;
 use crate::simd::{Simd, V3};
 
 /// Its light is scaled by 1 / (constant + linear r + quadratic r^2), up to `brightest`.
@@ -13,7 +13,7 @@ pub struct Point {
 }
 
 impl Point {
-    pub fn read(fields: &Fields, _: &Surroundings) -> Self {
+    pub fn read(fields: &Fields, _: &LightContext) -> Self {
         let mut light =
             Self { position: fields.need::<DVec3>("position").as_vec3(), attenuation: None, brightest: f32::MAX };
         if let Some(section) = fields.section("attenuation") {
@@ -32,9 +32,9 @@ impl Point {
     }
 }
 
-impl Emit for Point {
+impl LightSource for Point {
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, _: &Draw<S>) -> Arrival<S> {
+    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
         let (direction, distance) = toward(point, self.position.into());
         let factor = match self.attenuation {
             Some([constant, linear, quadratic]) => {
@@ -42,6 +42,6 @@ impl Emit for Point {
             }
             None => V3::from(1.0),
         };
-        Arrival { direction, distance, factor, density: None }
+        LightSample { direction, distance, factor, density: None }
     }
 }

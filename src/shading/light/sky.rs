@@ -6,11 +6,11 @@ use std::sync::Arc;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{Arrival, Emit, Samples, Surroundings};
+use super::{LightContext, LightSample, LightSource, Samples};
 use crate::description::Fields;
 use crate::math::color::LUMINANCE;
-use crate::math::random::{Draw, in_disk};
-use crate::math::{Distribution, harmonics};
+use crate::math::random::{Sampler, in_disk};
+use crate::math::{PiecewiseConstant, harmonics};
 use crate::shading::environment::{Environment, panorama_direction, panorama_place};
 use crate::simd::{F32, Frame, Mask, Simd, U32, V3};
 
@@ -22,7 +22,7 @@ pub const BLUR: f32 = 0.5 * TAU / COLUMNS as f32;
 /// What one look round the sky found, on a grid of latitude and longitude.
 struct Survey {
     /// Rows, and the cells of each row, by how much they outshine the mean. Nothing if none does by much.
-    peaks: Option<[Distribution; 2]>,
+    peaks: Option<[PiecewiseConstant; 2]>,
     /// The harmonics of what a white matte surface shows (Ramamoorthi and Hanrahan 2001).
     shown: [Vec3; 9],
 }
@@ -70,8 +70,9 @@ impl Survey {
         let rows: Vec<f64> = weights.chunks(COLUMNS as usize).map(|row| row.iter().sum()).collect();
         let has_peaks = rows.iter().sum::<f64>() > f64::from(0.05 * mean * 2.0 * TAU);
         Self {
-            peaks: has_peaks
-                .then(|| [Distribution::new(&rows, ROWS as usize), Distribution::new(&weights, COLUMNS as usize)]),
+            peaks: has_peaks.then(|| {
+                [PiecewiseConstant::new(&rows, ROWS as usize), PiecewiseConstant::new(&weights, COLUMNS as usize)]
+            }),
             shown,
         }
     }
@@ -85,8 +86,8 @@ pub struct Sky {
 }
 
 impl Sky {
-    pub fn read(fields: &Fields, surroundings: &Surroundings) -> Self {
-        let (environment, is_smooth) = (surroundings.environment.clone(), fields.or("harmonics", false));
+    pub fn read(fields: &Fields, context: &LightContext) -> Self {
+        let (environment, is_smooth) = (context.environment.clone(), fields.or("harmonics", false));
         if is_smooth && fields.get("samples").is_some() {
             fields.refuse("samples", "light from harmonics takes no samples", "remove `samples` or `harmonics`");
         }
@@ -97,17 +98,17 @@ impl Sky {
                 "add one, such as `environment: Gradient()`",
             );
         }
-        let survey = surroundings.assets.cached(surroundings.environment_key, || Ok(Survey::new(&environment))).ok();
+        let survey = context.assets.cached(context.environment_key, || Ok(Survey::new(&environment))).ok();
         Self { environment, survey, samples: (!is_smooth).then(|| Samples::read(fields)) }
     }
 
     #[inline(always)]
-    pub fn peaks(&self) -> Option<&[Distribution; 2]> {
+    pub fn peaks(&self) -> Option<&[PiecewiseConstant; 2]> {
         self.survey.as_ref()?.peaks.as_ref()
     }
 
     #[inline(always)]
-    fn arrival<S: Simd>(&self, normal: V3<S>, direction: V3<S>) -> Arrival<S> {
+    fn arrival<S: Simd>(&self, normal: V3<S>, direction: V3<S>) -> LightSample<S> {
         let mut density = direction.dot(normal).max(0.0) * FRAC_1_PI;
         if let Some([rows, cells]) = self.peaks() {
             let [across, down] = panorama_place(direction);
@@ -118,11 +119,11 @@ impl Sky {
             density = 0.5 * (density + chance / ((top - bottom) * (TAU / COLUMNS as f32)));
         }
         let factor = self.environment.radiance(direction, BLUR.into(), direction.dot(normal).gt(0.0));
-        Arrival { direction, distance: f32::INFINITY.into(), factor, density: Some(density) }
+        LightSample { direction, distance: f32::INFINITY.into(), factor, density: Some(density) }
     }
 }
 
-impl Emit for Sky {
+impl LightSource for Sky {
     /// Even where half go to the peaks.
     fn samples(&self, pixel_samples: u32) -> u32 {
         let step = 1 + u32::from(self.peaks().is_some());
@@ -131,8 +132,8 @@ impl Emit for Sky {
 
     /// As the cosine; or by turns as the cosine and as the peaks.
     #[inline(always)]
-    fn arrive<S: Simd>(&self, _: V3<S>, normal: V3<S>, draw: &Draw<S>) -> Arrival<S> {
-        let halved = Draw { index: draw.index / 2, count: draw.count / 2, ..draw.branch(draw.index % 2) };
+    fn arrive<S: Simd>(&self, _: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
+        let halved = Sampler { index: draw.index / 2, count: draw.count / 2, ..draw.branch(draw.index % 2) };
         let random = if self.peaks().is_some() { halved.point() } else { draw.point() };
         let direction = match self.peaks() {
             Some([rows, cells]) if draw.index % 2 == 1 => {
@@ -151,7 +152,7 @@ impl Emit for Sky {
     }
 
     #[inline(always)]
-    fn meet<S: Simd>(&self, _: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<Arrival<S>> {
+    fn meet<S: Simd>(&self, _: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
         Some(self.arrival(normal, direction))
     }
 

@@ -3,9 +3,9 @@
 use glam::{DVec3, Vec3};
 
 use super::point::Point;
-use super::{Arrival, Emit, Surroundings};
+use super::{LightContext, LightSample, LightSource};
 use crate::description::{Fields, Range};
-use crate::math::random::Draw;
+use crate::math::random::Sampler;
 use crate::math::view_axes;
 use crate::simd::{Simd, V3};
 
@@ -22,8 +22,8 @@ pub struct Spot {
 }
 
 impl Spot {
-    pub fn read(fields: &Fields, surroundings: &Surroundings) -> Self {
-        let point = Point::read(fields, surroundings);
+    pub fn read(fields: &Fields, context: &LightContext) -> Self {
+        let point = Point::read(fields, context);
         let forward = (fields.need::<DVec3>("look_at").as_vec3() - point.position).as_dvec3().try_normalize();
         if forward.is_none() && fields.is_sound() {
             fields.refuse("look_at", "the light is aimed at its own position", "move `look_at` or `position`");
@@ -43,9 +43,9 @@ impl Spot {
     }
 }
 
-impl Emit for Spot {
+impl LightSource for Spot {
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Draw<S>) -> Arrival<S> {
+    fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         let arrival = self.point.arrive(point, normal, draw);
         let (out, sharpness) = (-arrival.direction, 1.0 / self.soft.max(1e-7));
         let (x, y, z) = (out.dot(self.axes[0]), out.dot(self.axes[1]), out.dot(self.axes[2]));
@@ -59,6 +59,6 @@ impl Emit for Spot {
                 share *= ((flap - angle) * sharpness).smoothstep();
             }
         }
-        Arrival { factor: arrival.factor * share, ..arrival }
+        LightSample { factor: arrival.factor * share, ..arrival }
     }
 }

@@ -9,7 +9,7 @@ use crate::limits;
 use crate::math::random::{hash, point};
 use crate::shading::Material;
 use crate::shading::brdf::ShadingContext;
-use crate::shading::light::emissive::Glow;
+use crate::shading::light::emissive::EmissiveTriangle;
 use crate::shading::texture::TextureContext;
 use crate::simd::U32;
 
@@ -23,7 +23,7 @@ const LIFT: f32 = 3e-3;
 type Triangle = [Vertex; 3];
 
 /// It stops soon after the limit.
-pub fn find(instances: &[Instance], materials: &[Material]) -> Vec<Glow> {
+pub fn find(instances: &[Instance], materials: &[Material]) -> Vec<EmissiveTriangle> {
     let mut glows = Vec::new();
     for instance in instances.iter().filter(|instance| instance.bounds.is_finite()) {
         let material = |own: u32| &materials[instance.materials[own as usize % instance.materials.len()] as usize];
@@ -40,7 +40,7 @@ pub fn find(instances: &[Instance], materials: &[Material]) -> Vec<Glow> {
                     if material(own).needs_detail { (PIECES * area(&triangle) / whole).sqrt().ceil() } else { 1.0 };
                 for piece in pieces(triangle, cuts as u32) {
                     let place = |at: Vertex| instance.to_world * (at.position + at.normal * lift) + instance.origin;
-                    glows.push(Glow {
+                    glows.push(EmissiveTriangle {
                         corners: piece.map(place),
                         radiance: radiance(instance, material(own), &piece, glows.len() as u32),
                         clearance: 1.5 * lift * (instance.to_world * piece[0].normal).length(),
