@@ -21,10 +21,10 @@ impl<E: Simd> Beam<E> {
         for axis in 0..3 {
             let sign = if octant >> axis & 1 == 1 { -1.0 } else { 1.0 };
             let (origin, inverse) = (rays.origin.0[axis] * sign, rays.inverse.0[axis].abs());
-            beam.near_origin.0[axis] = F32::splat(origin.greatest(mask) * sign);
-            beam.far_origin.0[axis] = F32::splat(origin.least(mask) * sign);
-            beam.near_inverse.0[axis] = F32::splat(inverse.least(mask) * sign);
-            beam.far_inverse.0[axis] = F32::splat(inverse.greatest(mask) * sign);
+            beam.near_origin.0[axis] = F32::splat(origin.reduce_max(mask) * sign);
+            beam.far_origin.0[axis] = F32::splat(origin.reduce_min(mask) * sign);
+            beam.near_inverse.0[axis] = F32::splat(inverse.reduce_min(mask) * sign);
+            beam.far_inverse.0[axis] = F32::splat(inverse.reduce_max(mask) * sign);
         }
         beam
     }
@@ -43,7 +43,7 @@ impl<E: Simd> Beam<E> {
             (exits - self.far_origin) * self.far_inverse,
             F32::splat(reach),
         );
-        [entry, exit, (exits - entries).abs().largest()]
+        [entry, exit, (exits - entries).abs().max_element()]
     }
 }
 
@@ -71,8 +71,8 @@ impl<E: Simd> Cone<E> {
     pub fn around<S: Simd>(rays: &Sheared<S>, mask: Mask<S>) -> Self {
         let lane = mask.bits().trailing_zeros() as usize;
         let (apart, askew) = ((rays.origin - rays.origin.lane(lane)).abs(), (rays.shear - rays.shear.lane(lane)).abs());
-        let radius = (apart.x().max(apart.y()) + apart.z()).greatest(mask);
-        Self { axis: rays.one(lane), radius, slope: askew.x().max(askew.y()).greatest(mask) }
+        let radius = (apart.x().max(apart.y()) + apart.z()).reduce_max(mask);
+        Self { axis: rays.one(lane), radius, slope: askew.x().max(askew.y()).reduce_max(mask) }
     }
 
     /// The triangles that every ray surely misses: two edge functions have opposite signs, by more
@@ -81,9 +81,9 @@ impl<E: Simd> Cone<E> {
     pub fn misses(&self, corners: [V3<E>; 3]) -> Mask<E> {
         const ROUNDING: f32 = 2e-6;
         let (edges, [across, up, depths]) = self.axis.edges(corners);
-        let size = across.abs().max(up.abs()).largest();
-        let stray = (depths.abs().largest() * (self.slope + ROUNDING) + size * ROUNDING + self.radius) * 1.001;
+        let size = across.abs().max(up.abs()).max_element();
+        let stray = (depths.abs().max_element() * (self.slope + ROUNDING) + size * ROUNDING + self.radius) * 1.001;
         let doubt = (stray * (4.0 * size + 2.0 * stray)).max(1e-36);
-        edges.smallest().lt(-doubt) & edges.largest().gt(doubt)
+        edges.min_element().lt(-doubt) & edges.max_element().gt(doubt)
     }
 }

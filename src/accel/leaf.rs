@@ -88,7 +88,7 @@ impl<'a> Leaf<'a> {
         if !within.any() {
             return None;
         }
-        let distance = crossing.distance.least(within);
+        let distance = crossing.distance.reduce_min(within);
         let lane = (within & crossing.distance.le(distance)).bits().trailing_zeros() as usize;
         let address = self.address(lane);
         (distance < best.0 || address < best.1).then_some(Nearest {

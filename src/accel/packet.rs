@@ -69,7 +69,7 @@ impl<'a, S: Wide> Walk<'a, S> {
     #[inline(always)]
     pub fn run<const ANY: bool>(&mut self, stacks: Stacks<S>) {
         let beam = Beam::<S::Eight>::around(self.rays, self.mask, self.class);
-        self.farthest = self.best.distance.greatest(self.mask);
+        self.farthest = self.best.distance.reduce_max(self.mask);
         let (cone, near, shift) =
             (Cone::<S::Eight>::around(&self.sheared, self.mask), near_planes(self.class), 4 * (self.class & 7));
         let speed = 1.0 / self.sheared.shear.z().lane(self.mask.bits().trailing_zeros() as usize).abs();
@@ -190,7 +190,7 @@ impl<'a, S: Wide> Walk<'a, S> {
             }
         }
         if improved {
-            self.farthest = self.best.distance.greatest(self.mask);
+            self.farthest = self.best.distance.reduce_max(self.mask);
         }
     }
 

@@ -67,7 +67,7 @@ pub struct LocalRays<S> {
 impl<S: Simd> LocalRays<S> {
     #[inline(always)]
     pub fn new(origin: V3<S>, direction: V3<S>, skip: U32<S>) -> Self {
-        let least = (direction.abs().largest() * 1e-18).max(1e-37);
+        let least = (direction.abs().max_element() * 1e-18).max(1e-37);
         let mut inverse = direction;
         for component in &mut inverse.0 {
             *component = 1.0 / component.abs().max(least).times_sign(*component);

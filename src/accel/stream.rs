@@ -235,8 +235,8 @@ impl<'a, S: Wide> Stream<'a, S> {
 fn stay_together<S: Simd>(tree: &Blas, rays: &LocalRays<S>, active: Mask<S>) -> Mask<S> {
     let lane = active.bits().trailing_zeros() as usize;
     let (origin, direction) = (rays.origin.lane(lane), rays.direction.lane(lane));
-    let is_near = (rays.origin - origin).abs().largest().le(tree.bounds.size().max_element() * 0.02);
-    let is_aligned = (rays.direction - direction).abs().largest().le(direction.abs().max_element() * 0.04);
+    let is_near = (rays.origin - origin).abs().max_element().le(tree.bounds.size().max_element() * 0.02);
+    let is_aligned = (rays.direction - direction).abs().max_element().le(direction.abs().max_element() * 0.04);
     active & Mask::splat((active & is_near & is_aligned).bits().count_ones() >= 6)
 }
 

@@ -50,7 +50,7 @@ impl<S: Simd> Sheared<S> {
     #[inline(always)]
     pub fn cross(&self, corners: [V3<S>; 3], mask: Mask<S>) -> Option<Crossing<S>> {
         let (edges, [_, _, depths]) = self.edges(corners);
-        let inside = mask & (edges.smallest().ge(0.0) | edges.largest().le(0.0));
+        let inside = mask & (edges.min_element().ge(0.0) | edges.max_element().le(0.0));
         if !inside.any() {
             return None;
         }
@@ -58,7 +58,7 @@ impl<S: Simd> Sheared<S> {
         let depth = weights.dot(depths);
         let mut distance = depth * self.shear.z();
         // The error in depth grows with the triangle. Close to a large one, it could change the sign.
-        let doubtful = inside & (depth.abs() * 256.0).lt(depths.abs().largest());
+        let doubtful = inside & (depth.abs() * 256.0).lt(depths.abs().max_element());
         if doubtful.any() {
             distance = exact_distance(*self, corners, distance, doubtful.bits());
         }

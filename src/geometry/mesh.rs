@@ -49,7 +49,7 @@ impl Mesh {
         }
         let ([_, du1, du2], [_, dv1, dv2]) = ((u - u.x()).0, (v - v.x()).0);
         let determinant = du1 * dv2 - du2 * dv1;
-        let inverse = (1.0 / determinant).only(charted & determinant.abs().gt(1e-20));
+        let inverse = (1.0 / determinant).masked(charted & determinant.abs().gt(1e-20));
         let (dpdu, dpdv) = ((edges[0] * dv2 - edges[1] * dv1) * inverse, (edges[1] * du1 - edges[0] * du2) * inverse);
         (UvPoint { u: u.dot(weights), v: v.dot(weights), dpdu, dpdv }, charted)
     }

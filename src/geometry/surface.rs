@@ -112,18 +112,18 @@ impl<S: Simd> SurfaceInteraction<S> {
         weights: V3<S>,
     ) -> Self {
         let edges = [b - a, c - a];
-        let normal = edges[0].cross(edges[1]).unit_at_any_scale();
+        let normal = edges[0].cross(edges[1]).normalize_any_scale();
         // The weights give a point that is surely in the plane, and the ray one that is surely in the pixel.
         let weighted = a + edges[0] * weights.y() + edges[1] * weights.z();
         let correction = weighted - near;
         let mut point = near + normal * correction.dot(normal);
         // From afar the ray's point may fall past an edge, and so under the next triangle.
-        let (apart, span) = (correction.abs().largest(), edges[0].abs().max(edges[1].abs()).largest());
+        let (apart, span) = (correction.abs().max_element(), edges[0].abs().max(edges[1].abs()).max_element());
         let is_doubtful = apart.gt(span * (4.0 * ROUNDING));
         if is_doubtful.any() {
             let (to_second, to_third) = (edges[1].cross(normal), normal.cross(edges[0]));
             let (u, v) = ((point - a).dot(to_second), (point - a).dot(to_third));
-            point = weighted.or(is_doubtful & u.min(v).min(edges[0].dot(to_second) - u - v).lt(0.0), point);
+            point = weighted.select(is_doubtful & u.min(v).min(edges[0].dot(to_second) - u - v).lt(0.0), point);
         }
         let size = a.abs().max(b.abs()).max(c.abs()) + correction.abs();
         Self::place(instance, rays, point, if instance.is_inside_out { -normal } else { normal }, size)
@@ -146,7 +146,7 @@ impl<S: Simd> SurfaceInteraction<S> {
             *point = *point - (point.abs() * f32::EPSILON).times_sign(direction);
         }
         // A sliver may have no normal in single precision.
-        let outward = outward.or(outward.dot(outward).gt(0.5), -rays.direction);
+        let outward = outward.select(outward.dot(outward).gt(0.5), -rays.direction);
         let approach = -outward.dot(rays.direction);
         let geometric = outward.times_sign(approach);
         Self {
@@ -196,15 +196,15 @@ impl<S: Simd> SurfaceInteraction<S> {
             *normal = instance.normal_to_world(if instance.is_inside_out { -stored } else { stored });
             blend += *normal * weights.0[corner];
         }
-        let (blend, mut bulge) = (blend.unit(), V3::zero());
+        let (blend, mut bulge) = (blend.normalize(), V3::zero());
         let agreement = blend.dot(self.geometric);
         let usable = agreement.abs().gt(1e-3);
-        self.smooth = blend.times_sign(agreement).or(usable, self.geometric);
+        self.smooth = blend.times_sign(agreement).select(usable, self.geometric);
         // Where the file's normals and its winding disagree, the normals say which side is out.
         self.front = usable & agreement.gt(0.0) | !usable & self.front;
         for corner in 0..3 {
             points[corner] = instance.vector_to_world(points[corner]) + instance.origin;
-            normals[corner] = normals[corner].unit().times_sign(agreement);
+            normals[corner] = normals[corner].normalize().times_sign(agreement);
             // Hanika (2021): rise to each corner's tangent plane.
             bulge +=
                 normals[corner] * ((points[corner] - self.point).dot(normals[corner]).max(0.0) * weights.0[corner]);
@@ -231,10 +231,10 @@ impl<S: Simd> SurfaceInteraction<S> {
     /// A ray starts just short of a sheet that it cannot hit again, so that it finds a wall in the same plane.
     #[inline(always)]
     pub fn past_cut_out(&self, instance: &Instance, rays: &RayPacket<S>) -> (V3<S>, Mask<S>) {
-        let margin = 2.0 * (self.error + self.point.abs().largest() * ROUNDING);
+        let margin = 2.0 * (self.error + self.point.abs().max_element() * ROUNDING);
         let is_repeat = (rays.origin - self.point).dot(self.geometric).le(2.0 * margin);
         let lingers = Mask::splat(instance.lets_rays_linger) & !is_repeat;
-        ((self.point + self.geometric * margin).or(lingers, self.below()), is_repeat)
+        ((self.point + self.geometric * margin).select(lingers, self.below()), is_repeat)
     }
 
     /// Where a shadow ray starts. Grazing light starts from the curved surface, so that facets cast no edges.

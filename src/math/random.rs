@@ -56,7 +56,7 @@ pub fn in_disk<S: Simd>([a, b]: [F32<S>; 2]) -> [F32<S>; 2] {
     let (x, y) = (2.0 * a - 1.0, 2.0 * b - 1.0);
     let is_wide = x.abs().gt(y.abs());
     let radius = is_wide.select(x, y);
-    let turn = (is_wide.select(y, x) / radius).only(radius.abs().gt(0.0)) * 0.125;
+    let turn = (is_wide.select(y, x) / radius).masked(radius.abs().gt(0.0)) * 0.125;
     let (sin, cos) = is_wide.select(turn, 0.25 - turn).sin_cos_turns();
     [radius * cos, radius * sin]
 }

@@ -38,7 +38,7 @@ impl<S: Wide> Facet<S> {
     #[inline(always)]
     fn unblocked(&self, direction: V3<S>, side: f32) -> F32<S> {
         match &self.frost {
-            Some((facets, frame)) => facets.visible(frame.local(direction) * side),
+            Some((facets, frame)) => facets.visible(frame.to_local(direction) * side),
             None => F32::one(),
         }
     }
@@ -55,7 +55,7 @@ impl<S: Wide> Whitted<'_, S> {
         let direction = if turn == Turn::Through {
             direction
         } else {
-            (direction - side * (2.0 * direction.dot(side).min(0.0))).unit()
+            (direction - side * (2.0 * direction.dot(side).min(0.0))).normalize()
         };
         Packet {
             rays: RayPacket {
@@ -77,7 +77,7 @@ impl<S: Wide> Whitted<'_, S> {
     /// Queues the lanes of `mask` that are worth tracing.
     #[inline(always)]
     pub fn send(&mut self, hit: &Hit<S>, turn: Turn, ray: &mut Packet<S>, mask: Mask<S>, split: Option<&Split<S>>) {
-        let (settings, weight) = (&self.world.settings, ray.weight.largest());
+        let (settings, weight) = (&self.world.settings, ray.weight.max_element());
         let is_too_deep = turn != Turn::Through && self.depth >= settings.max_depth;
         ray.active = if is_too_deep { 0 } else { (mask & weight.ge(settings.min_weight.max(1e-20))).bits() };
         if let Some(log) = &mut self.log {
@@ -105,8 +105,9 @@ impl<S: Wide> Whitted<'_, S> {
             let (mut reflected, mut split, mut spread) = (basics.mirror.unwrap_or(V3::zero()), None, hit.packet.spread);
             if let Some(clear) = basics.clear {
                 if let Some(alpha) = basics.frost {
-                    let (facets, frame) = (Microfacets::ggx(alpha), Frame::about(shade.normal));
-                    let normal = frame.world(facets.sample(frame.local(shade.view), hit.packet.draw(FROST).point()));
+                    let (facets, frame) = (Microfacets::ggx(alpha), Frame::from_z(shade.normal));
+                    let normal =
+                        frame.to_world(facets.sample(frame.to_local(shade.view), hit.packet.draw(FROST).point()));
                     (facet, spread) =
                         (Facet { normal, frost: Some((facets, frame)) }, spread + alpha / (self.samples as f32).sqrt());
                 }
@@ -122,7 +123,7 @@ impl<S: Wide> Whitted<'_, S> {
                 let whole = self.refract(&hit, shade.view, &facet, &crossing, clear, spread);
                 (reflected, split) = (reflected + clear * whole.reflectance, Some(whole));
             }
-            let direction = shade.view.mirrored(facet.normal);
+            let direction = shade.view.reflect(facet.normal);
             let mut ray = Packet {
                 spread,
                 ..self.leaving(&hit, Turn::Reflected, direction, reflected * facet.unblocked(direction, 1.0))
@@ -158,7 +159,7 @@ impl<S: Wide> Whitted<'_, S> {
             }
             let ratio = iors[0] / iors[1];
             let (reflectance, refracted) = fresnel::dielectric(cosine, ratio);
-            whole.reflectance += (channels * reflectance).only(mask);
+            whole.reflectance += (channels * reflectance).masked(mask);
             let direction = facet.normal * (ratio * cosine - refracted) - view * ratio;
             let factor = clear * channels * ((1.0 - reflectance) * facet.unblocked(direction, -1.0));
             let mut ray =

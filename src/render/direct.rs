@@ -97,7 +97,7 @@ impl<S: Wide> Whitted<'_, S> {
                 let (point, hit) =
                     (corners.points[corner], Hit { weight: hit.weight * corners.weights.0[corner], ..*hit });
                 let is_parallel = hit.packet.spread.le(0.0);
-                let view = shade.view.or(is_parallel, (hit.packet.rays.origin - point).unit());
+                let view = shade.view.select(is_parallel, (hit.packet.rays.origin - point).normalize());
                 let shade = ShadingContext { normal: corners.normals[corner], view, ..*shade };
                 model.with(&shade, &mut |scatter| {
                     let target =
@@ -186,7 +186,7 @@ impl<S: Wide> Whitted<'_, S> {
         if target.is_corner {
             arrival = light.arrive(hit.surface.point, target.normal, draw);
             // Past the terminator the mesh would shadow itself, which Gouraud's method knows nothing of.
-            arrival.distance = arrival.distance.only(hit.surface.smooth.dot(arrival.direction).gt(0.0));
+            arrival.distance = arrival.distance.masked(hit.surface.smooth.dot(arrival.direction).gt(0.0));
         }
         self.cast(hit, index, &arrival, hit.weight * (lit.diffuse + lit.specular), mask);
     }
@@ -201,7 +201,7 @@ impl<S: Wide> Whitted<'_, S> {
         };
         let specular = lobe.value * arrival.factor * light.color
             / (PI * (lobe.density + density * self.light_samples[index] as f32));
-        let mask = lobe.mask & arrival.factor.largest().gt(0.0) & hit.surface.smooth.dot(lobe.direction).gt(0.0);
+        let mask = lobe.mask & arrival.factor.max_element().gt(0.0) & hit.surface.smooth.dot(lobe.direction).gt(0.0);
         if let Some(log) = &mut self.log {
             let lit = &BsdfValue { diffuse: V3::zero(), specular };
             log.light(hit, &LitSample { index, arrival: None, scatter: target.scatter, lit, lanes: mask.bits() });

@@ -126,7 +126,7 @@ impl<'a> Media<'a> {
         let (origin, direction) =
             (instance.vector_to_body(origin - instance.origin), instance.vector_to_body(direction));
         let (low, high) = ((V3::splat(bounds.min) - origin) / direction, (V3::splat(bounds.max) - origin) / direction);
-        low.max(high).smallest().clamp(0.0, 1e30)
+        low.max(high).min_element().clamp(0.0, 1e30)
     }
 
     /// Dims `light` by Beer's law over `distance`, and corrects `medium` for rays that have leaked out.
@@ -143,7 +143,7 @@ impl<'a> Media<'a> {
             let Medium { outer, interior, .. } = self.list[index as usize];
             let exit = self.way_out(index, rays.origin, rays.direction);
             if interior.absorption != Vec3::ZERO {
-                *light = (*light * (V3::splat(-interior.absorption) * distance.min(exit)).exp()).or(mask, *light);
+                *light = (*light * (V3::splat(-interior.absorption) * distance.min(exit)).exp()).select(mask, *light);
             }
             *medium = (mask & distance.gt(exit * 1.001)).select_int(outer, *medium);
         }
@@ -176,7 +176,8 @@ impl<'a> Media<'a> {
                     let inside = self.enter(outside, key);
                     let interior = self.list[inside as usize].interior;
                     let distance = hits.distance.min(self.way_out(inside, surface.point, -rays.direction));
-                    crossing.overdue = (V3::splat(-interior.absorption) * distance).exp().or(mask, crossing.overdue);
+                    crossing.overdue =
+                        (V3::splat(-interior.absorption) * distance).exp().select(mask, crossing.overdue);
                     [inside, outside]
                 }
             };

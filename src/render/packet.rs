@@ -131,11 +131,11 @@ impl<S: Simd> Queue<S> {
         kernel!(S, {
             let mut total = F32::<S>::zero();
             for packet in packets.iter() {
-                total += packet.weight.largest().only(Mask::from_bits(packet.active));
+                total += packet.weight.max_element().masked(Mask::from_bits(packet.active));
             }
             let least = total.lanes().iter().sum::<f32>() / most as f32;
             for packet in packets.iter_mut() {
-                let chance = (packet.weight.largest() / least).min(1.0);
+                let chance = (packet.weight.max_element() / least).min(1.0);
                 packet.active &= packet.draw(u32::MAX).point()[0].lt(chance).bits();
                 packet.weight = packet.weight / chance;
                 self.push(packet);

@@ -51,7 +51,7 @@ impl<S: Wide> Whitted<'_, S> {
     /// Adds `light`, now or later, to the lanes of `mask` that light number `source` reaches.
     #[inline(always)]
     pub fn cast(&mut self, hit: &Hit<S>, source: usize, arrival: &LightSample<S>, light: V3<S>, mask: Mask<S>) {
-        let (mask, seed) = (mask & light.largest().gt(0.0), hit.packet.seed);
+        let (mask, seed) = (mask & light.max_element().gt(0.0), hit.packet.seed);
         if !mask.any() {
             return;
         }
@@ -154,7 +154,7 @@ impl<S: Wide> Whitted<'_, S> {
             for (index, mask) in groups(hits.instance, active) {
                 let instance = &self.world.geometry.instances[index as usize];
                 let surface = SurfaceInteraction::at(instance, &rays, hits, mask, instance.is_detailed);
-                shadow.rays.origin = surface.below().or(mask, shadow.rays.origin);
+                shadow.rays.origin = surface.below().select(mask, shadow.rays.origin);
                 for (number, mask) in groups(surface.material, mask) {
                     let material = &self.world.materials[number as usize];
                     let site = material.site(instance, &surface, rays.direction, F32::zero(), mask);
@@ -170,15 +170,15 @@ impl<S: Wide> Whitted<'_, S> {
                     }
                     if let Some(opacity) = &material.opacity {
                         let (onward, is_repeat) = surface.past_cut_out(instance, &rays);
-                        through = V3::from(1.0).mix(through, opacity.number(site.as_ref()).only(!is_repeat));
-                        shadow.rays.origin = onward.or(mask, shadow.rays.origin);
+                        through = V3::from(1.0).lerp(through, opacity.number(site.as_ref()).masked(!is_repeat));
+                        shadow.rays.origin = onward.select(mask, shadow.rays.origin);
                     }
-                    shadow.light = (shadow.light * through).or(mask, shadow.light);
+                    shadow.light = (shadow.light * through).select(mask, shadow.light);
                 }
             }
             (shadow.rays.from_instance, shadow.rays.from_primitive) = (hits.instance, hits.primitive);
             shadow.reach = (shadow.reach - hits.distance).max(0.0);
-            shadow.active &= shadow.light.largest().gt(1e-8).bits();
+            shadow.active &= shadow.light.max_element().gt(1e-8).bits();
         })
     }
 }

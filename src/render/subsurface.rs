@@ -41,7 +41,7 @@ impl<S: Wide> Whitted<'_, S> {
     #[inline(always)]
     fn probe(&mut self, exit: &Hit<S>, model: &Subsurface, draw: &Sampler<S>) {
         let (instance, frame) =
-            (&self.world.geometry.instances[exit.instance as usize], Frame::about(exit.surface.geometric));
+            (&self.world.geometry.instances[exit.instance as usize], Frame::from_z(exit.surface.geometric));
         let (mut rays, mut reach) = aim(exit, model, &frame, draw);
         let mut mask = exit.mask & reach.gt(0.0);
         for _ in 0..MOST_CROSSINGS {
@@ -55,7 +55,8 @@ impl<S: Wide> Whitted<'_, S> {
             // Light enters from the same side of the surface as the viewer is on.
             let met = SurfaceInteraction::at(instance, &rays, &hits[0], mask, false);
             let agrees = met.front & exit.surface.front | !met.front & !exit.surface.front;
-            let facing = RayPacket { origin: met.point, direction: rays.direction.or(agrees, -rays.direction), ..rays };
+            let facing =
+                RayPacket { origin: met.point, direction: rays.direction.select(agrees, -rays.direction), ..rays };
             let surface = &SurfaceInteraction::at(
                 instance,
                 &facing,
@@ -65,7 +66,7 @@ impl<S: Wide> Whitted<'_, S> {
             );
             let packet = &Packet { sample: draw.sample * draw.count + draw.index, ..*exit.packet };
             let weight = exit.weight * share(model, &frame, surface.point - exit.surface.point, surface.geometric);
-            let matters = weight.largest().gt(self.world.settings.min_weight / draw.count as f32);
+            let matters = weight.max_element().gt(self.world.settings.min_weight / draw.count as f32);
             let entry = Hit {
                 packet,
                 surface,
@@ -103,11 +104,11 @@ fn aim<S: Wide>(exit: &Hit<S>, model: &Subsurface, frame: &Frame<S>, draw: &Samp
     let (radius, (sin, cos)) = (distance * Subsurface::radius(channel.fract()), turn.sin_cos_turns());
     let half: F32<S> = (farthest * farthest - radius * radius).max(0.0).sqrt();
     let (a, b, is_second): (_, _, Mask<S>) = (radius * cos, radius * sin, !is_first & !is_last);
-    let start = V3([half, a, b]).or(is_first, V3([b, half, a]).or(is_second, V3([a, b, half])));
-    let axis = frame.tangent.or(is_first, frame.bitangent.or(is_second, frame.normal));
+    let start = V3([half, a, b]).select(is_first, V3([b, half, a]).select(is_second, V3([a, b, half])));
+    let axis = frame.tangent.select(is_first, frame.bitangent.select(is_second, frame.normal));
     (
         RayPacket {
-            origin: exit.surface.point + frame.world(start),
+            origin: exit.surface.point + frame.to_world(start),
             direction: -axis,
             from_instance: NONE.into(),
             from_primitive: NONE.into(),
@@ -119,7 +120,7 @@ fn aim<S: Wide>(exit: &Hit<S>, model: &Subsurface, frame: &Frame<S>, draw: &Samp
 /// The profile at `offset`, over the density with which any probe finds that point.
 #[inline(always)]
 fn share<S: Wide>(model: &Subsurface, frame: &Frame<S>, offset: V3<S>, normal: V3<S>) -> V3<S> {
-    let (offset, normal, mut density) = (frame.local(offset), frame.local(normal), F32::zero());
+    let (offset, normal, mut density) = (frame.to_local(offset), frame.to_local(normal), F32::zero());
     for (axis, chance) in CHANCES.into_iter().enumerate() {
         let radius = (offset.0[(axis + 1) % 3].square() + offset.0[(axis + 2) % 3].square()).sqrt();
         density += model.profile(radius).sum() * normal.0[axis].abs() * (chance / 3.0);

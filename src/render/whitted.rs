@@ -152,7 +152,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
         self.trace_shadows();
         // An overflow must not spoil a whole pixel.
         for channel in self.found.as_flattened_mut() {
-            *channel = channel.only(channel.ge(-1e30)).min(1e30);
+            *channel = channel.masked(channel.ge(-1e30)).min(1e30);
         }
         self.hits = hits;
     }
@@ -160,7 +160,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
     #[inline(always)]
     pub fn add(&mut self, index: usize, light: V3<S>, mask: Mask<S>) {
         for (sum, channel) in self.found[index].iter_mut().zip(light.0) {
-            *sum += channel.only(mask);
+            *sum += channel.masked(mask);
         }
     }
 
@@ -190,7 +190,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
     #[inline(always)]
     fn see_sky(&mut self, index: usize, packet: &Packet<S>, weight: V3<S>, mask: Mask<S>) {
         if self.depth == 0 && self.world.settings.is_transparent {
-            self.found[index][3] = weight.x().only(mask);
+            self.found[index][3] = weight.x().masked(mask);
         } else if self.pass == Pass::Color {
             // Both ways of finding the sun must see it equally blurred.
             let spread = packet.sky_share.lt(0.99).select(SKY_BLUR, packet.spread);
@@ -211,7 +211,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
         let site = material.site(instance, hit.surface, direction, hit.width(), hit.mask);
         if let Some(opacity) = &material.opacity {
             let (onward, is_repeat) = hit.surface.past_cut_out(instance, &hit.packet.rays);
-            let mut opacity = opacity.number(site.as_ref()).only(!is_repeat);
+            let mut opacity = opacity.number(site.as_ref()).masked(!is_repeat);
             if matches!(self.pass, Pass::Depth | Pass::Id) {
                 opacity = opacity.ge(0.5).select(1.0, 0.0);
             }
@@ -223,7 +223,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
         }
         let mut shade = material.shade(instance, hit.surface, site.as_ref(), -direction);
         let is_blurred = hit.mask & !(hit.packet.flags & GLOSSY).eq(0);
-        shade.blur = is_blurred.any().then_some((3.0 * hit.packet.spread).min(0.6).only(is_blurred));
+        shade.blur = is_blurred.any().then_some((3.0 * hit.packet.spread).min(0.6).masked(is_blurred));
         material.model.with(&shade, &mut |scatter| self.respond(&hit, material, &shade, scatter));
     }
 
@@ -236,7 +236,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
             }
             let mut emission = hit.weight * basics.emission;
             if material.is_lamp {
-                emission = emission.only(hit.surface.front & (hit.packet.flags & GLOSSY).eq(0));
+                emission = emission.masked(hit.surface.front & (hit.packet.flags & GLOSSY).eq(0));
             }
             let ambient = hit.weight * basics.ambient;
             self.add(

@@ -78,7 +78,7 @@ impl Fresnel {
     pub fn at<S: Simd>(&self, cosine: F32<S>, facing: V3<S>, ior: F32<S>) -> V3<S> {
         let cosine = cosine.clamp(0.0, 1.0);
         match *self {
-            Self::Schlick => facing.mix(V3::from(1.0), (1.0 - cosine).square().square() * (1.0 - cosine)),
+            Self::Schlick => facing.lerp(V3::from(1.0), (1.0 - cosine).square().square() * (1.0 - cosine)),
             Self::Exact => dielectric(cosine, 1.0 / ior).0.into(),
             Self::Conductor { eta, k } => conductor(cosine, eta, k),
         }

@@ -43,7 +43,7 @@ impl<S: Simd> Microfacets<S> {
                 (log * (1.0 / (ax * ax) - 1.0)).exp() / area
             }
         };
-        density.only(z.gt(0.0))
+        density.masked(z.gt(0.0))
     }
 
     /// Smith's G1: the share of the facets turned to `direction` that it sees.
@@ -83,12 +83,12 @@ impl<S: Simd> Microfacets<S> {
         let ((sin, cos), exponential) = (turn.sin_cos_turns(), -(1.0 - u).ln());
         let (out, up) = match self.distribution {
             Distribution::Ggx => {
-                let view = (view * stretch).unit();
-                return ((V3::on_sphere(1.0 - u * (1.0 + view.z()), turn) + view) * stretch).unit();
+                let view = (view * stretch).normalize();
+                return ((V3::on_sphere(1.0 - u * (1.0 + view.z()), turn) + view) * stretch).normalize();
             }
             Distribution::Beckmann => {
                 let slope = exponential.max(0.0).sqrt();
-                return (V3::new(cos * slope, sin * slope, 1.0) * stretch).unit();
+                return (V3::new(cos * slope, sin * slope, 1.0) * stretch).normalize();
             }
             Distribution::Gaussian => {
                 (alpha * (-(1.0 - u * gaussian_mass(alpha)).ln()).max(0.0).sqrt() / TAU).sin_cos_turns()
@@ -142,8 +142,8 @@ fn lookup<S: Simd>(table: &[f32], row: F32<S>, column: F32<S>) -> F32<S> {
     let (row, column) = (row.clamp(0.0, 0.999_999) * STEPS as f32, column.clamp(0.0, 0.999_999) * STEPS as f32);
     let above = row.to_int() * (STEPS as u32 + 1) + column.to_int();
     let below = above + (STEPS as u32 + 1);
-    let upper = F32::gather(table, above).mix(F32::gather(table, above + 1), column.fract());
-    upper.mix(F32::gather(table, below).mix(F32::gather(table, below + 1), column.fract()), row.fract())
+    let upper = F32::gather(table, above).lerp(F32::gather(table, above + 1), column.fract());
+    upper.lerp(F32::gather(table, below).lerp(F32::gather(table, below + 1), column.fract()), row.fract())
 }
 
 fn alphas() -> impl Iterator<Item = f64> {

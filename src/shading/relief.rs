@@ -35,9 +35,9 @@ impl Bump {
                 let rise = self.height.number(Some(&site.moved(axis, steps)))
                     - self.height.number(Some(&site.moved(axis, -steps)));
                 let run = 2.0 * steps * axis.world.length();
-                gradient += axis.world.unit() * (rise / run).only(run.gt(0.0));
+                gradient += axis.world.normalize() * (rise / run).masked(run.gt(0.0));
             }
-            (outward - gradient.flattened(outward) * self.scale).unit()
+            (outward - gradient.reject_from(outward) * self.scale).normalize()
         })
     }
 }
@@ -58,14 +58,16 @@ impl NormalMap {
     pub fn apply<S: Simd>(&self, instance: &Instance, site: &TextureContext<S>, outward: V3<S>) -> V3<S> {
         kernel!(S, {
             if self.space == Space::Object {
-                return (self.image.color(Some(site)) * 2.0 - 1.0).transformed(&instance.to_texture.transpose()).unit();
+                return (self.image.color(Some(site)) * 2.0 - 1.0)
+                    .transformed(&instance.to_texture.transpose())
+                    .normalize();
             }
             let (charted, bare) = (site.mask & site.has_uv, site.mask & !site.has_uv);
             let mut normal = V3::zero();
             if charted.any() {
                 let turned =
                     self.turn(&TextureContext { mask: charted, ..*site }, outward, [site.chart.dpdu, site.chart.dpdv]);
-                normal = turned.or(site.chart.dpdu.abs().largest().gt(0.0), outward).only(charted);
+                normal = turned.select(site.chart.dpdu.abs().max_element().gt(0.0), outward).masked(charted);
             }
             if bare.any() {
                 let to_world = instance.normal_to_texture.transpose();
@@ -76,18 +78,18 @@ impl NormalMap {
                         outward,
                         [right.transformed(&to_world), up.transformed(&to_world)],
                     );
-                    normal += (turned * weight).only(mask);
+                    normal += (turned * weight).masked(mask);
                 }
             }
-            normal.unit()
+            normal.normalize()
         })
     }
 
     #[inline(always)]
     fn turn<S: Simd>(&self, site: &TextureContext<S>, outward: V3<S>, [dpdu, dpdv]: [V3<S>; 2]) -> V3<S> {
-        let mut frame = Frame::along(outward, dpdu);
+        let mut frame = Frame::from_zx(outward, dpdu);
         let green = if self.space == Space::DirectX { -F32::one() } else { F32::one() };
         frame.bitangent = frame.bitangent.times_sign(frame.bitangent.dot(dpdv) * green);
-        frame.world(self.image.color(Some(site)) * 2.0 - 1.0)
+        frame.to_world(self.image.color(Some(site)) * 2.0 - 1.0)
     }
 }

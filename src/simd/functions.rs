@@ -21,7 +21,7 @@ impl<S: Simd> F32<S> {
     #[inline(always)]
     pub fn floor(self) -> Self {
         let truncated = self.to_int().to_float();
-        let floor = truncated - Self::one().only(self.lt(truncated));
+        let floor = truncated - Self::one().masked(self.lt(truncated));
         self.abs().lt(8_388_608.0).select(floor, self)
     }
 
@@ -44,7 +44,7 @@ impl<S: Simd> F32<S> {
         let shifted = x + ROUNDER;
         let rest = (x - (shifted - ROUNDER)) * LN_2;
         let series = rest.polynomial([1.0, 1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0]);
-        (series * ((shifted.bits() + 127) << 23).as_float()).only(self.gt(-100.0))
+        (series * ((shifted.bits() + 127) << 23).as_float()).masked(self.gt(-100.0))
     }
 
     #[inline(always)]
@@ -73,7 +73,7 @@ impl<S: Simd> F32<S> {
     #[inline(always)]
     pub fn pow(self, exponent: impl Into<Self>) -> Self {
         let exponent = exponent.into();
-        (self.log2() * exponent).exp2().only(self.gt(0.0) | exponent.le(0.0))
+        (self.log2() * exponent).exp2().masked(self.gt(0.0) | exponent.le(0.0))
     }
 
     /// The sine and cosine of an angle given in whole turns.

@@ -45,15 +45,15 @@ impl<S: Simd> F32<S> {
         pub fn abs(self) -> Self { (self.bits() & !SIGN).as_float() }
         /// Negated where `other` has its sign bit set.
         pub fn times_sign(self, other: Self) -> Self { (self.bits() ^ (other.bits() & SIGN)).as_float() }
-        pub fn mix(self, other: impl Into<Self>, amount: Self) -> Self { self + (other.into() - self) * amount }
+        pub fn lerp(self, other: impl Into<Self>, amount: Self) -> Self { self + (other.into() - self) * amount }
         pub fn lt(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.less(other.into().0)) }
         pub fn le(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.at_most(other.into().0)) }
         pub fn gt(self, other: impl Into<Self>) -> Mask<S> { Mask(other.into().0.less(self.0)) }
         pub fn ge(self, other: impl Into<Self>) -> Mask<S> { Mask(other.into().0.at_most(self.0)) }
         /// Zero outside `mask`, whatever the lane held.
-        pub fn only(self, mask: Mask<S>) -> Self { mask.select(self, 0.0) }
-        pub fn least(self, mask: Mask<S>) -> f32 { mask.select(self, f32::INFINITY).0.least() }
-        pub fn greatest(self, mask: Mask<S>) -> f32 { -(-self).least(mask) }
+        pub fn masked(self, mask: Mask<S>) -> Self { mask.select(self, 0.0) }
+        pub fn reduce_min(self, mask: Mask<S>) -> f32 { mask.select(self, f32::INFINITY).0.least() }
+        pub fn reduce_max(self, mask: Mask<S>) -> f32 { -(-self).reduce_min(mask) }
     }
 }
 

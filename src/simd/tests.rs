@@ -30,7 +30,7 @@ impl Task for MatchesOneLane {
             let (mut packed, kept) = ([0; 16], set_bits(bits).map(|lane| lane as u32).collect::<Vec<_>>());
             U32::<S>::lane_numbers().0.compress(bits, &mut packed);
             assert_eq!(packed[..kept.len()], kept);
-            assert_eq!(U32::<S>::lane_numbers().to_float().least(Mask::from_bits(bits)), kept[0] as f32);
+            assert_eq!(U32::<S>::lane_numbers().to_float().reduce_min(Mask::from_bits(bits)), kept[0] as f32);
         }
     }
 }

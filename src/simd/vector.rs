@@ -37,14 +37,14 @@ impl<S: Simd> V3<S> {
         }
         pub fn length(self) -> F32<S> { self.dot(self).sqrt() }
         /// Zero stays zero.
-        pub fn unit(self) -> Self { self * (1.0 / self.length().max(1e-30)) }
-        /// As `unit`, for areas, whose squares may overflow or vanish.
-        pub fn unit_at_any_scale(self) -> Self { (self * (1.0 / self.abs().largest().max(1e-37))).unit() }
+        pub fn normalize(self) -> Self { self * (1.0 / self.length().max(1e-30)) }
+        /// As `normalize`, for areas, whose squares may overflow or vanish.
+        pub fn normalize_any_scale(self) -> Self { (self * (1.0 / self.abs().max_element().max(1e-37))).normalize() }
         pub fn abs(self) -> Self { Self([self.x().abs(), self.y().abs(), self.z().abs()]) }
         pub fn sqrt(self) -> Self { Self([self.x().sqrt(), self.y().sqrt(), self.z().sqrt()]) }
         pub fn exp(self) -> Self { Self([self.x().exp(), self.y().exp(), self.z().exp()]) }
-        pub fn largest(self) -> F32<S> { self.x().max(self.y()).max(self.z()) }
-        pub fn smallest(self) -> F32<S> { self.x().min(self.y()).min(self.z()) }
+        pub fn max_element(self) -> F32<S> { self.x().max(self.y()).max(self.z()) }
+        pub fn min_element(self) -> F32<S> { self.x().min(self.y()).min(self.z()) }
         pub fn min(self, other: impl Into<Self>) -> Self {
             let other = other.into();
             Self([self.x().min(other.x()), self.y().min(other.y()), self.z().min(other.z())])
@@ -53,19 +53,19 @@ impl<S: Simd> V3<S> {
             let other = other.into();
             Self([self.x().max(other.x()), self.y().max(other.y()), self.z().max(other.z())])
         }
-        pub fn mix(self, other: Self, amount: F32<S>) -> Self { self + (other - self) * amount }
+        pub fn lerp(self, other: Self, amount: F32<S>) -> Self { self + (other - self) * amount }
         pub fn times_sign(self, sign: F32<S>) -> Self {
             Self([self.x().times_sign(sign), self.y().times_sign(sign), self.z().times_sign(sign)])
         }
         /// `self` within `mask`, and `other` outside it.
-        pub fn or(self, mask: Mask<S>, other: Self) -> Self {
+        pub fn select(self, mask: Mask<S>, other: Self) -> Self {
             Self([mask.select(self.x(), other.x()), mask.select(self.y(), other.y()), mask.select(self.z(), other.z())])
         }
-        pub fn only(self, mask: Mask<S>) -> Self { self.or(mask, Self::zero()) }
+        pub fn masked(self, mask: Mask<S>) -> Self { self.select(mask, Self::zero()) }
         /// The mirror image of this direction about a unit `normal`. Both point away from the surface.
-        pub fn mirrored(self, normal: Self) -> Self { normal * (2.0 * self.dot(normal)) - self }
+        pub fn reflect(self, normal: Self) -> Self { normal * (2.0 * self.dot(normal)) - self }
         /// The part at right angles to a unit `normal`.
-        pub fn flattened(self, normal: Self) -> Self { self - normal * self.dot(normal) }
+        pub fn reject_from(self, normal: Self) -> Self { self - normal * self.dot(normal) }
         pub fn transformed(self, m: &Mat3) -> Self {
             Self::splat(m.x_axis) * self.x() + Self::splat(m.y_axis) * self.y() + Self::splat(m.z_axis) * self.z()
         }
@@ -126,7 +126,7 @@ pub struct Frame<S> {
 impl<S: Simd> Frame<S> {
     /// Any frame about `normal`, by the branch-free construction of Duff et al. (2017).
     #[inline(always)]
-    pub fn about(normal: V3<S>) -> Self {
+    pub fn from_z(normal: V3<S>) -> Self {
         let [x, y, z] = normal.0;
         let sign = F32::one().times_sign(z);
         let a = -1.0 / (sign + z);
@@ -140,19 +140,19 @@ impl<S: Simd> Frame<S> {
 
     /// The frame whose tangent follows `along`, or any where `along` is parallel to the normal.
     #[inline(always)]
-    pub fn along(normal: V3<S>, along: V3<S>) -> Self {
-        let flat = along.unit_at_any_scale().flattened(normal);
-        let tangent = flat.unit().or(flat.dot(flat).gt(1e-8), Self::about(normal).tangent);
+    pub fn from_zx(normal: V3<S>, along: V3<S>) -> Self {
+        let flat = along.normalize_any_scale().reject_from(normal);
+        let tangent = flat.normalize().select(flat.dot(flat).gt(1e-8), Self::from_z(normal).tangent);
         Self { tangent, bitangent: normal.cross(tangent), normal }
     }
 
     #[inline(always)]
-    pub fn local(&self, v: V3<S>) -> V3<S> {
+    pub fn to_local(&self, v: V3<S>) -> V3<S> {
         V3([v.dot(self.tangent), v.dot(self.bitangent), v.dot(self.normal)])
     }
 
     #[inline(always)]
-    pub fn world(&self, v: V3<S>) -> V3<S> {
+    pub fn to_world(&self, v: V3<S>) -> V3<S> {
         self.tangent * v.x() + self.bitangent * v.y() + self.normal * v.z()
     }
 }

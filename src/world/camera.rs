@@ -129,9 +129,9 @@ impl Camera {
         match self.projection {
             Projection::Perspective { reach, aperture, focus } => {
                 let through = forward + right * (x * reach.x) - up * (y * reach.y);
-                let Some([a, b]) = lens else { return (origin, through.unit(), all) };
+                let Some([a, b]) = lens else { return (origin, through.normalize(), all) };
                 let shift = (right * a + up * b) * aperture;
-                (origin + shift, (through - shift * (1.0 / focus)).unit(), all)
+                (origin + shift, (through - shift * (1.0 / focus)).normalize(), all)
             }
             Projection::Orthographic { reach } => (origin + (right * (x * reach.x) - up * (y * reach.y)), forward, all),
             Projection::Panorama => (origin, panorama_direction([0.5 + 0.5 * x, 0.5 + 0.5 * y]), all),
@@ -145,10 +145,10 @@ impl Camera {
                     let (x, y) =
                         ((x + 1.0) * grid.x - (2 * cell[0] + 1) as f32, (y + 1.0) * grid.y - (2 * cell[1] + 1) as f32);
                     direction =
-                        (V3::splat(across * turn) * x + V3::splat(down * turn) * y + middle).or(within, direction);
+                        (V3::splat(across * turn) * x + V3::splat(down * turn) * y + middle).select(within, direction);
                     covered |= within;
                 }
-                (origin, direction.unit(), covered)
+                (origin, direction.normalize(), covered)
             }
         }
     }

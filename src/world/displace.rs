@@ -77,8 +77,9 @@ impl Displacement {
         let offset = |vertex: &Vertex| {
             let height = self.relief.height.number::<f32>(Some(&TextureContext::of_vertex(instance, vertex)))
                 * self.relief.scale;
-            let offset =
-                instance.vector_to_body(instance.normal_to_world::<f32>(vertex.normal.into()).unit() * height).lane(0);
+            let offset = instance
+                .vector_to_body(instance.normal_to_world::<f32>(vertex.normal.into()).normalize() * height)
+                .lane(0);
             if offset.abs().cmplt(Vec3::splat(limits::MAGNITUDE as f32)).all() { offset } else { Vec3::ZERO }
         };
         let offsets: Vec<Vec3> = tessellation.vertices.par_iter().map(offset).collect();

@@ -36,7 +36,7 @@ impl UnitShape for Sphere {
 
     #[inline(always)]
     fn touch<S: Simd>(&self, near: V3<S>, _: U32<S>) -> (V3<S>, V3<S>) {
-        (near.unit(), near.unit())
+        (near.normalize(), near.normalize())
     }
 
     #[inline(always)]

@@ -46,7 +46,7 @@ impl UnitShape for Tube {
     #[inline(always)]
     fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> (F32<S>, U32<S>) {
         // A far origin is first moved close, so that the quadratic keeps its precision.
-        let shift = (-origin.dot(direction) / direction.dot(direction)).only(origin.dot(origin).gt(4.0));
+        let shift = (-origin.dot(direction) / direction.dot(direction)).masked(origin.dot(origin).gt(4.0));
         let ([x, y, z], [dx, dy, dz]) = ((origin + direction * shift).0, direction.0);
         let (radius, growth) = (self.radius(y), dy * self.slope);
         let (a, b, c) =
@@ -70,22 +70,22 @@ impl UnitShape for Tube {
     fn touch<S: Simd>(&self, near: V3<S>, part: U32<S>) -> (V3<S>, V3<S>) {
         let (is_side, is_top) = (part.eq(0), part.eq(2));
         let flat = V3::new(near.x(), 0.0, near.z());
-        let normal = (flat.unit() - Vec3::Y * self.slope).unit();
+        let normal = (flat.normalize() - Vec3::Y * self.slope).normalize();
         let side =
             near - normal * ((flat.length() - self.radius(near.y())) * (1.0 / (1.0 + self.slope * self.slope).sqrt()));
         let cap = V3::new(near.x(), is_top.select(1.0, 0.0), near.z());
-        (side.or(is_side, cap), normal.or(is_side, V3::new(0.0, is_top.select(1.0, -1.0), 0.0)))
+        (side.select(is_side, cap), normal.select(is_side, V3::new(0.0, is_top.select(1.0, -1.0), 0.0)))
     }
 
     #[inline(always)]
     fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> UvPoint<S> {
         let (is_side, cap, (u, dpdu)) = (part.eq(0), Plane::square_chart(point), turn_of(point));
-        let dpdv = V3::new(point.x(), 0.0, point.z()).unit() * self.slope + Vec3::Y;
+        let dpdv = V3::new(point.x(), 0.0, point.z()).normalize() * self.slope + Vec3::Y;
         UvPoint {
             u: is_side.select(u, cap.u),
             v: is_side.select(point.y(), cap.v),
-            dpdu: dpdu.or(is_side, cap.dpdu),
-            dpdv: dpdv.or(is_side, cap.dpdv),
+            dpdu: dpdu.select(is_side, cap.dpdu),
+            dpdv: dpdv.select(is_side, cap.dpdv),
         }
     }
 

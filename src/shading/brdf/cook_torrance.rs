@@ -78,8 +78,8 @@ impl Coat {
         ior: F32<S>,
     ) -> Lobes<'_, S> {
         let (alpha, frame) = self.roughness.at(shade);
-        let facing = V3::from(((ior - 1.0) / (ior + 1.0)).square()).mix(color, metallic);
-        let view = frame.local(shade.view);
+        let facing = V3::from(((ior - 1.0) / (ior + 1.0)).square()).lerp(color, metallic);
+        let view = frame.to_local(shade.view);
         let view = V3([view.x(), view.y(), view.z().max(1e-6)]);
         let (mut basics, toward_viewer) =
             (BsdfTerms::matte(color * (1.0 - metallic), self.gloss), self.fresnel.at(view.z(), facing, ior));
@@ -116,7 +116,7 @@ impl<S: Simd> Lobes<'_, S> {
     /// D, F and G, for a light in the local frame.
     #[inline(always)]
     fn terms(&self, light: V3<S>) -> (F32<S>, V3<S>, F32<S>) {
-        let half = (light + self.view).unit();
+        let half = (light + self.view).normalize();
         let fresnel = self.coat.fresnel.at(self.view.dot(half), self.facing, self.ior);
         (self.facets.density(half), fresnel, self.facets.masking(self.coat.masking, light, self.view, half))
     }
@@ -129,7 +129,7 @@ impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
 
     fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
-            let light = self.frame.local(*light);
+            let light = self.frame.to_local(*light);
             let mut lit = BsdfValue { diffuse: self.basics.matte * light.z(), specular: V3::zero() };
             if self.coat.conserves_energy {
                 lit.diffuse = lit.diffuse * (V3::from(1.0) - self.coat.fresnel.at(light.z(), self.facing, self.ior));
@@ -143,15 +143,15 @@ impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
     }
 
     fn sample(&self, random: &[F32<S>; 2]) -> V3<S> {
-        kernel!(S, self.frame.world(self.view.mirrored(self.facets.sample(self.view, *random))))
+        kernel!(S, self.frame.to_world(self.view.reflect(self.facets.sample(self.view, *random))))
     }
 
     fn density(&self, light: &V3<S>) -> F32<S> {
-        kernel!(S, self.facets.reflection_density(self.view, (self.frame.local(*light) + self.view).unit()))
+        kernel!(S, self.facets.reflection_density(self.view, (self.frame.to_local(*light) + self.view).normalize()))
     }
 
     fn factors(&self, light: &V3<S>) -> Vec<(&'static str, V3<S>)> {
-        let (d, f, g) = kernel!(S, self.terms(self.frame.local(*light)));
+        let (d, f, g) = kernel!(S, self.terms(self.frame.to_local(*light)));
         if self.basics.gloss == Gloss::None { Vec::new() } else { vec![("D", d.into()), ("F", f), ("G", g.into())] }
     }
 }

@@ -69,10 +69,10 @@ impl Specimen<'_> {
                     F32((at as f32 + 0.5) / (SIDE * SIDE) as f32),
                     F32((f64::from(at) * 0.618_033_988_749_895).fract() as f32),
                 ];
-                let mirrored = crate::simd::Frame::<f32>::about((direction * Vec3::new(-1.0, -1.0, 1.0)).into());
+                let mirrored = crate::simd::Frame::<f32>::from_z((direction * Vec3::new(-1.0, -1.0, 1.0)).into());
                 // Phong's highlight has no sampler, so directions are drawn ever closer to the mirror image.
                 let own = if gloss == Gloss::None {
-                    mirrored.world(V3::on_sphere(1.0 - 2.0 * random[0].square(), random[1]))
+                    mirrored.to_world(V3::on_sphere(1.0 - 2.0 * random[0].square(), random[1]))
                 } else {
                     scatter.sample(&random)
                 };

@@ -82,9 +82,9 @@ impl<S: Simd> ShadingContext<'_, S> {
         match self.site {
             // Without UVs, the grain runs round the Y axis.
             Some(site) => {
-                Frame::along(self.normal, site.chart.dpdu.or(site.has_uv, V3::splat(Vec3::Y).cross(self.normal)))
+                Frame::from_zx(self.normal, site.chart.dpdu.select(site.has_uv, V3::splat(Vec3::Y).cross(self.normal)))
             }
-            None => Frame::about(self.normal),
+            None => Frame::from_z(self.normal),
         }
     }
 }

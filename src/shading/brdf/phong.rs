@@ -81,8 +81,8 @@ impl<S: Simd> Bsdf<S> for Lobes<S> {
             let diffuse = self.basics.matte * self.normal.dot(*light);
             let cosine = match self.highlight {
                 None => return BsdfValue { diffuse, specular: V3::zero() },
-                Some(Highlight::Blinn) => (*light + self.view).unit().dot(self.normal),
-                Some(Highlight::Mirror) => light.mirrored(self.normal).dot(self.view),
+                Some(Highlight::Blinn) => (*light + self.view).normalize().dot(self.normal),
+                Some(Highlight::Mirror) => light.reflect(self.normal).dot(self.view),
             };
             BsdfValue { diffuse, specular: self.specular * cosine.clamp(0.0, 1.0).pow(self.shininess) }
         })

@@ -52,7 +52,7 @@ impl Roughness {
     #[inline(always)]
     pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> ([F32<S>; 2], Frame<S>) {
         let along_u = widened(&self.along_u, shade);
-        let Some(along_v) = &self.along_v else { return ([along_u; 2], Frame::about(shade.normal)) };
+        let Some(along_v) = &self.along_v else { return ([along_u; 2], Frame::from_z(shade.normal)) };
         let (frame, (sin, cos)) = (shade.frame(), (self.rotation.number(shade.site) / 360.0).sin_cos_turns());
         let (tangent, bitangent) =
             (frame.tangent * cos + frame.bitangent * sin, frame.bitangent * cos - frame.tangent * sin);

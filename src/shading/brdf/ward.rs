@@ -33,7 +33,7 @@ impl Ward {
             specular: self.specular.color(shade.site),
             // Ward's exponential is Beckmann's, so that distribution samples it (Walter 2005).
             facets: Microfacets { distribution: Distribution::Beckmann, alpha },
-            view: frame.local(shade.view),
+            view: frame.to_local(shade.view),
             frame,
         }
     }
@@ -54,7 +54,7 @@ impl<S: Simd> Bsdf<S> for Lobes<S> {
 
     fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
-            let light = self.frame.local(*light);
+            let light = self.frame.to_local(*light);
             let ([x, y, z], [ax, ay]) = ((light + self.view).0, self.facets.alpha);
             let peak = (-((x / ax).square() + (y / ay).square()) / (z * z)).exp();
             let lobe = peak * (light.z() / self.view.z().max(1e-6)).sqrt() / (4.0 * ax * ay);
@@ -63,10 +63,10 @@ impl<S: Simd> Bsdf<S> for Lobes<S> {
     }
 
     fn sample(&self, random: &[F32<S>; 2]) -> V3<S> {
-        kernel!(S, self.frame.world(self.view.mirrored(self.facets.sample(self.view, *random))))
+        kernel!(S, self.frame.to_world(self.view.reflect(self.facets.sample(self.view, *random))))
     }
 
     fn density(&self, light: &V3<S>) -> F32<S> {
-        kernel!(S, self.facets.reflection_density(self.view, (self.frame.local(*light) + self.view).unit()))
+        kernel!(S, self.facets.reflection_density(self.view, (self.frame.to_local(*light) + self.view).normalize()))
     }
 }

@@ -78,7 +78,7 @@ pub struct CubeMap {
 #[inline(always)]
 fn project<S: Simd>(direction: V3<S>) -> (F32<S>, [F32<S>; 2]) {
     let ([x, y, z], size) = (direction.0, direction.abs());
-    let (is_x, is_y) = (size.x().ge(size.largest()), size.y().ge(size.z()));
+    let (is_x, is_y) = (size.x().ge(size.max_element()), size.y().ge(size.z()));
     let major = is_x.select(x, is_y.select(y, z));
     let face = is_x.select(0.0, is_y.select(2.0, 4.0)) + major.lt(0.0).select(1.0, 0.0);
     let across = is_x.select(-z.times_sign(x), is_y.select(x, x.times_sign(z)));
@@ -202,7 +202,7 @@ impl CubeMap {
             let layout = atlas.layout(level);
             let inset = 0.5 - 1.0 / layout[0].to_float();
             let place = [0.5 + across * inset, (face + 0.5 + down * inset) / 6.0];
-            atlas.add(&mut sums, &layout, place, [Wrap::Clamp; 2], weight.only(mask));
+            atlas.add(&mut sums, &layout, place, [Wrap::Clamp; 2], weight.masked(mask));
         }
         sums.color()
     }

@@ -23,6 +23,8 @@ impl Gradient {
     #[inline(always)]
     pub fn at<S: Simd>(&self, direction: V3<S>, _: F32<S>, _: Mask<S>) -> V3<S> {
         let (is_up, near) = (direction.y().gt(0.0), (1.0 - direction.y().abs()).square());
-        V3::splat(self.zenith).or(is_up, self.ground.into()).mix(self.horizon.into(), is_up.select(near, near.square()))
+        V3::splat(self.zenith)
+            .select(is_up, self.ground.into())
+            .lerp(self.horizon.into(), is_up.select(near, near.square()))
     }
 }

@@ -65,7 +65,7 @@ impl MirrorBall {
 
     #[inline(always)]
     pub fn at<S: Simd>(&self, direction: V3<S>, spread: F32<S>, mask: Mask<S>) -> V3<S> {
-        let normal = (direction + Vec3::new(1e-6, 0.0, 1.0)).unit();
+        let normal = (direction + Vec3::new(1e-6, 0.0, 1.0)).normalize();
         // Near the rim, a blur would reach past the ball.
         let (place, blur) = ([0.5 + 0.498 * normal.x(), 0.5 - 0.498 * normal.y()], spread * normal.z() * 0.25);
         look_up(self.0.as_deref(), place, Wrap::Clamp, blur, mask)

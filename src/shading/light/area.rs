@@ -59,7 +59,7 @@ impl Flat {
         LightSample {
             direction,
             distance: distance * 0.9999,
-            factor: V3::from(1.0).only(reaches & cosine.gt(0.0)),
+            factor: V3::from(1.0).masked(reaches & cosine.gt(0.0)),
             density: Some(density),
         }
     }
@@ -127,7 +127,7 @@ impl Sphere {
         let off_axis = direction.cross(axis) * apart;
         let inside = self.radius * self.radius - off_axis.dot(off_axis);
         let distance = direction.dot(axis) * apart - inside.max(0.0).sqrt();
-        let factor = V3::from(1.0).only(inside.ge(-slack) & distance.gt(0.0));
+        let factor = V3::from(1.0).masked(inside.ge(-slack) & distance.gt(0.0));
         LightSample { direction, distance: distance * 0.9999, factor, density: Some(1.0 / (TAU * cap)) }
     }
 }
@@ -142,7 +142,7 @@ impl LightSource for Sphere {
         let (cone, [u, turn]) = (self.cone(point), draw.point());
         let (drop, (sin, cos)) = (u * cone.2, turn.sin_cos_turns());
         let out = (drop * (2.0 - drop)).sqrt();
-        self.arrival(Frame::about(cone.0).world(V3([out * cos, out * sin, 1.0 - drop])), cone, f32::INFINITY)
+        self.arrival(Frame::from_z(cone.0).to_world(V3([out * cos, out * sin, 1.0 - drop])), cone, f32::INFINITY)
     }
 
     #[inline(always)]

@@ -67,11 +67,11 @@ impl LightSource for Emissive {
             *row = V3::gather(&self.triangles, triangle * 5 + at);
         }
         let [a, b, c, radiance, area] = rows;
-        let (direction, distance) = toward(point, a.mix(b.mix(c, along), rest.sqrt()));
+        let (direction, distance) = toward(point, a.lerp(b.lerp(c, along), rest.sqrt()));
         let density = self.by_power.chance(U32::splat(0), triangle) * distance * distance / direction.dot(area).abs();
         // The shadow ray stops short of the surface that it is aimed at.
         let distance = (distance * 0.999
-            - F32::gather(&self.clearances, triangle) / direction.dot(area.unit_at_any_scale()).abs())
+            - F32::gather(&self.clearances, triangle) / direction.dot(area.normalize_any_scale()).abs())
         .max(0.0);
         LightSample { direction, distance, factor: radiance, density: Some(density.max(1e-20)) }
     }

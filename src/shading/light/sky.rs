@@ -140,12 +140,12 @@ impl LightSource for Sky {
                 let (row, down) = rows.draw(U32::splat(0), random[0]);
                 let ((column, across), (top, bottom)) = (cells.draw(row, random[1]), row_ends(row.to_float()));
                 let [cos, sin, y] =
-                    V3::on_sphere(top.mix(bottom, down), (column.to_float() + across) / COLUMNS as f32).0;
+                    V3::on_sphere(top.lerp(bottom, down), (column.to_float() + across) / COLUMNS as f32).0;
                 V3([-sin, y, cos])
             }
             _ => {
                 let [x, y] = in_disk(random);
-                Frame::about(normal).world(V3([x, y, (1.0 - x * x - y * y).max(1e-6).sqrt()]))
+                Frame::from_z(normal).to_world(V3([x, y, (1.0 - x * x - y * y).max(1e-6).sqrt()]))
             }
         };
         self.arrival(normal, direction)

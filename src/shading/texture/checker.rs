@@ -33,7 +33,7 @@ impl Checker {
             let rise = ((place - half).fract() - 0.5).abs() - ((place + half).fract() - 0.5).abs();
             parity *= width.gt(1e-3).select(rise / (2.0 * half), place.lt(0.5).select(1.0, -1.0));
         }
-        self.odd.color(Some(site)).mix(self.even.color(Some(site)), (0.5 + 0.5 * parity).clamp(0.0, 1.0))
+        self.odd.color(Some(site)).lerp(self.even.color(Some(site)), (0.5 + 0.5 * parity).clamp(0.0, 1.0))
     }
 
     #[inline(always)]

@@ -43,12 +43,12 @@ impl<S: Simd> TextureContext<S> {
         let detail = surface.detail.as_ref()?;
         Some(kernel!(S, {
             let (normal, chart) = (surface.geometric, &detail.chart);
-            let frame = Frame::along(normal, direction);
+            let frame = Frame::from_zx(normal, direction);
             let stretch = 1.0 / direction.dot(normal).abs().max(1e-3);
             let area = chart.dpdu.cross(chart.dpdv).dot(normal);
-            let inverse = (1.0 / area).only(area.abs().gt(1e-36));
+            let inverse = (1.0 / area).masked(area.abs().gt(1e-36));
             let gradients = [chart.dpdv.cross(normal) * inverse, normal.cross(chart.dpdu) * inverse];
-            let mut site = Self::exact(instance, detail, surface.smooth.or(surface.front, -surface.smooth), mask);
+            let mut site = Self::exact(instance, detail, surface.smooth.select(surface.front, -surface.smooth), mask);
             for (axis, world) in site.axes.iter_mut().zip([frame.tangent * (width * stretch), frame.bitangent * width])
             {
                 *axis = Axis {
@@ -70,7 +70,7 @@ impl<S: Simd> TextureContext<S> {
             }
             Body::Shape(_) => 1.0,
         };
-        let normal = outward.transformed(&instance.normal_to_texture).unit();
+        let normal = outward.transformed(&instance.normal_to_texture).normalize();
         Self {
             mask,
             chart: detail.chart,

@@ -66,11 +66,11 @@ impl Image {
     pub fn at<S: Simd>(&self, site: &TextureContext<S>) -> V3<S> {
         let Some(mipmap) = &self.mipmap else { return V3::zero() };
         let mut sums = Sums::ZERO;
-        self.add(mipmap, &mut sums, site, F32::one().only(site.mask & site.has_uv));
+        self.add(mipmap, &mut sums, site, F32::one().masked(site.mask & site.has_uv));
         let bare = site.mask & !site.has_uv;
         if bare.any() {
             for (axis, weight) in site.projection_weights().0.into_iter().enumerate() {
-                self.add(mipmap, &mut sums, &site.projected(axis, bare), weight.only(bare));
+                self.add(mipmap, &mut sums, &site.projected(axis, bare), weight.masked(bare));
             }
         }
         let value =
@@ -117,10 +117,10 @@ impl Image {
             let taps = (long / short.max(1.0) + 0.5).floor().clamp(1.0, MOST_TAPS);
             for (level, share) in mipmap.blend(long / taps) {
                 let (layout, share) = (mipmap.layout(level), weight * share / taps);
-                for tap in 0..taps.greatest(mask) as u32 {
+                for tap in 0..taps.reduce_max(mask) as u32 {
                     let step = (tap as f32 + 0.5) / taps - 0.5;
                     let place = [place[0] + along[0] * step, place[1] + along[1] * step];
-                    mipmap.add(sums, &layout, place, [self.wrap; 2], share.only(taps.gt(tap as f32)));
+                    mipmap.add(sums, &layout, place, [self.wrap; 2], share.masked(taps.gt(tap as f32)));
                 }
             }
         })

@@ -262,7 +262,7 @@ impl MipMap {
         mask: Mask<S>,
     ) {
         for (level, weight) in self.blend(texels) {
-            self.add(sums, &self.layout(level), place, wrap, weight.only(mask));
+            self.add(sums, &self.layout(level), place, wrap, weight.masked(mask));
         }
     }
 }

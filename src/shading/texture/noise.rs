@@ -52,16 +52,16 @@ impl Pattern {
             Style::Noise => 0.5 + 0.7 * self.octaves(place, width),
             Style::Marble => {
                 let phase = place.dot(Vec3::new(0.5, 0.3, 0.2)) + self.octaves(place, width) * self.turbulence;
-                (1.0 - phase.sin_cos_turns().0.abs()).pow(3.0).mix(0.2, (width * 4.0).smoothstep())
+                (1.0 - phase.sin_cos_turns().0.abs()).pow(3.0).lerp(0.2, (width * 4.0).smoothstep())
             }
             Style::Wood => {
                 // Rings round the Y axis, with the grain drawn out along it.
                 let (radius, grain) = (V3::new(place.x(), 0.0, place.z()).length(), place * Vec3::new(0.6, 0.08, 0.6));
                 let ring = (radius + self.octaves(grain, width * 0.6) * self.turbulence).fract();
-                (ring * ring * ((1.0 - ring) * 8.0).smoothstep() * 1.25).mix(0.35, width.smoothstep())
+                (ring * ring * ((1.0 - ring) * 8.0).smoothstep() * 1.25).lerp(0.35, width.smoothstep())
             }
         };
-        self.low.color(Some(site)).mix(self.high.color(Some(site)), amount.clamp(0.0, 1.0))
+        self.low.color(Some(site)).lerp(self.high.color(Some(site)), amount.clamp(0.0, 1.0))
     }
 
     /// A sum of noises, each twice as fine and half as strong. Those finer than `width` fade out.
@@ -103,7 +103,7 @@ fn noise<S: Simd>(place: V3<S>) -> F32<S> {
     }
     for axis in 0..3 {
         for pair in 0..4 >> axis {
-            values[pair] = values[2 * pair].mix(values[2 * pair + 1], fade.0[axis]);
+            values[pair] = values[2 * pair].lerp(values[2 * pair + 1], fade.0[axis]);
         }
     }
     values[0] * (1.2 / 2_147_483_648.0)

@@ -121,7 +121,7 @@ impl Measured {
         let (fitted, frame) = (self.fitted.as_deref(), shade.frame());
         let (albedo, alpha) = fitted.map_or((Vec3::ZERO, 1.0), |fitted| (fitted.albedo, fitted.alpha));
         let basics = BsdfTerms::matte(albedo.into(), self.gloss);
-        Lobes { basics, fitted, facets: Microfacets::ggx(alpha.into()), view: frame.local(shade.view), frame }
+        Lobes { basics, fitted, facets: Microfacets::ggx(alpha.into()), view: frame.to_local(shade.view), frame }
     }
 }
 
@@ -141,7 +141,7 @@ impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
     /// A measurement has no separate parts. With `reflect`, all of it reflects the scene.
     fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
-            let light = self.frame.local(*light);
+            let light = self.frame.to_local(*light);
             let above: Mask<S> = light.z().gt(0.0) & self.view.z().gt(0.0) & (light + self.view).length().lt(3.0);
             let value =
                 if let Some(fitted) = self.fitted { fitted.table.at(light, self.view, above) } else { V3::zero() };
@@ -158,16 +158,16 @@ impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
     fn sample(&self, &[u, turn]: &[F32<S>; 2]) -> V3<S> {
         kernel!(S, {
             let within = (2.0 * u).fract();
-            let glossy = self.view.mirrored(self.facets.sample(self.view, [within, turn]));
-            self.frame.world(glossy.or(u.lt(0.5), V3::on_sphere((1.0 - within).sqrt(), turn)))
+            let glossy = self.view.reflect(self.facets.sample(self.view, [within, turn]));
+            self.frame.to_world(glossy.select(u.lt(0.5), V3::on_sphere((1.0 - within).sqrt(), turn)))
         })
     }
 
     fn density(&self, light: &V3<S>) -> F32<S> {
         kernel!(S, {
-            let light = self.frame.local(*light);
+            let light = self.frame.to_local(*light);
             0.5 * (light.z().max(0.0) * FRAC_1_PI
-                + self.facets.reflection_density(self.view, (light + self.view).unit()))
+                + self.facets.reflection_density(self.view, (light + self.view).normalize()))
         })
     }
 }

@@ -23,7 +23,7 @@ impl Table {
             Self::Merl(table) => by_angles(light, view, mask, |angles| table.value(angles)),
             Self::Factored(table) => by_angles(light, view, mask, |angles| table.value(angles)),
             Self::Rgl(table) => by_lane(mask, |lane| table.value(light.lane(lane), view.lane(lane))),
-            Self::Harmonic(table) => table.at(light, view).only(mask),
+            Self::Harmonic(table) => table.at(light, view).masked(mask),
         }
     }
 
@@ -53,9 +53,9 @@ fn by_angles<S: Simd>(light: V3<S>, view: V3<S>, mask: Mask<S>, value: impl Fn([
 /// Rusinkiewicz's angles: the polar angle and azimuth of the half vector, and of the light about it.
 #[inline(always)]
 fn half_and_difference<S: Simd>(light: V3<S>, view: V3<S>) -> [F32<S>; 4] {
-    let half = (light + view).unit();
+    let half = (light + view).normalize();
     let side = V3::new(-half.y(), half.x(), 0.0);
-    let (sine, side) = (side.length(), side.unit().or(side.length().gt(1e-18), Vec3::Y.into()));
+    let (sine, side) = (side.length(), side.normalize().select(side.length().gt(1e-18), Vec3::Y.into()));
     let (x, y) = (light.dot(side.cross(half)), light.dot(side));
     [sine.atan2(half.z()), half.y().atan2(half.x()), (x * x + y * y).sqrt().atan2(light.dot(half)), y.atan2(x)]
 }
