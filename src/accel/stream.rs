@@ -88,7 +88,7 @@ impl<'a, S: Wide> Stream<'a, S> {
     }
 
     /// Forgets which triangles stopped earlier rays, so that they have no say in which one stops the next.
-    pub fn forget(&mut self) {
+    pub fn clear_occluder_cache(&mut self) {
         self.occluder_cache.fill((NONE, NONE));
     }
 

@@ -85,7 +85,7 @@ fn meshes(world: &World) -> Vec<MeshInfo<'_>> {
                 vertices: mesh.data.positions.len(),
                 has_uvs: !mesh.data.uv_indices.is_empty(),
                 has_normals: !mesh.data.normal_indices.is_empty(),
-                bounds: mesh.tree.bounds.into(),
+                bounds: mesh.blas.bounds.into(),
                 materials: mesh
                     .data
                     .materials

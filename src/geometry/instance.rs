@@ -16,7 +16,7 @@ impl Body {
     pub fn bounds(&self) -> Bounds {
         match self {
             Self::Shape(shape) => shape.bounds(),
-            Self::Mesh { mesh, .. } => mesh.tree.bounds,
+            Self::Mesh { mesh, .. } => mesh.blas.bounds,
         }
     }
 }
@@ -28,10 +28,10 @@ pub struct Instance {
     pub materials: Arc<[u32]>,
     pub casts_shadow: bool,
     /// Whether its materials need UVs, tangents and the like.
-    pub is_detailed: bool,
+    pub needs_detail: bool,
     pub bounds: Bounds,
     pub to_world: Mat3,
-    pub to_body: Mat3,
+    pub to_object: Mat3,
     pub origin: Vec3,
     /// From the body to the space before `transform`, in which solid textures lie.
     pub placement: Affine3A,
@@ -65,10 +65,10 @@ impl Instance {
             body,
             materials,
             casts_shadow: true,
-            is_detailed: false,
+            needs_detail: false,
             bounds: if bounds.is_finite() { bounds.padded(1e-5) } else { bounds },
             to_world,
-            to_body,
+            to_object: to_body,
             origin: whole.translation.as_vec3(),
             placement: placement.as_affine3a(),
             to_texture: transform.matrix3.inverse().as_mat3(),
@@ -79,20 +79,20 @@ impl Instance {
     }
 
     /// Prepares a body that rays will enter: its inside must be right, and the floor under it must win.
-    pub fn make_clear(&mut self) {
+    pub fn prepare_for_refraction(&mut self) {
         self.speed = 1.0 - 1.0 / (1 << 17) as f32;
         self.is_inside_out = matches!(&self.body, Body::Mesh { mesh, .. } if mesh.is_inside_out());
     }
 
     /// Prepares a body that rays will pass through. A decal wins against its wall, which they find next.
-    pub fn make_cut_out(&mut self) {
+    pub fn prepare_for_cutout(&mut self) {
         self.lets_rays_linger = self.is_sheet || matches!(self.body, Body::Mesh { .. });
         self.speed = 1.0 + if self.lets_rays_linger { 1.0 } else { -1.0 } / (1 << 20) as f32;
     }
 
     #[inline(always)]
-    pub fn vector_to_body<S: Simd>(&self, vector: V3<S>) -> V3<S> {
-        if self.is_plain { vector } else { vector.transformed(&self.to_body) }
+    pub fn vector_to_object<S: Simd>(&self, vector: V3<S>) -> V3<S> {
+        if self.is_plain { vector } else { vector.transformed(&self.to_object) }
     }
 
     #[inline(always)]
@@ -103,14 +103,14 @@ impl Instance {
     /// Not of unit length.
     #[inline(always)]
     pub fn normal_to_world<S: Simd>(&self, normal: V3<S>) -> V3<S> {
-        if self.is_plain { normal } else { normal.transformed(&self.to_body.transpose()) }
+        if self.is_plain { normal } else { normal.transformed(&self.to_object.transpose()) }
     }
 
     /// The index of the material on `primitive`.
     pub fn material(&self, primitive: u32) -> u32 {
         match &self.body {
             Body::Mesh { mesh, .. } if self.materials.len() > 1 => {
-                self.materials[mesh.data.material(mesh.tree.index(primitive)) as usize]
+                self.materials[mesh.data.material(mesh.blas.index(primitive)) as usize]
             }
             _ => self.materials[0],
         }

@@ -12,19 +12,19 @@ pub struct Mesh {
     /// Stands for its contents in caches.
     pub key: u128,
     pub data: MeshData,
-    pub tree: Blas,
+    pub blas: Blas,
     inside_out: OnceLock<bool>,
 }
 
 impl Mesh {
     pub fn build(data: MeshData, key: u128) -> Self {
-        Self { tree: Blas::build(&data.positions, &data.triangles), key, data, inside_out: OnceLock::new() }
+        Self { blas: Blas::build(&data.positions, &data.triangles), key, data, inside_out: OnceLock::new() }
     }
 
     /// Whether the mesh is about closed and wound so that its volume is negative.
     pub fn is_inside_out(&self) -> bool {
         *self.inside_out.get_or_init(|| {
-            let center = self.tree.bounds.center().as_dvec3();
+            let center = self.blas.bounds.center().as_dvec3();
             let (mut volume, mut opening, mut area) = (0.0, DVec3::ZERO, 0.0);
             for triangle in 0..self.data.triangles.len() {
                 let [a, b, c] = self.data.corners(triangle).map(|corner| corner.as_dvec3() - center);

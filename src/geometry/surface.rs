@@ -22,7 +22,7 @@ pub struct UvPoint<S> {
 /// What only textures and anisotropic materials need.
 #[derive(Clone, Copy)]
 pub struct SurfaceDetail<S: Simd> {
-    pub chart: UvPoint<S>,
+    pub uv: UvPoint<S>,
     pub has_uv: Mask<S>,
     /// The point in the space of solid textures.
     pub solid: V3<S>,
@@ -34,16 +34,16 @@ pub struct SurfaceDetail<S: Simd> {
 pub struct TriangleCorners<S> {
     pub points: [V3<S>; 3],
     pub normals: [V3<S>; 3],
-    pub weights: V3<S>,
+    pub barycentrics: V3<S>,
 }
 
 /// In world space. Both normals are on the side that the ray came from.
 pub struct SurfaceInteraction<S: Simd> {
     pub point: V3<S>,
-    pub geometric: V3<S>,
-    pub smooth: V3<S>,
+    pub geometric_normal: V3<S>,
+    pub shading_normal: V3<S>,
     /// Whether that side is the outside.
-    pub front: Mask<S>,
+    pub front_face: Mask<S>,
     /// The most by which rounding may have moved `point` off the surface.
     pub error: F32<S>,
     pub material: U32<S>,
@@ -67,7 +67,7 @@ impl<S: Simd> SurfaceInteraction<S> {
             // Stopping just short keeps the point on this side of a wall that meets this one.
             let reached =
                 rays.origin - instance.origin + rays.direction * (hits.distance * (instance.speed * (1.0 - ROUNDING)));
-            let near = instance.vector_to_body(reached);
+            let near = instance.vector_to_object(reached);
             match &instance.body {
                 Body::Shape(shape) => {
                     let (point, normal) = shape.touch(near, hits.primitive);
@@ -84,7 +84,7 @@ impl<S: Simd> SurfaceInteraction<S> {
                     surface
                 }
                 Body::Mesh { mesh, normals, is_gouraud } => {
-                    let (corners, triangle) = mesh.tree.triangles(hits.primitive, mask);
+                    let (corners, triangle) = mesh.blas.triangles(hits.primitive, mask);
                     let weights = V3([1.0 - hits.u - hits.v, hits.u, hits.v]);
                     let mut surface = Self::on_triangle(instance, rays, near, corners, weights);
                     if instance.materials.len() > 1 {
@@ -135,7 +135,7 @@ impl<S: Simd> SurfaceInteraction<S> {
         let (mut outward, mut error) = (normal, normal.abs().dot(size));
         let relative = instance.vector_to_world(point);
         if !instance.is_plain {
-            let both_ways = point.abs().transformed(&instance.to_world.abs()).transformed(&instance.to_body.abs());
+            let both_ways = point.abs().transformed(&instance.to_world.abs()).transformed(&instance.to_object.abs());
             outward = instance.normal_to_world(normal);
             let shrink = 1.0 / outward.length().max(1e-30);
             (outward, error) = (outward * shrink, (error + normal.abs().dot(both_ways)) * shrink);
@@ -151,9 +151,9 @@ impl<S: Simd> SurfaceInteraction<S> {
         let geometric = outward.times_sign(approach);
         Self {
             point,
-            geometric,
-            smooth: geometric,
-            front: (approach.bits() >> 31).eq(0),
+            geometric_normal: geometric,
+            shading_normal: geometric,
+            front_face: (approach.bits() >> 31).eq(0),
             error: error * ROUNDING + geometric.abs().dot(point.abs()) * (0.75 * ROUNDING),
             material: U32::splat(instance.materials[0]),
             bulge: None,
@@ -173,7 +173,7 @@ impl<S: Simd> SurfaceInteraction<S> {
         (chart.dpdu, chart.dpdv) = (instance.vector_to_world(chart.dpdu), instance.vector_to_world(chart.dpdv));
         let solid = point.transformed(&Mat3::from(instance.placement.matrix3))
             + glam::Vec3::from(instance.placement.translation);
-        self.detail = Some(SurfaceDetail { chart, has_uv, solid, color });
+        self.detail = Some(SurfaceDetail { uv: chart, has_uv, solid, color });
     }
 
     #[inline(always)]
@@ -197,11 +197,11 @@ impl<S: Simd> SurfaceInteraction<S> {
             blend += *normal * weights.0[corner];
         }
         let (blend, mut bulge) = (blend.normalize(), V3::zero());
-        let agreement = blend.dot(self.geometric);
+        let agreement = blend.dot(self.geometric_normal);
         let usable = agreement.abs().gt(1e-3);
-        self.smooth = blend.times_sign(agreement).select(usable, self.geometric);
+        self.shading_normal = blend.times_sign(agreement).select(usable, self.geometric_normal);
         // Where the file's normals and its winding disagree, the normals say which side is out.
-        self.front = usable & agreement.gt(0.0) | !usable & self.front;
+        self.front_face = usable & agreement.gt(0.0) | !usable & self.front_face;
         for corner in 0..3 {
             points[corner] = instance.vector_to_world(points[corner]) + instance.origin;
             normals[corner] = normals[corner].normalize().times_sign(agreement);
@@ -211,38 +211,40 @@ impl<S: Simd> SurfaceInteraction<S> {
         }
         self.bulge = Some(bulge);
         if is_gouraud {
-            self.corners = Some(TriangleCorners { points, normals, weights });
+            self.corners = Some(TriangleCorners { points, normals, barycentrics: weights });
         }
     }
 
     /// Where a ray that stays on this side starts.
     #[inline(always)]
-    pub fn above(&self) -> V3<S> {
-        self.point + self.geometric * self.error
+    pub fn offset_above(&self) -> V3<S> {
+        self.point + self.geometric_normal * self.error
     }
 
     /// Where a ray that passes through starts.
     #[inline(always)]
-    pub fn below(&self) -> V3<S> {
-        self.point - self.geometric * self.error
+    pub fn offset_below(&self) -> V3<S> {
+        self.point - self.geometric_normal * self.error
     }
 
     /// Where rays that pass through a cut-out start, and those of them that have met one here already.
     /// A ray starts just short of a sheet that it cannot hit again, so that it finds a wall in the same plane.
     #[inline(always)]
-    pub fn past_cut_out(&self, instance: &Instance, rays: &RayPacket<S>) -> (V3<S>, Mask<S>) {
+    pub fn cutout_origin(&self, instance: &Instance, rays: &RayPacket<S>) -> (V3<S>, Mask<S>) {
         let margin = 2.0 * (self.error + self.point.abs().max_element() * ROUNDING);
-        let is_repeat = (rays.origin - self.point).dot(self.geometric).le(2.0 * margin);
+        let is_repeat = (rays.origin - self.point).dot(self.geometric_normal).le(2.0 * margin);
         let lingers = Mask::splat(instance.lets_rays_linger) & !is_repeat;
-        ((self.point + self.geometric * margin).select(lingers, self.below()), is_repeat)
+        ((self.point + self.geometric_normal * margin).select(lingers, self.offset_below()), is_repeat)
     }
 
     /// Where a shadow ray starts. Grazing light starts from the curved surface, so that facets cast no edges.
     #[inline(always)]
     pub fn shadow_origin(&self, to_light: V3<S>) -> V3<S> {
         match self.bulge {
-            Some(bulge) => self.above() + bulge * (1.0 - 4.0 * self.geometric.dot(to_light)).clamp(0.0, 1.0),
-            None => self.above(),
+            Some(bulge) => {
+                self.offset_above() + bulge * (1.0 - 4.0 * self.geometric_normal.dot(to_light)).clamp(0.0, 1.0)
+            }
+            None => self.offset_above(),
         }
     }
 }

@@ -77,8 +77,8 @@ impl<'a, S: Wide> Tracer<'a, S> {
     }
 
     /// Makes what follows independent of what this thread traced before.
-    pub fn forget(&mut self) {
-        self.stream.forget();
+    pub fn clear_occluder_cache(&mut self) {
+        self.stream.clear_occluder_cache();
     }
 
     /// Improves each of `hits` with what its packet of `rays` finds.
@@ -141,8 +141,8 @@ impl<'a, S: Wide> Tracer<'a, S> {
         packet: usize,
     ) {
         let instance = &self.geometry.instances[index as usize];
-        let origin = instance.vector_to_body(rays.origin - instance.origin);
-        let direction = instance.vector_to_body(rays.direction) * instance.speed;
+        let origin = instance.vector_to_object(rays.origin - instance.origin);
+        let direction = instance.vector_to_object(rays.direction) * instance.speed;
         match &instance.body {
             Body::Shape(shape) => {
                 let (distance, primitive) = shape.intersect(origin, direction);
@@ -158,7 +158,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 } else {
                     LocalRays::new(origin, direction, skip)
                 };
-                self.stream.search::<ANY>(&mesh.tree, index, &local, active, hits, packet);
+                self.stream.search::<ANY>(&mesh.blas, index, &local, active, hits, packet);
             }
         }
     }

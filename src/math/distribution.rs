@@ -24,7 +24,7 @@ impl PiecewiseConstant {
 
     /// The cell of `row` in which `u` falls, and how far through it.
     #[inline(always)]
-    pub fn draw<S: Simd>(&self, row: U32<S>, u: F32<S>) -> (U32<S>, F32<S>) {
+    pub fn sample<S: Simd>(&self, row: U32<S>, u: F32<S>) -> (U32<S>, F32<S>) {
         let first = row * (self.cells + 1);
         let (mut cell, mut left) = (U32::splat(0), self.cells);
         while left > 1 {
@@ -33,11 +33,11 @@ impl PiecewiseConstant {
             left -= left / 2;
         }
         let before = F32::gather(&self.cumulative, first + cell);
-        (cell, ((u - before) / self.chance(row, cell)).clamp(0.0, 0.999_999))
+        (cell, ((u - before) / self.pmf(row, cell)).clamp(0.0, 0.999_999))
     }
 
     #[inline(always)]
-    pub fn chance<S: Simd>(&self, row: U32<S>, cell: U32<S>) -> F32<S> {
+    pub fn pmf<S: Simd>(&self, row: U32<S>, cell: U32<S>) -> F32<S> {
         let at = row * (self.cells + 1) + cell;
         F32::gather(&self.cumulative, at + 1) - F32::gather(&self.cumulative, at)
     }

@@ -12,7 +12,7 @@ pub fn hash<S: Simd>(x: U32<S>) -> U32<S> {
 
 /// A new seed for one `purpose`.
 #[inline(always)]
-pub fn branch<S: Simd>(seed: U32<S>, purpose: u32) -> U32<S> {
+pub fn fork_seed<S: Simd>(seed: U32<S>, purpose: u32) -> U32<S> {
     hash(seed + purpose.wrapping_add(1).wrapping_mul(0x9e37_79b9))
 }
 
@@ -39,7 +39,7 @@ pub fn second_coordinate<S: Simd>(mut x: U32<S>) -> U32<S> {
 ///
 /// Each seed shuffles the sequence (Burley 2020), so that different seeds are independent.
 #[inline(always)]
-pub fn point<S: Simd>(seed: U32<S>, index: U32<S>) -> [F32<S>; 2] {
+pub fn sobol_2d<S: Simd>(seed: U32<S>, index: U32<S>) -> [F32<S>; 2] {
     // A multiple of an even number changes each bit by lower bits only, which keeps the strata.
     let mut x = reverse_bits(index) + seed;
     x = x ^ (x * 0x6c50_b47c);
@@ -52,7 +52,7 @@ pub fn point<S: Simd>(seed: U32<S>, index: U32<S>) -> [F32<S>; 2] {
 
 /// Takes the unit square to the unit disk, area for area, and keeps strata compact (Shirley and Chiu 1997).
 #[inline(always)]
-pub fn in_disk<S: Simd>([a, b]: [F32<S>; 2]) -> [F32<S>; 2] {
+pub fn concentric_disk<S: Simd>([a, b]: [F32<S>; 2]) -> [F32<S>; 2] {
     let (x, y) = (2.0 * a - 1.0, 2.0 * b - 1.0);
     let is_wide = x.abs().gt(y.abs());
     let radius = is_wide.select(x, y);
@@ -73,14 +73,14 @@ pub struct Sampler<S> {
 impl<S: Simd> Sampler<S> {
     /// Stratified over all of a pixel's choices together.
     #[inline(always)]
-    pub fn point(&self) -> [F32<S>; 2] {
-        point(hash(self.seed), self.sample * self.count + self.index)
+    pub fn get_2d(&self) -> [F32<S>; 2] {
+        sobol_2d(hash(self.seed), self.sample * self.count + self.index)
     }
 
     /// The same draw, for an independent choice.
     #[inline(always)]
-    pub fn branch(&self, purpose: u32) -> Self {
-        Self { seed: branch(self.seed, purpose), ..*self }
+    pub fn fork(&self, purpose: u32) -> Self {
+        Self { seed: fork_seed(self.seed, purpose), ..*self }
     }
 }
 
@@ -89,7 +89,7 @@ mod tests {
     use super::*;
 
     fn one(seed: u32, index: u32) -> [f32; 2] {
-        point::<f32>(hash(U32::splat(seed)), U32::splat(index)).map(|x| x.0)
+        sobol_2d::<f32>(hash(U32::splat(seed)), U32::splat(index)).map(|x| x.0)
     }
 
     #[test]

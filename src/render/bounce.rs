@@ -6,7 +6,7 @@ use super::media::Crossing;
 use super::packet::{BAND, Packet};
 use super::whitted::{Hit, Whitted};
 use crate::geometry::RayPacket;
-use crate::math::random::{branch, reverse_bits};
+use crate::math::random::{fork_seed, reverse_bits};
 use crate::shading::brdf::{BsdfTerms, ShadingContext};
 use crate::shading::fresnel;
 use crate::shading::microfacet::Microfacets;
@@ -50,8 +50,11 @@ impl<S: Wide> Whitted<'_, S> {
     #[inline(always)]
     pub fn leaving(&self, hit: &Hit<S>, turn: Turn, direction: V3<S>, factor: V3<S>) -> Packet<S> {
         let (surface, packet, crosses) = (hit.surface, hit.packet, matches!(turn, Turn::Refracted | Turn::Through));
-        let (origin, side) =
-            if crosses { (surface.below(), -surface.geometric) } else { (surface.above(), surface.geometric) };
+        let (origin, side) = if crosses {
+            (surface.offset_below(), -surface.geometric_normal)
+        } else {
+            (surface.offset_above(), surface.geometric_normal)
+        };
         let direction = if turn == Turn::Through {
             direction
         } else {
@@ -65,7 +68,7 @@ impl<S: Wide> Whitted<'_, S> {
                 from_primitive: hit.hits.primitive,
             },
             weight: hit.weight * factor,
-            seed: branch(packet.seed, turn as u32),
+            seed: fork_seed(packet.seed, turn as u32),
             medium: hit.medium,
             width: hit.width(),
             // Shadow rays go through what is clear, so they have found as much of the sky as before.
@@ -107,7 +110,7 @@ impl<S: Wide> Whitted<'_, S> {
                 if let Some(alpha) = basics.frost {
                     let (facets, frame) = (Microfacets::ggx(alpha), Frame::from_z(shade.normal));
                     let normal =
-                        frame.to_world(facets.sample(frame.to_local(shade.view), hit.packet.draw(FROST).point()));
+                        frame.to_world(facets.sample(frame.to_local(shade.view), hit.packet.draw(FROST).get_2d()));
                     (facet, spread) =
                         (Facet { normal, frost: Some((facets, frame)) }, spread + alpha / (self.samples as f32).sqrt());
                 }

@@ -57,7 +57,7 @@ impl<S: Wide> Whitted<'_, S> {
         if scatter.basics().gloss == Gloss::None {
             return None;
         }
-        let direction = scatter.sample(&hit.packet.draw(LOBE).point());
+        let direction = scatter.sample(&hit.packet.draw(LOBE).get_2d());
         let (density, value) = (scatter.density(&direction), scatter.lit(&direction).specular);
         Some(Lobe { direction, density, value, mask: hit.mask & direction.dot(shade.normal).gt(0.0) & density.gt(0.0) })
     }
@@ -95,7 +95,7 @@ impl<S: Wide> Whitted<'_, S> {
         kernel!(S, {
             for corner in 0..3 {
                 let (point, hit) =
-                    (corners.points[corner], Hit { weight: hit.weight * corners.weights.0[corner], ..*hit });
+                    (corners.points[corner], Hit { weight: hit.weight * corners.barycentrics.0[corner], ..*hit });
                 let is_parallel = hit.packet.spread.le(0.0);
                 let view = shade.view.select(is_parallel, (hit.packet.rays.origin - point).normalize());
                 let shade = ShadingContext { normal: corners.normals[corner], view, ..*shade };
@@ -157,7 +157,7 @@ impl<S: Wide> Whitted<'_, S> {
         let mut arrival = light.arrive(target.point, target.normal, draw);
         let mut mask = hit.mask & target.normal.dot(arrival.direction).gt(0.0);
         if !target.is_corner {
-            mask &= hit.surface.smooth.dot(arrival.direction).gt(0.0);
+            mask &= hit.surface.shading_normal.dot(arrival.direction).gt(0.0);
         }
         let mut lit = BsdfValue { diffuse: V3::zero(), specular: V3::zero() };
         if mask.any() {
@@ -186,7 +186,7 @@ impl<S: Wide> Whitted<'_, S> {
         if target.is_corner {
             arrival = light.arrive(hit.surface.point, target.normal, draw);
             // Past the terminator the mesh would shadow itself, which Gouraud's method knows nothing of.
-            arrival.distance = arrival.distance.masked(hit.surface.smooth.dot(arrival.direction).gt(0.0));
+            arrival.distance = arrival.distance.masked(hit.surface.shading_normal.dot(arrival.direction).gt(0.0));
         }
         self.cast(hit, index, &arrival, hit.weight * (lit.diffuse + lit.specular), mask);
     }
@@ -201,7 +201,8 @@ impl<S: Wide> Whitted<'_, S> {
         };
         let specular = lobe.value * arrival.factor * light.color
             / (PI * (lobe.density + density * self.light_samples[index] as f32));
-        let mask = lobe.mask & arrival.factor.max_element().gt(0.0) & hit.surface.smooth.dot(lobe.direction).gt(0.0);
+        let mask =
+            lobe.mask & arrival.factor.max_element().gt(0.0) & hit.surface.shading_normal.dot(lobe.direction).gt(0.0);
         if let Some(log) = &mut self.log {
             let lit = &BsdfValue { diffuse: V3::zero(), specular };
             log.light(hit, &LitSample { index, arrival: None, scatter: target.scatter, lit, lanes: mask.bits() });

@@ -163,15 +163,15 @@ impl Log {
                 ambient: (ambient.lane(lane) * light.ambient * f32::from(is_phong)).into(),
                 ..LightNote::default()
             });
-            let chart = surface.detail.as_ref().filter(|detail| detail.has_uv.has(lane)).map(|detail| &detail.chart);
+            let chart = surface.detail.as_ref().filter(|detail| detail.has_uv.has(lane)).map(|detail| &detail.uv);
             self.ray(&hit.packet.seed, lane).hit = Some(HitNote {
                 object: object(world, hit.instance),
                 material: Named { name: material.name.clone(), place: material.span.place() },
                 distance: hit.hits.distance.lane(lane),
                 point: surface.point.lane(lane).into(),
                 normal: shade.normal.lane(lane).into(),
-                geometric_normal: surface.geometric.lane(lane).into(),
-                outside: surface.front.has(lane),
+                geometric_normal: surface.geometric_normal.lane(lane).into(),
+                outside: surface.front_face.has(lane),
                 uv: chart.map(|chart| [chart.u.lane(lane), chart.v.lane(lane)]),
                 emission: emission.lane(lane).into(),
                 ambient: (ambient.lane(lane) * world.ambient).into(),
@@ -234,8 +234,11 @@ impl Log {
     ) {
         for lane in set_bits(lanes) {
             let parent = self.by_seed[&hit.packet.seed.lane(lane)];
-            let normal =
-                self.rays[parent].1.hit.as_ref().map_or(hit.surface.geometric.lane(lane), |note| note.normal.into());
+            let normal = self.rays[parent]
+                .1
+                .hit
+                .as_ref()
+                .map_or(hit.surface.geometric_normal.lane(lane), |note| note.normal.into());
             let angle = |rays: &V3<S>| {
                 libm::atan2f(rays.lane(lane).cross(normal).length(), rays.lane(lane).dot(normal).abs()).to_degrees()
             };

@@ -79,7 +79,7 @@ impl<'a> Media<'a> {
             }
             let surface = SurfaceInteraction::at(instance, &rays, &hits[0], found, false);
             let material = surface.material.lane(found.bits().trailing_zeros() as usize);
-            let is_inside = !(found & (surface.front | !surface.material.eq(material))).any();
+            let is_inside = !(found & (surface.front_face | !surface.material.eq(material))).any();
             self.world.materials[material as usize].interior.and(is_inside.then_some(material))
         })
     }
@@ -124,7 +124,7 @@ impl<'a> Media<'a> {
         let Medium { key, bounds, .. } = self.list[medium as usize];
         let instance = &self.world.geometry.instances[key.0 as usize];
         let (origin, direction) =
-            (instance.vector_to_body(origin - instance.origin), instance.vector_to_body(direction));
+            (instance.vector_to_object(origin - instance.origin), instance.vector_to_object(direction));
         let (low, high) = ((V3::splat(bounds.min) - origin) / direction, (V3::splat(bounds.max) - origin) / direction);
         low.max(high).min_element().clamp(0.0, 1e30)
     }
@@ -167,7 +167,7 @@ impl<'a> Media<'a> {
             dispersions: [F32::zero(); 2],
             overdue: V3::from(1.0),
         };
-        for (case, mask) in groups(medium << 1 | surface.front.select_int(1, 0), mask) {
+        for (case, mask) in groups(medium << 1 | surface.front_face.select_int(1, 0), mask) {
             let (medium, outside) = (case >> 1, self.leave(case >> 1, key));
             let sides = match case & 1 {
                 1 => [outside, self.enter(outside, key)],

@@ -136,7 +136,7 @@ impl<S: Simd> Queue<S> {
             let least = total.lanes().iter().sum::<f32>() / most as f32;
             for packet in packets.iter_mut() {
                 let chance = (packet.weight.max_element() / least).min(1.0);
-                packet.active &= packet.draw(u32::MAX).point()[0].lt(chance).bits();
+                packet.active &= packet.draw(u32::MAX).get_2d()[0].lt(chance).bits();
                 packet.weight = packet.weight / chance;
                 self.push(packet);
             }

@@ -1,6 +1,6 @@
 //! Where a pixel's samples lie. They are spread as the filter is, so each belongs to one pixel alone.
 
-use crate::math::random::point;
+use crate::math::random::sobol_2d;
 use crate::simd::U32;
 use crate::world::Filter;
 
@@ -44,7 +44,7 @@ impl Pattern {
         let offsets = [0, 1].map(|axis| {
             let (mut order, mut offsets) = ((0..samples).collect::<Vec<u32>>(), vec![0.0; samples as usize]);
             order.sort_by_cached_key(|&index| {
-                point::<f32>(U32::splat(0x5bd1_e995), U32::splat(index))[axis].0.to_bits()
+                sobol_2d::<f32>(U32::splat(0x5bd1_e995), U32::splat(index))[axis].0.to_bits()
             });
             // Each sample moves to the middle of its stratum, so any count is centred on the pixel.
             for (rank, index) in order.into_iter().enumerate() {

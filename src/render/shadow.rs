@@ -153,8 +153,8 @@ impl<S: Wide> Whitted<'_, S> {
             self.media.travel(&rays, hits.distance, active, &mut shadow.light, &mut shadow.medium);
             for (index, mask) in groups(hits.instance, active) {
                 let instance = &self.world.geometry.instances[index as usize];
-                let surface = SurfaceInteraction::at(instance, &rays, hits, mask, instance.is_detailed);
-                shadow.rays.origin = surface.below().select(mask, shadow.rays.origin);
+                let surface = SurfaceInteraction::at(instance, &rays, hits, mask, instance.needs_detail);
+                shadow.rays.origin = surface.offset_below().select(mask, shadow.rays.origin);
                 for (number, mask) in groups(surface.material, mask) {
                     let material = &self.world.materials[number as usize];
                     let site = material.site(instance, &surface, rays.direction, F32::zero(), mask);
@@ -169,7 +169,7 @@ impl<S: Wide> Whitted<'_, S> {
                             (through * crossing.overdue, mask.select_int(crossing.beyond, shadow.medium));
                     }
                     if let Some(opacity) = &material.opacity {
-                        let (onward, is_repeat) = surface.past_cut_out(instance, &rays);
+                        let (onward, is_repeat) = surface.cutout_origin(instance, &rays);
                         through = V3::from(1.0).lerp(through, opacity.number(site.as_ref()).masked(!is_repeat));
                         shadow.rays.origin = onward.select(mask, shadow.rays.origin);
                     }

@@ -41,7 +41,7 @@ impl<S: Wide> Whitted<'_, S> {
     #[inline(always)]
     fn probe(&mut self, exit: &Hit<S>, model: &Subsurface, draw: &Sampler<S>) {
         let (instance, frame) =
-            (&self.world.geometry.instances[exit.instance as usize], Frame::from_z(exit.surface.geometric));
+            (&self.world.geometry.instances[exit.instance as usize], Frame::from_z(exit.surface.geometric_normal));
         let (mut rays, mut reach) = aim(exit, model, &frame, draw);
         let mut mask = exit.mask & reach.gt(0.0);
         for _ in 0..MOST_CROSSINGS {
@@ -54,7 +54,7 @@ impl<S: Wide> Whitted<'_, S> {
             }
             // Light enters from the same side of the surface as the viewer is on.
             let met = SurfaceInteraction::at(instance, &rays, &hits[0], mask, false);
-            let agrees = met.front & exit.surface.front | !met.front & !exit.surface.front;
+            let agrees = met.front_face & exit.surface.front_face | !met.front_face & !exit.surface.front_face;
             let facing =
                 RayPacket { origin: met.point, direction: rays.direction.select(agrees, -rays.direction), ..rays };
             let surface = &SurfaceInteraction::at(
@@ -65,7 +65,8 @@ impl<S: Wide> Whitted<'_, S> {
                 false,
             );
             let packet = &Packet { sample: draw.sample * draw.count + draw.index, ..*exit.packet };
-            let weight = exit.weight * share(model, &frame, surface.point - exit.surface.point, surface.geometric);
+            let weight =
+                exit.weight * share(model, &frame, surface.point - exit.surface.point, surface.geometric_normal);
             let matters = weight.max_element().gt(self.world.settings.min_weight / draw.count as f32);
             let entry = Hit {
                 packet,
@@ -75,19 +76,20 @@ impl<S: Wide> Whitted<'_, S> {
                 mask: mask & matters & surface.material.eq(exit.material),
                 ..*exit
             };
-            let scatter = &model.entry(surface.smooth);
+            let scatter = &model.entry(surface.shading_normal);
             self.light(
                 &entry,
                 &Target {
                     point: surface.point,
-                    normal: surface.smooth,
+                    normal: surface.shading_normal,
                     scatter,
                     lobe: None,
                     has_diffuse: true,
                     is_corner: false,
                 },
             );
-            (rays.origin, rays.from_instance, rays.from_primitive) = (met.below(), hits[0].instance, hits[0].primitive);
+            (rays.origin, rays.from_instance, rays.from_primitive) =
+                (met.offset_below(), hits[0].instance, hits[0].primitive);
             reach = reach - hits[0].distance;
         }
     }
@@ -96,7 +98,7 @@ impl<S: Wide> Whitted<'_, S> {
 /// A probe, and its length: a chord of the sphere of reach, at a radius drawn from one channel's profile.
 #[inline(always)]
 fn aim<S: Wide>(exit: &Hit<S>, model: &Subsurface, frame: &Frame<S>, draw: &Sampler<S>) -> (RayPacket<S>, F32<S>) {
-    let ([pick, turn], farthest) = (draw.point(), REACH * model.distance.max_element());
+    let ([pick, turn], farthest) = (draw.get_2d(), REACH * model.distance.max_element());
     // One number picks the axis, then the channel, then the radius, which keeps all three stratified.
     let (is_first, is_last) = (pick.lt(0.25), pick.ge(0.5));
     let channel = (pick * is_last.select(2.0, 4.0)).fract() * 3.0;

@@ -10,7 +10,7 @@ use super::whitted::{Sum, Whitted};
 use super::{Request, adaptive};
 use crate::accel::NONE;
 use crate::geometry::RayPacket;
-use crate::math::random::{Sampler, hash, in_disk};
+use crate::math::random::{Sampler, concentric_disk, hash};
 use crate::picture::{Pass, Region};
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, kernel};
 
@@ -153,12 +153,13 @@ impl<'a, S: Wide> Painter<'a, S> {
         let center = [(pixel & 0xffff).to_float() + (0.5 - half[0]), (pixel >> 16).to_float() + (0.5 - half[1])];
         let (to_x, to_y, mut lens) = (1.0 / half[0], 1.0 / half[1], None);
         if world.camera.has_lens() && samples > 1 {
-            lens = Some(in_disk(Sampler { seed: seed + 1, sample, index: 0, count: 1 }.point()));
+            lens = Some(concentric_disk(Sampler { seed: seed + 1, sample, index: 0, count: 1 }.get_2d()));
         }
         let place = [(center[0] + offset[0]) * to_x, (center[1] + offset[1]) * to_y];
-        let (origin, direction, covered) = world.camera.rays([center[0] * to_x, center[1] * to_y], place, lens);
+        let (origin, direction, covered) =
+            world.camera.generate_rays([center[0] * to_x, center[1] * to_y], place, lens);
         // More samples each cover less of the pixel.
-        let (narrowing, [width, spread]) = (1.0 / (samples.min(64) as f32).sqrt(), world.camera.beam(size[1]));
+        let (narrowing, [width, spread]) = (1.0 / (samples.min(64) as f32).sqrt(), world.camera.ray_cone(size[1]));
         Packet {
             rays: RayPacket { origin, direction, from_instance: U32::splat(NONE), from_primitive: U32::splat(NONE) },
             weight: V3::from(1.0),

@@ -101,7 +101,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
             let (mut layers, most) = (0, MOST_BRANCHES * packets.len().max(4));
             self.depth = 0;
             self.media.reset();
-            self.tracer.forget();
+            self.tracer.clear_occluder_cache();
             while !packets.is_empty() {
                 self.shade_all(packets);
                 if self.depth == 0 && layers == 0 {
@@ -178,8 +178,13 @@ impl<'a, S: Wide> Whitted<'a, S> {
             }
             for (instance, mask) in groups(hits.instance, hits.found()) {
                 let placed = &world.geometry.instances[instance as usize];
-                let surface =
-                    &SurfaceInteraction::at(placed, &packet.rays, hits, mask, placed.is_detailed || self.log.is_some());
+                let surface = &SurfaceInteraction::at(
+                    placed,
+                    &packet.rays,
+                    hits,
+                    mask,
+                    placed.needs_detail || self.log.is_some(),
+                );
                 for (material, mask) in groups(surface.material, mask) {
                     self.shade(Hit { packet, index, mask, hits, instance, material, surface, weight, medium });
                 }
@@ -210,7 +215,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
         let direction = hit.packet.rays.direction;
         let site = material.site(instance, hit.surface, direction, hit.width(), hit.mask);
         if let Some(opacity) = &material.opacity {
-            let (onward, is_repeat) = hit.surface.past_cut_out(instance, &hit.packet.rays);
+            let (onward, is_repeat) = hit.surface.cutout_origin(instance, &hit.packet.rays);
             let mut opacity = opacity.number(site.as_ref()).masked(!is_repeat);
             if matches!(self.pass, Pass::Depth | Pass::Id) {
                 opacity = opacity.ge(0.5).select(1.0, 0.0);
@@ -236,7 +241,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
             }
             let mut emission = hit.weight * basics.emission;
             if material.is_lamp {
-                emission = emission.masked(hit.surface.front & (hit.packet.flags & GLOSSY).eq(0));
+                emission = emission.masked(hit.surface.front_face & (hit.packet.flags & GLOSSY).eq(0));
             }
             let ambient = hit.weight * basics.ambient;
             self.add(

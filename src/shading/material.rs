@@ -76,18 +76,18 @@ impl Material {
         view: V3<S>,
     ) -> ShadingContext<'a, S> {
         const LEAST_COSINE: f32 = 0.01;
-        let mut normal = surface.smooth;
+        let mut normal = surface.shading_normal;
         if let Some(site) = site.filter(|_| self.bump.is_some() || self.normal_map.is_some()) {
-            let mut outward = normal.select(surface.front, -normal);
+            let mut outward = normal.select(surface.front_face, -normal);
             if let Some(map) = &self.normal_map {
                 outward = map.apply(instance, site, outward);
             }
             if let Some(bump) = &self.bump {
                 outward = bump.apply(site, outward);
             }
-            normal = outward.select(surface.front, -outward).select(outward.dot(outward).gt(0.5), normal);
+            normal = outward.select(surface.front_face, -outward).select(outward.dot(outward).gt(0.5), normal);
         }
-        let shortfall = surface.geometric.dot(view).min(LEAST_COSINE) - normal.dot(view);
+        let shortfall = surface.geometric_normal.dot(view).min(LEAST_COSINE) - normal.dot(view);
         if shortfall.gt(0.0).any() {
             normal = (normal + view * shortfall).normalize().select(shortfall.gt(0.0), normal);
         }

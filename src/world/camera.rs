@@ -105,7 +105,7 @@ impl Camera {
     }
 
     /// The width of one row's beam at its start, and its angle, in a picture `height` rows high.
-    pub fn beam(&self, height: u32) -> [f32; 2] {
+    pub fn ray_cone(&self, height: u32) -> [f32; 2] {
         let whole = match self.projection {
             Projection::Perspective { reach, .. } => [0.0, 2.0 * reach.y],
             Projection::Orthographic { reach } => [2.0 * reach.y, 0.0],
@@ -118,7 +118,7 @@ impl Camera {
     /// The origin and direction for `place`, which runs from -1 to 1, rightwards and down, and the
     /// lanes that have a ray. `pixel` is the centre of its pixel, and `lens` a point of the unit disk.
     #[inline(always)]
-    pub fn rays<S: Simd>(
+    pub fn generate_rays<S: Simd>(
         &self,
         pixel: [F32<S>; 2],
         [x, y]: [F32<S>; 2],

@@ -54,7 +54,7 @@ impl Displacement {
         if meshes.displaced.insert(key) {
             meshes.displaced_triangles += mesh.data.triangles.len();
         }
-        if !mesh.tree.bounds.is_finite() {
+        if !mesh.blas.bounds.is_finite() {
             return Err(refuse("the displaced surface has no area".to_owned(), "give more `segments`"));
         }
         let is_mesh = object.kind() == "Mesh";
@@ -70,7 +70,7 @@ impl Displacement {
             }
             Body::Mesh { mesh, normals, .. } => {
                 let mut tessellation = Tessellation::of_mesh(&mesh.data, normals);
-                tessellation.subdivide(mesh.tree.bounds.size().max_element() / self.segments as f32, most)?;
+                tessellation.subdivide(mesh.blas.bounds.size().max_element() / self.segments as f32, most)?;
                 (tessellation, mesh.data.materials.clone())
             }
         };
@@ -78,7 +78,7 @@ impl Displacement {
             let height = self.relief.height.number::<f32>(Some(&TextureContext::of_vertex(instance, vertex)))
                 * self.relief.scale;
             let offset = instance
-                .vector_to_body(instance.normal_to_world::<f32>(vertex.normal.into()).normalize() * height)
+                .vector_to_object(instance.normal_to_world::<f32>(vertex.normal.into()).normalize() * height)
                 .lane(0);
             if offset.abs().cmplt(Vec3::splat(limits::MAGNITUDE as f32)).all() { offset } else { Vec3::ZERO }
         };

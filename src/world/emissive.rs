@@ -6,7 +6,7 @@ use crate::geometry::shapes::{Shape, UnitShape};
 use crate::geometry::tessellate::{Tessellation, Vertex};
 use crate::geometry::{Body, Instance};
 use crate::limits;
-use crate::math::random::{hash, point};
+use crate::math::random::{hash, sobol_2d};
 use crate::shading::Material;
 use crate::shading::brdf::ShadingContext;
 use crate::shading::light::emissive::EmissiveTriangle;
@@ -104,7 +104,7 @@ fn pieces(triangle: Triangle, cuts: u32) -> impl Iterator<Item = Triangle> {
 fn radiance(instance: &Instance, material: &Material, piece: &Triangle, seed: u32) -> Vec3 {
     let (looks, mut sum) = (if material.needs_detail { LOOKS } else { 1 }, Vec3::ZERO);
     for look in 0..looks {
-        let [reach, turn] = point::<f32>(hash(U32::splat(seed)), U32::splat(look)).map(|share| share.0);
+        let [reach, turn] = sobol_2d::<f32>(hash(U32::splat(seed)), U32::splat(look)).map(|share| share.0);
         let vertex = within(piece, reach.sqrt() * turn, reach.sqrt() * (1.0 - turn));
         let site = Some(&TextureContext::of_vertex(instance, &vertex));
         let opacity = material.opacity.as_ref().map_or(1.0, |opacity| opacity.number::<f32>(site).0);

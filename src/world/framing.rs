@@ -36,7 +36,7 @@ fn outline(instances: &[Instance], mut visit: impl FnMut(Vec3)) {
     for instance in instances.iter().filter(|instance| instance.bounds.is_finite()) {
         match &instance.body {
             Body::Mesh { mesh, .. } if instances.len() <= 16 => {
-                let used = mesh.tree.bounds;
+                let used = mesh.blas.bounds;
                 for position in mesh.data.positions.iter().filter(|at| at.clamp(used.min, used.max) == **at) {
                     visit(instance.to_world * *position + instance.origin);
                 }
@@ -110,9 +110,12 @@ pub fn warn_if_out_of_view(world: &World, scene: &Fields) {
     let may_be_seen = |instance: &Instance| match &instance.body {
         Body::Shape(shape) if !instance.bounds.is_finite() => {
             [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]].iter().any(|corner| {
-                let (origin, direction, _) = camera.rays::<f32>(corner.map(F32), corner.map(F32), None);
+                let (origin, direction, _) = camera.generate_rays::<f32>(corner.map(F32), corner.map(F32), None);
                 shape
-                    .intersect(instance.vector_to_body(origin - instance.origin), instance.vector_to_body(direction))
+                    .intersect(
+                        instance.vector_to_object(origin - instance.origin),
+                        instance.vector_to_object(direction),
+                    )
                     .0
                     .0
                     .is_finite()

@@ -61,7 +61,7 @@ impl<'a> Meshes<'a> {
             fields.load(fields.main("file"), self.assets, |path| Ok((path.to_owned(), self.load(path)?)))?;
         mesh.data.warnings.iter().for_each(|warning| fields.report.add(warning.clone()));
         if let Some(fit) = fit {
-            let (min, max) = (mesh.tree.bounds.min.as_dvec3(), mesh.tree.bounds.max.as_dvec3());
+            let (min, max) = (mesh.blas.bounds.min.as_dvec3(), mesh.blas.bounds.max.as_dvec3());
             let (scale, foot) = (fit / (max - min).max_element(), min.midpoint(max).with_y(min.y));
             *placement = DAffine3::from_mat3_translation(DMat3::from_diagonal(DVec3::splat(scale)), -foot * scale);
         }
@@ -110,7 +110,7 @@ impl<'a> Meshes<'a> {
                     "export it again with its faces; if it is tiny beside its coordinates, move it to the origin first",
                 )
             };
-            mesh.tree.bounds.is_finite().then_some(mesh).ok_or_else(empty)
+            mesh.blas.bounds.is_finite().then_some(mesh).ok_or_else(empty)
         });
         self.files.entry(path.to_owned()).or_insert(loaded).clone()
     }

@@ -94,14 +94,14 @@ impl<'a> Objects<'a> {
         } else if let Some(mut instance) = self.instance(&fields, &own) {
             let used = || instance.materials.iter().map(|&index| &self.materials.list[index as usize]);
             let is_clear = used().any(|material| material.interior.is_some());
-            (instance.is_detailed, instance.casts_shadow) =
+            (instance.needs_detail, instance.casts_shadow) =
                 (used().any(|material| material.needs_detail), own.casts_shadow);
             let is_cut_out = used().any(|material| material.opacity.is_some());
             warn_of_lost_relief(&fields, &instance, used());
             if is_clear {
-                instance.make_clear();
+                instance.prepare_for_refraction();
             } else if is_cut_out {
-                instance.make_cut_out();
+                instance.prepare_for_cutout();
             }
             let file = node
                 .field("file")

@@ -72,8 +72,9 @@ impl LightSource for Flat {
 
     #[inline(always)]
     fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
-        let [a, b] = draw.point();
-        let [x, y] = if self.is_round { crate::math::random::in_disk([a, b]) } else { [2.0 * a - 1.0, 2.0 * b - 1.0] };
+        let [a, b] = draw.get_2d();
+        let [x, y] =
+            if self.is_round { crate::math::random::concentric_disk([a, b]) } else { [2.0 * a - 1.0, 2.0 * b - 1.0] };
         let (direction, distance) =
             toward(point - self.center, V3::splat(self.axes[0]) * x + V3::splat(self.axes[1]) * y);
         self.arrival(direction, distance, distance.gt(0.0))
@@ -139,7 +140,7 @@ impl LightSource for Sphere {
 
     #[inline(always)]
     fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
-        let (cone, [u, turn]) = (self.cone(point), draw.point());
+        let (cone, [u, turn]) = (self.cone(point), draw.get_2d());
         let (drop, (sin, cos)) = (u * cone.2, turn.sin_cos_turns());
         let out = (drop * (2.0 - drop)).sqrt();
         self.arrival(Frame::from_z(cone.0).to_world(V3([out * cos, out * sin, 1.0 - drop])), cone, f32::INFINITY)

@@ -60,15 +60,15 @@ impl LightSource for Emissive {
 
     #[inline(always)]
     fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
-        let [pick, along] = draw.point();
-        let (triangle, rest) = self.by_power.draw(U32::splat(0), pick);
+        let [pick, along] = draw.get_2d();
+        let (triangle, rest) = self.by_power.sample(U32::splat(0), pick);
         let mut rows = [V3::zero(); 5];
         for (at, row) in (0..).zip(&mut rows) {
             *row = V3::gather(&self.triangles, triangle * 5 + at);
         }
         let [a, b, c, radiance, area] = rows;
         let (direction, distance) = toward(point, a.lerp(b.lerp(c, along), rest.sqrt()));
-        let density = self.by_power.chance(U32::splat(0), triangle) * distance * distance / direction.dot(area).abs();
+        let density = self.by_power.pmf(U32::splat(0), triangle) * distance * distance / direction.dot(area).abs();
         // The shadow ray stops short of the surface that it is aimed at.
         let distance = (distance * 0.999
             - F32::gather(&self.clearances, triangle) / direction.dot(area.normalize_any_scale()).abs())

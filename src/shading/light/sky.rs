@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::{LightContext, LightSample, LightSource, Samples};
 use crate::description::Fields;
 use crate::math::color::LUMINANCE;
-use crate::math::random::{Sampler, in_disk};
+use crate::math::random::{Sampler, concentric_disk};
 use crate::math::{PiecewiseConstant, harmonics};
 use crate::shading::environment::{Environment, panorama_direction, panorama_place};
 use crate::simd::{F32, Frame, Mask, Simd, U32, V3};
@@ -115,7 +115,7 @@ impl Sky {
             let (row, column) =
                 ((down.clamp(0.0, 0.999_999) * ROWS as f32).floor(), across.clamp(0.0, 0.999_999) * COLUMNS as f32);
             let (top, bottom) = row_ends(row);
-            let chance = rows.chance(U32::splat(0), row.to_int()) * cells.chance(row.to_int(), column.to_int());
+            let chance = rows.pmf(U32::splat(0), row.to_int()) * cells.pmf(row.to_int(), column.to_int());
             density = 0.5 * (density + chance / ((top - bottom) * (TAU / COLUMNS as f32)));
         }
         let factor = self.environment.radiance(direction, BLUR.into(), direction.dot(normal).gt(0.0));
@@ -133,18 +133,18 @@ impl LightSource for Sky {
     /// As the cosine; or by turns as the cosine and as the peaks.
     #[inline(always)]
     fn arrive<S: Simd>(&self, _: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
-        let halved = Sampler { index: draw.index / 2, count: draw.count / 2, ..draw.branch(draw.index % 2) };
-        let random = if self.peaks().is_some() { halved.point() } else { draw.point() };
+        let halved = Sampler { index: draw.index / 2, count: draw.count / 2, ..draw.fork(draw.index % 2) };
+        let random = if self.peaks().is_some() { halved.get_2d() } else { draw.get_2d() };
         let direction = match self.peaks() {
             Some([rows, cells]) if draw.index % 2 == 1 => {
-                let (row, down) = rows.draw(U32::splat(0), random[0]);
-                let ((column, across), (top, bottom)) = (cells.draw(row, random[1]), row_ends(row.to_float()));
+                let (row, down) = rows.sample(U32::splat(0), random[0]);
+                let ((column, across), (top, bottom)) = (cells.sample(row, random[1]), row_ends(row.to_float()));
                 let [cos, sin, y] =
                     V3::on_sphere(top.lerp(bottom, down), (column.to_float() + across) / COLUMNS as f32).0;
                 V3([-sin, y, cos])
             }
             _ => {
-                let [x, y] = in_disk(random);
+                let [x, y] = concentric_disk(random);
                 Frame::from_z(normal).to_world(V3([x, y, (1.0 - x * x - y * y).max(1e-6).sqrt()]))
             }
         };

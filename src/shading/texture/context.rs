@@ -42,13 +42,18 @@ impl<S: Simd> TextureContext<S> {
     ) -> Option<Self> {
         let detail = surface.detail.as_ref()?;
         Some(kernel!(S, {
-            let (normal, chart) = (surface.geometric, &detail.chart);
+            let (normal, chart) = (surface.geometric_normal, &detail.uv);
             let frame = Frame::from_zx(normal, direction);
             let stretch = 1.0 / direction.dot(normal).abs().max(1e-3);
             let area = chart.dpdu.cross(chart.dpdv).dot(normal);
             let inverse = (1.0 / area).masked(area.abs().gt(1e-36));
             let gradients = [chart.dpdv.cross(normal) * inverse, normal.cross(chart.dpdu) * inverse];
-            let mut site = Self::exact(instance, detail, surface.smooth.select(surface.front, -surface.smooth), mask);
+            let mut site = Self::exact(
+                instance,
+                detail,
+                surface.shading_normal.select(surface.front_face, -surface.shading_normal),
+                mask,
+            );
             for (axis, world) in site.axes.iter_mut().zip([frame.tangent * (width * stretch), frame.bitangent * width])
             {
                 *axis = Axis {
@@ -66,14 +71,14 @@ impl<S: Simd> TextureContext<S> {
     fn exact(instance: &Instance, detail: &SurfaceDetail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
         let repeats = match &instance.body {
             Body::Mesh { mesh, .. } => {
-                1.0 / (mesh.tree.bounds.size().max_element() * instance.placement.matrix3.x_axis.length())
+                1.0 / (mesh.blas.bounds.size().max_element() * instance.placement.matrix3.x_axis.length())
             }
             Body::Shape(_) => 1.0,
         };
         let normal = outward.transformed(&instance.normal_to_texture).normalize();
         Self {
             mask,
-            chart: detail.chart,
+            chart: detail.uv,
             has_uv: detail.has_uv,
             repeats,
             solid: detail.solid,
@@ -87,7 +92,7 @@ impl<S: Simd> TextureContext<S> {
     pub fn of_vertex(instance: &Instance, vertex: &Vertex) -> Self {
         let (flat, has_uv) = (Self::flat(vertex.uv.x, vertex.uv.y), Mask::splat(!vertex.uv.is_nan()));
         let solid = instance.placement.transform_point3(vertex.position).into();
-        let detail = SurfaceDetail { chart: flat.chart, has_uv, solid, color: vertex.color.into() };
+        let detail = SurfaceDetail { uv: flat.chart, has_uv, solid, color: vertex.color.into() };
         Self::exact(instance, &detail, instance.normal_to_world(vertex.normal.into()), flat.mask)
     }
 

@@ -126,7 +126,7 @@ fn uv_sizes(mesh: &Mesh) -> Vec<f64> {
             (mesh.data.corners(triangle).map(|at| at.as_dvec3()), &mut areas[mesh.data.material(triangle) as usize]);
         *sums = [sums[0] + (b - a).cross(c - a).length(), sums[1] + f64::from((q - p).perp_dot(r - p).abs())];
     }
-    let projected = f64::from(mesh.tree.bounds.size().max_element());
+    let projected = f64::from(mesh.blas.bounds.size().max_element());
     areas
         .iter()
         .map(|[surface, chart]| Some((surface / chart).sqrt()).filter(|size| size.is_finite()).unwrap_or(projected))
