@@ -38,7 +38,7 @@ impl<S: Wide> Facet<S> {
     #[inline(always)]
     fn unblocked(&self, direction: V3<S>, side: f32) -> F32<S> {
         match &self.frost {
-            Some((facets, frame)) => facets.visible(frame.to_local(direction) * side),
+            Some((facets, frame)) => facets.g1(frame.to_local(direction) * side),
             None => F32::one(),
         }
     }
@@ -106,8 +106,8 @@ impl<S: Wide> Whitted<'_, S> {
         kernel!(S, {
             let (mut hit, mut facet) = (*hit, Facet { normal: shade.normal, frost: None });
             let (mut reflected, mut split, mut spread) = (basics.mirror.unwrap_or(V3::zero()), None, hit.packet.spread);
-            if let Some(clear) = basics.clear {
-                if let Some(alpha) = basics.frost {
+            if let Some(clear) = basics.transmission {
+                if let Some(alpha) = basics.transmission_roughness {
                     let (facets, frame) = (Microfacets::ggx(alpha), Frame::from_z(shade.normal));
                     let normal =
                         frame.to_world(facets.sample(frame.to_local(shade.view), hit.packet.draw(FROST).get_2d()));

@@ -54,18 +54,18 @@ const FIRST_LIGHT: u32 = 4;
 impl<S: Wide> Whitted<'_, S> {
     #[inline(always)]
     pub fn sample_lobe(&self, hit: &Hit<S>, shade: &ShadingContext<S>, scatter: &dyn Bsdf<S>) -> Option<Lobe<S>> {
-        if scatter.basics().gloss == Gloss::None {
+        if scatter.terms().gloss == Gloss::None {
             return None;
         }
         let direction = scatter.sample(&hit.packet.draw(LOBE).get_2d());
-        let (density, value) = (scatter.density(&direction), scatter.lit(&direction).specular);
+        let (density, value) = (scatter.pdf(&direction), scatter.eval(&direction).specular);
         Some(Lobe { direction, density, value, mask: hit.mask & direction.dot(shade.normal).gt(0.0) & density.gt(0.0) })
     }
 
     /// Sends a ray along the lobe's direction, to reflect the scene.
     #[inline(always)]
     pub fn follow_lobe(&mut self, hit: &Hit<S>, shade: &ShadingContext<S>, scatter: &dyn Bsdf<S>, lobe: &Lobe<S>) {
-        if scatter.basics().gloss != Gloss::Reflection {
+        if scatter.terms().gloss != Gloss::Reflection {
             return;
         }
         kernel!(S, {
@@ -74,8 +74,8 @@ impl<S: Wide> Whitted<'_, S> {
             ray.spread += (1.0 / (lobe.density * self.samples as f32)).sqrt().min(1.0);
             ray.flags = ray.flags | GLOSSY;
             if let Some(index) = self.sun_finder.filter(|_| hit.surface.corners.is_none())
-                && let Some(LightSample { density: Some(density), .. }) =
-                    self.world.lights[index].meet(hit.surface.point, shade.normal, lobe.direction)
+                && let Some(LightSample { pdf: Some(density), .. }) =
+                    self.world.lights[index].eval(hit.surface.point, shade.normal, lobe.direction)
             {
                 ray.sky_share = lobe.density / (lobe.density + density * self.light_samples[index] as f32);
             }
@@ -99,7 +99,7 @@ impl<S: Wide> Whitted<'_, S> {
                 let is_parallel = hit.packet.spread.le(0.0);
                 let view = shade.view.select(is_parallel, (hit.packet.rays.origin - point).normalize());
                 let shade = ShadingContext { normal: corners.normals[corner], view, ..*shade };
-                model.with(&shade, &mut |scatter| {
+                model.with_bsdf(&shade, &mut |scatter| {
                     let target =
                         Target { point, normal: shade.normal, scatter, lobe: None, has_diffuse: true, is_corner: true };
                     self.light(&hit, &target);
@@ -112,7 +112,7 @@ impl<S: Wide> Whitted<'_, S> {
         kernel!(S, {
             for (index, light) in self.world.lights.iter().enumerate() {
                 if self.light_samples[index] == 0 {
-                    self.bathe(hit, target, index);
+                    self.sh_irradiance(hit, target, index);
                     continue;
                 }
                 let specular = self.specular_color(target, index);
@@ -135,7 +135,7 @@ impl<S: Wide> Whitted<'_, S> {
     /// The colour of a light's highlight. It is black where a reflected ray shows the same light.
     #[inline(always)]
     fn specular_color(&self, target: &Target<S>, index: usize) -> Vec3 {
-        let (light, basics) = (&self.world.lights[index], target.scatter.basics());
+        let (light, basics) = (&self.world.lights[index], target.scatter.terms());
         let reflects = basics.gloss == Gloss::Reflection;
         match light.emitter {
             Emitter::Environment(_) => {
@@ -154,22 +154,22 @@ impl<S: Wide> Whitted<'_, S> {
     #[inline(always)]
     fn sample_light(&mut self, hit: &Hit<S>, target: &Target<S>, index: usize, specular: Vec3, draw: &Sampler<S>) {
         let light = &self.world.lights[index];
-        let mut arrival = light.arrive(target.point, target.normal, draw);
+        let mut arrival = light.sample(target.point, target.normal, draw);
         let mut mask = hit.mask & target.normal.dot(arrival.direction).gt(0.0);
         if !target.is_corner {
             mask &= hit.surface.shading_normal.dot(arrival.direction).gt(0.0);
         }
         let mut lit = BsdfValue { diffuse: V3::zero(), specular: V3::zero() };
         if mask.any() {
-            lit = target.scatter.lit(&arrival.direction);
-            let (mut diffuse_share, mut specular_share) = (arrival.factor, arrival.factor);
-            if let Some(density) = arrival.density {
+            lit = target.scatter.eval(&arrival.direction);
+            let (mut diffuse_share, mut specular_share) = (arrival.scale, arrival.scale);
+            if let Some(density) = arrival.pdf {
                 let (ours, mut theirs) = (density * self.light_samples[index] as f32, F32::zero());
                 if target.lobe.is_some() && specular != Vec3::ZERO && !matches!(light.emitter, Emitter::Emissive(_)) {
-                    theirs = target.scatter.density(&arrival.direction);
+                    theirs = target.scatter.pdf(&arrival.direction);
                 }
                 (diffuse_share, specular_share) =
-                    (arrival.factor * (FRAC_1_PI / ours), arrival.factor * (FRAC_1_PI / (ours + theirs)));
+                    (arrival.scale * (FRAC_1_PI / ours), arrival.scale * (FRAC_1_PI / (ours + theirs)));
             }
             let color = if target.has_diffuse { light.color } else { Vec3::ZERO };
             lit = BsdfValue {
@@ -184,7 +184,7 @@ impl<S: Wide> Whitted<'_, S> {
             );
         }
         if target.is_corner {
-            arrival = light.arrive(hit.surface.point, target.normal, draw);
+            arrival = light.sample(hit.surface.point, target.normal, draw);
             // Past the terminator the mesh would shadow itself, which Gouraud's method knows nothing of.
             arrival.distance = arrival.distance.masked(hit.surface.shading_normal.dot(arrival.direction).gt(0.0));
         }
@@ -194,15 +194,15 @@ impl<S: Wide> Whitted<'_, S> {
     #[inline(always)]
     fn meet_light(&mut self, hit: &Hit<S>, target: &Target<S>, index: usize, lobe: &Lobe<S>) {
         let light = &self.world.lights[index];
-        let Some(arrival @ LightSample { density: Some(density), .. }) =
-            light.meet(target.point, target.normal, lobe.direction)
+        let Some(arrival @ LightSample { pdf: Some(density), .. }) =
+            light.eval(target.point, target.normal, lobe.direction)
         else {
             return;
         };
-        let specular = lobe.value * arrival.factor * light.color
+        let specular = lobe.value * arrival.scale * light.color
             / (PI * (lobe.density + density * self.light_samples[index] as f32));
         let mask =
-            lobe.mask & arrival.factor.max_element().gt(0.0) & hit.surface.shading_normal.dot(lobe.direction).gt(0.0);
+            lobe.mask & arrival.scale.max_element().gt(0.0) & hit.surface.shading_normal.dot(lobe.direction).gt(0.0);
         if let Some(log) = &mut self.log {
             let lit = &BsdfValue { diffuse: V3::zero(), specular };
             log.light(hit, &LitSample { index, arrival: None, scatter: target.scatter, lit, lanes: mask.bits() });
@@ -211,10 +211,10 @@ impl<S: Wide> Whitted<'_, S> {
     }
 
     #[inline(always)]
-    fn bathe(&mut self, hit: &Hit<S>, target: &Target<S>, index: usize) {
+    fn sh_irradiance(&mut self, hit: &Hit<S>, target: &Target<S>, index: usize) {
         let light = &self.world.lights[index];
-        let Some(shown) = light.bathe(target.normal).filter(|_| target.has_diffuse) else { return };
-        let lit = &BsdfValue { diffuse: shown * target.scatter.basics().matte * light.color, specular: V3::zero() };
+        let Some(shown) = light.sh_irradiance(target.normal).filter(|_| target.has_diffuse) else { return };
+        let lit = &BsdfValue { diffuse: shown * target.scatter.terms().diffuse * light.color, specular: V3::zero() };
         self.add(hit.index, hit.weight * lit.diffuse, hit.mask);
         if let Some(log) = &mut self.log {
             log.light(hit, &LitSample { index, arrival: None, scatter: target.scatter, lit, lanes: hit.mask.bits() });

@@ -182,11 +182,11 @@ impl Log {
 
     #[cold]
     pub(super) fn light<S: Wide>(&mut self, hit: &Hit<S>, sample: &LitSample<S>) {
-        let exact = sample.arrival.filter(|arrival| arrival.density.is_none());
+        let exact = sample.arrival.filter(|arrival| arrival.pdf.is_none());
         let factors = exact.map(|arrival| sample.scatter.factors(&arrival.direction)).unwrap_or_default();
         for lane in set_bits(hit.mask.bits()) {
             let Some(note) = self.light_note(&hit.packet.seed, lane, sample.index) else { continue };
-            note.attenuation = exact.map(|arrival| arrival.factor.lane(lane).x);
+            note.attenuation = exact.map(|arrival| arrival.scale.lane(lane).x);
             if sample.lanes >> lane & 1 == 1 {
                 note.faces = true;
                 note.factors.extend(factors.iter().map(|(name, value)| (*name, value.lane(lane).to_array())));

@@ -15,7 +15,7 @@ impl<S: Wide> Whitted<'_, S> {
                 Pass::Normal => shade.normal,
                 Pass::ViewNormal => V3([shade.normal.dot(right), shade.normal.dot(up), -shade.normal.dot(forward)]),
                 Pass::Id => V3::from((hit.instance + 1) as f32),
-                Pass::Albedo | Pass::Color => (basics.color + basics.clear.unwrap_or(V3::zero())).min(1.0),
+                Pass::Albedo | Pass::Color => (basics.albedo + basics.transmission.unwrap_or(V3::zero())).min(1.0),
             };
             self.add(hit.index, hit.weight * value, hit.mask);
         })

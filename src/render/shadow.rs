@@ -157,11 +157,13 @@ impl<S: Wide> Whitted<'_, S> {
                 shadow.rays.origin = surface.offset_below().select(mask, shadow.rays.origin);
                 for (number, mask) in groups(surface.material, mask) {
                     let material = &self.world.materials[number as usize];
-                    let site = material.site(instance, &surface, rays.direction, F32::zero(), mask);
+                    let site = material.texture_context(instance, &surface, rays.direction, F32::zero(), mask);
                     let mut through = V3::zero();
                     if let Some(interior) = material.interior {
-                        let shade = material.shade(instance, &surface, site.as_ref(), -rays.direction);
-                        material.model.with(&shade, &mut |scatter| through = scatter.basics().clear.unwrap_or(through));
+                        let shade = material.shading_context(instance, &surface, site.as_ref(), -rays.direction);
+                        material.model.with_bsdf(&shade, &mut |scatter| {
+                            through = scatter.terms().transmission.unwrap_or(through)
+                        });
                         through = through
                             * (1.0 - fresnel::dielectric(shade.normal.dot(shade.view), (1.0 / interior.ior).into()).0);
                         let crossing = self.media.cross(&rays, hits, (index, number), &surface, shadow.medium, mask);

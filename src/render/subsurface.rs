@@ -30,8 +30,8 @@ impl<S: Wide> Whitted<'_, S> {
     ) {
         kernel!(S, {
             self.light(hit, &Target { has_diffuse: false, ..Target::new(hit, shade, scatter, lobe) });
-            let count = model.samples.among(self.samples);
-            let exit = Hit { weight: hit.weight * scatter.basics().matte * (1.0 / count as f32), ..*hit };
+            let count = model.samples.per_camera_sample(self.samples);
+            let exit = Hit { weight: hit.weight * scatter.terms().diffuse * (1.0 / count as f32), ..*hit };
             for index in 0..count {
                 self.probe(&exit, model, &Sampler { index, count, ..hit.packet.draw(PROBE) });
             }
@@ -76,7 +76,7 @@ impl<S: Wide> Whitted<'_, S> {
                 mask: mask & matters & surface.material.eq(exit.material),
                 ..*exit
             };
-            let scatter = &model.entry(surface.shading_normal);
+            let scatter = &model.entry_bsdf(surface.shading_normal);
             self.light(
                 &entry,
                 &Target {
@@ -103,7 +103,7 @@ fn aim<S: Wide>(exit: &Hit<S>, model: &Subsurface, frame: &Frame<S>, draw: &Samp
     let (is_first, is_last) = (pick.lt(0.25), pick.ge(0.5));
     let channel = (pick * is_last.select(2.0, 4.0)).fract() * 3.0;
     let distance = channel.lt(1.0).select(model.distance.x, channel.lt(2.0).select(model.distance.y, model.distance.z));
-    let (radius, (sin, cos)) = (distance * Subsurface::radius(channel.fract()), turn.sin_cos_turns());
+    let (radius, (sin, cos)) = (distance * Subsurface::sample_radius(channel.fract()), turn.sin_cos_turns());
     let half: F32<S> = (farthest * farthest - radius * radius).max(0.0).sqrt();
     let (a, b, is_second): (_, _, Mask<S>) = (radius * cos, radius * sin, !is_first & !is_last);
     let start = V3([half, a, b]).select(is_first, V3([b, half, a]).select(is_second, V3([a, b, half])));

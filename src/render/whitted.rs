@@ -87,7 +87,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
             deeper: Queue::new(),
             onward: Queue::new(),
             sun_finder: world.lights.iter().position(|light| light.finds_sun()),
-            light_samples: world.lights.iter().map(|light| light.samples(request.samples())).collect(),
+            light_samples: world.lights.iter().map(|light| light.sample_count(request.samples())).collect(),
             log: None,
             rays: 0,
             hits: Vec::new(),
@@ -213,7 +213,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
         let (instance, material) =
             (&self.world.geometry.instances[hit.instance as usize], &self.world.materials[hit.material as usize]);
         let direction = hit.packet.rays.direction;
-        let site = material.site(instance, hit.surface, direction, hit.width(), hit.mask);
+        let site = material.texture_context(instance, hit.surface, direction, hit.width(), hit.mask);
         if let Some(opacity) = &material.opacity {
             let (onward, is_repeat) = hit.surface.cutout_origin(instance, &hit.packet.rays);
             let mut opacity = opacity.number(site.as_ref()).masked(!is_repeat);
@@ -226,16 +226,16 @@ impl<'a, S: Wide> Whitted<'a, S> {
                 return;
             }
         }
-        let mut shade = material.shade(instance, hit.surface, site.as_ref(), -direction);
+        let mut shade = material.shading_context(instance, hit.surface, site.as_ref(), -direction);
         let is_blurred = hit.mask & !(hit.packet.flags & GLOSSY).eq(0);
-        shade.blur = is_blurred.any().then_some((3.0 * hit.packet.spread).min(0.6).masked(is_blurred));
-        material.model.with(&shade, &mut |scatter| self.respond(&hit, material, &shade, scatter));
+        shade.regularization = is_blurred.any().then_some((3.0 * hit.packet.spread).min(0.6).masked(is_blurred));
+        material.model.with_bsdf(&shade, &mut |scatter| self.respond(&hit, material, &shade, scatter));
     }
 
     /// Adds what the surface gives off and reflects of the lights, and sends rays on.
     fn respond(&mut self, hit: &Hit<S>, material: &Material, shade: &ShadingContext<S>, scatter: &dyn Bsdf<S>) {
         kernel!(S, {
-            let basics = scatter.basics();
+            let basics = scatter.terms();
             if self.pass != Pass::Color {
                 return self.add_pass(hit, shade, basics);
             }
@@ -266,7 +266,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
                     self.follow_lobe(hit, shade, scatter, lobe);
                 }
             }
-            if basics.mirror.is_some() || basics.clear.is_some() {
+            if basics.mirror.is_some() || basics.transmission.is_some() {
                 self.bounce(hit, shade, basics);
             }
         })

@@ -55,7 +55,7 @@ impl Material {
 
     /// Where its textures are looked up, for a ray `width` across. Nothing if it has no need of that.
     #[inline(always)]
-    pub fn site<S: Simd>(
+    pub fn texture_context<S: Simd>(
         &self,
         instance: &Instance,
         surface: &SurfaceInteraction<S>,
@@ -68,7 +68,7 @@ impl Material {
 
     /// The surface as the model sees it from `view`: with its relief, and never facing away.
     #[inline(always)]
-    pub fn shade<'a, S: Simd>(
+    pub fn shading_context<'a, S: Simd>(
         &self,
         instance: &Instance,
         surface: &SurfaceInteraction<S>,
@@ -91,6 +91,6 @@ impl Material {
         if shortfall.gt(0.0).any() {
             normal = (normal + view * shortfall).normalize().select(shortfall.gt(0.0), normal);
         }
-        ShadingContext { normal, view, site, blur: None }
+        ShadingContext { normal, view, texture: site, regularization: None }
     }
 }

@@ -48,7 +48,7 @@ impl<S: Simd> Microfacets<S> {
 
     /// Smith's G1: the share of the facets turned to `direction` that it sees.
     #[inline(always)]
-    pub fn visible(&self, direction: V3<S>) -> F32<S> {
+    pub fn g1(&self, direction: V3<S>) -> F32<S> {
         let ([x, y, z], [ax, ay]) = (direction.0, self.alpha);
         let (z, rise) = (z.max(0.0), ((x * ax).square() + (y * ay).square()).sqrt());
         match self.distribution {
@@ -67,7 +67,7 @@ impl<S: Simd> Microfacets<S> {
     #[inline(always)]
     pub fn masking(&self, masking: Masking, light: V3<S>, view: V3<S>, half: V3<S>) -> F32<S> {
         match masking {
-            Masking::Smith => self.visible(light) * self.visible(view),
+            Masking::Smith => self.g1(light) * self.g1(view),
             Masking::Schlick => {
                 let k = (self.alpha[0] * self.alpha[1] * FRAC_2_PI).sqrt();
                 light.z() * view.z() / ((light.z() * (1.0 - k) + k) * (view.z() * (1.0 - k) + k))
@@ -105,7 +105,7 @@ impl<S: Simd> Microfacets<S> {
     #[inline(always)]
     pub fn reflection_density(&self, view: V3<S>, half: V3<S>) -> F32<S> {
         let of_half = match self.distribution {
-            Distribution::Ggx => return self.density(half) * self.visible(view) / (4.0 * view.z()),
+            Distribution::Ggx => return self.density(half) * self.g1(view) / (4.0 * view.z()),
             Distribution::Gaussian => {
                 let (angle, alpha) = (polar_angle(half).max(1e-6), self.alpha[0]);
                 (-(angle / alpha).square()).exp() * angle

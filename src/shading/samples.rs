@@ -11,7 +11,7 @@ impl Samples {
     }
 
     /// By default, enough to make 64 for each pixel, but at most 16.
-    pub fn among(self, pixel_samples: u32) -> u32 {
+    pub fn per_camera_sample(self, pixel_samples: u32) -> u32 {
         self.0.unwrap_or(64u32.div_ceil(pixel_samples).min(16))
     }
 }

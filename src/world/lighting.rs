@@ -36,9 +36,9 @@ fn rig(camera: &Camera, has_sky: bool) -> Vec<Node> {
 pub fn warn_if_dark(world: &World, scene: &Fields) {
     let has_sky = world.environment.constant() != Some(Vec3::ZERO);
     let shines = |material: &Material| {
-        let shows_sky = Specimen(&material.model).seen_from(Vec3::Z, |scatter| {
-            let basics = scatter.basics();
-            basics.mirror.is_some() || basics.clear.is_some() || basics.gloss == Gloss::Reflection
+        let shows_sky = Specimen(&material.model).seen_from(Vec3::Z, |bsdf| {
+            let terms = bsdf.terms();
+            terms.mirror.is_some() || terms.transmission.is_some() || terms.gloss == Gloss::Reflection
         });
         material.model.emission().is_some() || has_sky && shows_sky
     };

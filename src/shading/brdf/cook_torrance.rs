@@ -60,10 +60,10 @@ impl CookTorrance {
 
     #[inline(always)]
     pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
-        let site = shade.site;
+        let site = shade.texture;
         let mut lobes =
             self.coat.over(shade, self.color.color(site), self.metallic.number(site), self.ior.number(site));
-        lobes.basics.emission = self.emission.color(site);
+        lobes.terms.emission = self.emission.color(site);
         lobes
     }
 }
@@ -81,18 +81,18 @@ impl Coat {
         let facing = V3::from(((ior - 1.0) / (ior + 1.0)).square()).lerp(color, metallic);
         let view = frame.to_local(shade.view);
         let view = V3([view.x(), view.y(), view.z().max(1e-6)]);
-        let (mut basics, toward_viewer) =
-            (BsdfTerms::matte(color * (1.0 - metallic), self.gloss), self.fresnel.at(view.z(), facing, ior));
-        basics.color = color;
+        let (mut terms, toward_viewer) =
+            (BsdfTerms::lambertian(color * (1.0 - metallic), self.gloss), self.fresnel.at(view.z(), facing, ior));
+        terms.albedo = color;
         if self.conserves_energy {
-            basics.matte = basics.matte * (V3::from(1.0) - toward_viewer);
+            terms.diffuse = terms.diffuse * (V3::from(1.0) - toward_viewer);
         }
         if self.roughness.is_zero() {
-            (basics.mirror, basics.gloss) = ((self.gloss == Gloss::Reflection).then_some(toward_viewer), Gloss::None);
+            (terms.mirror, terms.gloss) = ((self.gloss == Gloss::Reflection).then_some(toward_viewer), Gloss::None);
         }
         Lobes {
             coat: self,
-            basics,
+            terms,
             facets: Microfacets { distribution: self.distribution, alpha },
             frame,
             view,
@@ -104,7 +104,7 @@ impl Coat {
 
 pub struct Lobes<'a, S> {
     coat: &'a Coat,
-    pub basics: BsdfTerms<S>,
+    pub terms: BsdfTerms<S>,
     facets: Microfacets<S>,
     frame: Frame<S>,
     view: V3<S>,
@@ -115,7 +115,7 @@ pub struct Lobes<'a, S> {
 impl<S: Simd> Lobes<'_, S> {
     /// D, F and G, for a light in the local frame.
     #[inline(always)]
-    fn terms(&self, light: V3<S>) -> (F32<S>, V3<S>, F32<S>) {
+    fn microfacet_terms(&self, light: V3<S>) -> (F32<S>, V3<S>, F32<S>) {
         let half = (light + self.view).normalize();
         let fresnel = self.coat.fresnel.at(self.view.dot(half), self.facing, self.ior);
         (self.facets.density(half), fresnel, self.facets.masking(self.coat.masking, light, self.view, half))
@@ -123,19 +123,19 @@ impl<S: Simd> Lobes<'_, S> {
 }
 
 impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
-    fn basics(&self) -> &BsdfTerms<S> {
-        &self.basics
+    fn terms(&self) -> &BsdfTerms<S> {
+        &self.terms
     }
 
-    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
             let light = self.frame.to_local(*light);
-            let mut lit = BsdfValue { diffuse: self.basics.matte * light.z(), specular: V3::zero() };
+            let mut lit = BsdfValue { diffuse: self.terms.diffuse * light.z(), specular: V3::zero() };
             if self.coat.conserves_energy {
                 lit.diffuse = lit.diffuse * (V3::from(1.0) - self.coat.fresnel.at(light.z(), self.facing, self.ior));
             }
-            if self.basics.gloss != Gloss::None {
-                let (d, f, g) = self.terms(light);
+            if self.terms.gloss != Gloss::None {
+                let (d, f, g) = self.microfacet_terms(light);
                 lit.specular = f * (FRAC_PI_4 * d * g / self.view.z());
             }
             lit
@@ -146,12 +146,12 @@ impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
         kernel!(S, self.frame.to_world(self.view.reflect(self.facets.sample(self.view, *random))))
     }
 
-    fn density(&self, light: &V3<S>) -> F32<S> {
+    fn pdf(&self, light: &V3<S>) -> F32<S> {
         kernel!(S, self.facets.reflection_density(self.view, (self.frame.to_local(*light) + self.view).normalize()))
     }
 
     fn factors(&self, light: &V3<S>) -> Vec<(&'static str, V3<S>)> {
-        let (d, f, g) = kernel!(S, self.terms(self.frame.to_local(*light)));
-        if self.basics.gloss == Gloss::None { Vec::new() } else { vec![("D", d.into()), ("F", f), ("G", g.into())] }
+        let (d, f, g) = kernel!(S, self.microfacet_terms(self.frame.to_local(*light)));
+        if self.terms.gloss == Gloss::None { Vec::new() } else { vec![("D", d.into()), ("F", f), ("G", g.into())] }
     }
 }

@@ -31,13 +31,18 @@ impl Glass {
 
     #[inline(always)]
     pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
-        let frost = (!self.roughness.is_zero()).then_some(self.roughness.number(shade.site));
-        BsdfTerms { clear: Some(V3::from(1.0)), frost, is_lit: false, ..BsdfTerms::matte(V3::zero(), Gloss::None) }
+        let frost = (!self.roughness.is_zero()).then_some(self.roughness.number(shade.texture));
+        BsdfTerms {
+            transmission: Some(V3::from(1.0)),
+            transmission_roughness: frost,
+            is_lit: false,
+            ..BsdfTerms::lambertian(V3::zero(), Gloss::None)
+        }
     }
 }
 
 impl<S: Simd> Bsdf<S> for BsdfTerms<S> {
-    fn basics(&self) -> &Self {
+    fn terms(&self) -> &Self {
         self
     }
 }

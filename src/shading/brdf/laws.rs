@@ -45,23 +45,23 @@ impl Verdict {
 impl Specimen<'_> {
     pub fn seen_from<T: Default>(self, view: Vec3, measure: impl Fn(&dyn Bsdf<f32>) -> T) -> T {
         let (site, mut result) = (TextureContext::flat(0.5, 0.5), T::default());
-        self.0.with(
-            &ShadingContext { normal: Vec3::Z.into(), view: view.into(), site: Some(&site), blur: None },
-            &mut |scatter| result = measure(scatter),
+        self.0.with_bsdf(
+            &ShadingContext { normal: Vec3::Z.into(), view: view.into(), texture: Some(&site), regularization: None },
+            &mut |bsdf| result = measure(bsdf),
         );
         result
     }
 
     /// The BRDF, without its mirror and glass terms.
     pub fn value(self, light: Vec3, view: Vec3) -> Vec3 {
-        self.seen_from(view, |scatter| reflected(scatter, light)) / light.z
+        self.seen_from(view, |bsdf| reflected(bsdf, light)) / light.z
     }
 
     /// The share of the light from `direction` that leaves the surface, by any path.
     pub fn albedo(self, direction: Vec3) -> Vec3 {
         const SIDE: u32 = 128;
-        self.seen_from(direction, |scatter| {
-            let BsdfTerms { mirror, clear, gloss, .. } = *scatter.basics();
+        self.seen_from(direction, |bsdf| {
+            let BsdfTerms { mirror, transmission: clear, gloss, .. } = *bsdf.terms();
             let mut sum = glam::DVec3::ZERO;
             for at in 0..SIDE * SIDE {
                 // Two ways of sampling, weighted by the balance heuristic: the cosine, and the model's own.
@@ -74,7 +74,7 @@ impl Specimen<'_> {
                 let own = if gloss == Gloss::None {
                     mirrored.to_world(V3::on_sphere(1.0 - 2.0 * random[0].square(), random[1]))
                 } else {
-                    scatter.sample(&random)
+                    bsdf.sample(&random)
                 };
                 for light in
                     [V3::on_sphere(random[0].sqrt(), random[1]), own].into_iter().filter(|light| light.z().0 > 1e-6)
@@ -82,9 +82,9 @@ impl Specimen<'_> {
                     let density = if gloss == Gloss::None {
                         0.25 * FRAC_1_PI / (light - mirrored.normal).length().0.max(1e-6)
                     } else {
-                        scatter.density(&light).0
+                        bsdf.pdf(&light).0
                     };
-                    sum += (reflected(scatter, light.lane(0)) / (light.z().0 / PI + density)).as_dvec3();
+                    sum += (reflected(bsdf, light.lane(0)) / (light.z().0 / PI + density)).as_dvec3();
                 }
             }
             (sum / f64::from(SIDE * SIDE)).as_vec3()
@@ -116,7 +116,7 @@ impl Specimen<'_> {
 }
 
 /// f (n.l)
-fn reflected(scatter: &dyn Bsdf<f32>, light: Vec3) -> Vec3 {
-    let lit = scatter.lit(&light.into());
+fn reflected(bsdf: &dyn Bsdf<f32>, light: Vec3) -> Vec3 {
+    let lit = bsdf.eval(&light.into());
     (lit.diffuse + lit.specular).lane(0) * FRAC_1_PI
 }

@@ -29,7 +29,7 @@ kinds!($ each_model for ReflectionModel(&Reader): Phong, Glass, CookTorrance, Wa
 impl ReflectionModel {
     /// Runs `then` on the model as it is at `shade`, with its textures looked up.
     #[inline(always)]
-    pub fn with<S: Simd>(&self, shade: &ShadingContext<S>, then: &mut dyn FnMut(&dyn Bsdf<S>)) {
+    pub fn with_bsdf<S: Simd>(&self, shade: &ShadingContext<S>, then: &mut dyn FnMut(&dyn Bsdf<S>)) {
         kernel!(S, each_model!(self, model => then(&model.at(shade))))
     }
 
@@ -70,16 +70,16 @@ impl Interior {
 pub struct ShadingContext<'a, S: Simd> {
     pub normal: V3<S>,
     pub view: V3<S>,
-    pub site: Option<&'a TextureContext<S>>,
+    pub texture: Option<&'a TextureContext<S>>,
     /// Roughness to add, for a ray that stands for a wide cone. A sharp highlight would be a speck in it.
-    pub blur: Option<F32<S>>,
+    pub regularization: Option<F32<S>>,
 }
 
 impl<S: Simd> ShadingContext<'_, S> {
     /// A frame whose X runs along dp/du, where that is known.
     #[inline(always)]
     fn frame(&self) -> Frame<S> {
-        match self.site {
+        match self.texture {
             // Without UVs, the grain runs round the Y axis.
             Some(site) => {
                 Frame::from_zx(self.normal, site.chart.dpdu.select(site.has_uv, V3::splat(Vec3::Y).cross(self.normal)))
@@ -105,16 +105,16 @@ pub enum Gloss {
 pub struct BsdfTerms<S> {
     pub emission: V3<S>,
     /// The colour that a painter would name.
-    pub color: V3<S>,
+    pub albedo: V3<S>,
     /// What multiplies ambient light.
     pub ambient: V3<S>,
     /// The colour under an even sky.
-    pub matte: V3<S>,
+    pub diffuse: V3<S>,
     pub mirror: Option<V3<S>>,
     /// The share that Fresnel's law splits into reflection and refraction.
-    pub clear: Option<V3<S>>,
+    pub transmission: Option<V3<S>>,
     /// The roughness of that split.
-    pub frost: Option<F32<S>>,
+    pub transmission_roughness: Option<F32<S>>,
     pub gloss: Gloss,
     pub is_lit: bool,
     /// Whether it uses the lights' `specular` and `ambient` colours.
@@ -123,16 +123,16 @@ pub struct BsdfTerms<S> {
 
 impl<S: Simd> BsdfTerms<S> {
     #[inline(always)]
-    pub fn matte(color: V3<S>, gloss: Gloss) -> Self {
+    pub fn lambertian(color: V3<S>, gloss: Gloss) -> Self {
         let emission = V3::zero();
         Self {
             emission,
-            color,
+            albedo: color,
             ambient: color,
-            matte: color,
+            diffuse: color,
             mirror: None,
-            clear: None,
-            frost: None,
+            transmission: None,
+            transmission_roughness: None,
             gloss,
             is_lit: true,
             is_phong: false,
@@ -149,9 +149,9 @@ pub struct BsdfValue<S> {
 
 /// A model at a packet of points. Directions to lights are unit vectors above the surface.
 pub trait Bsdf<S: Simd> {
-    fn basics(&self) -> &BsdfTerms<S>;
+    fn terms(&self) -> &BsdfTerms<S>;
 
-    fn lit(&self, _light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, _light: &V3<S>) -> BsdfValue<S> {
         BsdfValue { diffuse: V3::zero(), specular: V3::zero() }
     }
 
@@ -161,7 +161,7 @@ pub trait Bsdf<S: Simd> {
     }
 
     /// The density of `sample`, per solid angle.
-    fn density(&self, _light: &V3<S>) -> F32<S> {
+    fn pdf(&self, _light: &V3<S>) -> F32<S> {
         F32::zero()
     }
 

@@ -40,19 +40,19 @@ impl Phong {
 
     #[inline(always)]
     pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
-        let site = shade.site;
+        let site = shade.texture;
         let clear = self.transparency.color(site).min(1.0);
         let solid = V3::from(1.0) - clear;
-        let mut basics = BsdfTerms::matte(self.diffuse.color(site) * solid, Gloss::None);
+        let mut terms = BsdfTerms::lambertian(self.diffuse.color(site) * solid, Gloss::None);
         if let Some(ambient) = &self.ambient {
-            basics.ambient = ambient.color(site) * solid;
+            terms.ambient = ambient.color(site) * solid;
         }
-        basics.emission = self.emission.color(site) * solid;
-        basics.mirror = (!self.reflectivity.is_zero()).then_some(self.reflectivity.color(site));
-        basics.clear = (!self.transparency.is_zero()).then_some(clear);
-        (basics.is_phong, basics.is_lit) = (true, !(self.diffuse.is_zero() && self.specular.is_zero()));
+        terms.emission = self.emission.color(site) * solid;
+        terms.mirror = (!self.reflectivity.is_zero()).then_some(self.reflectivity.color(site));
+        terms.transmission = (!self.transparency.is_zero()).then_some(clear);
+        (terms.is_phong, terms.is_lit) = (true, !(self.diffuse.is_zero() && self.specular.is_zero()));
         Lobes {
-            basics,
+            terms,
             normal: shade.normal,
             view: shade.view,
             specular: self.specular.color(site) * solid,
@@ -63,7 +63,7 @@ impl Phong {
 }
 
 struct Lobes<S> {
-    basics: BsdfTerms<S>,
+    terms: BsdfTerms<S>,
     normal: V3<S>,
     view: V3<S>,
     specular: V3<S>,
@@ -72,13 +72,13 @@ struct Lobes<S> {
 }
 
 impl<S: Simd> Bsdf<S> for Lobes<S> {
-    fn basics(&self) -> &BsdfTerms<S> {
-        &self.basics
+    fn terms(&self) -> &BsdfTerms<S> {
+        &self.terms
     }
 
-    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
-            let diffuse = self.basics.matte * self.normal.dot(*light);
+            let diffuse = self.terms.diffuse * self.normal.dot(*light);
             let cosine = match self.highlight {
                 None => return BsdfValue { diffuse, specular: V3::zero() },
                 Some(Highlight::Blinn) => (*light + self.view).normalize().dot(self.normal),

@@ -53,7 +53,7 @@ impl Roughness {
     pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> ([F32<S>; 2], Frame<S>) {
         let along_u = widened(&self.along_u, shade);
         let Some(along_v) = &self.along_v else { return ([along_u; 2], Frame::from_z(shade.normal)) };
-        let (frame, (sin, cos)) = (shade.frame(), (self.rotation.number(shade.site) / 360.0).sin_cos_turns());
+        let (frame, (sin, cos)) = (shade.frame(), (self.rotation.number(shade.texture) / 360.0).sin_cos_turns());
         let (tangent, bitangent) =
             (frame.tangent * cos + frame.bitangent * sin, frame.bitangent * cos - frame.tangent * sin);
         ([along_u, widened(along_v, shade)], Frame { tangent, bitangent, ..frame })
@@ -62,8 +62,8 @@ impl Roughness {
 
 #[inline(always)]
 fn widened<S: Simd>(roughness: &Parameter, shade: &ShadingContext<S>) -> F32<S> {
-    let alpha = roughness.number(shade.site).max(SMOOTHEST);
-    match shade.blur {
+    let alpha = roughness.number(shade.texture).max(SMOOTHEST);
+    match shade.regularization {
         Some(blur) => (alpha * alpha + blur * blur).sqrt().min(1.0),
         None => alpha,
     }

@@ -42,7 +42,7 @@ impl Subsurface {
     /// The surface's BRDF, were the light to leave where it enters. The renderer spreads the matte part.
     #[inline(always)]
     pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
-        self.coat.over(shade, self.color.color(shade.site), F32::zero(), F32::splat(self.ior))
+        self.coat.over(shade, self.color.color(shade.texture), F32::zero(), F32::splat(self.ior))
     }
 
     /// R(r) = (exp(-r / d) + exp(-r / 3d)) / (8 pi d r), which integrates to 1 over a plane.
@@ -55,7 +55,7 @@ impl Subsurface {
 
     /// The radius, in units of d, within which a share `u` of the light leaves.
     #[inline(always)]
-    pub fn radius<S: Simd>(u: F32<S>) -> F32<S> {
+    pub fn sample_radius<S: Simd>(u: F32<S>) -> F32<S> {
         // With x = exp(-r / 3), x^3 + 3x = 4 (1 - u), which Cardano's formula solves.
         let rest = 2.0 * (1.0 - u);
         let root = (rest + (rest * rest + 1.0).sqrt()).pow(1.0 / 3.0);
@@ -64,23 +64,23 @@ impl Subsurface {
 
     /// How light enters at a point with this `normal`.
     #[inline(always)]
-    pub fn entry<S: Simd>(&self, normal: V3<S>) -> impl Bsdf<S> {
-        Entry { basics: BsdfTerms::matte(V3::from(1.0), Gloss::None), normal, ratio: 1.0 / self.ior }
+    pub fn entry_bsdf<S: Simd>(&self, normal: V3<S>) -> impl Bsdf<S> {
+        Entry { terms: BsdfTerms::lambertian(V3::from(1.0), Gloss::None), normal, ratio: 1.0 / self.ior }
     }
 }
 
 struct Entry<S> {
-    basics: BsdfTerms<S>,
+    terms: BsdfTerms<S>,
     normal: V3<S>,
     ratio: f32,
 }
 
 impl<S: Simd> Bsdf<S> for Entry<S> {
-    fn basics(&self) -> &BsdfTerms<S> {
-        &self.basics
+    fn terms(&self) -> &BsdfTerms<S> {
+        &self.terms
     }
 
-    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
             let cosine = self.normal.dot(*light);
             BsdfValue {

@@ -115,22 +115,22 @@ fn chi_square(sampled: &ReflectionModel, claimed: &ReflectionModel, view: Vec3) 
     const FINE: usize = 40;
     const DRAWS: usize = 60_000;
     // The last cell takes all that falls under the surface.
-    let observed = Specimen(sampled).seen_from(view, |scatter| {
+    let observed = Specimen(sampled).seen_from(view, |bsdf| {
         let (mut counts, mut random) = (vec![0.0; SIDE * SIDE + 1], fastrand::Rng::with_seed(9));
         for _ in 0..DRAWS {
-            let light = scatter.sample(&[F32(random.f32()), F32(random.f32())]).lane(0);
+            let light = bsdf.sample(&[F32(random.f32()), F32(random.f32())]).lane(0);
             let [row, column] = [light.z, (libm::atan2f(light.y, light.x) / TAU).rem_euclid(1.0)]
                 .map(|at| ((at * SIDE as f32) as usize).min(SIDE - 1));
             counts[if light.z > 0.0 { row * SIDE + column } else { SIDE * SIDE }] += 1.0;
         }
         counts
     });
-    let mut expected = Specimen(claimed).seen_from(view, |scatter| {
+    let mut expected = Specimen(claimed).seen_from(view, |bsdf| {
         let (mut counts, steps) = (vec![0.0; SIDE * SIDE], SIDE * FINE);
         for (row, column) in (0..steps).flat_map(|row| (0..steps).map(move |column| (row, column))) {
             let [z, turn] = [row, column].map(|at| F32((at as f32 + 0.5) / steps as f32));
             counts[row / FINE * SIDE + column / FINE] +=
-                f64::from(scatter.density(&V3::on_sphere(z, turn)).0 * TAU) * DRAWS as f64 / (steps * steps) as f64;
+                f64::from(bsdf.pdf(&V3::on_sphere(z, turn)).0 * TAU) * DRAWS as f64 / (steps * steps) as f64;
         }
         counts
     });

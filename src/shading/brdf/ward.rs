@@ -29,8 +29,8 @@ impl Ward {
     pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
         let (alpha, frame) = self.roughness.at(shade);
         Lobes {
-            basics: BsdfTerms::matte(self.diffuse.color(shade.site), self.gloss),
-            specular: self.specular.color(shade.site),
+            terms: BsdfTerms::lambertian(self.diffuse.color(shade.texture), self.gloss),
+            specular: self.specular.color(shade.texture),
             // Ward's exponential is Beckmann's, so that distribution samples it (Walter 2005).
             facets: Microfacets { distribution: Distribution::Beckmann, alpha },
             view: frame.to_local(shade.view),
@@ -40,7 +40,7 @@ impl Ward {
 }
 
 struct Lobes<S> {
-    basics: BsdfTerms<S>,
+    terms: BsdfTerms<S>,
     specular: V3<S>,
     facets: Microfacets<S>,
     frame: Frame<S>,
@@ -48,17 +48,17 @@ struct Lobes<S> {
 }
 
 impl<S: Simd> Bsdf<S> for Lobes<S> {
-    fn basics(&self) -> &BsdfTerms<S> {
-        &self.basics
+    fn terms(&self) -> &BsdfTerms<S> {
+        &self.terms
     }
 
-    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
             let light = self.frame.to_local(*light);
             let ([x, y, z], [ax, ay]) = ((light + self.view).0, self.facets.alpha);
             let peak = (-((x / ax).square() + (y / ay).square()) / (z * z)).exp();
             let lobe = peak * (light.z() / self.view.z().max(1e-6)).sqrt() / (4.0 * ax * ay);
-            BsdfValue { diffuse: self.basics.matte * light.z(), specular: self.specular * lobe }
+            BsdfValue { diffuse: self.terms.diffuse * light.z(), specular: self.specular * lobe }
         })
     }
 
@@ -66,7 +66,7 @@ impl<S: Simd> Bsdf<S> for Lobes<S> {
         kernel!(S, self.frame.to_world(self.view.reflect(self.facets.sample(self.view, *random))))
     }
 
-    fn density(&self, light: &V3<S>) -> F32<S> {
+    fn pdf(&self, light: &V3<S>) -> F32<S> {
         kernel!(S, self.facets.reflection_density(self.view, (self.frame.to_local(*light) + self.view).normalize()))
     }
 }

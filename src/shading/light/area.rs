@@ -59,19 +59,19 @@ impl Flat {
         LightSample {
             direction,
             distance: distance * 0.9999,
-            factor: V3::from(1.0).masked(reaches & cosine.gt(0.0)),
-            density: Some(density),
+            scale: V3::from(1.0).masked(reaches & cosine.gt(0.0)),
+            pdf: Some(density),
         }
     }
 }
 
 impl LightSource for Flat {
-    fn samples(&self, pixel_samples: u32) -> u32 {
-        self.samples.among(pixel_samples)
+    fn sample_count(&self, pixel_samples: u32) -> u32 {
+        self.samples.per_camera_sample(pixel_samples)
     }
 
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
+    fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         let [a, b] = draw.get_2d();
         let [x, y] =
             if self.is_round { crate::math::random::concentric_disk([a, b]) } else { [2.0 * a - 1.0, 2.0 * b - 1.0] };
@@ -81,7 +81,7 @@ impl LightSource for Flat {
     }
 
     #[inline(always)]
-    fn meet<S: Simd>(&self, point: V3<S>, _: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
+    fn eval<S: Simd>(&self, point: V3<S>, _: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
         let distance = -(point - self.center).dot(self.normal) / direction.dot(self.normal);
         let (at, [u, v]) = (point - self.center + direction * distance, self.axes);
         let area = u.cross(v).dot(self.normal);
@@ -129,17 +129,17 @@ impl Sphere {
         let inside = self.radius * self.radius - off_axis.dot(off_axis);
         let distance = direction.dot(axis) * apart - inside.max(0.0).sqrt();
         let factor = V3::from(1.0).masked(inside.ge(-slack) & distance.gt(0.0));
-        LightSample { direction, distance: distance * 0.9999, factor, density: Some(1.0 / (TAU * cap)) }
+        LightSample { direction, distance: distance * 0.9999, scale: factor, pdf: Some(1.0 / (TAU * cap)) }
     }
 }
 
 impl LightSource for Sphere {
-    fn samples(&self, pixel_samples: u32) -> u32 {
-        self.samples.among(pixel_samples)
+    fn sample_count(&self, pixel_samples: u32) -> u32 {
+        self.samples.per_camera_sample(pixel_samples)
     }
 
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
+    fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         let (cone, [u, turn]) = (self.cone(point), draw.get_2d());
         let (drop, (sin, cos)) = (u * cone.2, turn.sin_cos_turns());
         let out = (drop * (2.0 - drop)).sqrt();
@@ -147,7 +147,7 @@ impl LightSource for Sphere {
     }
 
     #[inline(always)]
-    fn meet<S: Simd>(&self, point: V3<S>, _: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
+    fn eval<S: Simd>(&self, point: V3<S>, _: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
         Some(self.arrival(direction, self.cone(point), 0.0))
     }
 

@@ -18,12 +18,7 @@ impl Directional {
 
 impl LightSource for Directional {
     #[inline(always)]
-    fn arrive<S: Simd>(&self, _: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
-        LightSample {
-            direction: self.to_light.into(),
-            distance: f32::INFINITY.into(),
-            factor: V3::from(1.0),
-            density: None,
-        }
+    fn sample<S: Simd>(&self, _: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
+        LightSample { direction: self.to_light.into(), distance: f32::INFINITY.into(), scale: V3::from(1.0), pdf: None }
     }
 }

@@ -54,12 +54,12 @@ impl Emissive {
 }
 
 impl LightSource for Emissive {
-    fn samples(&self, pixel_samples: u32) -> u32 {
-        self.samples.among(pixel_samples)
+    fn sample_count(&self, pixel_samples: u32) -> u32 {
+        self.samples.per_camera_sample(pixel_samples)
     }
 
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
+    fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         let [pick, along] = draw.get_2d();
         let (triangle, rest) = self.by_power.sample(U32::splat(0), pick);
         let mut rows = [V3::zero(); 5];
@@ -73,6 +73,6 @@ impl LightSource for Emissive {
         let distance = (distance * 0.999
             - F32::gather(&self.clearances, triangle) / direction.dot(area.normalize_any_scale()).abs())
         .max(0.0);
-        LightSample { direction, distance, factor: radiance, density: Some(density.max(1e-20)) }
+        LightSample { direction, distance, scale: radiance, pdf: Some(density.max(1e-20)) }
     }
 }

@@ -43,28 +43,28 @@ pub struct LightSample<S> {
     pub direction: V3<S>,
     pub distance: F32<S>,
     /// Multiplies the light's colour. For a light with a size, it is the radiance there.
-    pub factor: V3<S>,
+    pub scale: V3<S>,
     /// The density of this direction, per solid angle, for a light with a size.
-    pub density: Option<F32<S>>,
+    pub pdf: Option<F32<S>>,
 }
 
 pub trait LightSource {
     /// Shadow rays for each point, where each pixel has `_pixel_samples`.
-    fn samples(&self, _pixel_samples: u32) -> u32 {
+    fn sample_count(&self, _pixel_samples: u32) -> u32 {
         1
     }
 
-    fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S>;
+    fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S>;
 
     /// What arrives from a `direction` chosen by someone else, if the light can tell.
     #[inline(always)]
-    fn meet<S: Simd>(&self, _point: V3<S>, _normal: V3<S>, _direction: V3<S>) -> Option<LightSample<S>> {
+    fn eval<S: Simd>(&self, _point: V3<S>, _normal: V3<S>, _direction: V3<S>) -> Option<LightSample<S>> {
         None
     }
 
     /// What a white matte surface shows, for a light that casts no rays.
     #[inline(always)]
-    fn bathe<S: Simd>(&self, _normal: V3<S>) -> Option<V3<S>> {
+    fn sh_irradiance<S: Simd>(&self, _normal: V3<S>) -> Option<V3<S>> {
         None
     }
 
@@ -102,28 +102,28 @@ impl Light {
     }
 
     #[inline(always)]
-    pub fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
+    pub fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         match &self.emitter {
             // A call would cost as much as these do.
-            Emitter::Point(light) => light.arrive(point, normal, draw),
-            Emitter::Directional(light) => light.arrive(point, normal, draw),
-            other => kernel!(S, each_emitter!(other, emitter => emitter.arrive(point, normal, draw))),
+            Emitter::Point(light) => light.sample(point, normal, draw),
+            Emitter::Directional(light) => light.sample(point, normal, draw),
+            other => kernel!(S, each_emitter!(other, emitter => emitter.sample(point, normal, draw))),
         }
     }
 
     #[inline(always)]
-    pub fn meet<S: Simd>(&self, point: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
-        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.meet(point, normal, direction)))
+    pub fn eval<S: Simd>(&self, point: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
+        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.eval(point, normal, direction)))
     }
 
     #[inline(always)]
-    pub fn bathe<S: Simd>(&self, normal: V3<S>) -> Option<V3<S>> {
-        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.bathe(normal)))
+    pub fn sh_irradiance<S: Simd>(&self, normal: V3<S>) -> Option<V3<S>> {
+        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.sh_irradiance(normal)))
     }
 
     /// 0 for a light that only bathes.
-    pub fn samples(&self, pixel_samples: u32) -> u32 {
-        each_emitter!(&self.emitter, emitter => emitter.samples(pixel_samples))
+    pub fn sample_count(&self, pixel_samples: u32) -> u32 {
+        each_emitter!(&self.emitter, emitter => emitter.sample_count(pixel_samples))
     }
 
     pub fn body(&self) -> Option<Node> {
@@ -138,7 +138,7 @@ impl Light {
     /// Whether its shadow rays seek out the environment's bright spots.
     pub fn finds_sun(&self) -> bool {
         matches!(&self.emitter, Emitter::Environment(sky) if sky.peaks().is_some())
-            && self.samples(1) > 0
+            && self.sample_count(1) > 0
             && self.casts_shadow
     }
 }

@@ -34,7 +34,7 @@ impl Point {
 
 impl LightSource for Point {
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
+    fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
         let (direction, distance) = toward(point, self.position.into());
         let factor = match self.attenuation {
             Some([constant, linear, quadratic]) => {
@@ -42,6 +42,6 @@ impl LightSource for Point {
             }
             None => V3::from(1.0),
         };
-        LightSample { direction, distance, factor, density: None }
+        LightSample { direction, distance, scale: factor, pdf: None }
     }
 }

@@ -119,20 +119,20 @@ impl Sky {
             density = 0.5 * (density + chance / ((top - bottom) * (TAU / COLUMNS as f32)));
         }
         let factor = self.environment.radiance(direction, BLUR.into(), direction.dot(normal).gt(0.0));
-        LightSample { direction, distance: f32::INFINITY.into(), factor, density: Some(density) }
+        LightSample { direction, distance: f32::INFINITY.into(), scale: factor, pdf: Some(density) }
     }
 }
 
 impl LightSource for Sky {
     /// Even where half go to the peaks.
-    fn samples(&self, pixel_samples: u32) -> u32 {
+    fn sample_count(&self, pixel_samples: u32) -> u32 {
         let step = 1 + u32::from(self.peaks().is_some());
-        self.samples.map_or(0, |samples| samples.among(pixel_samples).next_multiple_of(step))
+        self.samples.map_or(0, |samples| samples.per_camera_sample(pixel_samples).next_multiple_of(step))
     }
 
     /// As the cosine; or by turns as the cosine and as the peaks.
     #[inline(always)]
-    fn arrive<S: Simd>(&self, _: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
+    fn sample<S: Simd>(&self, _: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
         let halved = Sampler { index: draw.index / 2, count: draw.count / 2, ..draw.fork(draw.index % 2) };
         let random = if self.peaks().is_some() { halved.get_2d() } else { draw.get_2d() };
         let direction = match self.peaks() {
@@ -152,12 +152,12 @@ impl LightSource for Sky {
     }
 
     #[inline(always)]
-    fn meet<S: Simd>(&self, _: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
+    fn eval<S: Simd>(&self, _: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
         Some(self.arrival(normal, direction))
     }
 
     #[inline(always)]
-    fn bathe<S: Simd>(&self, normal: V3<S>) -> Option<V3<S>> {
+    fn sh_irradiance<S: Simd>(&self, normal: V3<S>) -> Option<V3<S>> {
         let (mut basis, mut sum) = ([F32::zero(); 9], V3::zero());
         harmonics::evaluate(normal, 2, &mut basis);
         for (&shown, basis) in self.survey.as_ref()?.shown.iter().zip(basis) {

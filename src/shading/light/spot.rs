@@ -45,8 +45,8 @@ impl Spot {
 
 impl LightSource for Spot {
     #[inline(always)]
-    fn arrive<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
-        let arrival = self.point.arrive(point, normal, draw);
+    fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
+        let arrival = self.point.sample(point, normal, draw);
         let (out, sharpness) = (-arrival.direction, 1.0 / self.soft.max(1e-7));
         let (x, y, z) = (out.dot(self.axes[0]), out.dot(self.axes[1]), out.dot(self.axes[2]));
         let mut share = ((self.cone - (x * x + y * y).sqrt().atan2(z)) * sharpness).smoothstep();
@@ -59,6 +59,6 @@ impl LightSource for Spot {
                 share *= ((flap - angle) * sharpness).smoothstep();
             }
         }
-        LightSample { factor: arrival.factor * share, ..arrival }
+        LightSample { scale: arrival.scale * share, ..arrival }
     }
 }

@@ -120,13 +120,13 @@ impl Measured {
     pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
         let (fitted, frame) = (self.fitted.as_deref(), shade.frame());
         let (albedo, alpha) = fitted.map_or((Vec3::ZERO, 1.0), |fitted| (fitted.albedo, fitted.alpha));
-        let basics = BsdfTerms::matte(albedo.into(), self.gloss);
-        Lobes { basics, fitted, facets: Microfacets::ggx(alpha.into()), view: frame.to_local(shade.view), frame }
+        let terms = BsdfTerms::lambertian(albedo.into(), self.gloss);
+        Lobes { terms, fitted, facets: Microfacets::ggx(alpha.into()), view: frame.to_local(shade.view), frame }
     }
 }
 
 struct Lobes<'a, S> {
-    basics: BsdfTerms<S>,
+    terms: BsdfTerms<S>,
     fitted: Option<&'a Fitted>,
     facets: Microfacets<S>,
     frame: Frame<S>,
@@ -134,19 +134,19 @@ struct Lobes<'a, S> {
 }
 
 impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
-    fn basics(&self) -> &BsdfTerms<S> {
-        &self.basics
+    fn terms(&self) -> &BsdfTerms<S> {
+        &self.terms
     }
 
     /// A measurement has no separate parts. With `reflect`, all of it reflects the scene.
-    fn lit(&self, light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, light: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
             let light = self.frame.to_local(*light);
             let above: Mask<S> = light.z().gt(0.0) & self.view.z().gt(0.0) & (light + self.view).length().lt(3.0);
             let value =
                 if let Some(fitted) = self.fitted { fitted.table.at(light, self.view, above) } else { V3::zero() };
             let (value, none) = (value.max(0.0) * (PI * light.z()), V3::zero());
-            if self.basics.gloss == Gloss::Reflection {
+            if self.terms.gloss == Gloss::Reflection {
                 BsdfValue { diffuse: none, specular: value }
             } else {
                 BsdfValue { diffuse: value, specular: none }
@@ -163,7 +163,7 @@ impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
         })
     }
 
-    fn density(&self, light: &V3<S>) -> F32<S> {
+    fn pdf(&self, light: &V3<S>) -> F32<S> {
         kernel!(S, {
             let light = self.frame.to_local(*light);
             0.5 * (light.z().max(0.0) * FRAC_1_PI
