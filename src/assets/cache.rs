@@ -6,10 +6,12 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use image::DynamicImage;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::files::{Files, Lookup, Stamp};
-use super::paths;
+use super::mesh::MeshData;
+use super::{obj, paths, picture};
 use crate::diagnostics::Diagnostic;
 
 struct Entry {
@@ -79,6 +81,23 @@ impl<'a> Assets<'a> {
     /// A key for the file as it is now, by whichever path it is reached.
     pub fn identity(&self, path: &Path) -> u128 {
         Self::key((path.canonicalize().unwrap_or_else(|_| path.to_owned()), self.stamp(path)))
+    }
+
+    /// Keys for whatever a file in `folder` may mean by `name`: a file, or a folder and its files. None for other text.
+    pub fn identities(&self, folder: &Path, name: &Path) -> Vec<u128> {
+        let Some(path) = paths::locate(folder, name) else { return Vec::new() };
+        let members = paths::listing(&path).into_iter().map(|name| Self::key(Stamp::of(&path.join(name))));
+        std::iter::once(self.identity(&path)).chain(members).collect()
+    }
+
+    /// The mesh at a `path` that `locate` gave.
+    pub fn read_mesh(&self, path: &Path) -> Result<MeshData, Diagnostic> {
+        obj::read(path)
+    }
+
+    /// The image at a `path` that `locate` gave.
+    pub fn read_image(&self, path: &Path) -> Result<DynamicImage, Diagnostic> {
+        picture::read(path)
     }
 
     pub fn key(parts: impl Hash) -> u128 {

@@ -8,7 +8,7 @@ use crate::diagnostics::{Diagnostic, Span};
 pub const ABSENT: u32 = u32::MAX;
 
 /// Each list that follows `triangles` is either empty or as long as it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct MeshData {
     pub positions: Vec<Vec3>,
     /// Linear; empty, or one for each position.

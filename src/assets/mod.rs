@@ -12,4 +12,4 @@ pub mod text;
 mod triangulate;
 
 pub use cache::{Assets, Cache};
-pub use files::{Files, Stamp};
+pub use files::Files;

@@ -9,8 +9,8 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::materials::Materials;
 use super::mtl;
+use crate::assets::Assets;
 use crate::assets::mesh::MeshData;
-use crate::assets::{Assets, obj};
 use crate::description::{Fields, Range};
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::geometry::{Body, Mesh, Normals, Shading};
@@ -103,8 +103,9 @@ impl<'a> Meshes<'a> {
         if let Some(known) = self.files.get(path) {
             return known.clone();
         }
-        let key = self.assets.identity(path);
-        let loaded = self.build(key, || obj::read(path)).and_then(|mesh| {
+        let assets = self.assets;
+        let key = assets.identity(path);
+        let loaded = self.build(key, || assets.read_mesh(path)).and_then(|mesh| {
             let empty = || {
                 Diagnostic::error(format!("no face of `{}` has any area", path.display())).with_help(
                     "export it again with its faces; if it is tiny beside its coordinates, move it to the origin first",

@@ -23,7 +23,7 @@ pub use self::camera::{Camera, Projection};
 pub use self::objects::Label;
 use self::objects::Objects;
 pub use self::settings::{Filter, Settings};
-use crate::assets::{Assets, paths};
+use crate::assets::Assets;
 use crate::description::animation::Poses;
 use crate::description::{Fields, Kind, Node};
 use crate::diagnostics::Report;
@@ -107,11 +107,8 @@ impl World {
 /// A cache key for `node` that changes when any file that it names does.
 fn key_with_files(node: &Node, assets: &Assets) -> u128 {
     let mut files: Vec<u128> = node.fields().iter().map(|field| key_with_files(&field.value, assets)).collect();
-    if let Kind::Text(name) = &node.kind
-        && let Some(path) = paths::locate(node.span.folder(), name.as_ref())
-    {
-        files.push(assets.identity(&path));
-        files.extend(paths::listing(&path).iter().map(|name| Assets::key(crate::assets::Stamp::of(&path.join(name)))));
+    if let Kind::Text(name) = &node.kind {
+        files.extend(assets.identities(node.span.folder(), name.as_ref()));
     }
     Assets::key((node, files))
 }

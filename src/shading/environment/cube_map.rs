@@ -10,7 +10,7 @@ use glam::Vec3;
 use image::DynamicImage;
 use rayon::prelude::*;
 
-use crate::assets::{Assets, paths, picture};
+use crate::assets::{Assets, paths};
 use crate::description::Fields;
 use crate::diagnostics::Diagnostic;
 use crate::shading::texture::mipmap::{MipMap, Sums, Wrap};
@@ -115,7 +115,7 @@ impl Atlas {
         assets.cached(files.iter().map(|file| assets.identity(file)).collect::<Vec<_>>(), || {
             let mut pictures = files
                 .par_iter()
-                .map(|file| picture::read(file))
+                .map(|file| assets.read_image(file))
                 .collect::<Vec<_>>()
                 .into_iter()
                 .collect::<Result<Vec<_>, _>>()?;

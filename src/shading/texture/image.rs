@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3};
 
 use super::mipmap::{MipMap, Sums, Wrap};
 use super::{Axis, TextureContext, Usage};
-use crate::assets::{Assets, picture};
+use crate::assets::Assets;
 use crate::description::{Fields, Node, Range, choice};
 use crate::diagnostics::Diagnostic;
 use crate::simd::{F32, Simd, U32, V3, kernel};
@@ -31,7 +31,7 @@ pub struct Image {
 }
 
 pub fn load_mipmap(assets: &Assets, path: &Path, is_color: bool) -> Result<Arc<MipMap>, Diagnostic> {
-    assets.cached((assets.identity(path), is_color), || Ok(MipMap::new(picture::read(path)?, is_color)))
+    assets.cached((assets.identity(path), is_color), || Ok(MipMap::new(assets.read_image(path)?, is_color)))
 }
 
 impl Image {
