@@ -14,7 +14,7 @@ use super::whitted::{Hit, Whitted};
 use crate::geometry::TriangleCorners;
 use crate::math::random::Sampler;
 use crate::shading::brdf::{Bsdf, BsdfValue, Gloss, ReflectionModel, ShadingContext};
-use crate::shading::light::{Emitter, LightSample};
+use crate::shading::light::{LightSample, LightType};
 use crate::simd::{F32, Mask, V3, Wide, kernel};
 
 /// The direction that a glossy lobe has drawn.
@@ -125,7 +125,9 @@ impl<S: Wide> Whitted<'_, S> {
                     self.sample_light(hit, target, index, specular, &draw);
                     draw.index += 1;
                 }
-                if let Some(lobe) = target.lobe.filter(|_| !light.is_sky() && specular != Vec3::ZERO) {
+                if let Some(lobe) =
+                    target.lobe.filter(|_| light.light_type == LightType::Area && specular != Vec3::ZERO)
+                {
                     self.meet_light(hit, target, index, lobe);
                 }
             }
@@ -137,15 +139,15 @@ impl<S: Wide> Whitted<'_, S> {
     fn specular_color(&self, target: &Target<S>, index: usize) -> Vec3 {
         let (light, basics) = (&self.world.lights[index], target.scatter.terms());
         let reflects = basics.gloss == Gloss::Reflection;
-        match light.emitter {
-            Emitter::Environment(_) => {
+        match light.light_type {
+            LightType::Infinite => {
                 let helps = reflects
                     && target.lobe.is_some()
                     && self.sun_finder == Some(index)
                     && self.depth < self.world.settings.max_depth;
                 Vec3::splat(f32::from(helps))
             }
-            Emitter::Emissive(_) if reflects => Vec3::ZERO,
+            LightType::Geometry if reflects => Vec3::ZERO,
             _ if basics.is_phong => light.specular,
             _ => light.color,
         }
@@ -165,7 +167,7 @@ impl<S: Wide> Whitted<'_, S> {
             let (mut diffuse_share, mut specular_share) = (arrival.scale, arrival.scale);
             if let Some(density) = arrival.pdf {
                 let (ours, mut theirs) = (density * self.light_samples[index] as f32, F32::zero());
-                if target.lobe.is_some() && specular != Vec3::ZERO && !matches!(light.emitter, Emitter::Emissive(_)) {
+                if target.lobe.is_some() && specular != Vec3::ZERO && light.light_type != LightType::Geometry {
                     theirs = target.scatter.pdf(&arrival.direction);
                 }
                 (diffuse_share, specular_share) =

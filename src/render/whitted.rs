@@ -12,7 +12,7 @@ use crate::geometry::{RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
 use crate::picture::Pass;
 use crate::shading::Material;
-use crate::shading::brdf::{Bsdf, ReflectionModel, ShadingContext};
+use crate::shading::brdf::{Bsdf, ShadingContext};
 use crate::shading::light::SKY_BLUR;
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, groups, kernel, set_bits};
 use crate::world::World;
@@ -86,7 +86,7 @@ impl<'a, S: Wide> Whitted<'a, S> {
             found: Vec::new(),
             deeper: Queue::new(),
             onward: Queue::new(),
-            sun_finder: world.lights.iter().position(|light| light.finds_sun()),
+            sun_finder: world.lights.iter().position(|light| light.samples_bright_spots()),
             light_samples: world.lights.iter().map(|light| light.sample_count(request.samples())).collect(),
             log: None,
             rays: 0,
@@ -255,11 +255,9 @@ impl<'a, S: Wide> Whitted<'a, S> {
             }
             if basics.is_lit {
                 let lobe = self.sample_lobe(hit, shade, scatter);
-                match (&material.model, &hit.surface.corners) {
-                    (ReflectionModel::Subsurface(model), _) => {
-                        self.light_from_within(hit, model, shade, scatter, lobe.as_ref())
-                    }
-                    (model, Some(corners)) => self.light_corners(hit, model, shade, corners),
+                match (material.model.bssrdf(), &hit.surface.corners) {
+                    (Some(model), _) => self.light_from_within(hit, model, shade, scatter, lobe.as_ref()),
+                    (_, Some(corners)) => self.light_corners(hit, &material.model, shade, corners),
                     _ => self.light(hit, &super::direct::Target::new(hit, shade, scatter, lobe.as_ref())),
                 }
                 if let Some(lobe) = &lobe {

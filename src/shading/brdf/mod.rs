@@ -43,6 +43,11 @@ impl ReflectionModel {
         }
     }
 
+    /// The model of light that enters at one point and leaves at another, if it has one.
+    pub fn bssrdf(&self) -> Option<&Subsurface> {
+        if let Self::Subsurface(subsurface) = self { Some(subsurface) } else { None }
+    }
+
     pub fn interior(&self) -> Option<Interior> {
         match self {
             Self::Phong(phong) => phong.interior(),

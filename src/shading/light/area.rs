@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{DVec3, Vec3};
 
-use super::{LightContext, LightSample, LightSource, Samples, toward};
+use super::{LightContext, LightSample, LightSource, LightType, Samples, toward};
 use crate::description::{Fields, Node, Range};
 use crate::math::random::Sampler;
 use crate::simd::{F32, Frame, Simd, V3};
@@ -66,6 +66,10 @@ impl Flat {
 }
 
 impl LightSource for Flat {
+    fn light_type(&self) -> LightType {
+        LightType::Area
+    }
+
     fn sample_count(&self, pixel_samples: u32) -> u32 {
         self.samples.per_camera_sample(pixel_samples)
     }
@@ -134,6 +138,10 @@ impl Sphere {
 }
 
 impl LightSource for Sphere {
+    fn light_type(&self) -> LightType {
+        LightType::Area
+    }
+
     fn sample_count(&self, pixel_samples: u32) -> u32 {
         self.samples.per_camera_sample(pixel_samples)
     }

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{LightContext, LightSample, LightSource, Samples, toward};
+use super::{LightContext, LightSample, LightSource, LightType, Samples, toward};
 use crate::description::Fields;
 use crate::limits;
 use crate::math::PiecewiseConstant;
@@ -54,6 +54,10 @@ impl Emissive {
 }
 
 impl LightSource for Emissive {
+    fn light_type(&self) -> LightType {
+        LightType::Geometry
+    }
+
     fn sample_count(&self, pixel_samples: u32) -> u32 {
         self.samples.per_camera_sample(pixel_samples)
     }

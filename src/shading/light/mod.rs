@@ -48,7 +48,24 @@ pub struct LightSample<S> {
     pub pdf: Option<F32<S>>,
 }
 
+/// How a ray that a BSDF has sampled can find a light. That decides how the two share it under MIS.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LightType {
+    /// A point or a direction, which no such ray can find.
+    Delta,
+    /// A shape that is not among the scene's objects. `eval` tells whether the ray meets it.
+    Area,
+    /// The environment, which the ray finds by escaping.
+    Infinite,
+    /// The scene's own emissive surfaces, which the ray finds by hitting them.
+    Geometry,
+}
+
 pub trait LightSource {
+    fn light_type(&self) -> LightType {
+        LightType::Delta
+    }
+
     /// Shadow rays for each point, where each pixel has `_pixel_samples`.
     fn sample_count(&self, _pixel_samples: u32) -> u32 {
         1
@@ -75,7 +92,8 @@ pub trait LightSource {
 }
 
 pub struct Light {
-    pub emitter: Emitter,
+    emitter: Emitter,
+    pub light_type: LightType,
     /// Each times the intensity.
     pub color: Vec3,
     pub specular: Vec3,
@@ -91,6 +109,7 @@ impl Light {
         let emitter = Emitter::read_kind(&fields, context)?;
         let (color, intensity) = (fields.color("color", Vec3::ONE), fields.float("intensity", 1.0, Range::NotNegative));
         Some(Self {
+            light_type: each_emitter!(&emitter, emitter => emitter.light_type()),
             emitter,
             color: color * intensity,
             specular: fields.color("specular", color) * intensity,
@@ -130,13 +149,8 @@ impl Light {
         each_emitter!(&self.emitter, emitter => emitter.body())
     }
 
-    #[inline(always)]
-    pub fn is_sky(&self) -> bool {
-        matches!(self.emitter, Emitter::Environment(_))
-    }
-
     /// Whether its shadow rays seek out the environment's bright spots.
-    pub fn finds_sun(&self) -> bool {
+    pub fn samples_bright_spots(&self) -> bool {
         matches!(&self.emitter, Emitter::Environment(sky) if sky.peaks().is_some())
             && self.sample_count(1) > 0
             && self.casts_shadow

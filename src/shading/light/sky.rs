@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{LightContext, LightSample, LightSource, Samples};
+use super::{LightContext, LightSample, LightSource, LightType, Samples};
 use crate::description::Fields;
 use crate::math::color::LUMINANCE;
 use crate::math::random::{Sampler, concentric_disk};
@@ -124,6 +124,10 @@ impl Sky {
 }
 
 impl LightSource for Sky {
+    fn light_type(&self) -> LightType {
+        LightType::Infinite
+    }
+
     /// Even where half go to the peaks.
     fn sample_count(&self, pixel_samples: u32) -> u32 {
         let step = 1 + u32::from(self.peaks().is_some());
