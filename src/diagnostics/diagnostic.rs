@@ -1,8 +1,11 @@
+//! One error or warning, and how it prints.
+
 use std::fmt;
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use super::kind::ErrorKind;
 use super::source::{Line, Span};
 
 /// One error or warning. It prints with its source line, as the Rust compiler's do.
@@ -12,21 +15,27 @@ pub struct Diagnostic(Box<Parts>);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Parts {
     is_error: bool,
+    kind: ErrorKind,
     message: String,
     help: Option<String>,
     line: Option<Line>,
 }
 
-/// Keeps a file's bytes from acting on the terminal, and a huge value from filling it.
+/// The most characters of a message or a help line that are shown, so that a huge value cannot fill the terminal.
+const MAX_SHOWN_CHARS: usize = 600;
+
+/// Replaces control characters, so that a file's bytes cannot act on the terminal.
 fn printable(text: &str) -> String {
-    let mut shown: String = text.chars().take(600).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
-    shown.extend(text.chars().nth(600).map(|_| '…'));
+    let mut shown: String =
+        text.chars().take(MAX_SHOWN_CHARS).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
+    shown.extend(text.chars().nth(MAX_SHOWN_CHARS).map(|_| '…'));
     shown
 }
 
 impl Diagnostic {
     pub(crate) fn error(message: impl AsRef<str>) -> Self {
-        Self(Box::new(Parts { is_error: true, message: printable(message.as_ref()), help: None, line: None }))
+        let message = printable(message.as_ref());
+        Self(Box::new(Parts { is_error: true, kind: ErrorKind::InvalidScene, message, help: None, line: None }))
     }
 
     pub(crate) fn warning(message: impl AsRef<str>) -> Self {
@@ -35,7 +44,7 @@ impl Diagnostic {
 
     /// A failure to `act` on a file.
     pub(crate) fn io(act: &str, path: &Path, cause: impl fmt::Display) -> Self {
-        Self::error(format!("cannot {act} `{}`: {cause}", path.display()))
+        Self::error(format!("cannot {act} `{}`: {cause}", path.display())).with_kind(ErrorKind::Io)
     }
 
     /// Points at `span`, unless it points somewhere more exact already.
@@ -49,6 +58,11 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
     pub(crate) fn with_severity(mut self, is_error: bool) -> Self {
         self.0.is_error = is_error;
         self
@@ -57,6 +71,11 @@ impl Diagnostic {
     /// False for a warning.
     pub fn is_error(&self) -> bool {
         self.0.is_error
+    }
+
+    /// The class of the problem, for a program to match on.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
     }
 
     /// What is wrong.
@@ -94,39 +113,3 @@ impl fmt::Display for Diagnostic {
         out.write_str(&self.render(false))
     }
 }
-
-/// Why something could not be done: at least one error, with any warnings found beside it.
-#[derive(Clone)]
-pub struct Error(Vec<Diagnostic>);
-
-impl Error {
-    pub(crate) fn new(diagnostics: Vec<Diagnostic>) -> Self {
-        Self(diagnostics)
-    }
-
-    /// Each problem, in the order found.
-    pub fn diagnostics(&self) -> &[Diagnostic] {
-        &self.0
-    }
-}
-
-impl From<Diagnostic> for Error {
-    fn from(diagnostic: Diagnostic) -> Self {
-        Self(vec![diagnostic])
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))
-    }
-}
-
-/// The same as `Display`, so that `unwrap` and `main` show the source line.
-impl fmt::Debug for Error {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "\n{self}")
-    }
-}
-
-impl std::error::Error for Error {}

@@ -1,11 +1,15 @@
 //! Errors and warnings that point at their cause.
 
 mod diagnostic;
+mod error;
+mod kind;
 mod report;
 mod source;
 mod suggest;
 
-pub use diagnostic::{Diagnostic, Error};
+pub use diagnostic::Diagnostic;
+pub use error::Error;
+pub use kind::ErrorKind;
 pub use report::Report;
 pub use source::{Source, Span};
 pub use suggest::{closest, did_you_mean};
