@@ -72,6 +72,7 @@ mod world;
 
 mod render;
 
+mod render_options;
 mod scene;
 mod value;
 
@@ -82,8 +83,12 @@ mod loader;
 pub mod cli;
 
 pub use compare::Difference;
-pub use diagnostics::{Diagnostic, Error};
+pub use diagnostics::{Diagnostic, Error, ErrorKind};
 pub use loader::Loader;
-pub use picture::{Pass, Picture};
+pub use picture::{Pass, Picture, Region};
+pub use render::Progress;
+pub use render_options::RenderOptions;
 pub use scene::Scene;
 pub use value::Value;
+// The versions of the crates whose types this one takes and gives.
+pub use {glam, image, rayon};

@@ -19,12 +19,12 @@ pub struct Loader {
     frame: u32,
     is_strict: bool,
     /// Loads for which an unused asset is kept.
-    pub(crate) patience: u32,
+    pub(crate) retained_loads: u32,
 }
 
 impl Default for Loader {
     fn default() -> Self {
-        Self { cache: Arc::default(), assignments: Vec::new(), frame: 1, is_strict: false, patience: 8 }
+        Self { cache: Arc::default(), assignments: Vec::new(), frame: 1, is_strict: false, retained_loads: 8 }
     }
 }
 
@@ -108,10 +108,17 @@ impl Loader {
         let poses = description::animation::Poses::of(&node);
         let frames = description::animation::apply(&mut node, self.frame, &report);
         let world = World::read(&node, &poses, &report, assets);
-        self.cache.sweep(self.patience, world.is_some());
+        self.cache.sweep(self.retained_loads, world.is_some());
         let warnings = report.finish()?;
         match world.filter(|_| warnings.is_empty() || !self.is_strict) {
-            Some(world) => Ok(Scene { world, instruction_set, warnings, frames, fingerprint: Assets::key(&node) }),
+            Some(world) => Ok(Scene {
+                world,
+                instruction_set,
+                warnings,
+                frames,
+                #[cfg(feature = "cli")]
+                fingerprint: Assets::key(&node),
+            }),
             None => Err(Error::new(warnings.into_iter().map(|warning| warning.with_severity(true)).collect())),
         }
     }

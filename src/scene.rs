@@ -1,16 +1,22 @@
-use crate::diagnostics::Diagnostic;
+//! A loaded scene, and the calls that render it.
+
+use image::DynamicImage;
+
+use crate::diagnostics::{Diagnostic, Error, ErrorKind};
 use crate::picture::{Pass, Picture};
-use crate::render::Request;
+use crate::render::{self, Cancelled, RenderJob};
+use crate::render_options::RenderOptions;
 use crate::simd::InstructionSet;
 use crate::world::World;
 
-/// A scene that has been checked and is ready to render.
+/// A scene that has been checked and is ready to render. Any number of threads may use it at once.
 pub struct Scene {
     pub(crate) world: World,
     pub(crate) instruction_set: InstructionSet,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) frames: u32,
     /// A hash of every value, after includes, overrides and animation.
+    #[cfg(feature = "cli")]
     pub(crate) fingerprint: u128,
 }
 
@@ -22,7 +28,74 @@ impl Scene {
 
     /// Renders depths, normals or another [`Pass`].
     pub fn render_pass(&self, pass: Pass) -> Picture {
-        Request { pass, ..self.request() }.render().expect("nothing calls off a plain render")
+        self.render_with(pass, &RenderOptions::new()).expect("the default options are valid, and never cancel")
+    }
+
+    /// Renders `pass` with [`RenderOptions`], which has examples.
+    ///
+    /// It is an error if an option is out of range, or cancels the render.
+    pub fn render_with(&self, pass: Pass, options: &RenderOptions) -> Result<Picture, Error> {
+        Ok(self.render_passes(&[pass], options)?.remove(0))
+    }
+
+    /// Renders a picture for each of `passes`, in that order. Each is the one that [`Self::render_with`] gives.
+    ///
+    /// Colour, normals and albedo come from the same rays, unless sampling is adaptive. So do depth and id.
+    ///
+    /// ```
+    /// use raytrace::{Pass, RenderOptions, Scene};
+    ///
+    /// let scene = Scene::from_ron("Scene(image: (size: (64, 36)), objects: [Sphere()])")?;
+    /// let pictures = scene.render_passes(&[Pass::Color, Pass::Normal, Pass::Id], &RenderOptions::new())?;
+    /// assert_eq!(pictures[0].as_slice(), scene.render().as_slice());
+    /// assert_eq!(pictures[2].pixel(32, 18), [1.0; 3]);
+    /// # Ok::<(), raytrace::Error>(())
+    /// ```
+    pub fn render_passes(&self, passes: &[Pass], options: &RenderOptions) -> Result<Vec<Picture>, Error> {
+        let jobs = options.apply(self.default_job())?.split_by_pass(passes);
+        let mut rendered = options.run(&jobs, |monitor| {
+            let mut rendered = Vec::new();
+            for job in &jobs {
+                rendered.extend(render::render_floats(job, monitor)?.into_iter().map(|layer| layer.finish(job.region)));
+            }
+            Ok::<_, Cancelled>(rendered)
+        })?;
+        let take = |(index, pass): (usize, &Pass)| {
+            let at = rendered.iter().position(|picture| picture.pass() == *pass).expect("each pass is in a job");
+            if passes[index + 1..].contains(pass) { rendered[at].clone() } else { rendered.swap_remove(at) }
+        };
+        Ok(passes.iter().enumerate().map(take).collect())
+    }
+
+    /// Renders straight to the 8-bit image that [`Picture::to_image`] would give, in about a fifth of the memory.
+    ///
+    /// ```
+    /// use raytrace::{Pass, RenderOptions, Scene};
+    ///
+    /// let scene = Scene::from_ron("Scene(image: (size: (64, 36)), objects: [Sphere()])")?;
+    /// assert_eq!(scene.render_image(Pass::Color, &RenderOptions::new())?, scene.render().to_image());
+    /// # Ok::<(), raytrace::Error>(())
+    /// ```
+    pub fn render_image(&self, pass: Pass, options: &RenderOptions) -> Result<DynamicImage, Error> {
+        let job = self.job(pass, options)?;
+        Ok(options.run(std::slice::from_ref(&job), |monitor| {
+            if !job.needs_range() {
+                return render::render_bytes(&job, monitor);
+            }
+            Ok(render::render_floats(&job, monitor)?.remove(0).finish(job.region).to_image())
+        })?)
+    }
+
+    /// The job's whole area, with only the tiles of the options' shard filled in.
+    #[cfg(feature = "cli")]
+    pub(crate) fn render_shard(&self, pass: Pass, options: &RenderOptions) -> Result<Picture, Error> {
+        let job = self.job(pass, options)?;
+        Ok(options.run(std::slice::from_ref(&job), |monitor| render::render_floats(&job, monitor))?.remove(0))
+    }
+
+    /// The width and the height of its image, in pixels.
+    pub fn size(&self) -> [u32; 2] {
+        self.world.settings.size
     }
 
     /// What is legal in the scene, but probably not meant.
@@ -40,8 +113,18 @@ impl Scene {
         self.frames
     }
 
-    pub(crate) fn request(&self) -> Request<'_> {
-        Request::new(&self.world, self.instruction_set)
+    pub(crate) fn default_job(&self) -> RenderJob<'_> {
+        RenderJob::new(&self.world, self.instruction_set)
+    }
+
+    pub(crate) fn job(&self, pass: Pass, options: &RenderOptions) -> Result<RenderJob<'_>, Diagnostic> {
+        Ok(options.apply(self.default_job())?.for_pass(pass))
+    }
+}
+
+impl From<Cancelled> for Error {
+    fn from(_: Cancelled) -> Self {
+        Diagnostic::error("the render was cancelled").with_kind(ErrorKind::Cancelled).into()
     }
 }
 

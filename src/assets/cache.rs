@@ -31,13 +31,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Cache {
-    /// Forgets what has gone unused for more than `patience` sweeps. A load that failed may have stopped
+    /// Forgets what has gone unused for more than `retained_loads` sweeps. A load that failed may have stopped
     /// short of what the next good one wants, so it ages only what failed loads have added.
-    pub fn sweep(&self, patience: u32, has_loaded: bool) {
+    pub fn sweep(&self, retained_loads: u32, has_loaded: bool) {
         lock(&self.0).retain(|_, entry| {
             entry.idle += u32::from(has_loaded || !entry.is_proven);
             entry.is_proven |= has_loaded;
-            entry.idle <= patience + 1
+            entry.idle <= retained_loads + 1
         });
     }
 }

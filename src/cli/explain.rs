@@ -1,4 +1,4 @@
-//! `raytrace explain`.
+//! `raytrace explain`: prints the rays and the terms behind one pixel.
 
 use std::path::PathBuf;
 
@@ -9,7 +9,7 @@ use super::options::{self, SceneOptions};
 use super::{Outcome, Status};
 use crate::Scene;
 use crate::diagnostics::Diagnostic;
-use crate::render::log::{HitNote, LightNote, Named, RayNote};
+use crate::render::explain::{HitNote, LightNote, PixelTrace, RayNote, SourceName, trace_pixel};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,13 +35,13 @@ pub struct Explanation {
 }
 
 pub fn explain(scene: &Scene, pixel @ [x, y]: [u32; 2]) -> Result<Explanation, Diagnostic> {
-    let [width, height] = scene.world.settings.size;
+    let [width, height] = scene.size();
     if x >= width || y >= height {
         let help = format!("pixels run from 0,0 to {},{}", width - 1, height - 1);
         return Err(Diagnostic::error(format!("pixel {x},{y} is outside the picture")).with_help(help));
     }
-    let (color, log) = scene.request().explain(pixel);
-    Ok(Explanation { pixel, color, gain: scene.world.settings.gain, ray: log.into_tree() })
+    let PixelTrace { color, ray } = trace_pixel(&scene.default_job(), pixel);
+    Ok(Explanation { pixel, color, gain: scene.world.settings.gain, ray })
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -60,10 +60,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
     Ok(Status::Done)
 }
 
-fn named(Named { name, place }: &Named) -> String {
+fn named(SourceName { name, place }: &SourceName) -> String {
     place.as_ref().map_or(name.clone(), |place| format!("{name} ({place})"))
 }
 
+/// `first` is the part of the tree that precedes its first line, and `rest` that of the others.
 fn print_ray(ray: &RayNote, first: &str, rest: &str) {
     let mut head = format!("{first}{} ray", ray.kind);
     head.extend(ray.angles.map(|[from, to]| format!(", {from:.1}° in, {to:.1}° out")));
@@ -80,7 +81,7 @@ fn print_ray(ray: &RayNote, first: &str, rest: &str) {
         Some(reason) => format!("not traced: {reason}"),
         None => format!("from {} along {}", tuple(&ray.origin), tuple(&ray.direction)),
     }];
-    lines.extend(ray.transmittance.map(|share| format!("the medium lets {} through", tuple(&share))));
+    lines.extend(ray.transmittance.map(|fraction| format!("the medium lets {} through", tuple(&fraction))));
     lines.extend(ray.environment.map(|light| format!("+ {} environment, since it hits nothing", tuple(&light))));
     lines.extend(ray.hit.iter().flat_map(hit_lines));
     lines
@@ -93,8 +94,8 @@ fn print_ray(ray: &RayNote, first: &str, rest: &str) {
 }
 
 fn hit_lines(hit: &HitNote) -> Vec<String> {
-    let (side, uv) =
-        (if hit.outside { "outside" } else { "inside" }, hit.uv.map_or("none".to_owned(), |uv| tuple(&uv)));
+    let side = if hit.outside { "outside" } else { "inside" };
+    let uv = hit.uv.map_or("none".to_owned(), |uv| tuple(&uv));
     let mut lines = vec![
         format!(
             "hits {} from {side}, {} away; material {}",

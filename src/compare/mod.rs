@@ -145,7 +145,7 @@ impl Picture {
         let sizes = || {
             format!("it is {}x{}, and the picture is {}x{}", image.width(), image.height(), self.width(), self.height())
         };
-        let comparison = Comparison::new(&image, &self.to_image(format_like(&image)));
+        let comparison = Comparison::new(&image, &self.image_for(format_like(&image)));
         Ok(comparison.ok_or_else(|| crate::diagnostics::Diagnostic::io("compare with", path, sizes()))?.difference)
     }
 }

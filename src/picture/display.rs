@@ -33,6 +33,13 @@ pub enum Pass {
     Id,
 }
 
+impl Pass {
+    /// Whether it takes one sample at each pixel's centre. A mean of depths or of ids would belong to no object.
+    pub(crate) fn is_point_sampled(self) -> bool {
+        matches!(self, Self::Depth | Self::Id)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Display {
     pub pass: Pass,

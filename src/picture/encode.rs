@@ -102,11 +102,11 @@ impl Picture {
     }
 
     /// The pixels that a file of this `format` is made from.
-    pub(crate) fn to_image(&self, format: Format) -> DynamicImage {
+    pub(crate) fn image_for(&self, format: Format) -> DynamicImage {
         match format {
             Format::Jpeg if self.channels == 4 => {
                 let values = self.values.chunks(4).flat_map(|pixel| &pixel[..3]).copied().collect();
-                Self { channels: 3, values, ..*self }.to_image(format)
+                Self { channels: 3, values, ..*self }.image_for(format)
             }
             Format::Png | Format::Jpeg => image_of_bytes(self.area, self.channels, self.quantize(Display::store_bytes)),
             Format::Png16 => {
@@ -119,6 +119,6 @@ impl Picture {
     }
 
     pub(crate) fn save_as(&self, path: &Path, format: Format) -> Result<(), Diagnostic> {
-        format.save(&self.to_image(format), path)
+        format.save(&self.image_for(format), path)
     }
 }

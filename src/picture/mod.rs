@@ -3,58 +3,19 @@
 mod display;
 mod encode;
 pub mod file;
+#[cfg(feature = "cli")]
 pub mod part;
+mod region;
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
+use image::DynamicImage;
 
 pub use self::display::{Display, Pass, Run};
 pub use self::encode::{Format, image_of_bytes};
+pub use self::region::Region;
 use crate::diagnostics::Error;
 use crate::memory;
-
-/// A rectangle of pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Region {
-    pub x: u32,
-    pub y: u32,
-    pub width: u32,
-    pub height: u32,
-}
-
-impl Region {
-    pub fn whole([width, height]: [u32; 2]) -> Self {
-        Self { x: 0, y: 0, width, height }
-    }
-
-    pub fn pixels(self) -> usize {
-        self.width as usize * self.height as usize
-    }
-
-    /// The part that both cover, which may be empty.
-    pub fn overlap(self, other: Self) -> Self {
-        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
-        let end = |start: u32, length: u32| start.saturating_add(length);
-        let (right, bottom) = (
-            end(self.x, self.width).min(end(other.x, other.width)),
-            end(self.y, self.height).min(end(other.y, other.height)),
-        );
-        Self { x, y, width: right.saturating_sub(x), height: bottom.saturating_sub(y) }
-    }
-
-    pub fn holds(self, other: Self) -> bool {
-        self.overlap(other) == other
-    }
-
-    /// Where each row of `part` lies among this area's values.
-    pub fn rows(self, part: Self, channels: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
-        (part.y..part.y + part.height).map(move |y| {
-            let first = ((y - self.y) as usize * self.width as usize + (part.x - self.x) as usize) * channels;
-            first..first + part.width as usize * channels
-        })
-    }
-}
 
 /// A rendered picture: linear light, and the tone map that its scene asks for.
 #[derive(Clone)]
@@ -96,6 +57,29 @@ impl Picture {
         self.area.height
     }
 
+    /// What the pixels hold.
+    pub fn pass(&self) -> Pass {
+        self.display.pass
+    }
+
+    /// The floats in a pixel: 3, or 4 where the scene's `image.transparent` gives it alpha.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// Every pixel's linear values, row by row from the top. With alpha, the colour is premultiplied.
+    ///
+    /// ```
+    /// let picture = raytrace::Scene::from_ron("Scene(image: (size: (64, 36)), objects: [Sphere()])")?.render();
+    /// assert_eq!(picture.as_slice().len(), 64 * 36 * picture.channels());
+    /// let center = picture.as_slice().chunks(picture.channels()).nth(18 * 64 + 32).unwrap();
+    /// assert_eq!(center, picture.pixel(32, 18));
+    /// # Ok::<(), raytrace::Error>(())
+    /// ```
+    pub fn as_slice(&self) -> &[f32] {
+        &self.values
+    }
+
     /// Linear red, green and blue, after exposure and before the tone map. (0, 0) is the top left.
     ///
     /// # Panics
@@ -114,7 +98,24 @@ impl Picture {
 
     /// Tone-mapped sRGB and alpha, four bytes a pixel, row by row from the top: what a PNG would hold.
     pub fn to_rgba8(&self) -> Vec<u8> {
-        self.to_image(Format::Png).into_rgba8().into_raw()
+        self.to_image().into_rgba8().into_raw()
+    }
+
+    /// What a PNG would hold, as an [`image`] buffer: tone-mapped 8-bit sRGB, with straight alpha if it has any.
+    ///
+    /// ```
+    /// let picture = raytrace::Scene::from_ron("Scene(image: (size: (64, 36)), objects: [Sphere()])")?.render();
+    /// let thumbnail = picture.to_image().thumbnail(16, 16).into_rgb8();
+    /// assert_eq!(thumbnail.dimensions(), (16, 9));
+    /// # Ok::<(), raytrace::Error>(())
+    /// ```
+    pub fn to_image(&self) -> DynamicImage {
+        self.image_for(Format::Png)
+    }
+
+    /// What an EXR would hold, as an [`image`] buffer: the floats of [`Self::as_slice`].
+    pub fn to_float_image(&self) -> DynamicImage {
+        self.image_for(Format::Exr)
     }
 
     /// Writes a PNG, JPEG, EXR, HDR or PFM, as the extension says. A failure leaves any old file whole.

@@ -6,6 +6,7 @@ pub mod fresnel;
 pub mod light;
 mod material;
 pub mod microfacet;
+pub mod mis;
 mod relief;
 mod samples;
 pub mod texture;

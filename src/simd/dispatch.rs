@@ -10,6 +10,9 @@ use super::x86::{Avx2, Avx512, Sse2 as Four};
 #[cfg(not(target_arch = "x86_64"))]
 type Four = Pair<Pair<f32>>;
 
+/// The backend that every processor has.
+pub type Baseline = Plain<Pair<Pair<Four>>>;
+
 /// Work that can run on any backend.
 pub trait Task {
     type Output;
@@ -62,7 +65,7 @@ impl InstructionSet {
             2 => run_on::<Avx512, T>(task),
             #[cfg(target_arch = "x86_64")]
             1 => run_on::<Pair<Avx2>, T>(task),
-            _ => run_on::<Plain<Pair<Pair<Four>>>, T>(task),
+            _ => run_on::<Baseline, T>(task),
         }
     }
 }

@@ -21,6 +21,8 @@ mod x86;
 mod tests;
 
 pub use backend::{Simd, Wide, prefetch};
+#[cfg(feature = "cli")]
+pub use dispatch::Baseline;
 pub use dispatch::{InstructionSet, Task};
 pub use lanes::{F32, Mask, U32, groups, set_bits};
 pub use vector::{Frame, V3};

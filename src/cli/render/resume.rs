@@ -8,10 +8,10 @@ use xxhash_rust::xxh3::xxh3_128;
 use crate::assets::{Assets, Files, picture};
 use crate::picture::part::Job;
 use crate::picture::{Format, Region};
-use crate::render::Request;
+use crate::render::RenderJob;
 
-/// What `request` renders, in terms that hold on any machine and in any folder.
-pub fn job(request: &Request, files: &Files, fingerprint: u128) -> Job {
+/// What `job` renders, in terms that hold on any machine and in any folder.
+pub fn describe(job: &RenderJob, files: &Files, fingerprint: u128) -> Job {
     let mut seen = HashSet::new();
     let distinct = files.paths().filter(|path| seen.insert(path.canonicalize().ok()));
     let contents: Vec<u128> = distinct.filter_map(|path| Some(xxh3_128(&std::fs::read(path).ok()?))).collect();
@@ -19,12 +19,12 @@ pub fn job(request: &Request, files: &Files, fingerprint: u128) -> Job {
         program: env!("CARGO_PKG_VERSION").to_owned(),
         files: format!("{:032x}", Assets::key(contents)),
         values: format!("{fingerprint:032x}"),
-        samples: request.samples(),
-        parts: request.shard.1,
-        region: request.region,
-        area: request.area(),
-        channels: request.channels(),
-        display: request.display(),
+        samples: job.samples,
+        parts: job.shard.count,
+        region: job.region,
+        area: job.area(),
+        channels: job.channels(),
+        display: job.display(job.passes[0]),
     }
 }
 

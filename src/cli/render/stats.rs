@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::render::Request;
+use crate::render::RenderJob;
 
 #[derive(Default, Serialize)]
 pub struct Stats {
@@ -30,17 +30,22 @@ struct Seconds {
 }
 
 impl Stats {
-    pub fn add_scene(&mut self, request: &Request, time: Duration) {
-        let world = request.world;
-        (self.triangles, self.objects, self.samples) = (world.triangles(), world.labels.len(), request.samples());
-        (self.width, self.height) = (request.region.width, request.region.height);
-        (self.threads, self.simd) = (rayon::current_num_threads(), request.instruction_set.name());
+    pub fn add_scene(&mut self, job: &RenderJob, time: Duration) {
+        let world = job.world;
+        self.triangles = world.triangles();
+        self.objects = world.labels.len();
+        self.samples = job.samples;
+        self.width = job.region.width;
+        self.height = job.region.height;
+        self.threads = rayon::current_num_threads();
+        self.simd = job.instruction_set.name();
         self.seconds.load += time.saturating_sub(world.build_time).as_secs_f64();
         self.seconds.build += world.build_time.as_secs_f64();
     }
 
     pub fn add_render(&mut self, rays: u64, render: Duration, write: Duration) {
-        (self.frames, self.rays) = (self.frames + 1, self.rays + rays);
+        self.frames += 1;
+        self.rays += rays;
         self.seconds.render += render.as_secs_f64();
         self.seconds.write += write.as_secs_f64();
     }

@@ -121,6 +121,6 @@ impl Case {
             self.options.size.iter().fold(loader.clone(), |loader, &[width, height]| loader.size(width, height));
         let scene = self.options.samples.into_iter().fold(loader, Loader::samples).load(&self.scene)?;
         console::report(scene.warnings());
-        Ok(scene.render().to_image(self.format))
+        Ok(scene.render().image_for(self.format))
     }
 }

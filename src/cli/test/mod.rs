@@ -80,7 +80,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 /// The findings, failures first.
 fn run_cases(cases: &[&Case], arguments: &Arguments) -> Vec<Finding> {
     let (mut loader, next) = (Loader::new().strict(arguments.strict), AtomicUsize::new(0));
-    loader.patience = 64;
+    loader.retained_loads = 64;
     let work = || {
         let taken = std::iter::from_fn(|| cases.get(next.fetch_add(1, Relaxed)));
         let findings = taken.map(|case| case.run(&loader, arguments.update, arguments.report.is_some()));

@@ -118,7 +118,7 @@ impl Board {
 
     pub fn show_picture(&self, scene: &Arc<Scene>, picture: &Picture, is_final: bool) {
         let (png, camera) =
-            (Format::Png.encode(&picture.to_image(Format::Png)).unwrap_or_default(), &scene.world.camera);
+            (Format::Png.encode(&picture.image_for(Format::Png)).unwrap_or_default(), &scene.world.camera);
         let height = if let Projection::Orthographic { reach } = camera.projection {
             Some(f64::from(2.0 * reach.y))
         } else {

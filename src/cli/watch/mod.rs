@@ -13,23 +13,26 @@ use std::time::{Duration, Instant};
 
 use self::board::{Board, View};
 use super::options::check_output;
-use super::{Outcome, console, render};
+use super::render::Arguments;
+use super::{Outcome, console};
 use crate::assets::Files;
 use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;
-use crate::picture::{Format, Picture, Region, file};
-use crate::render::Request;
+use crate::picture::{Format, Pass, Picture, file};
+use crate::render_options::RenderOptions;
 use crate::scene::Scene;
 
+/// Between checks of the files. Shorter answers a save sooner, and costs more system calls.
 const POLL: Duration = Duration::from_millis(8);
+/// A search for missing files lists folders, so it runs less often.
 const POLLS_PER_SEARCH: u64 = 50;
 /// How long an editor may take over a save before its half-written file counts as an error.
 const SETTLE: Duration = Duration::from_millis(60);
-/// Pixels in the first picture.
+/// The most pixels in the first, coarse image. Fewer follow a drag more smoothly, and look blockier.
 const COARSE_PIXELS: u32 = 60_000;
 
 struct Watcher<'a> {
-    arguments: &'a render::Arguments,
+    arguments: &'a Arguments,
     format: Format,
     loader: Loader,
     board: Arc<Board>,
@@ -37,13 +40,14 @@ struct Watcher<'a> {
     /// The last that loaded, as the files have it.
     scene: Option<Arc<Scene>>,
     /// Whether the output file is older than that scene.
-    owes_output: bool,
+    is_output_stale: bool,
     /// What the preview has been given in full.
     shown: Option<View>,
 }
 
-pub fn run(arguments: &render::Arguments) -> Outcome {
-    let (format, board) = (arguments.out.format()?, Arc::new(Board::new(arguments.scene(), arguments.pass)));
+pub fn run(arguments: &Arguments) -> Outcome {
+    let format = arguments.out.format()?;
+    let board = Arc::new(Board::new(arguments.scene(), arguments.pass));
     file::check_writable(&arguments.out.output)?;
     arguments.scene().metadata().map_err(|_| crate::assets::paths::not_found("".as_ref(), arguments.scene()))?;
     #[cfg(feature = "preview")]
@@ -56,7 +60,7 @@ pub fn run(arguments: &render::Arguments) -> Outcome {
         board,
         files: Files::default(),
         scene: None,
-        owes_output: false,
+        is_output_stale: false,
         shown: None,
     };
     loop {
@@ -84,7 +88,9 @@ impl Watcher<'_> {
                     self.scene.as_ref().is_some_and(|old| old.world.camera.text() != scene.world.camera.text());
                 self.board.update(|state| state.view.aim = state.view.aim.filter(|_| !has_moved));
                 self.announce(scene.warnings());
-                (self.scene, self.owes_output, self.shown) = (Some(Arc::new(scene)), true, None);
+                self.scene = Some(Arc::new(scene));
+                self.is_output_stale = true;
+                self.shown = None;
                 self.catch_up();
             }
             Err(error) => {
@@ -101,20 +107,21 @@ impl Watcher<'_> {
         self.board.show_problems(diagnostics);
     }
 
-    /// Renders what the preview and the output file still lack, unless something changes first.
+    /// Renders what the preview and the output file still lack. `None` if something changes first.
     fn catch_up(&mut self) -> Option<()> {
-        let (scene, view, started) = (self.scene.clone()?, self.board.lock().view, Instant::now());
+        let scene = self.scene.clone()?;
+        let view = self.board.lock().view;
+        let started = Instant::now();
         let mut picture = None;
         if cfg!(feature = "preview") && self.shown != Some(view) {
             let aimed = view.aim.and_then(|aim| aim.apply(self.loader.clone()).load(self.arguments.scene()).ok());
             let shown = self.refine(&aimed.map_or(scene.clone(), Arc::new), view)?;
-            (self.shown, picture) =
-                (Some(view), Some(shown).filter(|_| view.aim.is_none() && view.pass == self.arguments.pass));
+            self.shown = Some(view);
+            picture = Some(shown).filter(|_| view.aim.is_none() && view.pass == self.arguments.pass);
         }
-        if self.owes_output {
-            let picture = picture
-                .or_else(|| self.render(Request { pass: self.arguments.pass, ..scene.request() }, view, false))?;
-            self.owes_output = false;
+        if self.is_output_stale {
+            let picture = picture.or_else(|| self.render(&scene, self.arguments.pass, RenderOptions::new(), view))?;
+            self.is_output_stale = false;
             let output = &self.arguments.out.output;
             match picture.save_as(output, self.format) {
                 Ok(()) if self.arguments.quiet => {}
@@ -127,38 +134,46 @@ impl Watcher<'_> {
         Some(())
     }
 
-    /// Shows a small picture, then one of one sample, then the finished one.
+    /// Progressive refinement: shows a small image, then one of one sample, then the finished one.
     fn refine(&self, scene: &Arc<Scene>, view: View) -> Option<Picture> {
-        let whole = Request { pass: view.pass, ..scene.request() };
-        let shrink = (whole.size[0] * whole.size[1] / COARSE_PIXELS).isqrt() + 1;
-        if shrink > 1 {
-            // A drag changes the view faster than any render, so this one always finishes.
-            let size = whole.size.map(|side| side.div_ceil(shrink));
-            self.board.show_picture(
-                scene,
-                &Request { size, region: Region::whole(size), samples: 1, ..whole }.render()?,
-                false,
-            );
+        let [width, height] = scene.size();
+        let draft = RenderOptions::new().samples(1);
+        let factor = (width * height / COARSE_PIXELS).isqrt() + 1;
+        if factor > 1 {
+            // A drag changes the view faster than any render, so this one is never cancelled.
+            let coarse = scene.render_with(view.pass, &draft.clone().downscale(factor)).ok()?;
+            self.board.show_picture(scene, &coarse, false);
         }
-        if whole.samples() > 1 {
-            self.board.show_picture(scene, &self.render(Request { samples: 1, ..whole }, view, false)?, false);
+        if scene.default_job().for_pass(view.pass).samples > 1 {
+            self.board.show_picture(scene, &self.render(scene, view.pass, draft, view)?, false);
         }
-        self.render(whole, view, true).inspect(|picture| self.board.show_picture(scene, picture, true))
+        let throttle = Throttle::new();
+        let options = RenderOptions::new().on_progress(|progress| {
+            if throttle.is_due() {
+                self.board.show_progress(100 * progress.done / progress.total);
+            }
+        });
+        self.render(scene, view.pass, options, view).inspect(|picture| self.board.show_picture(scene, picture, true))
     }
 
-    fn render(&self, request: Request, view: View, shows_progress: bool) -> Option<Picture> {
-        let last_look = Mutex::new((Instant::now(), true));
-        let is_wanted = |done: usize, total: usize| {
-            let Ok(mut last_look) = last_look.try_lock() else { return true };
-            if last_look.1 && last_look.0.elapsed() > POLL {
-                if shows_progress {
-                    self.board.show_progress(100 * done / total);
-                }
-                let is_current = !self.files.have_changed() && self.board.lock().view == view;
-                *last_look = (Instant::now(), is_current);
-            }
-            last_look.1
-        };
-        Request { progress: &is_wanted, ..request }.render()
+    /// `None` if a file changes meanwhile, or the page leaves `view`.
+    fn render(&self, scene: &Scene, pass: Pass, options: RenderOptions, view: View) -> Option<Picture> {
+        let throttle = Throttle::new();
+        let is_stale = || throttle.is_due() && (self.files.have_changed() || self.board.lock().view != view);
+        scene.render_with(pass, &options.cancel_when(is_stale)).ok()
+    }
+}
+
+/// Lets one of the rendering threads act, once in each `POLL`.
+struct Throttle(Mutex<Instant>);
+
+impl Throttle {
+    fn new() -> Self {
+        Self(Mutex::new(Instant::now()))
+    }
+
+    fn is_due(&self) -> bool {
+        let due = self.0.try_lock().ok().filter(|last| last.elapsed() > POLL);
+        due.map(|mut last| *last = Instant::now()).is_some()
     }
 }

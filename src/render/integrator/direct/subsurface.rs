@@ -1,0 +1,143 @@
+//! Samples a BSSRDF: finds where light enters a translucent object, by probe rays along three axes (King et al. 2013).
+
+use super::estimator::{Gather, Receiver};
+use crate::accel::{HitPacket, NONE};
+use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction, Tracer};
+use crate::math::random::Sampler;
+use crate::render::integrator::path::{PathPacket, dimension};
+use crate::render::integrator::vertex::PathVertex;
+use crate::shading::brdf::Bsdf;
+use crate::shading::brdf::subsurface::Subsurface;
+use crate::simd::{F32, Frame, V3, Wide, kernel};
+use crate::world::World;
+
+/// The radius that probes search, in units of the longest scattering distance. 0.4% of the light goes farther.
+const PROBE_RADIUS: f32 = 16.0;
+/// The surfaces that one probe follows. More finds more of a folded mesh, at a closest hit and a light loop each.
+const MAX_ENTRIES: usize = 6;
+/// The probability that a probe runs along the tangent, the bitangent and the normal. `sample_probe` relies on these.
+const AXIS_PROBABILITIES: [f32; 3] = [0.25, 0.25, 0.5];
+/// Keeps the weight finite at a point that no probe could have found.
+const MIN_PDF: f32 = 1e-30;
+
+pub struct SubsurfaceProbes<'w, S> {
+    tracer: Tracer<'w, S>,
+    samples_per_pixel: u32,
+    min_weight: f32,
+    pub ray_count: u64,
+}
+
+impl<'w, S: Wide> SubsurfaceProbes<'w, S> {
+    pub fn new(world: &'w World, samples_per_pixel: u32) -> Self {
+        let tracer = Tracer::new(&world.geometry);
+        Self { tracer, samples_per_pixel, min_weight: world.settings.min_weight, ray_count: 0 }
+    }
+
+    /// Gathers at sampled points around `vertex`, whose own `bsdf` says how much of the light inside gets out.
+    pub fn for_each_entry(
+        &mut self,
+        vertex: &PathVertex<S>,
+        bssrdf: &Subsurface,
+        bsdf: &dyn Bsdf<S>,
+        gather: Gather<S>,
+    ) {
+        kernel!(S, {
+            let count = bssrdf.samples.per_camera_sample(self.samples_per_pixel);
+            let throughput = vertex.throughput * bsdf.terms().diffuse * (1.0 / count as f32);
+            let exit = PathVertex { throughput, ..*vertex };
+            for index in 0..count {
+                let sampler = Sampler { index, count, ..vertex.path.sampler(dimension::SUBSURFACE) };
+                self.follow_probe(&exit, bssrdf, &sampler, gather);
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn follow_probe(&mut self, exit: &PathVertex<S>, bssrdf: &Subsurface, sampler: &Sampler<S>, gather: Gather<S>) {
+        let frame = Frame::from_z(exit.surface.geometric_normal);
+        let (mut probe, mut t_max) = sample_probe(exit.surface.point, bssrdf, &frame, sampler);
+        let mut mask = exit.mask & t_max.gt(0.0);
+        for _ in 0..MAX_ENTRIES {
+            let mut hits = [HitPacket::within(t_max, mask)];
+            self.tracer.trace(RayQuery::ClosestOn(exit.instance_index), &[probe], &mut hits);
+            self.ray_count += u64::from(mask.bits().count_ones());
+            let hits = &hits[0];
+            mask = hits.found();
+            if !mask.any() {
+                break;
+            }
+            // Light enters on the viewer's side of the surface, whichever way the probe came.
+            let crossed = SurfaceInteraction::at(exit.instance, &probe, hits, mask, false);
+            let is_same_side =
+                crossed.front_face & exit.surface.front_face | !crossed.front_face & !exit.surface.front_face;
+            let direction = probe.direction.select(is_same_side, -probe.direction);
+            let inward = RayPacket { origin: crossed.point, direction, ..probe };
+            let at_origin = HitPacket { distance: F32::zero(), ..*hits };
+            let surface = &SurfaceInteraction::at(exit.instance, &inward, &at_origin, mask, false);
+
+            let offset = surface.point - exit.surface.point;
+            let throughput = exit.throughput * entry_weight(bssrdf, &frame, offset, surface.geometric_normal);
+            let matters = throughput.max_element().gt(self.min_weight / sampler.count as f32);
+            let entry = PathVertex {
+                // Each probe takes its own samples of the lights.
+                path: &PathPacket { sample_index: sampler.sample * sampler.count + sampler.index, ..*exit.path },
+                mask: mask & matters & surface.material.eq(exit.material_index),
+                hits,
+                surface,
+                throughput,
+                ..*exit
+            };
+            let bsdf = bssrdf.entry_bsdf(surface.shading_normal);
+            gather(&entry, &Receiver::new(surface.point, surface.shading_normal, &bsdf));
+
+            probe.origin = crossed.offset_below();
+            probe.from_instance = hits.instance;
+            probe.from_primitive = hits.primitive;
+            t_max = t_max - hits.distance;
+        }
+    }
+}
+
+/// A probe and its length: a chord of the search sphere about `center`, at a radius from one channel's profile.
+#[inline(always)]
+fn sample_probe<S: Wide>(
+    center: V3<S>,
+    bssrdf: &Subsurface,
+    frame: &Frame<S>,
+    sampler: &Sampler<S>,
+) -> (RayPacket<S>, F32<S>) {
+    // `u` picks the axis, then the channel, then the radius, which keeps all three stratified.
+    let [u, azimuth] = sampler.get_2d();
+    let along_tangent = u.lt(0.25);
+    let along_normal = u.ge(0.5);
+    let along_bitangent = !along_tangent & !along_normal;
+    let channel = (u * along_normal.select(2.0, 4.0)).fract() * 3.0;
+    let [red, green, blue] = bssrdf.distance.to_array();
+    let distance = channel.lt(1.0).select(red, channel.lt(2.0).select(green, blue));
+    let radius = distance * Subsurface::sample_radius(channel.fract());
+
+    let max_radius = PROBE_RADIUS * bssrdf.distance.max_element();
+    let half_chord: F32<S> = (max_radius * max_radius - radius * radius).max(0.0).sqrt();
+    let (sin, cos) = azimuth.sin_cos_turns();
+    let x = radius * cos;
+    let y = radius * sin;
+    let start = V3([half_chord, x, y])
+        .select(along_tangent, V3([y, half_chord, x]).select(along_bitangent, V3([x, y, half_chord])));
+    let axis = frame.tangent.select(along_tangent, frame.bitangent.select(along_bitangent, frame.normal));
+    let origin = center + frame.to_world(start);
+    let probe = RayPacket { origin, direction: -axis, from_instance: NONE.into(), from_primitive: NONE.into() };
+    (probe, 2.0 * half_chord)
+}
+
+/// The profile at `offset`, over the pdf of that point by any axis and channel: the balance heuristic.
+#[inline(always)]
+fn entry_weight<S: Wide>(bssrdf: &Subsurface, frame: &Frame<S>, offset: V3<S>, normal: V3<S>) -> V3<S> {
+    let offset = frame.to_local(offset);
+    let normal = frame.to_local(normal);
+    let mut pdf = F32::zero();
+    for (axis, probability) in AXIS_PROBABILITIES.into_iter().enumerate() {
+        let radius = (offset.0[(axis + 1) % 3].square() + offset.0[(axis + 2) % 3].square()).sqrt();
+        pdf += bssrdf.profile(radius).sum() * normal.0[axis].abs() * (probability / 3.0);
+    }
+    bssrdf.profile(offset.length()) / pdf.max(MIN_PDF)
+}

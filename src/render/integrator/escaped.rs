@@ -1,0 +1,47 @@
+//! The escaped stage: rays that hit nothing see the environment, or the transparent background.
+
+use super::observer::Observer;
+use super::path::PathPacket;
+use super::wavefront::Wavefront;
+use crate::shading::environment::Environment;
+use crate::shading::light::SKY_BLUR;
+use crate::simd::{Mask, V3, Wide};
+use crate::world::World;
+
+/// Under this MIS weight, shadow rays see enough of the same direction that both must see it equally blurred.
+const SHARED_WEIGHT: f32 = 0.99;
+
+pub struct Escaped<'w> {
+    environment: &'w Environment,
+    is_transparent: bool,
+    has_color: bool,
+}
+
+impl<'w> Escaped<'w> {
+    pub fn new(world: &'w World, has_color: bool) -> Self {
+        Self { environment: &world.environment, is_transparent: world.settings.is_transparent, has_color }
+    }
+
+    #[inline(always)]
+    pub fn run<S: Wide, O: Observer<S>>(
+        &self,
+        packet: usize,
+        path: &PathPacket<S>,
+        throughput: V3<S>,
+        mask: Mask<S>,
+        wavefront: &mut Wavefront<S, O>,
+    ) {
+        if !mask.any() {
+            return;
+        }
+        if self.is_transparent && wavefront.depth == 0 {
+            wavefront.radiance.set_background(packet, throughput.x().masked(mask));
+        } else if self.has_color {
+            let spread = path.environment_weight.lt(SHARED_WEIGHT).select(SKY_BLUR, path.cone_spread);
+            let environment = self.environment.radiance(path.rays.direction, spread, mask);
+            let radiance = environment * throughput * path.environment_weight;
+            wavefront.radiance.add(packet, radiance, mask);
+            wavefront.observer.on_escape(path, mask, &radiance);
+        }
+    }
+}

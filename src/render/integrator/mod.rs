@@ -1,0 +1,181 @@
+//! A wavefront integrator (Laine, Karras and Aila 2013): all rays of one depth are traced, then shaded.
+//!
+//! ```text
+//! camera rays -> intersect -> medium -> escaped
+//!                   ^                -> cutout -> passes, emission -> direct light -> shadows -> film
+//!                   |                     |                        -> scatter
+//!                   +---------------------+-----------------------------+
+//! ```
+//!
+//! Each stage is a file that owns its state. They meet only in the queues of the [`Wavefront`].
+
+mod cutout;
+mod direct;
+mod emission;
+mod escaped;
+mod intersect;
+mod medium;
+mod observer;
+mod passes;
+mod path;
+mod queue;
+mod radiance;
+mod refraction;
+mod scatter;
+mod shadow;
+mod vertex;
+mod wavefront;
+
+use self::cutout::Cutout;
+use self::direct::DirectLighting;
+use self::emission::Emission;
+use self::escaped::Escaped;
+use self::intersect::Intersect;
+#[cfg(feature = "cli")]
+pub use self::observer::{Bounce, LightContribution};
+pub use self::observer::{NoObserver, Observer};
+use self::passes::Passes;
+pub use self::path::PathPacket;
+use self::path::dimension;
+use self::scatter::Scatter;
+use self::shadow::Shadows;
+#[cfg(feature = "cli")]
+pub use self::vertex::BounceKind;
+pub use self::vertex::PathVertex;
+use self::wavefront::Wavefront;
+use super::batch::SampleValues;
+use crate::accel::HitPacket;
+use crate::geometry::SurfaceInteraction;
+use crate::picture::Pass;
+use crate::shading::brdf::{Bsdf, ShadingContext};
+use crate::shading::mis::BsdfSample;
+use crate::simd::{Mask, Wide, groups, kernel};
+use crate::world::World;
+
+/// One thread's stages, in the order that a ray meets them.
+pub struct Integrator<'w, S: Wide, O> {
+    intersect: Intersect<'w, S>,
+    escaped: Escaped<'w>,
+    cutout: Cutout,
+    passes: Passes<'w>,
+    emission: Emission,
+    direct: DirectLighting<'w, S>,
+    scatter: Scatter<'w>,
+    shadows: Shadows<'w, S>,
+    wavefront: Wavefront<'w, S, O>,
+    /// From `intersect` to the stages after it: one for each packet of paths.
+    hits: Vec<HitPacket<S>>,
+    has_color: bool,
+}
+
+impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
+    /// It fills one film layer for each of `passes`. `Pass::Color` is the first of them, or absent.
+    pub fn new(world: &'w World, passes: &[Pass], samples_per_pixel: u32, observer: O) -> Self {
+        let has_color = passes.first() == Some(&Pass::Color);
+        let direct = DirectLighting::new(world, samples_per_pixel);
+        Self {
+            intersect: Intersect::new(world),
+            escaped: Escaped::new(world, has_color),
+            cutout: Cutout::new(passes),
+            passes: Passes::new(world, passes),
+            emission: Emission::new(world),
+            scatter: Scatter::new(direct.light_sampler(), samples_per_pixel),
+            direct,
+            shadows: Shadows::new(world),
+            wavefront: Wavefront::new(world, passes.len(), observer),
+            hits: Vec::new(),
+            has_color,
+        }
+    }
+
+    /// Follows a batch of camera rays until every path has ended, and gives what each ray saw.
+    pub fn trace(&mut self, paths: &mut Vec<PathPacket<S>>) -> SampleValues<'_> {
+        let mut hits = std::mem::take(&mut self.hits);
+        self.wavefront.start_batch(paths.len());
+        self.shadows.start_batch();
+        while !paths.is_empty() {
+            self.wavefront.start_wave(paths.len());
+            self.intersect.run(paths, &mut hits);
+            for (packet, (path, hits)) in paths.iter().zip(&hits).enumerate() {
+                self.shade_packet(packet, path, hits);
+            }
+            self.shadows.flush(&mut self.wavefront);
+            self.wavefront.finish_wave(paths);
+        }
+        self.hits = hits;
+        self.wavefront.radiance.samples()
+    }
+
+    /// Takes one packet through its medium, and splits it into the lanes that share a surface and a material.
+    fn shade_packet(&mut self, packet: usize, path: &PathPacket<S>, hits: &HitPacket<S>) {
+        kernel!(S, {
+            let world = self.wavefront.world;
+            let active = Mask::from_bits(path.active);
+            let mut throughput = path.throughput;
+            let mut medium = path.medium;
+            self.wavefront.media.transmit(&path.rays, hits.distance, active, &mut throughput, &mut medium);
+            self.wavefront.observer.on_segment(path, &throughput);
+            self.escaped.run(packet, path, throughput, active & !hits.found(), &mut self.wavefront);
+            for (instance_index, mask) in groups(hits.instance, hits.found()) {
+                let instance = &world.geometry.instances[instance_index as usize];
+                let needs_detail = instance.needs_detail | O::NEEDS_DETAIL;
+                let surface = &SurfaceInteraction::at(instance, &path.rays, hits, mask, needs_detail);
+                for (material_index, mask) in groups(surface.material, mask) {
+                    self.shade_vertex(PathVertex {
+                        path,
+                        packet,
+                        mask,
+                        hits,
+                        surface,
+                        instance,
+                        instance_index,
+                        material: &world.materials[material_index as usize],
+                        material_index,
+                        throughput,
+                        medium,
+                    });
+                }
+            }
+        })
+    }
+
+    /// Looks up the material's textures, which give its opacity and its BSDF.
+    #[inline(always)]
+    fn shade_vertex(&mut self, mut vertex: PathVertex<S>) {
+        let texture = vertex.texture_context();
+        self.cutout.run(&mut vertex, texture.as_ref(), &mut self.wavefront);
+        if vertex.mask.any() {
+            let shading = vertex.shading_context(texture.as_ref());
+            vertex.material.model.with_bsdf(&shading, &mut |bsdf| self.shade_bsdf(&vertex, &shading, bsdf));
+        }
+    }
+
+    /// The rendering equation at one vertex: emitted light, direct light, and the rays that gather the rest.
+    fn shade_bsdf(&mut self, vertex: &PathVertex<S>, shading: &ShadingContext<S>, bsdf: &dyn Bsdf<S>) {
+        kernel!(S, {
+            let wavefront = &mut self.wavefront;
+            let terms = bsdf.terms();
+            self.passes.run(vertex, shading, terms, wavefront);
+            if !self.has_color {
+                return;
+            }
+            self.emission.run(vertex, shading, terms, wavefront);
+            if terms.is_lit {
+                let glossy = BsdfSample::new(bsdf, shading.normal, &vertex.path.sampler(dimension::BSDF), vertex.mask);
+                self.direct.run(vertex, shading, bsdf, glossy.as_ref(), &mut self.shadows, wavefront);
+                self.scatter.glossy(vertex, shading, terms, glossy.as_ref(), wavefront);
+            }
+            self.scatter.specular(vertex, shading, terms, wavefront);
+        })
+    }
+
+    /// The medium in which camera rays start.
+    pub fn camera_medium(&self) -> u32 {
+        self.wavefront.media.at_camera()
+    }
+
+    /// Rays of every kind traced so far.
+    pub fn ray_count(&self) -> u64 {
+        self.intersect.ray_count + self.direct.probe_count() + self.shadows.ray_count
+    }
+}

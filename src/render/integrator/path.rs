@@ -1,0 +1,98 @@
+//! The state that a path carries from one bounce to the next.
+
+use crate::geometry::RayPacket;
+use crate::math::random::Sampler;
+use crate::simd::{F32, Simd, U32, V3};
+
+/// The sample dimensions of one vertex. Each has its own sequence, so that the choices are independent.
+pub mod dimension {
+    pub const BSDF: u32 = 1;
+    pub const ROUGH_TRANSMISSION: u32 = 2;
+    pub const SUBSURFACE: u32 = 3;
+    /// Light number n has `FIRST_LIGHT + n`.
+    pub const FIRST_LIGHT: u32 = 4;
+    pub const RUSSIAN_ROULETTE: u32 = u32::MAX;
+}
+
+/// The bits of [`PathPacket::flags`].
+pub mod flag {
+    /// Bits 0 and 1: 0 for white light, or after dispersion 1, 2 or 3 for red, green or blue alone.
+    pub const BAND: u32 = 0b011;
+    /// Bit 2: the path has had a glossy bounce. That vertex sampled the lights, so the path no longer sees them.
+    pub const AFTER_GLOSSY: u32 = 0b100;
+}
+
+/// Spaces the dimensions' seeds apart. Any large odd number would do.
+const DIMENSION_STRIDE: u32 = 0x632b_e5ab;
+
+/// A path in each lane.
+#[derive(Clone, Copy)]
+pub struct PathPacket<S> {
+    pub rays: RayPacket<S>,
+    /// The product of the BSDF weights and transmittances so far: pbrt's beta.
+    pub throughput: V3<S>,
+    /// The camera ray that the path started as, counted within the batch.
+    pub camera_ray: U32<S>,
+    /// A hash of the pixel and of the bounces since. It also identifies the ray to an observer.
+    pub seed: U32<S>,
+    /// Which of its pixel's samples this is.
+    pub sample_index: U32<S>,
+    /// An index into `Media`.
+    pub medium: U32<S>,
+    pub flags: U32<S>,
+    /// A ray cone (Amanatides 1984) for filtering: its width at the origin, and its angle in radians.
+    pub cone_width: F32<S>,
+    pub cone_spread: F32<S>,
+    /// The MIS weight of the environment, should the ray escape. Shadow rays account for the rest.
+    pub environment_weight: F32<S>,
+    /// A bit for each lane in use.
+    pub active: u32,
+}
+
+/// The registers in a packet.
+pub const REGISTERS: usize = 19;
+
+impl<S: Simd> PathPacket<S> {
+    /// The one sample that each path takes in `dimension`.
+    #[inline(always)]
+    pub fn sampler(&self, dimension: u32) -> Sampler<S> {
+        let seed = self.seed + dimension.wrapping_mul(DIMENSION_STRIDE);
+        Sampler { seed, sample: self.sample_index, index: 0, count: 1 }
+    }
+
+    /// Every field that has lanes, for moving paths between packets.
+    #[inline(always)]
+    pub fn registers(&mut self) -> [&mut S; REGISTERS] {
+        let [origin_x, origin_y, origin_z] = &mut self.rays.origin.0;
+        let [direction_x, direction_y, direction_z] = &mut self.rays.direction.0;
+        let [red, green, blue] = &mut self.throughput.0;
+        [
+            &mut origin_x.0,
+            &mut origin_y.0,
+            &mut origin_z.0,
+            &mut direction_x.0,
+            &mut direction_y.0,
+            &mut direction_z.0,
+            &mut self.rays.from_instance.0,
+            &mut self.rays.from_primitive.0,
+            &mut red.0,
+            &mut green.0,
+            &mut blue.0,
+            &mut self.camera_ray.0,
+            &mut self.seed.0,
+            &mut self.sample_index.0,
+            &mut self.medium.0,
+            &mut self.flags.0,
+            &mut self.cone_width.0,
+            &mut self.cone_spread.0,
+            &mut self.environment_weight.0,
+        ]
+    }
+}
+
+impl<S> AsRef<RayPacket<S>> for PathPacket<S> {
+    #[inline(always)]
+    fn as_ref(&self) -> &RayPacket<S> {
+        &self.rays
+    }
+}

@@ -1,0 +1,92 @@
+//! The way from the stages to the film: what each packet of a wave has gathered, summed by camera ray.
+
+use super::path::PathPacket;
+use crate::render::batch::SampleValues;
+use crate::simd::{F32, Mask, PACKET, Simd, V3, kernel, set_bits};
+
+/// Larger values are clamped to this, so that a sum of many cannot overflow.
+const MAX_RADIANCE: f32 = 1e30;
+
+/// Red, green, blue, and 1 - alpha: the fraction of the ray that saw the transparent background.
+type Channels<S> = [F32<S>; 4];
+const BACKGROUND: usize = 3;
+
+/// Both lists hold every packet of the first layer, then every packet of the second, and so on.
+pub struct RadianceBuffer<S> {
+    layers: usize,
+    /// By the packets of this wave.
+    wave: Vec<Channels<S>>,
+    wave_packets: usize,
+    /// By the packets of camera rays. It is empty until the first wave ends.
+    batch: Vec<Channels<S>>,
+    batch_packets: usize,
+}
+
+impl<S: Simd> RadianceBuffer<S> {
+    pub fn new(layers: usize) -> Self {
+        Self { layers, wave: Vec::new(), wave_packets: 0, batch: Vec::new(), batch_packets: 0 }
+    }
+
+    pub fn start_batch(&mut self, packets: usize) {
+        self.batch.clear();
+        self.batch_packets = packets;
+    }
+
+    /// After a bounce only colour is gathered, and that is the first layer.
+    pub fn start_wave(&mut self, packets: usize, depth: u32) {
+        let layers = if depth == 0 { self.layers } else { 1 };
+        self.wave_packets = packets;
+        self.wave.clear();
+        kernel!(S, self.wave.resize(layers * packets, [F32::zero(); 4]));
+    }
+
+    /// Adds to the colour layer.
+    #[inline(always)]
+    pub fn add(&mut self, packet: usize, radiance: V3<S>, mask: Mask<S>) {
+        self.add_to_layer(0, packet, radiance, mask);
+    }
+
+    #[inline(always)]
+    pub fn add_to_layer(&mut self, layer: usize, packet: usize, value: V3<S>, mask: Mask<S>) {
+        for (sum, channel) in self.wave[layer * self.wave_packets + packet].iter_mut().zip(value.0) {
+            *sum += channel.masked(mask);
+        }
+    }
+
+    /// Sets 1 - alpha in every layer.
+    #[inline(always)]
+    pub fn set_background(&mut self, packet: usize, fraction: F32<S>) {
+        for layer in self.wave.chunks_mut(self.wave_packets) {
+            layer[packet][BACKGROUND] = fraction;
+        }
+    }
+
+    /// Adds what each of `paths` has gathered to its camera ray.
+    pub fn finish_wave(&mut self, paths: &[PathPacket<S>], depth: u32) {
+        kernel!(S, {
+            // One NaN or overflow must not spoil a whole pixel.
+            for channel in self.wave.as_flattened_mut() {
+                *channel = channel.masked(channel.ge(-MAX_RADIANCE)).min(MAX_RADIANCE);
+            }
+            // The first wave is the camera rays themselves, in order.
+            if self.batch.is_empty() {
+                return std::mem::swap(&mut self.batch, &mut self.wave);
+            }
+            let channels = if depth == 0 { 4 } else { 3 };
+            for (sums, wave) in self.batch.chunks_mut(self.batch_packets).zip(self.wave.chunks(self.wave_packets)) {
+                for (path, gathered) in paths.iter().zip(wave) {
+                    for lane in set_bits(path.active) {
+                        let ray = path.camera_ray.lane(lane) as usize;
+                        for (sum, gathered) in sums[ray / PACKET].iter_mut().zip(gathered).take(channels) {
+                            sum.lanes_mut()[ray % PACKET] += gathered.lane(lane);
+                        }
+                    }
+                }
+            }
+        })
+    }
+
+    pub fn samples(&self) -> SampleValues<'_> {
+        SampleValues { packets: bytemuck::cast_slice(&self.batch), packets_per_layer: self.batch_packets }
+    }
+}

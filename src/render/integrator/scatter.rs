@@ -1,0 +1,92 @@
+//! The scatter stage: the rays that leave a surface by glossy reflection, mirror reflection or refraction.
+
+use super::direct::{LightSampler, SampledLight};
+use super::medium::MediumKey;
+use super::observer::Observer;
+use super::path::flag;
+use super::refraction::{Microfacet, Refraction};
+use super::vertex::{BounceKind, PathVertex};
+use super::wavefront::Wavefront;
+use crate::shading::brdf::{BsdfTerms, Gloss, ShadingContext};
+use crate::shading::mis::BsdfSample;
+use crate::simd::{V3, Wide, kernel};
+
+/// The most that one glossy bounce widens a ray's cone, in radians. A wider cone would see only the sky's mean.
+const MAX_GLOSSY_SPREAD: f32 = 1.0;
+
+pub struct Scatter<'w> {
+    /// The light whose samples share the environment with glossy rays, by MIS.
+    environment_light: Option<SampledLight<'w>>,
+    samples_per_pixel: u32,
+}
+
+impl<'w> Scatter<'w> {
+    pub fn new(light_sampler: &LightSampler<'w>, samples_per_pixel: u32) -> Self {
+        Self { environment_light: light_sampler.environment_light(), samples_per_pixel }
+    }
+
+    /// Follows the BSDF's `sample`, if its glossy lobe reflects the scene and not the lights alone.
+    #[inline(always)]
+    pub fn glossy<S: Wide, O: Observer<S>>(
+        &self,
+        vertex: &PathVertex<S>,
+        shading: &ShadingContext<S>,
+        terms: &BsdfTerms<S>,
+        sample: Option<&BsdfSample<S>>,
+        wavefront: &mut Wavefront<S, O>,
+    ) {
+        let Some(sample) = sample.filter(|_| terms.gloss == Gloss::Reflection) else { return };
+        kernel!(S, {
+            let mut ray = vertex.spawn_ray(BounceKind::Glossy, sample.direction, sample.weight());
+            // Filtered importance sampling (Colbert and Křivánek 2007): a ray covers a solid angle of 1 / (n pdf).
+            ray.cone_spread += (1.0 / (sample.pdf * self.samples_per_pixel as f32)).sqrt().min(MAX_GLOSSY_SPREAD);
+            ray.flags = ray.flags | flag::AFTER_GLOSSY;
+            // Gouraud shading samples the lights at the corners, without MIS.
+            if let Some(environment) = &self.environment_light
+                && vertex.surface.corners.is_none()
+                && let Some(found) = environment.light.eval(vertex.surface.point, shading.normal, sample.direction)
+                && let Some(light_pdf) = found.pdf
+            {
+                ray.environment_weight = sample.mis_weight(light_pdf, environment.sample_count);
+            }
+            wavefront.continue_path(vertex, BounceKind::Glossy, &mut ray, sample.mask, None);
+        })
+    }
+
+    /// Whitted's two rays (1980): the mirror reflection, and the refraction that Fresnel's equations leave.
+    #[inline(always)]
+    pub fn specular<S: Wide, O: Observer<S>>(
+        &self,
+        vertex: &PathVertex<S>,
+        shading: &ShadingContext<S>,
+        terms: &BsdfTerms<S>,
+        wavefront: &mut Wavefront<S, O>,
+    ) {
+        if terms.mirror.is_none() && terms.transmission.is_none() {
+            return;
+        }
+        kernel!(S, {
+            let mut vertex = *vertex;
+            let facet = Microfacet::sample(&vertex, shading, terms, self.samples_per_pixel);
+            let mut reflectance = terms.mirror.unwrap_or(V3::zero());
+            let mut fresnel = None;
+            if let Some(transmission) = terms.transmission {
+                let object = MediumKey { instance: vertex.instance_index, material: vertex.material_index };
+                let rays = &vertex.path.rays;
+                let interface =
+                    wavefront.media.interface(rays, vertex.hits, object, vertex.surface, vertex.medium, vertex.mask);
+                vertex.throughput = vertex.throughput * interface.missed_transmittance;
+                vertex.medium = interface.incident_medium;
+                let refraction = Refraction { view: shading.view, facet: &facet, interface: &interface, transmission };
+                let split = refraction.spawn_rays(&vertex, self.samples_per_pixel, wavefront);
+                reflectance += transmission * split.reflectance;
+                fresnel = Some(split);
+            }
+            let direction = shading.view.reflect(facet.normal);
+            let weight = reflectance * facet.shadowing(direction, 1.0);
+            let mut ray = vertex.spawn_ray(BounceKind::Reflection, direction, weight);
+            ray.cone_spread = facet.cone_spread;
+            wavefront.continue_path(&vertex, BounceKind::Reflection, &mut ray, vertex.mask, fresnel.as_ref());
+        })
+    }
+}

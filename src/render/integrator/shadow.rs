@@ -1,0 +1,212 @@
+//! The shadow stage. One any-hit query settles most shadow rays. Those that meet a transparent surface go on by
+//! closest hits, surface by surface, and are attenuated at each but not bent.
+
+use super::medium::{Media, MediumKey};
+use super::observer::Observer;
+use super::vertex::PathVertex;
+use super::wavefront::Wavefront;
+use crate::accel::HitPacket;
+use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction, Tracer};
+use crate::limits;
+use crate::shading::fresnel;
+use crate::shading::light::LightSample;
+use crate::simd::{F32, Mask, U32, V3, Wide, groups, kernel, set_bits};
+use crate::world::World;
+
+/// Packets that are traced together. More fill the ray stream better, and fewer stay in the first-level cache.
+/// It also fixes the order in which light is summed, and so the last bit of a pixel.
+const QUEUE_CAPACITY: usize = 16;
+/// A shadow ray stops short by this fraction, so that a wall on which a light lies does not block it.
+const SHADOW_EPSILON: f32 = 1.0 / 65_536.0;
+/// A ray that carries less is dropped. It would not show, and each further surface costs a closest hit.
+const MIN_RADIANCE: f32 = 1e-8;
+
+#[derive(Clone, Copy)]
+struct ShadowPacket<S> {
+    rays: RayPacket<S>,
+    t_max: F32<S>,
+    /// What each ray adds if nothing blocks it.
+    radiance: V3<S>,
+    medium: U32<S>,
+    /// The seed and the packet of the path that asked.
+    seed: U32<S>,
+    packet: usize,
+    light: usize,
+    active: u32,
+}
+
+impl<S> AsRef<RayPacket<S>> for ShadowPacket<S> {
+    #[inline(always)]
+    fn as_ref(&self) -> &RayPacket<S> {
+        &self.rays
+    }
+}
+
+pub struct Shadows<'w, S> {
+    world: &'w World,
+    tracer: Tracer<'w, S>,
+    queue: Vec<ShadowPacket<S>>,
+    hits: Vec<HitPacket<S>>,
+    has_casters: bool,
+    has_transparency: bool,
+    pub ray_count: u64,
+}
+
+impl<'w, S: Wide> Shadows<'w, S> {
+    pub fn new(world: &'w World) -> Self {
+        Self {
+            world,
+            tracer: Tracer::new(&world.geometry),
+            queue: Vec::new(),
+            hits: Vec::new(),
+            has_casters: world.geometry.has_casters(),
+            has_transparency: !world.materials.iter().all(|material| material.is_opaque()),
+            ray_count: 0,
+        }
+    }
+
+    /// Makes the batch independent of what this thread traced before.
+    pub fn start_batch(&mut self) {
+        self.tracer.clear_occluder_cache();
+    }
+
+    /// Adds `radiance`, now or at a later `flush`, to the lanes of `mask` that `sample` of light number `light` reaches.
+    #[inline(always)]
+    pub fn push<O: Observer<S>>(
+        &mut self,
+        vertex: &PathVertex<S>,
+        light: usize,
+        sample: &LightSample<S>,
+        radiance: V3<S>,
+        mask: Mask<S>,
+        wavefront: &mut Wavefront<S, O>,
+    ) {
+        let mask = mask & radiance.max_element().gt(0.0);
+        if !mask.any() {
+            return;
+        }
+        if !(self.has_casters && self.world.lights[light].casts_shadow) {
+            wavefront.observer.on_unoccluded(&vertex.path.seed, light, mask, &radiance);
+            return wavefront.radiance.add(vertex.packet, radiance, mask);
+        }
+        let origin = vertex.surface.shadow_origin(sample.direction);
+        let head_start = (origin - vertex.surface.point).dot(sample.direction).abs();
+        self.queue.push(ShadowPacket {
+            rays: vertex.rays_from(origin, sample.direction),
+            t_max: (sample.distance * (1.0 - SHADOW_EPSILON) - head_start).max(0.0),
+            radiance,
+            medium: vertex.medium,
+            seed: vertex.path.seed,
+            packet: vertex.packet,
+            light,
+            active: mask.bits(),
+        });
+        if self.queue.len() >= QUEUE_CAPACITY {
+            self.flush(wavefront);
+        }
+    }
+
+    /// Traces every queued ray, and adds the light that gets through.
+    pub fn flush<O: Observer<S>>(&mut self, wavefront: &mut Wavefront<S, O>) {
+        kernel!(S, {
+            for layer in 0..=limits::LAYERS {
+                if self.queue.is_empty() {
+                    break;
+                }
+                self.trace(if layer == 0 { RayQuery::AnyCaster } else { RayQuery::ClosestCaster });
+                for (shadow, hits) in self.queue.iter_mut().zip(&self.hits) {
+                    shadow.add_unoccluded(Mask::from_bits(shadow.active) & !hits.found(), wavefront);
+                    wavefront.observer.on_occluder(&shadow.seed, shadow.light, hits);
+                    shadow.active = if self.has_transparency { transparent_lanes(self.world, hits) } else { 0 };
+                    // The any-hit query only tells which rays need the closest hits.
+                    if layer > 0 && shadow.active != 0 {
+                        shadow.pass_through(self.world, hits, &mut wavefront.media);
+                    }
+                }
+                self.queue.retain(|shadow| shadow.active != 0);
+            }
+            self.queue.clear();
+        })
+    }
+
+    fn trace(&mut self, query: RayQuery) {
+        kernel!(S, {
+            self.hits.clear();
+            for shadow in &self.queue {
+                self.hits.push(HitPacket::within(shadow.t_max, Mask::from_bits(shadow.active)));
+                self.ray_count += u64::from(shadow.active.count_ones());
+            }
+            self.tracer.trace(query, &self.queue, &mut self.hits);
+        })
+    }
+}
+
+/// A bit for each lane that has hit a material which lets light through.
+#[inline(always)]
+fn transparent_lanes<S: Wide>(world: &World, hits: &HitPacket<S>) -> u32 {
+    let mut lanes = 0;
+    for (instance, mask) in groups(hits.instance, hits.found()) {
+        let instance = &world.geometry.instances[instance as usize];
+        let is_transparent =
+            |lane: usize| !world.materials[instance.material(hits.primitive.lane(lane)) as usize].is_opaque();
+        lanes |= match instance.materials.len() {
+            1 => u32::from(is_transparent(0)) * mask.bits(),
+            _ => set_bits(mask.bits()).fold(0, |lanes, lane| lanes | u32::from(is_transparent(lane)) << lane),
+        };
+    }
+    lanes
+}
+
+impl<S: Wide> ShadowPacket<S> {
+    #[inline(always)]
+    fn add_unoccluded<O: Observer<S>>(&self, mask: Mask<S>, wavefront: &mut Wavefront<S, O>) {
+        let mut radiance = self.radiance;
+        let mut medium = self.medium;
+        wavefront.media.transmit(&self.rays, self.t_max, mask, &mut radiance, &mut medium);
+        wavefront.radiance.add(self.packet, radiance, mask);
+        wavefront.observer.on_unoccluded(&self.seed, self.light, mask, &radiance);
+    }
+
+    /// Moves the rays past the transparent surfaces in `hits`, and attenuates their radiance.
+    fn pass_through(&mut self, world: &World, hits: &HitPacket<S>, media: &mut Media) {
+        kernel!(S, {
+            let rays = self.rays;
+            let active = Mask::from_bits(self.active);
+            media.transmit(&rays, hits.distance, active, &mut self.radiance, &mut self.medium);
+            for (instance_index, mask) in groups(hits.instance, active) {
+                let instance = &world.geometry.instances[instance_index as usize];
+                let surface = SurfaceInteraction::at(instance, &rays, hits, mask, instance.needs_detail);
+                self.rays.origin = surface.offset_below().select(mask, self.rays.origin);
+                for (material_index, mask) in groups(surface.material, mask) {
+                    let material = &world.materials[material_index as usize];
+                    let texture = material.texture_context(instance, &surface, rays.direction, F32::zero(), mask);
+                    let mut transmittance = V3::zero();
+                    if let Some(interior) = material.interior {
+                        let shading = material.shading_context(instance, &surface, texture.as_ref(), -rays.direction);
+                        material.model.with_bsdf(&shading, &mut |bsdf| {
+                            transmittance = bsdf.terms().transmission.unwrap_or(transmittance);
+                        });
+                        // The ray is not bent, so it meets every surface as if from the air.
+                        let eta = F32::splat(1.0 / interior.ior);
+                        let (reflectance, _) = fresnel::dielectric(shading.normal.dot(shading.view), eta);
+                        let object = MediumKey { instance: instance_index, material: material_index };
+                        let interface = media.interface(&rays, hits, object, &surface, self.medium, mask);
+                        transmittance = transmittance * (1.0 - reflectance) * interface.missed_transmittance;
+                        self.medium = mask.select_int(interface.transmitted_medium, self.medium);
+                    }
+                    if let Some(opacity) = &material.opacity {
+                        let (origin, is_repeat) = surface.cutout_origin(instance, &rays);
+                        let opacity = opacity.number(texture.as_ref()).masked(!is_repeat);
+                        transmittance = V3::from(1.0).lerp(transmittance, opacity);
+                        self.rays.origin = origin.select(mask, self.rays.origin);
+                    }
+                    self.radiance = (self.radiance * transmittance).select(mask, self.radiance);
+                }
+            }
+            self.rays.from_instance = hits.instance;
+            self.rays.from_primitive = hits.primitive;
+            self.t_max = (self.t_max - hits.distance).max(0.0);
+            self.active &= self.radiance.max_element().gt(MIN_RADIANCE).bits();
+        })
+    }
+}

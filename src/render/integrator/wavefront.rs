@@ -1,0 +1,105 @@
+//! What the stages share while a batch is traced: its depth, its media, and the queues that they write to.
+
+use super::medium::Media;
+use super::observer::{Bounce, FresnelSplit, Observer};
+use super::path::PathPacket;
+use super::queue::PathQueue;
+use super::radiance::RadianceBuffer;
+use super::vertex::{BounceKind, PathVertex};
+use crate::limits;
+use crate::simd::{Mask, PACKET, Wide};
+use crate::world::World;
+
+/// Glass doubles the paths at each bounce. Past twice this many for each camera ray, Russian roulette cuts them back
+/// to this many. More gives less noise under a low `min_weight`, and takes more memory.
+const PATHS_PER_CAMERA_RAY: usize = 64;
+/// A small batch gets the allowance of this many packets, so that `explain` and edge tiles seldom meet the roulette.
+const MIN_BUDGET_PACKETS: usize = 4;
+/// A path with less throughput ends even where `min_weight` is 0. It keeps black rays and denormals out.
+const MIN_THROUGHPUT: f32 = 1e-20;
+
+/// A wave is all the paths that are traced together: those of one depth that have passed equally many cutouts.
+pub struct Wavefront<'w, S, O> {
+    pub world: &'w World,
+    /// The bounces that this wave's paths have had.
+    pub depth: u32,
+    pub media: Media<'w>,
+    pub radiance: RadianceBuffer<S>,
+    pub observer: O,
+    /// The waves so far at this depth.
+    waves_at_depth: u32,
+    /// The paths that go on through a cutout, and those that have bounced.
+    same_depth: PathQueue<S>,
+    next_depth: PathQueue<S>,
+    /// The packets that Russian roulette leaves.
+    packet_budget: usize,
+}
+
+impl<'w, S: Wide, O: Observer<S>> Wavefront<'w, S, O> {
+    pub fn new(world: &'w World, layers: usize, observer: O) -> Self {
+        Self {
+            world,
+            depth: 0,
+            media: Media::new::<S>(world),
+            radiance: RadianceBuffer::new(layers),
+            observer,
+            waves_at_depth: 0,
+            same_depth: PathQueue::new(),
+            next_depth: PathQueue::new(),
+            packet_budget: 0,
+        }
+    }
+
+    pub fn start_batch(&mut self, packets: usize) {
+        self.depth = 0;
+        self.waves_at_depth = 0;
+        self.packet_budget = PATHS_PER_CAMERA_RAY * packets.max(MIN_BUDGET_PACKETS);
+        self.media.start_batch();
+        self.radiance.start_batch(packets);
+    }
+
+    pub fn start_wave(&mut self, packets: usize) {
+        self.radiance.start_wave(packets, self.depth);
+    }
+
+    /// Whether `max_depth` allows this wave's paths another bounce.
+    #[inline(always)]
+    pub fn may_bounce(&self) -> bool {
+        self.depth < self.world.settings.max_depth
+    }
+
+    /// Queues the lanes of `mask` in `ray` that `max_depth` and `min_weight` allow.
+    #[inline(always)]
+    pub fn continue_path(
+        &mut self,
+        vertex: &PathVertex<S>,
+        kind: BounceKind,
+        ray: &mut PathPacket<S>,
+        mask: Mask<S>,
+        fresnel: Option<&FresnelSplit<S>>,
+    ) {
+        let is_too_deep = kind != BounceKind::Cutout && !self.may_bounce();
+        let min_throughput = self.world.settings.min_weight.max(MIN_THROUGHPUT);
+        ray.active = if is_too_deep { 0 } else { (mask & ray.throughput.max_element().ge(min_throughput)).bits() };
+        self.observer.on_bounce(vertex, &Bounce { kind, ray, mask, is_too_deep, fresnel });
+        if ray.active != 0 {
+            let queue = if kind == BounceKind::Cutout { &mut self.same_depth } else { &mut self.next_depth };
+            queue.push(ray);
+        }
+    }
+
+    /// Credits the camera rays with what `paths` gathered, and replaces `paths` by the next wave.
+    pub fn finish_wave(&mut self, paths: &mut Vec<PathPacket<S>>) {
+        self.radiance.finish_wave(paths, self.depth);
+        self.same_depth.drain_into(paths);
+        self.waves_at_depth += 1;
+        if paths.is_empty() || self.waves_at_depth > limits::LAYERS {
+            self.next_depth.drain_into(paths);
+            self.depth += 1;
+            self.waves_at_depth = 0;
+        }
+        if paths.len() > 2 * self.packet_budget {
+            self.same_depth.russian_roulette(paths, self.packet_budget * PACKET);
+        }
+    }
+}
