@@ -1,5 +1,6 @@
 //! The files that a scene depends on, and whether they have changed since.
 
+use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -9,32 +10,49 @@ use super::paths;
 
 /// Changes whenever a file is written, replaced, created or removed, or the names in a folder change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Stamp(Option<(u64, Option<SystemTime>, [i64; 3])>);
+pub struct Stamp(Option<FileVersion>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct FileVersion {
+    /// The length of a file, or a hash of the names in a folder.
+    contents: u64,
+    modified: Option<SystemTime>,
+    /// The inode number, and its change time in seconds and nanoseconds. They reveal a replacement that keeps the
+    /// length and the modification time.
+    inode: [i64; 3],
+}
 
 impl Stamp {
+    /// A path that does not exist has a stamp too.
     pub fn of(path: &Path) -> Self {
-        Self(path.metadata().ok().map(|file| {
-            if file.is_dir() {
-                return (xxh3_64(paths::listing(path).join("/").as_bytes()), None, [0; 3]);
-            }
-            #[cfg(unix)]
-            let identity = {
-                use std::os::unix::fs::MetadataExt;
-                [file.ino() as i64, file.ctime(), file.ctime_nsec()]
-            };
-            #[cfg(not(unix))]
-            let identity = [0; 3];
-            (file.len(), file.modified().ok(), identity)
-        }))
+        let Ok(metadata) = path.metadata() else { return Self(None) };
+        let version = if metadata.is_dir() {
+            let names = paths::listing(path).join("/");
+            FileVersion { contents: xxh3_64(names.as_bytes()), modified: None, inode: [0; 3] }
+        } else {
+            FileVersion { contents: metadata.len(), modified: metadata.modified().ok(), inode: inode(&metadata) }
+        };
+        Self(Some(version))
     }
 }
 
-/// A name that a file in `folder` gave.
+#[cfg(unix)]
+fn inode(metadata: &Metadata) -> [i64; 3] {
+    use std::os::unix::fs::MetadataExt;
+    [metadata.ino() as i64, metadata.ctime(), metadata.ctime_nsec()]
+}
+
+#[cfg(not(unix))]
+fn inode(_: &Metadata) -> [i64; 3] {
+    [0; 3]
+}
+
+/// A request to find the file that some file in `folder` refers to as `name`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Lookup {
     pub folder: PathBuf,
     pub name: PathBuf,
-    /// Whether the places where exporters leave files are tried too.
+    /// Whether to also try the folders where exporters keep textures.
     pub is_thorough: bool,
 }
 
@@ -44,7 +62,7 @@ impl Lookup {
     }
 }
 
-/// Each file that a load read or missed.
+/// The files that loading a scene read, or looked for and did not find.
 #[derive(Default)]
 pub struct Files {
     pub(super) stamps: Vec<(PathBuf, Stamp)>,
@@ -52,7 +70,7 @@ pub struct Files {
 }
 
 impl Files {
-    /// In the order that the load met them.
+    /// In the order of first use.
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
         self.stamps.iter().map(|(path, _)| path)
     }
@@ -61,7 +79,7 @@ impl Files {
         self.stamps.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
     }
 
-    /// Whether a missing file has come, under another spelling or in another place. It lists folders, so it is slow.
+    /// Whether a missing file has appeared under another spelling or in another folder. Listing folders makes it slow.
     pub fn have_turned_up(&self) -> bool {
         self.missed.iter().any(|lookup| lookup.find().is_some())
     }

@@ -7,21 +7,24 @@ use crate::diagnostics::{Diagnostic, Span};
 /// The index of an attribute that a corner lacks.
 pub const ABSENT: u32 = u32::MAX;
 
-/// Each list that follows `triangles` is either empty or as long as it.
+/// An indexed triangle mesh. As in an OBJ file, positions, UVs and normals are indexed separately.
+///
+/// `uv_indices`, `normal_indices` and `smoothing_groups` are either empty or have one entry for each triangle.
 #[derive(Clone, Default)]
 pub struct MeshData {
     pub positions: Vec<Vec3>,
-    /// Linear; empty, or one for each position.
+    /// Linear RGB: either empty, or one for each position.
     pub colors: Vec<Vec3>,
     pub uvs: Vec<Vec2>,
-    /// As written: any may be zero or NaN.
+    /// As written in the file: not normalised, and possibly zero or NaN.
     pub normals: Vec<Vec3>,
+    /// Indices into `positions`.
     pub triangles: Vec<[u32; 3]>,
     pub uv_indices: Vec<[u32; 3]>,
     pub normal_indices: Vec<[u32; 3]>,
-    /// Indices into `materials`.
+    /// Each triangle's index into `materials`. Triangles past the end of this list use material 0.
     pub material_indices: Vec<u32>,
-    /// 0 is flat, and `ABSENT` is unstated.
+    /// Group 0 is shaded flat. `ABSENT` means that the file gives the triangle no group.
     pub smoothing_groups: Vec<u32>,
     /// Never empty. Faces with no material have the name "".
     pub materials: Vec<Named>,
@@ -30,6 +33,7 @@ pub struct MeshData {
     pub warnings: Vec<Diagnostic>,
 }
 
+/// A name, and where the file gives it.
 #[derive(Clone, Default)]
 pub struct Named {
     pub name: String,
@@ -37,6 +41,7 @@ pub struct Named {
 }
 
 impl MeshData {
+    /// The positions of a triangle's vertices.
     #[inline]
     pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
         let [a, b, c] = self.triangles[triangle];
@@ -49,6 +54,7 @@ impl MeshData {
         Some([a?, b?, c?])
     }
 
+    /// A triangle's index into `materials`.
     #[inline]
     pub fn material(&self, triangle: usize) -> u32 {
         self.material_indices.get(triangle).copied().unwrap_or(0)

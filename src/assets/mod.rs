@@ -1,4 +1,4 @@
-//! Files to plain data: meshes, material libraries, pictures and measured BRDFs.
+//! Reads files into plain data: meshes, material libraries, images and measured BRDFs.
 
 mod cache;
 mod files;

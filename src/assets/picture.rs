@@ -1,8 +1,9 @@
-//! Decodes pictures by what they hold, whatever their extension.
+//! Decodes image files. The format is recognised from the contents, whatever the extension.
 
 use std::io::Cursor;
 use std::path::Path;
 
+use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Rgb32FImage};
 use tiff::decoder::DecodingResult;
 
@@ -10,45 +11,53 @@ use super::text;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 
-/// The picture, turned upright. Float formats hold linear values, and the others encoded ones.
+/// The widest pixel that a decoder produces: RGBA in 32-bit floats.
+const MAX_BYTES_PER_PIXEL: u64 = 16;
+/// Ample for the four words of a PFM header.
+const MAX_PFM_HEADER_BYTES: usize = 128;
+const TRUNCATED: &str = "it is cut short";
+
+type DecodeResult = Result<DynamicImage, Box<dyn std::error::Error>>;
+
+/// Reads an image and applies its EXIF orientation. Float formats hold linear values, and the others encoded ones.
 pub fn read(path: &Path) -> Result<DynamicImage, Diagnostic> {
     let bytes = text::read_bytes(path, limits::FILE_BYTES)?;
-    text::refuse_impostor(&bytes, path, "a picture")?;
+    text::reject_wrong_format(&bytes, path, "a picture")?;
     decode(&bytes).map_err(|cause| {
         Diagnostic::io("read the picture", path, cause.to_string().replace('\n', " "))
             .with_help("save it again, for instance as PNG or EXR")
     })
 }
 
-pub fn is_float(picture: &DynamicImage) -> bool {
-    matches!(picture, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_))
+pub fn is_float(image: &DynamicImage) -> bool {
+    matches!(image, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_))
 }
 
-type Decoded = Result<DynamicImage, Box<dyn std::error::Error>>;
-
-fn check_size((width, height): (u32, u32)) -> Result<(), String> {
+fn check_size(width: u32, height: u32) -> Result<(), String> {
     if !limits::fits_picture(width, height) {
         return Err(format!("it is {width}x{height}; {}", limits::picture_help()));
     }
     Ok(())
 }
 
-fn decode(bytes: &[u8]) -> Decoded {
+fn decode(bytes: &[u8]) -> DecodeResult {
     if bytes.starts_with(b"PF") || bytes.starts_with(b"Pf") {
         return decode_pfm(bytes);
     }
+    // Radiance HDR. The strict decoder would accept only `#?RADIANCE`, and refuse `#?RGBE`.
     if bytes.starts_with(b"#?") {
         return decode_with(image::codecs::hdr::HdrDecoder::new_nonstrict(Cursor::new(bytes))?);
     }
-    // TGA alone has no signature.
     let format = image::guess_format(bytes).ok().filter(|format| format.reading_enabled());
-    if format == Some(ImageFormat::Jpeg) && !has_jpeg_end(bytes) {
-        return Err("it is cut short".into());
+    // The JPEG decoder would fill the missing part of a truncated file with grey.
+    if format == Some(ImageFormat::Jpeg) && !has_jpeg_end_marker(bytes) {
+        return Err(TRUNCATED.into());
     }
+    // TGA is the only format without a signature.
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format.unwrap_or(ImageFormat::Tga));
-    let mut allowed = image::Limits::default();
-    allowed.max_alloc = Some(limits::PICTURE_PIXELS * 16);
-    reader.limits(allowed);
+    let mut decoder_limits = image::Limits::default();
+    decoder_limits.max_alloc = Some(limits::PICTURE_PIXELS * MAX_BYTES_PER_PIXEL);
+    reader.limits(decoder_limits);
     match reader.into_decoder() {
         Err(ImageError::Decoding(_) | ImageError::Unsupported(_) | ImageError::IoError(_)) if format.is_none() => {
             Err("it is in no known format".into())
@@ -58,59 +67,74 @@ fn decode(bytes: &[u8]) -> Decoded {
     }
 }
 
-/// The decoder would fill what is missing with grey. Headers are skipped, since a thumbnail has an end of its own.
-fn has_jpeg_end(mut bytes: &[u8]) -> bool {
+fn decode_with(mut decoder: impl ImageDecoder) -> DecodeResult {
+    let (width, height) = decoder.dimensions();
+    check_size(width, height)?;
+    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    let mut image = DynamicImage::from_decoder(decoder)?;
+    image.apply_orientation(orientation);
+    Ok(image)
+}
+
+/// Whether the end-of-image marker follows the header segments, in which a thumbnail may have a marker of its own.
+fn has_jpeg_end_marker(mut bytes: &[u8]) -> bool {
+    const START_OF_IMAGE: u8 = 0xd8;
+    const END_OF_IMAGE: u8 = 0xd9;
+    const START_OF_SCAN: u8 = 0xda;
     loop {
         bytes = match bytes {
-            [0xff, 0xd8, rest @ ..] => rest,
-            [0xff, 0xc0..=0xd9 | 0xdb..=0xfe, high, low, ..] => {
-                bytes.get(2 + usize::from(u16::from_be_bytes([*high, *low]))..).unwrap_or_default()
+            [0xff, START_OF_IMAGE, rest @ ..] => rest,
+            // A segment is a two-byte marker, then a big-endian length that counts itself but not the marker.
+            [0xff, marker @ 0xc0..=0xfe, high, low, ..] if *marker != START_OF_SCAN => {
+                let length = usize::from(u16::from_be_bytes([*high, *low]));
+                bytes.get(2 + length..).unwrap_or_default()
             }
-            _ => return bytes.windows(2).rev().any(|pair| pair == [0xff, 0xd9]),
+            _ => return bytes.windows(2).rev().any(|marker| marker == [0xff, END_OF_IMAGE]),
         };
     }
 }
 
-/// Heights are often kept as one channel of floats, which `image` has no type for.
-fn decode_grey_tiff(bytes: &[u8]) -> Decoded {
-    let unusual = || "a TIFF must be grey, RGB or RGBA, with no palette";
-    let mut decoder = tiff::decoder::Decoder::new(Cursor::new(bytes)).map_err(|_| unusual())?;
+/// Height maps are often a TIFF with one channel of floats, which the `image` crate has no type for.
+fn decode_grey_tiff(bytes: &[u8]) -> DecodeResult {
+    const UNSUPPORTED: &str = "a TIFF must be grey, RGB or RGBA, with no palette";
+    let mut decoder = tiff::decoder::Decoder::new(Cursor::new(bytes)).map_err(|_| UNSUPPORTED)?;
     let (width, height) = decoder.dimensions()?;
-    check_size((width, height))?;
-    decoder.colortype().ok().filter(|kind| *kind == tiff::ColorType::Gray(32)).ok_or_else(unusual)?;
-    let DecodingResult::F32(values) = decoder.with_limits(tiff::decoder::Limits::unlimited()).read_image()? else {
-        return Err(unusual().into());
+    check_size(width, height)?;
+    if decoder.colortype().ok() != Some(tiff::ColorType::Gray(32)) {
+        return Err(UNSUPPORTED.into());
+    }
+    let DecodingResult::F32(greys) = decoder.with_limits(tiff::decoder::Limits::unlimited()).read_image()? else {
+        return Err(UNSUPPORTED.into());
     };
-    let values = values.into_iter().flat_map(|value| [value; 3]).collect();
-    Ok(Rgb32FImage::from_raw(width, height, values).ok_or("it is cut short")?.into())
+    let rgb = greys.into_iter().flat_map(|grey| [grey; 3]).collect();
+    Ok(Rgb32FImage::from_raw(width, height, rgb).ok_or(TRUNCATED)?.into())
 }
 
-fn decode_with(mut decoder: impl ImageDecoder) -> Decoded {
-    check_size(decoder.dimensions())?;
-    let orientation = decoder.orientation();
-    let mut picture = DynamicImage::from_decoder(decoder)?;
-    picture.apply_orientation(orientation.unwrap_or(image::metadata::Orientation::NoTransforms));
-    Ok(picture)
-}
-
-/// A text header of kind, width, height and byte order, then rows of floats from the bottom up.
-fn decode_pfm(bytes: &[u8]) -> Decoded {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(128)]);
-    let [kind, width, height, order] = head.split_ascii_whitespace().take(4).collect::<Vec<_>>()[..] else {
+/// Decodes a Portable Float Map: four words of text, one whitespace byte, then rows of floats from the bottom up.
+///
+/// The words are `PF` for RGB or `Pf` for grey, the width, the height, and a scale that is negative for little-endian.
+fn decode_pfm(bytes: &[u8]) -> DecodeResult {
+    let header = String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_PFM_HEADER_BYTES)]);
+    let [signature, width, height, scale] = header.split_ascii_whitespace().take(4).collect::<Vec<_>>()[..] else {
         return Err("its header is cut short".into());
     };
-    let start = order.as_ptr() as usize - head.as_ptr() as usize + order.len() + 1;
-    let (width, height, order): (u32, u32, f32) = (width.parse()?, height.parse()?, order.parse()?);
-    check_size((width, height))?;
-    let channels = if kind == "PF" { 3 } else { 1 };
-    let length = width as usize * height as usize * channels * 4;
-    let is_crlf = bytes.get(start - 1..start + 1) == Some(b"\r\n") && bytes.len() > start + length;
-    let words = bytes.get(start + usize::from(is_crlf)..).and_then(|data| data.get(..length));
-    let words = words.ok_or("it is cut short")?.as_chunks::<4>().0;
-    let float = if order < 0.0 { f32::from_le_bytes } else { f32::from_be_bytes };
+    let mut data_start = text::offset_in(&header, scale) + scale.len() + 1;
+    let width: u32 = width.parse()?;
+    let height: u32 = height.parse()?;
+    let scale: f32 = scale.parse()?;
+    check_size(width, height)?;
+    let channels = if signature == "PF" { 3 } else { 1 };
+    let data_length = width as usize * height as usize * channels * size_of::<f32>();
+    // An LF after the header's CR is part of the line end only if the file has a byte to spare. Otherwise it is data.
+    if bytes.get(data_start - 1..data_start + 1) == Some(b"\r\n") && bytes.len() > data_start + data_length {
+        data_start += 1;
+    }
+    let (words, _) = bytes.get(data_start..data_start + data_length).ok_or(TRUNCATED)?.as_chunks::<4>();
+    let to_float = if scale < 0.0 { f32::from_le_bytes } else { f32::from_be_bytes };
     let pixel = |x: u32, y: u32| {
-        let first = ((height - 1 - y) as usize * width as usize + x as usize) * channels;
-        image::Rgb([0, 1, 2].map(|channel| float(words[first + channel % channels])))
+        let row = (height - 1 - y) as usize;
+        let first_word = (row * width as usize + x as usize) * channels;
+        image::Rgb([0, 1, 2].map(|channel| to_float(words[first_word + channel % channels])))
     };
     Ok(Rgb32FImage::from_fn(width, height, pixel).into())
 }

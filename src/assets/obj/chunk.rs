@@ -1,325 +1,281 @@
-//! Parses a run of whole OBJ statements.
-
-use std::borrow::Cow;
-use std::ops::Range;
+//! Parses a run of whole OBJ statements, independently of the rest of the file.
 
 use glam::{Vec2, Vec3};
 
 use super::fast;
+use super::records::{
+    Counts, FaceCorner, FileCounts, MarkedLine, NORMAL, POSITION, SkipReason, Statement, TriangleFan, UV,
+};
+use super::tokens::{self, NumberList, WordError};
 use crate::assets::mesh::ABSENT;
 use crate::assets::text;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Counts {
-    /// Positions, UVs and normals.
-    attributes: [usize; 3],
-    pub triangles: usize,
-    pub lines: usize,
-}
-
-impl Counts {
-    /// Adds `more`, and gives the counts from before.
-    pub fn add(&mut self, more: Self) -> Self {
-        let attributes = std::array::from_fn(|kind| self.attributes[kind] + more.attributes[kind]);
-        std::mem::replace(
-            self,
-            Self { attributes, triangles: self.triangles + more.triangles, lines: self.lines + more.lines },
-        )
-    }
-}
-
-/// A line to point at, numbered from 0 within its chunk.
-pub struct Note {
-    pub line: usize,
-    pub text: String,
-    pub marked: Range<usize>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Skipped {
-    NoSurface,
-    Unknown,
-    Dangling,
-}
-
-impl Skipped {
-    pub fn warning(self) -> Diagnostic {
-        let (message, help) = match self {
-            Self::NoSurface => ("lines, points and free-form surfaces are skipped", "export polygons to see them"),
-            Self::Unknown => {
-                ("this is not an OBJ statement, so it and any like it are skipped", "correct it, or remove it")
-            }
-            Self::Dangling => ("faces name UVs or normals, but the file has none", "export the model with them"),
-        };
-        Diagnostic::warning(message).with_help(help)
-    }
-}
-
-pub enum Statement {
-    Material(Note),
-    Library(Note),
-    Smoothing(u32),
-    Skipped(Skipped, Note),
-}
+/// Stands for a negative index during the first pass. It exceeds every count, so it forces the second pass.
+const UNRESOLVED: u32 = u32::MAX;
 
 #[derive(Default)]
 pub struct Chunk {
     pub positions: Vec<Vec3>,
-    /// Stops after the last position that has one.
+    /// Ends at the last position that has a colour. Earlier positions without one hold NaN.
     pub colors: Vec<Vec3>,
     pub uvs: Vec<Vec2>,
     pub normals: Vec<Vec3>,
-    /// Each triangle's positions, UVs and normals. The last two stop after the last triangle with any.
+    /// For each attribute, the indices of each triangle, counted from 0 at the start of the file.
+    /// The UV and normal lists end at the last triangle that has that attribute.
     pub indices: [Vec<[u32; 3]>; 3],
-    /// The first triangle, and the number of them, of each face that was split into a fan.
-    pub polygons: Vec<(u32, u32)>,
-    /// Each with the number of triangles before it.
+    /// The faces with more than three corners.
+    pub fans: Vec<TriangleFan>,
+    /// Each statement, with the number of this chunk's triangles that come before it.
     pub statements: Vec<(usize, Statement)>,
-    pub error: Option<(Note, Diagnostic)>,
-    lines: usize,
-    highest: [u32; 3],
-    has_skipped: [bool; 3],
-    /// What precedes this chunk and what the whole file holds, on a second reading.
-    context: Option<(Counts, Counts)>,
+    /// Parsing stops at the first error.
+    pub error: Option<(MarkedLine, Diagnostic)>,
+    line_count: usize,
+    /// For each attribute, the largest index that a face uses, counted from 1.
+    max_index: [u32; 3],
+    has_skipped: [bool; SkipReason::COUNT],
+    /// `None` during the first pass.
+    file_counts: Option<FileCounts>,
 }
 
-/// The word at fault, and why.
-type Fault<'a> = (&'a str, Diagnostic);
-
-fn fault<'a>(word: &'a str, message: &str, help: &str) -> Fault<'a> {
-    (word, Diagnostic::error(message).with_help(help))
+/// The sum of the counts before each chunk, and the sum over all chunks.
+pub fn prefix_sums(chunks: &[Chunk]) -> (Vec<Counts>, Counts) {
+    let mut offsets = Vec::with_capacity(chunks.len());
+    let mut total = Counts::default();
+    for chunk in chunks {
+        offsets.push(total);
+        total.add(chunk.counts());
+    }
+    (offsets, total)
 }
 
 impl Chunk {
-    pub fn parse(mut text: &str, context: Option<(Counts, Counts)>) -> Self {
-        let mut chunk = Self { context, ..Self::default() };
+    pub fn parse(mut text: &str, file_counts: Option<FileCounts>) -> Self {
+        let mut chunk = Self { file_counts, ..Self::default() };
+        // Scratch space that every face reuses.
         let mut corners = Vec::new();
         while !text.is_empty() && chunk.error.is_none() {
-            if let Some(rest) = chunk.plain_line(text.as_bytes(), &mut corners) {
+            if let Some(rest) = chunk.try_fast_path(text.as_bytes(), &mut corners) {
                 text = &text[text.len() - rest.len()..];
-                chunk.lines += 1;
+                chunk.line_count += 1;
                 continue;
             }
-            let (line, length) = take_statement(&mut text);
-            if let Err((word, error)) = chunk.statement(&line, &mut corners) {
-                chunk.error = Some((chunk.note(&line, word), error));
+            let (line, lines_spanned) = tokens::take_statement(&mut text);
+            if let Err(WordError { word, diagnostic }) = chunk.parse_statement(&line, &mut corners) {
+                chunk.error = Some((chunk.mark(&line, word), diagnostic));
             }
-            chunk.lines += length;
+            chunk.line_count += lines_spanned;
         }
         chunk
     }
 
     pub fn counts(&self) -> Counts {
         let attributes = [self.positions.len(), self.uvs.len(), self.normals.len()];
-        Counts { attributes, triangles: self.indices[0].len(), lines: self.lines }
-    }
-
-    /// Whether an index was negative, or beyond what the file holds.
-    pub fn needs_counts(&self, total: &Counts) -> bool {
-        (0..3).any(|kind| self.highest[kind] as usize > total.attributes[kind])
+        Counts { attributes, triangles: self.triangle_count(), lines: self.line_count }
     }
 
     #[inline(always)]
-    fn plain_line<'a>(&mut self, bytes: &'a [u8], corners: &mut Vec<[u32; 3]>) -> Option<&'a [u8]> {
-        fn push<'a, T>(list: &mut Vec<T>, value: impl Into<T>, rest: &'a [u8]) -> &'a [u8] {
-            list.push(value.into());
-            rest
-        }
+    pub fn triangle_count(&self) -> usize {
+        self.indices[POSITION].len()
+    }
+
+    /// Whether any index is negative, or beyond the `total` that the file holds.
+    pub fn has_unresolved_indices(&self, total: &Counts) -> bool {
+        self.max_index.iter().zip(total.attributes).any(|(&max_index, count)| max_index as usize > count)
+    }
+
+    /// Parses the first line of `bytes` if it is plainly written, and returns the bytes after it.
+    #[inline(always)]
+    fn try_fast_path<'a>(&mut self, bytes: &'a [u8], corners: &mut Vec<FaceCorner>) -> Option<&'a [u8]> {
         match bytes {
-            [b'f', rest @ ..] if self.context.is_none() => {
-                fast::face(rest, corners).inspect(|_| self.add_face(corners))
+            // The fast path does not check indices against the file's counts, so the second pass avoids it for faces.
+            [b'f', arguments @ ..] if self.file_counts.is_none() => {
+                let rest = fast::face(arguments, corners)?;
+                self.add_face(corners);
+                Some(rest)
             }
-            [b'v', b'n', rest @ ..] => {
-                fast::numbers::<3>(rest).map(|(normal, rest)| push(&mut self.normals, normal, rest))
+            [b'v', b'n', arguments @ ..] => {
+                let (normal, rest) = fast::numbers::<3>(arguments)?;
+                self.normals.push(normal.into());
+                Some(rest)
             }
-            [b'v', b't', rest @ ..] => fast::numbers::<2>(rest).map(|(uv, rest)| push(&mut self.uvs, uv, rest)),
-            [b'v', rest @ ..] => {
-                fast::numbers::<3>(rest).map(|(position, rest)| push(&mut self.positions, position, rest))
+            [b'v', b't', arguments @ ..] => {
+                let (uv, rest) = fast::numbers::<2>(arguments)?;
+                self.uvs.push(uv.into());
+                Some(rest)
+            }
+            [b'v', arguments @ ..] => {
+                let (position, rest) = fast::numbers::<3>(arguments)?;
+                self.positions.push(position.into());
+                Some(rest)
             }
             _ => None,
         }
     }
 
-    /// Indices count from 1, and 0 is none.
+    /// Adds a face as a triangle fan. Its positions may lie in another chunk, so a concave face is mended later.
     #[inline(always)]
-    fn add_face(&mut self, corners: &[[u32; 3]]) {
-        let first = self.indices[0].len();
-        for kind in 0..3 {
-            let highest = corners.iter().fold(0, |highest, corner| corner[kind].max(highest));
-            if highest > 0 {
-                self.highest[kind] = self.highest[kind].max(highest);
-                let list = &mut self.indices[kind];
-                list.resize(first, [ABSENT; 3]);
-                for pair in corners[1..].windows(2) {
-                    list.push([
-                        corners[0][kind].wrapping_sub(1),
-                        pair[0][kind].wrapping_sub(1),
-                        pair[1][kind].wrapping_sub(1),
+    fn add_face(&mut self, corners: &[FaceCorner]) {
+        let first_triangle = self.triangle_count();
+        for attribute in 0..self.indices.len() {
+            let max_index = corners.iter().fold(0, |max_index, corner| corner[attribute].max(max_index));
+            if max_index > 0 {
+                self.max_index[attribute] = self.max_index[attribute].max(max_index);
+                let indices = &mut self.indices[attribute];
+                indices.resize(first_triangle, [ABSENT; 3]);
+                for edge in corners[1..].windows(2) {
+                    // Subtracting 1 counts from 0, and wraps the 0 of a missing attribute round to `ABSENT`.
+                    indices.push([
+                        corners[0][attribute].wrapping_sub(1),
+                        edge[0][attribute].wrapping_sub(1),
+                        edge[1][attribute].wrapping_sub(1),
                     ]);
                 }
             }
         }
         if corners.len() > 3 {
-            self.polygons.push((first as u32, corners.len() as u32 - 2));
+            let triangle_count = corners.len() as u32 - 2;
+            self.fans.push(TriangleFan { first_triangle: first_triangle as u32, triangle_count });
         }
     }
 
-    /// `word` is a slice of `line`.
-    fn note(&self, line: &str, word: &str) -> Note {
-        let start = word.as_ptr() as usize - line.as_ptr() as usize;
-        Note { line: self.lines, text: line.to_owned(), marked: start..start + word.len() }
+    /// Copies the current `line`, with `word` marked. `word` must be a slice of `line`.
+    fn mark(&self, line: &str, word: &str) -> MarkedLine {
+        let start = text::offset_in(line, word);
+        MarkedLine { line_index: self.line_count, text: line.to_owned(), marked: start..start + word.len() }
     }
 
-    fn remember(&mut self, statement: Statement) {
-        self.statements.push((self.indices[0].len(), statement));
+    fn record(&mut self, statement: Statement) {
+        self.statements.push((self.triangle_count(), statement));
     }
 
-    fn skip(&mut self, why: Skipped, line: &str, word: &str) {
-        if !std::mem::replace(&mut self.has_skipped[why as usize], true) {
-            self.remember(Statement::Skipped(why, self.note(line, word)));
+    /// Records only the first line that is skipped for each reason.
+    fn skip(&mut self, reason: SkipReason, line: &str, word: &str) {
+        if !self.has_skipped[reason as usize] {
+            self.has_skipped[reason as usize] = true;
+            self.record(Statement::Skipped(reason, self.mark(line, word)));
         }
     }
 
-    fn statement<'a>(&mut self, line: &'a str, corners: &mut Vec<[u32; 3]>) -> Result<(), Fault<'a>> {
-        let trimmed = line.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0' | '\u{1a}'));
-        let (key, rest) = trimmed.split_at(trimmed.find(char::is_whitespace).unwrap_or(trimmed.len()));
-        match &*lower_case(key) {
-            "v" => self.vertex(trimmed, rest)?,
+    /// The general parser, which accepts every spelling that exporters are known to write.
+    fn parse_statement<'a>(&mut self, line: &'a str, corners: &mut Vec<FaceCorner>) -> Result<(), WordError<'a>> {
+        let trimmed = line.trim_matches(tokens::is_blank);
+        let (keyword, arguments) = text::split_at_whitespace(trimmed);
+        match &*tokens::lower_case(keyword) {
+            "v" => self.parse_vertex(trimmed, arguments)?,
             "vt" => {
-                let [u, v, ..] = numbers(trimmed, rest, 1)?.0.map(|x| if x.abs() < 1e18 { x } else { 0.0 });
-                self.uvs.push(Vec2::new(u, v));
+                let [u, v, ..] = tokens::numbers(trimmed, arguments, 1)?.values;
+                let or_zero = |value: f32| if value.abs() < limits::MAGNITUDE as f32 { value } else { 0.0 };
+                self.uvs.push(Vec2::new(or_zero(u), or_zero(v)));
             }
-            "vn" => self.normals.push(Vec3::from_slice(&numbers(trimmed, rest, 3)?.0)),
-            "f" | "fo" => self.face(line, rest, corners)?,
-            "usemtl" => self.remember(Statement::Material(self.note(line, text::name(rest)))),
-            "mtllib" => self.remember(Statement::Library(self.note(line, text::name(rest)))),
-            "s" => {
-                let group = lower_case(text::without_comment(rest));
-                let named = u32::from(!["off", "", "null"].contains(&&*group));
-                self.remember(Statement::Smoothing(group.parse().unwrap_or(named).min(ABSENT - 1)));
-            }
-            "l" | "p" | "curv" | "curv2" | "surf" => self.skip(Skipped::NoSurface, line, key),
+            "vn" => self.normals.push(Vec3::from_slice(&tokens::numbers(trimmed, arguments, 3)?.values)),
+            "f" | "fo" => self.parse_face(line, arguments, corners)?,
+            "usemtl" => self.record(Statement::UseMaterial(self.mark(line, text::parse_name(arguments)))),
+            "mtllib" => self.record(Statement::MaterialLibrary(self.mark(line, text::parse_name(arguments)))),
+            "s" => self.record(Statement::SmoothingGroup(parse_smoothing_group(arguments))),
+            "l" | "p" | "curv" | "curv2" | "surf" => self.skip(SkipReason::NotAPolygon, line, keyword),
+            // Valid statements that have no effect on a mesh of polygons.
             "" | "o" | "g" | "vp" | "cstype" | "deg" | "bmat" | "step" | "parm" | "trim" | "hole" | "scrv" | "sp"
             | "end" | "con" | "mg" | "bevel" | "c_interp" | "d_interp" | "lod" | "maplib" | "usemap" | "shadow_obj"
             | "trace_obj" | "ctech" | "stech" | "vw" => {}
-            _ if key.starts_with('#') => {}
-            _ => self.skip(Skipped::Unknown, line, key),
+            _ if keyword.starts_with('#') => {}
+            _ => self.skip(SkipReason::UnknownStatement, line, keyword),
         }
         Ok(())
     }
 
-    fn vertex<'a>(&mut self, line: &'a str, rest: &'a str) -> Result<(), Fault<'a>> {
-        let (values, count) = numbers(line, rest, 3)?;
-        let is_wild = |&(_, value): &(&str, f32)| value.is_nan() || value.abs() > limits::MAGNITUDE as f32;
-        if let Some((word, _)) = words(rest).zip(values).take(3).find(is_wild) {
-            return Err(fault(
-                word,
-                &format!("a vertex cannot be at `{word}`"),
-                "give a finite number, at most 1e18 in size",
-            ));
+    /// Parses `x y z` or `x y z r g b`. A lone fourth number is a weight, which only free-form surfaces use.
+    fn parse_vertex<'a>(&mut self, line: &'a str, arguments: &'a str) -> Result<(), WordError<'a>> {
+        let NumberList { values, count } = tokens::numbers(line, arguments, 3)?;
+        let (position, color) = values.split_at(3);
+        for (word, coordinate) in tokens::words(arguments).zip(position) {
+            if coordinate.is_nan() || coordinate.abs() > limits::MAGNITUDE as f32 {
+                let message = format!("a vertex cannot be at `{word}`");
+                return Err(WordError::new(word, &message, "give a finite number, at most 1e18 in size"));
+            }
         }
-        // A fourth number is a weight, which only free-form surfaces use.
-        if count >= 6 {
+        if count >= values.len() {
             self.colors.resize(self.positions.len(), Vec3::NAN);
-            self.colors.push(Vec3::from_slice(&values[3..]));
+            self.colors.push(Vec3::from_slice(color));
         }
-        self.positions.push(Vec3::from_slice(&values));
+        self.positions.push(Vec3::from_slice(position));
         Ok(())
     }
 
-    fn face<'a>(&mut self, line: &'a str, rest: &'a str, corners: &mut Vec<[u32; 3]>) -> Result<(), Fault<'a>> {
+    fn parse_face<'a>(
+        &mut self,
+        line: &'a str,
+        arguments: &'a str,
+        corners: &mut Vec<FaceCorner>,
+    ) -> Result<(), WordError<'a>> {
         corners.clear();
-        for word in words(rest) {
-            let wrong = || {
-                fault(word, &format!("`{word}` is not a corner of a face"), "write `v`, `v/vt`, `v//vn` or `v/vt/vn`")
-            };
+        for word in tokens::words(arguments) {
             let mut corner = [0; 3];
-            for (kind, part) in word.split('/').enumerate().filter(|(kind, part)| *kind == 0 || !part.is_empty()) {
-                let index = part.parse::<i64>().ok().filter(|_| kind < 3).ok_or_else(wrong)?;
-                corner[kind] = self.resolve(kind, index, line, part)?;
+            for (attribute, digits) in word.split('/').enumerate() {
+                if digits.is_empty() && attribute != POSITION {
+                    continue;
+                }
+                let Some(index) = digits.parse::<i64>().ok().filter(|_| attribute <= NORMAL) else {
+                    let message = format!("`{word}` is not a corner of a face");
+                    return Err(WordError::new(word, &message, "write `v`, `v/vt`, `v//vn` or `v/vt/vn`"));
+                };
+                corner[attribute] = self.resolve_index(attribute, index, line, digits)?;
             }
             corners.push(corner);
         }
         if corners.len() < 3 {
-            self.skip(Skipped::NoSurface, line, line.trim());
+            self.skip(SkipReason::NotAPolygon, line, line.trim());
         } else {
             self.add_face(corners);
         }
         Ok(())
     }
 
-    /// The index counted from 1 at the start of the file.
-    fn resolve<'a>(&mut self, kind: usize, index: i64, line: &str, word: &'a str) -> Result<u32, Fault<'a>> {
-        let (one, many) = [("vertex", "vertices"), ("UV", "UVs"), ("normal", "normals")][kind];
+    /// Turns an `index` as written into an entry of a [`FaceCorner`]. Only the second pass checks its range.
+    fn resolve_index<'a>(
+        &mut self,
+        attribute: usize,
+        index: i64,
+        line: &str,
+        word: &'a str,
+    ) -> Result<u32, WordError<'a>> {
+        let is_optional = attribute != POSITION;
         if index == 0 {
-            return if kind > 0 { Ok(0) } else { Err(fault(word, "there is no vertex 0", "OBJ files count from 1")) };
+            if is_optional {
+                return Ok(0);
+            }
+            return Err(WordError::new(word, "there is no vertex 0", "OBJ files count from 1"));
         }
-        let Some((before, total)) = self.context else { return Ok(u32::try_from(index).unwrap_or(u32::MAX)) };
-        let (seen, all) = (before.attributes[kind] + self.counts().attributes[kind], total.attributes[kind]);
-        let resolved = if index < 0 { index + seen as i64 + 1 } else { index };
-        if (1..=all as i64).contains(&resolved) {
+        let Some(file_counts) = self.file_counts else { return Ok(u32::try_from(index).unwrap_or(UNRESOLVED)) };
+        let preceding = file_counts.offset.attributes[attribute] + self.counts().attributes[attribute];
+        let total = file_counts.total.attributes[attribute];
+        let resolved = if index < 0 { index + preceding as i64 + 1 } else { index };
+        if (1..=total as i64).contains(&resolved) {
             return Ok(resolved as u32);
         }
-        if kind > 0 && all == 0 {
-            self.skip(Skipped::Dangling, line, word);
+        if is_optional && total == 0 {
+            self.skip(SkipReason::MissingAttribute, line, word);
             return Ok(0);
         }
-        let held =
-            if index < 0 { format!("only {seen} {many} come before it") } else { format!("the file has {all} {many}") };
-        Err(fault(
-            word,
-            &format!("this face uses {one} {index}, but {held}"),
-            "correct the index, or export the model again",
-        ))
+        let (singular, plural) = match attribute {
+            POSITION => ("vertex", "vertices"),
+            UV => ("UV", "UVs"),
+            _ => ("normal", "normals"),
+        };
+        let message = if index < 0 {
+            format!("this face uses {singular} {index}, but only {preceding} {plural} come before it")
+        } else {
+            format!("this face uses {singular} {index}, but the file has {total} {plural}")
+        };
+        Err(WordError::new(word, &message, "correct the index, or export the model again"))
     }
 }
 
-fn lower_case(word: &str) -> Cow<'_, str> {
-    if word.bytes().any(|byte| byte.is_ascii_uppercase()) { word.to_ascii_lowercase().into() } else { word.into() }
-}
-
-/// The words before any comment. The `#` of `1.#QNAN` starts none.
-fn words(rest: &str) -> impl Iterator<Item = &str> {
-    let is_comment = |&at: &usize| !rest[..at].ends_with(['.', ',']);
-    rest[..rest.match_indices('#').map(|(at, _)| at).find(is_comment).unwrap_or(rest.len())].split_whitespace()
-}
-
-/// The first six numbers, and how many there were.
-fn numbers<'a>(line: &'a str, rest: &'a str, least: usize) -> Result<([f32; 6], usize), Fault<'a>> {
-    let (mut values, mut count) = ([0.0; 6], 0);
-    for word in words(rest) {
-        let wrong = || fault(word, &format!("`{word}` is not a number"), "write one such as `-0.25`");
-        let number = text::number(word).ok_or_else(wrong)?;
-        if let Some(value) = values.get_mut(count) {
-            *value = number;
-        }
-        count += 1;
-    }
-    if count < least {
-        return Err(fault(
-            line,
-            &format!("this needs {least} numbers, but has {count}"),
-            "the file may have been cut short",
-        ));
-    }
-    Ok((values, count))
-}
-
-/// Takes one statement off `text`, joining continued lines, and tells how many lines it filled.
-fn take_statement<'a>(text: &mut &'a str) -> (Cow<'a, str>, usize) {
-    let (mut joined, mut lines) = (String::new(), 0);
-    loop {
-        let (line, rest) =
-            text.split_at(text.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len()));
-        *text = rest.strip_prefix("\r\n").or(rest.get(1..)).unwrap_or(rest);
-        lines += 1;
-        // A comment may end with a Windows folder.
-        match line.trim_ascii_end().strip_suffix('\\').filter(|start| !start.contains('#')) {
-            Some(start) => joined.extend([start, " "]),
-            None if lines == 1 => return (line.into(), 1),
-            None => return ((joined + line).into(), lines),
-        }
+/// Group 0 is flat shading. Any other word than a number or "off", such as `on`, means group 1.
+fn parse_smoothing_group(arguments: &str) -> u32 {
+    match &*tokens::lower_case(text::without_comment(arguments)) {
+        "off" | "null" | "" => 0,
+        group => group.parse().unwrap_or(1).min(ABSENT - 1),
     }
 }

@@ -1,9 +1,13 @@
-//! The plain `v`, `vt`, `vn` and `f` lines that make up nearly all of a large file.
+//! The fast path, for the plain `v`, `vt`, `vn` and `f` lines that make up nearly all of a large file.
 //!
-//! Each function gives the bytes after the line, or nothing if the line needs the full parser.
+//! Each function returns the bytes after what it parsed, or `None` if the line needs the general parser.
 
+use super::records::{FaceCorner, NORMAL, POSITION, UV};
+use crate::limits;
+
+/// Skips LF or CRLF, and one space before either.
 #[inline(always)]
-fn after_line_end(bytes: &[u8]) -> Option<&[u8]> {
+fn skip_line_end(bytes: &[u8]) -> Option<&[u8]> {
     match bytes {
         [b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] | [b' ', b'\n', rest @ ..] | [b' ', b'\r', b'\n', rest @ ..] => {
             Some(rest)
@@ -12,57 +16,76 @@ fn after_line_end(bytes: &[u8]) -> Option<&[u8]> {
     }
 }
 
+/// Skips one or two spaces.
 #[inline(always)]
-fn after_spaces(bytes: &[u8]) -> Option<&[u8]> {
+fn skip_spaces(bytes: &[u8]) -> Option<&[u8]> {
     match bytes {
         [b' ', b' ', rest @ ..] | [b' ', rest @ ..] => Some(rest),
         _ => None,
     }
 }
 
+/// Parses exactly `N` finite numbers and the end of the line.
 #[inline(always)]
 pub fn numbers<const N: usize>(mut bytes: &[u8]) -> Option<([f32; N], &[u8])> {
     let mut values = [0.0; N];
     for value in &mut values {
-        bytes = after_spaces(bytes)?;
+        bytes = skip_spaces(bytes)?;
         let (number, length): (f32, usize) = fast_float2::parse_partial(bytes).ok()?;
-        (*value, bytes) =
-            (Some(number).filter(|number| number.abs() <= crate::limits::MAGNITUDE as f32)?, &bytes[length..]);
+        let is_in_range = number.abs() <= limits::MAGNITUDE as f32;
+        if !is_in_range {
+            return None;
+        }
+        *value = number;
+        bytes = &bytes[length..];
     }
-    Some((values, after_line_end(bytes)?))
+    Some((values, skip_line_end(bytes)?))
 }
 
-/// A positive index of up to seven digits, all read at once from one 64-bit word.
+/// Parses a positive index of up to seven digits, all at once within one 64-bit word (SWAR: SIMD within a register).
+///
+/// The word is little-endian, so the first and most significant digit is in the lowest byte.
 #[inline(always)]
 fn index(bytes: &[u8]) -> Option<(u32, &[u8])> {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    let digits = u64::from_le_bytes(*bytes.first_chunk()?) ^ (EACH * 0x30);
-    let length = ((digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80)).trailing_zeros() as usize / 8;
+    /// Multiplying a byte by this repeats it in all eight bytes.
+    const SPLAT: u64 = 0x0101_0101_0101_0101;
+    // ASCII digits are 0x30 to 0x39, so this leaves 0 to 9 in exactly the bytes that were digits.
+    let digits = u64::from_le_bytes(*bytes.first_chunk()?) ^ (SPLAT * 0x30);
+    // Adding 0x76 carries a byte of 10 or more into its top bit. The OR catches bytes whose top bit was set already.
+    let non_digits = (digits.wrapping_add(SPLAT * 0x76) | digits) & (SPLAT * 0x80);
+    let length = non_digits.trailing_zeros() as usize / 8;
+    // There is no digit at all, or there are eight and perhaps more.
     if length.is_multiple_of(8) {
         return None;
     }
+    // Shift out the bytes after the number. The zeros shifted in become leading zeros.
     let digits = digits << (64 - 8 * length);
+    // Merge neighbours three times: 8 x 1 digit, 4 x 2 digits in 16 bits, 2 x 4 digits in 32 bits, then the value.
     let pairs = (digits.wrapping_mul(10) + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    let value = (fours as u32) * 10_000 + (fours >> 32) as u32;
+    let quads = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    let value = (quads as u32) * 10_000 + (quads >> 32) as u32;
     (value > 0).then_some((value, &bytes[length..]))
 }
 
-/// Fills `corners` with position, UV and normal indices from 1, or 0 where there is none.
+/// Parses three or more corners into `corners`, and the end of the line.
 #[inline(always)]
-pub fn face<'a>(mut bytes: &'a [u8], corners: &mut Vec<[u32; 3]>) -> Option<&'a [u8]> {
+pub fn face<'a>(mut bytes: &'a [u8], corners: &mut Vec<FaceCorner>) -> Option<&'a [u8]> {
     corners.clear();
     loop {
         let mut corner = [0; 3];
-        (corner[0], bytes) = index(after_spaces(bytes)?)?;
+        (corner[POSITION], bytes) = index(skip_spaces(bytes)?)?;
         if let [b'/', rest @ ..] = bytes {
-            (corner[1], bytes) = if rest.first() == Some(&b'/') { (0, rest) } else { index(rest)? };
+            bytes = rest;
+            // `v//vn` has no UV.
+            if bytes.first() != Some(&b'/') {
+                (corner[UV], bytes) = index(bytes)?;
+            }
             if let [b'/', rest @ ..] = bytes {
-                (corner[2], bytes) = index(rest)?;
+                (corner[NORMAL], bytes) = index(rest)?;
             }
         }
         corners.push(corner);
-        if let Some(rest) = after_line_end(bytes) {
+        if let Some(rest) = skip_line_end(bytes) {
             return (corners.len() >= 3).then_some(rest);
         }
     }

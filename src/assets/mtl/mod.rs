@@ -1,0 +1,77 @@
+//! Reads a Wavefront MTL library into plain values, with the line of each material and map.
+
+mod keywords;
+mod map;
+mod tokens;
+mod value;
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+pub use self::map::Map;
+use self::tokens::{split_word, statement_length};
+use super::text;
+use crate::diagnostics::{Diagnostic, Source, Span};
+use crate::limits;
+
+#[derive(Default)]
+pub struct Library {
+    /// Each material with its name, in file order.
+    pub materials: Vec<(String, Definition)>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// One `newmtl` block. The keys are the canonical, lower-case keywords that `keywords` lists.
+#[derive(Clone, Default)]
+pub struct Definition {
+    pub span: Span,
+    /// A single number fills all three components.
+    pub values: HashMap<&'static str, DVec3>,
+    pub maps: HashMap<&'static str, Map>,
+}
+
+pub fn read(path: &Path) -> Result<Library, Diagnostic> {
+    parse(text::read(path, "an MTL library", limits::SCENE_BYTES)?, path)
+}
+
+pub fn parse(text: String, path: &Path) -> Result<Library, Diagnostic> {
+    let source = Source::file(path, text::with_plain_line_ends(text));
+    let mut library = Library::default();
+    let mut rest = source.text.as_str();
+    while !rest.is_empty() {
+        let length = statement_length(rest);
+        let statement = rest[..length].trim_start_matches('\u{feff}').trim();
+        parse_statement(&source, statement, &mut library)?;
+        rest = rest.get(length + 1..).unwrap_or_default();
+    }
+    Ok(library)
+}
+
+fn parse_statement(source: &Arc<Source>, statement: &str, library: &mut Library) -> Result<(), Diagnostic> {
+    let (keyword, arguments) = split_word(statement);
+    let lower_case = keyword.to_ascii_lowercase();
+    if lower_case == "newmtl" {
+        let definition = Definition { span: source.span_of(statement), ..Definition::default() };
+        library.materials.push((text::parse_name(arguments).to_owned(), definition));
+    }
+    let Some((_, material)) = library.materials.last_mut() else { return Ok(()) };
+    if let Some(key) = keywords::value_key(&lower_case) {
+        if let Some(value) = value::parse(source, keyword, text::without_comment(arguments))? {
+            material.values.insert(key, value);
+        } else {
+            let warning = Diagnostic::warning(format!("this `{keyword}` is skipped")).at(&source.span_of(statement));
+            library.warnings.push(warning.with_help("give it one finite number, or three for a colour"));
+        }
+    } else if let Some(key) = keywords::map_key(&lower_case) {
+        if let Some(map) = map::parse(source, arguments)? {
+            material.maps.insert(key, map);
+        }
+    } else if let Some(intended) = keywords::correct_typo(&lower_case) {
+        let warning = Diagnostic::warning(format!("`{keyword}` is not an MTL statement")).at(&source.span_of(keyword));
+        library.warnings.push(warning.with_help(format!("did you mean `{intended}`?")));
+    }
+    Ok(())
+}

@@ -1,0 +1,57 @@
+//! Reads text files in whatever encoding they were saved.
+
+mod bytes;
+mod sniff;
+mod words;
+
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+pub use self::bytes::read_bytes;
+pub use self::sniff::reject_wrong_format;
+pub use self::words::{before_comment, offset_in, parse_name, parse_number, split_at_whitespace, without_comment};
+use crate::diagnostics::Diagnostic;
+
+/// Reads a file of at most `max_bytes` as text. `expected` describes the file in errors, as in "an OBJ mesh".
+pub fn read(path: &Path, expected: &str, max_bytes: u64) -> Result<String, Diagnostic> {
+    let bytes = read_bytes(path, max_bytes)?;
+    // Decoding garbles binary signatures, and reveals those of text formats that were saved as UTF-16.
+    reject_wrong_format(&bytes, path, expected)?;
+    let text = decode(bytes);
+    reject_wrong_format(text.as_bytes(), path, expected)?;
+    sniff::reject_binary(&text, path, expected)?;
+    Ok(text)
+}
+
+/// Decodes UTF-16 or UTF-8, with or without a byte-order mark. Any other bytes are taken for Windows-1252.
+pub fn decode(bytes: Vec<u8>) -> String {
+    let decode_as = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode_without_bom_handling(bytes).0.into();
+    if let Some((encoding, bom_length)) = Encoding::for_bom(&bytes) {
+        return decode_as(encoding, &bytes[bom_length..]);
+    }
+    if let Some(encoding) = guess_utf16(&bytes) {
+        return decode_as(encoding, &bytes);
+    }
+    String::from_utf8(bytes).unwrap_or_else(|invalid| decode_as(WINDOWS_1252, invalid.as_bytes()))
+}
+
+/// Recognises UTF-16 that has no byte-order mark: its first few ASCII characters have a zero in every other byte.
+fn guess_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let has_zeros_at = |parity: usize| {
+        let mut head = bytes.iter().take(8).enumerate();
+        bytes.len() >= 4 && head.all(|(offset, &byte)| (byte == 0) == (offset % 2 == parity))
+    };
+    if has_zeros_at(1) {
+        Some(UTF_16LE)
+    } else if has_zeros_at(0) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
+}
+
+/// Turns each CRLF and each lone CR into LF.
+pub fn with_plain_line_ends(text: String) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}
