@@ -74,6 +74,7 @@ mod render;
 
 mod render_options;
 mod scene;
+
 mod value;
 
 mod loader;
@@ -82,6 +83,7 @@ mod loader;
 #[doc(hidden)]
 pub mod cli;
 
+pub use assets::TriangleMesh;
 pub use compare::Difference;
 pub use diagnostics::{Diagnostic, Error, ErrorKind};
 pub use loader::Loader;
@@ -91,4 +93,4 @@ pub use render_options::RenderOptions;
 pub use scene::Scene;
 pub use value::Value;
 // The versions of the crates whose types this one takes and gives.
-pub use {glam, image, rayon};
+pub use {glam, image, rayon, tobj};

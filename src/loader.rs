@@ -1,20 +1,30 @@
+//! Loads scenes from files, text and values, with overrides and a cache of assets.
+
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::assets::{Assets, Cache, Files, text};
+use image::DynamicImage;
+
+#[cfg(feature = "cli")]
+use crate::assets::Files;
+use crate::assets::{Assets, Cache, InMemoryAssets, TriangleMesh, text};
 use crate::description::{self, Node};
-use crate::diagnostics::{Diagnostic, Error, Report, Source};
+use crate::diagnostics::{Diagnostic, Error, ErrorKind, Report, Source};
 use crate::scene::Scene;
 use crate::simd::InstructionSet;
 use crate::value::Value;
 use crate::world::World;
 
-/// Loads scenes with overrides, and shares meshes, trees and textures between them.
+/// An asset stays in the cache for this many loads without use. More spares a test suite reloads, and holds more memory.
+const DEFAULT_RETAINED_LOADS: u32 = 8;
+
+/// Loads scenes with overrides, and shares meshes, BVHs and textures between them.
 ///
-/// Clones share that store. What the last few loads did not use is dropped from it.
+/// Clones share that cache. What the last few loads did not use is dropped from it.
 #[derive(Clone)]
 pub struct Loader {
     cache: Arc<Cache>,
+    in_memory: InMemoryAssets,
     assignments: Vec<String>,
     frame: u32,
     is_strict: bool,
@@ -24,7 +34,14 @@ pub struct Loader {
 
 impl Default for Loader {
     fn default() -> Self {
-        Self { cache: Arc::default(), assignments: Vec::new(), frame: 1, is_strict: false, retained_loads: 8 }
+        Self {
+            cache: Arc::default(),
+            in_memory: InMemoryAssets::default(),
+            assignments: Vec::new(),
+            frame: 1,
+            is_strict: false,
+            retained_loads: DEFAULT_RETAINED_LOADS,
+        }
     }
 }
 
@@ -65,39 +82,88 @@ impl Loader {
         Self { is_strict, ..self }
     }
 
+    /// Supplies a mesh from memory, for `Mesh(file: name)`. It takes the place of any file or earlier asset of that name.
+    ///
+    /// [`TriangleMesh`] has examples.
+    #[must_use]
+    pub fn mesh(mut self, name: impl Into<String>, mesh: impl Into<TriangleMesh>) -> Self {
+        self.in_memory.add_mesh(name.into(), mesh.into());
+        self
+    }
+
+    /// Supplies an image from memory, for any texture, environment or MTL map that gives `name` as its file.
+    ///
+    /// It is read as a file would be: floats are linear, and whole numbers are sRGB where they give a colour.
+    ///
+    /// ```
+    /// use raytrace::Loader;
+    /// use raytrace::image::{Rgb, Rgb32FImage};
+    ///
+    /// let sky = Rgb32FImage::from_pixel(8, 4, Rgb([0.25, 0.5, 2.0]));
+    /// let scene = Loader::new().size(8, 8).texture("sky", sky).parse(r#"Scene(environment: Panorama(file: "sky"))"#)?;
+    /// let [_, _, blue] = scene.render().pixel(4, 4);
+    /// assert!((blue - 2.0).abs() < 1e-3);
+    /// # Ok::<(), raytrace::Error>(())
+    /// ```
+    #[must_use]
+    pub fn texture(mut self, name: impl Into<String>, image: impl Into<DynamicImage>) -> Self {
+        self.in_memory.add_image(name.into(), image.into());
+        self
+    }
+
     /// Reads a RON scene, or an OBJ model with a default camera and lights.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Scene, Error> {
-        self.load_noting_files(path.as_ref()).0
+        self.load_with(path.as_ref(), &self.assets())
     }
 
     /// Reads a scene from RON text. Its paths start from the current folder.
     pub fn parse(&self, text: &str) -> Result<Scene, Error> {
-        let source = Source::file(
-            Path::new("scene"),
-            text::with_plain_line_ends(text.trim_start_matches('\u{feff}').to_owned()),
-        );
+        self.parse_in("", text)
+    }
+
+    /// Reads a scene from RON text, as if from a file in `folder`. Its paths start from there.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// std::fs::write(folder.path().join("sail.obj"), "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")?;
+    /// let scene = raytrace::Loader::new().parse_in(&folder, r#"Scene(objects: [Mesh(file: "sail.obj")])"#)?;
+    /// assert_eq!(scene.triangles(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn parse_in(&self, folder: impl AsRef<Path>, text: &str) -> Result<Scene, Error> {
+        let text = text::with_plain_line_ends(text.trim_start_matches('\u{feff}').to_owned());
+        let source = Source::file(&folder.as_ref().join("scene"), text);
         self.build(&Value(description::parse(&source, &source.text)?))
     }
 
     /// Makes a scene from one put together in code.
     pub fn build(&self, scene: &Value) -> Result<Scene, Error> {
-        let (assets, mut node) = (Assets::new(&self.cache), scene.0.clone());
+        let assets = self.assets();
+        let mut node = scene.0.clone();
         description::merge_includes(&mut node, &assets)?;
         self.finish(node, &assets)
     }
 
+    /// Also gives each file that the load read or missed, even if it failed.
+    #[cfg(feature = "cli")]
     pub(crate) fn load_noting_files(&self, path: &Path) -> (Result<Scene, Error>, Files) {
-        let assets = Assets::new(&self.cache);
-        (
-            description::read_scene(path, &assets).map_err(Error::from).and_then(|node| self.finish(node, &assets)),
-            assets.files(),
-        )
+        let assets = self.assets();
+        (self.load_with(path, &assets), assets.files())
+    }
+
+    fn assets(&self) -> Assets<'_> {
+        Assets::new(&self.cache, &self.in_memory)
+    }
+
+    fn load_with(&self, path: &Path, assets: &Assets) -> Result<Scene, Error> {
+        self.finish(description::read_scene(path, assets)?, assets)
     }
 
     fn finish(&self, mut node: Node, assets: &Assets) -> Result<Scene, Error> {
         let instruction_set = InstructionSet::from_environment().map_err(|value| {
             Diagnostic::error(format!("`RAYTRACE_SIMD` cannot be `{value}`"))
                 .with_help("the choices are `baseline`, `avx2` and `avx512`")
+                .with_kind(ErrorKind::InvalidArgument)
         })?;
         let report = Report::default();
         for assignment in &self.assignments {
@@ -108,7 +174,7 @@ impl Loader {
         let poses = description::animation::Poses::of(&node);
         let frames = description::animation::apply(&mut node, self.frame, &report);
         let world = World::read(&node, &poses, &report, assets);
-        self.cache.sweep(self.retained_loads, world.is_some());
+        self.cache.evict_unused(self.retained_loads, world.is_some());
         let warnings = report.finish()?;
         match world.filter(|_| warnings.is_empty() || !self.is_strict) {
             Some(world) => Ok(Scene {

@@ -1,8 +1,23 @@
+//! Scenes put together in code.
+
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec3A};
+
 use crate::description::{Kind, Node};
 
 /// Any part of a scene, put together in code. The names and fields are those of a scene file.
 ///
-/// Numbers, `bool`, text, arrays and vectors convert to it. [`Loader::build`](crate::Loader::build) checks it.
+/// Numbers, `bool`, text, arrays, `Vec`s and glam's vectors convert to it. [`Loader::build`](crate::Loader::build)
+/// checks it.
+///
+/// ```
+/// use raytrace::glam::Vec3;
+/// use raytrace::{Loader, Value};
+///
+/// let balls = Vec3::AXES.map(|axis| Value::new("Sphere").with("center", 2.0 * axis));
+/// let scene = Loader::new().build(&Value::new("Scene").with("objects", balls))?;
+/// assert!(scene.is_occluded(raytrace::Ray::new(Vec3::ZERO, Vec3::Y)));
+/// # Ok::<(), raytrace::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Value(pub(crate) Node);
 
@@ -48,6 +63,18 @@ conversions! {
     &str: |text| text;
     String: |text| text.as_str();
 }
+
+macro_rules! vector_conversions {
+    ($($vector:ty),*) => {$(
+        impl From<$vector> for Value {
+            fn from(vector: $vector) -> Self {
+                vector.to_array().into()
+            }
+        }
+    )*};
+}
+
+vector_conversions!(Vec2, Vec3, Vec3A, DVec2, DVec3);
 
 impl<T: Into<Self>> From<Vec<T>> for Value {
     fn from(items: Vec<T>) -> Self {

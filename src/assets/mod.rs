@@ -2,14 +2,21 @@
 
 mod cache;
 mod files;
+mod in_memory;
 pub mod measured;
 pub mod mesh;
 pub mod mtl;
 pub mod obj;
 pub mod paths;
 pub mod picture;
+mod resolver;
 pub mod text;
+mod triangle_mesh;
 mod triangulate;
 
-pub use cache::{Assets, Cache};
+pub use cache::Cache;
+#[cfg(feature = "cli")]
 pub use files::Files;
+pub use in_memory::InMemoryAssets;
+pub use resolver::Assets;
+pub use triangle_mesh::TriangleMesh;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::diagnostics::{Diagnostic, closest};
+use crate::diagnostics::{Diagnostic, ErrorKind, closest};
 
 /// Where exporters commonly keep textures, relative to the model.
 const TEXTURE_FOLDERS: [&str; 6] = ["textures", "texture", "tex", "maps", "images", "../textures"];
@@ -52,7 +52,7 @@ pub fn not_found(folder: &Path, name: &Path) -> Diagnostic {
             format!("the folder `{}` has no `{component}`: put it there, or correct the path", parent.display())
         }
     };
-    Diagnostic::error(format!("cannot find `{name}`")).with_help(help)
+    Diagnostic::error(format!("cannot find `{name}`")).with_help(help).with_kind(ErrorKind::NotFound)
 }
 
 /// The names in a folder, sorted so that every machine makes the same choice. Empty if the folder cannot be read.

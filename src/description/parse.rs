@@ -9,13 +9,17 @@ use serde::de::{Deserialize, IgnoredAny};
 
 use super::syntax::{self, skip_space, string_length, word};
 use super::{Field, Kind, Node};
-use crate::diagnostics::{Diagnostic, Source};
+use crate::diagnostics::{Diagnostic, ErrorKind, Source};
 use crate::limits;
 
 type Parsed<T> = Result<T, Diagnostic>;
 
 /// Parses `text`, which is all or part of `source`.
 pub fn parse(source: &Arc<Source>, text: &str) -> Parsed<Node> {
+    parse_value(source, text).map_err(|error| error.with_kind(ErrorKind::Syntax))
+}
+
+fn parse_value(source: &Arc<Source>, text: &str) -> Parsed<Node> {
     syntax::check_brackets(source, text)?;
     let mut parser = Parser { source, rest: skip_space(text) };
     parser.read::<IgnoredAny>(text)?;

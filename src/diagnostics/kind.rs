@@ -21,7 +21,7 @@ pub enum ErrorKind {
     Syntax,
     /// A scene, or a mesh or material library in it, says something that is not allowed.
     InvalidScene,
-    /// A render option is out of range.
+    /// A render option, or `RAYTRACE_SIMD`, is out of range.
     InvalidArgument,
     /// Two images to compare have different sizes.
     SizeMismatch,

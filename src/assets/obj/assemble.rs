@@ -88,7 +88,7 @@ fn concatenate<T: Copy>(
 }
 
 /// Scanners write vertex colours in sRGB, some from 0 to 1 and some from 0 to 255.
-fn linearize_colors(colors: &mut [Vec3]) {
+pub fn linearize_colors(colors: &mut [Vec3]) {
     let white = if colors.iter().any(|color| color.max_element() > MAX_UNIT_COLOR) { 255.0 } else { 1.0 };
     let linearize = |channel: f32| {
         if channel.is_finite() {

@@ -19,6 +19,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use self::assemble::assemble;
+pub(super) use self::assemble::linearize_colors;
 use self::chunk::{Chunk, prefix_sums};
 use self::records::FileCounts;
 use super::mesh::MeshData;

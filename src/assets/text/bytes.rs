@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, ErrorKind};
 
 /// What one thread reads at a time: one huge page, so that no two threads fault in the same one.
 const BLOCK_BYTES: usize = 2 << 20;
@@ -17,7 +17,10 @@ const MAX_TRUSTED_GZIP_RATIO: u64 = 32;
 
 /// The contents of a file. It is an error if they exceed `max_bytes`, before or after decompression.
 pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, Diagnostic> {
-    let cannot_read = |cause: io::Error| Diagnostic::io("read", path, cause);
+    let cannot_read = |cause: io::Error| {
+        let kind = if cause.kind() == io::ErrorKind::NotFound { ErrorKind::NotFound } else { ErrorKind::Io };
+        Diagnostic::io("read", path, cause).with_kind(kind)
+    };
     let too_large = || {
         Diagnostic::io("read", path, format!("it holds more than {} MiB", max_bytes >> 20))
             .with_help("split it, or make it smaller")
