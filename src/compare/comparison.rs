@@ -1,0 +1,116 @@
+//! Error metrics for a pair of images: the largest error, RMSE, PSNR and FLIP.
+
+use glam::{Vec3, Vec4};
+use image::DynamicImage;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::flip;
+use crate::assets::picture::is_float;
+use crate::math::color::{decode_srgb, encode_srgb};
+use crate::picture::Format;
+
+/// Figures for two pictures of one size.
+///
+/// Errors are in stored values with white as 1, so one level of an 8-bit picture is 1/255. They are
+/// linear between two float pictures, and sRGB-encoded otherwise. Alpha counts as a channel. A NaN in
+/// either picture makes every figure but the counts NaN.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The pixels in each picture.
+    pub pixels: u64,
+    /// Those that differ at all, or that hold a NaN.
+    pub differing_pixels: u64,
+    /// The largest error in any channel.
+    pub max_error: f64,
+    /// The root of the mean squared error.
+    pub rmse: f64,
+    /// The peak signal-to-noise ratio in decibels; infinite for equal pictures.
+    pub psnr: f64,
+    /// The mean of FLIP (Andersson et al. 2020), from 0 for no visible difference to 1.
+    pub flip: f64,
+}
+
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the heat map reads single pixels"))]
+pub struct Comparison {
+    pub difference: Difference,
+    /// Each pixel's largest error in any channel.
+    pub(super) max_errors: Vec<f32>,
+    pub(super) flip_errors: Vec<f32>,
+    pub(super) size: [u32; 2],
+}
+
+impl Comparison {
+    /// `None` for images of different sizes.
+    pub fn new(reference: &DynamicImage, result: &DynamicImage) -> Option<Self> {
+        let size = [reference.width(), reference.height()];
+        if size != [result.width(), result.height()] {
+            return None;
+        }
+        let pair = [stored_values(reference, format_like(result)), stored_values(result, format_like(reference))];
+        let errors = || pair[0].iter().zip(&pair[1]).map(|(&a, &b)| absolute_error(a, b));
+        let max_errors: Vec<f32> =
+            errors().map(|error| if error.is_nan() { f32::NAN } else { error.max_element() }).collect();
+        let channels = if reference.color().has_alpha() || result.color().has_alpha() { 4.0 } else { 3.0 };
+        let squared_error: f64 = errors().map(|error| error.as_dvec4().length_squared()).sum();
+        let rmse = (squared_error / (max_errors.len() as f64 * channels)).sqrt();
+        let differing_pixels = max_errors.iter().filter(|&&error| error != 0.0).count() as u64;
+
+        let is_linear = is_float(reference) && is_float(result);
+        let displayed = |pixels: &Vec<Vec4>| pixels.par_iter().map(|&pixel| over_black(pixel, is_linear)).collect();
+        let flip_errors = match differing_pixels {
+            0 => vec![0.0; max_errors.len()],
+            _ => flip::errors(pair.each_ref().map(displayed), size[0] as usize),
+        };
+        let unless_nan = |figure: f64| if rmse.is_nan() { f64::NAN } else { figure };
+        let difference = Difference {
+            pixels: max_errors.len() as u64,
+            differing_pixels,
+            max_error: unless_nan(max_errors.iter().copied().fold(0.0, f32::max).into()),
+            rmse,
+            psnr: -20.0 * libm::log10(rmse),
+            flip: unless_nan(flip_errors.iter().copied().map(f64::from).sum::<f64>() / flip_errors.len() as f64),
+        };
+        Some(Self { difference, max_errors, flip_errors, size })
+    }
+}
+
+/// The format whose values are of the same kind as those of `image`.
+pub fn format_like(image: &DynamicImage) -> Format {
+    match image.color().bytes_per_pixel() / image.color().channel_count() {
+        1 => Format::Png,
+        2 => Format::Png16,
+        _ => Format::Exr,
+    }
+}
+
+/// The pixels of `image`, with white as 1. Floats are first quantised as `format` would store them.
+pub fn stored_values(image: &DynamicImage, format: Format) -> Vec<Vec4> {
+    let floats = image.to_rgba32f();
+    let pixels = floats.par_chunks(4).map(Vec4::from_slice);
+    if !is_float(image) || format == Format::Exr {
+        return pixels.collect();
+    }
+    let white = if format == Format::Png { 255.0 } else { 65_535.0 };
+    let quantize = |pixel: Vec4| {
+        let unpremultiplied = pixel / Vec3::splat(pixel.w.max(1e-6)).extend(1.0);
+        (map_color(unpremultiplied, encode_srgb) * white).round() / white
+    };
+    pixels.map(quantize).collect()
+}
+
+/// Equal infinities are no error.
+fn absolute_error(a: Vec4, b: Vec4) -> Vec4 {
+    Vec4::select(a.cmpeq(b), Vec4::ZERO, (a - b).abs())
+}
+
+/// The linear colour that a display shows. Linear pixels are premultiplied already.
+fn over_black(pixel: Vec4, is_linear: bool) -> Vec3 {
+    let pixel = if is_linear { pixel.clamp(Vec4::ZERO, Vec4::ONE).with_w(1.0) } else { map_color(pixel, decode_srgb) };
+    if pixel.is_nan() { Vec3::ZERO } else { pixel.truncate() * pixel.w }
+}
+
+fn map_color(pixel: Vec4, curve: fn(f64) -> f64) -> Vec4 {
+    pixel.truncate().map(|value| curve(value.clamp(0.0, 1.0).into()) as f32).extend(pixel.w)
+}
