@@ -75,6 +75,8 @@ mod render;
 mod render_options;
 mod scene;
 
+mod query;
+
 mod value;
 
 mod loader;
@@ -88,6 +90,7 @@ pub use compare::Difference;
 pub use diagnostics::{Diagnostic, Error, ErrorKind};
 pub use loader::Loader;
 pub use picture::{Pass, Picture, Region};
+pub use query::{Ray, RayHit};
 pub use render::Progress;
 pub use render_options::RenderOptions;
 pub use scene::Scene;
