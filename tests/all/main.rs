@@ -10,9 +10,11 @@ mod errors;
 mod explain;
 mod faults;
 mod inputs;
+mod library;
 mod optics;
 #[path = "../common/preview.rs"]
 mod preview;
+mod queries;
 mod regression;
 mod released;
 mod splitting;
