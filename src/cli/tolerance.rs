@@ -2,7 +2,23 @@
 
 use super::console::short;
 use crate::compare::Difference;
-use crate::description::{Fields, Range};
+use crate::description::{Fields, Range, count, kind, number};
+
+kind! {
+    /// Limits on the difference between two images.
+    pub TOLERANCE_SECTION = "tolerance" {
+        /// The most pixels that may differ.
+        MAX_PIXELS: Option<u32> = count("max_pixels", 0, u32::MAX).optional("no limit");
+        /// The largest error in any channel, with white as 1.
+        MAX_ERROR: Option<f64> = number("max_error", Range::NotNegative).optional("no limit");
+        /// The largest root mean squared error.
+        MAX_RMSE: Option<f64> = number("max_rmse", Range::NotNegative).optional("no limit");
+        /// The least peak signal-to-noise ratio.
+        MIN_PSNR: Option<f64> = number("min_psnr", Range::NotNegative).optional("no limit");
+        /// The largest mean FLIP.
+        MAX_FLIP: Option<f64> = number("max_flip", Range::NotNegative).optional("no limit");
+    }
+}
 
 /// With no limit, any difference fails. With some, each must hold.
 #[derive(clap::Args, Clone, Copy, Default, PartialEq)]
@@ -31,9 +47,13 @@ fn limit(text: &str) -> Result<f64, &'static str> {
 
 impl Tolerance {
     pub fn read(fields: &Fields) -> Self {
-        let [max_error, max_rmse, min_psnr, max_flip] = ["max_error", "max_rmse", "min_psnr", "max_flip"]
-            .map(|name| fields.optional_number(name, Range::NotNegative));
-        Self { max_pixels: fields.optional("max_pixels"), max_error, max_rmse, min_psnr, max_flip }
+        Self {
+            max_error: fields.get(&MAX_ERROR),
+            max_rmse: fields.get(&MAX_RMSE),
+            min_psnr: fields.get(&MIN_PSNR),
+            max_flip: fields.get(&MAX_FLIP),
+            max_pixels: fields.get(&MAX_PIXELS),
+        }
     }
 
     pub fn allows(&self, difference: &Difference) -> bool {

@@ -1,9 +1,41 @@
 //! Keyframes: the scene as it stands at one frame.
 
-use super::edit::steps;
-use super::{Color, Field, Fields, FromNode, Kind, Node, choice, set};
+use super::edit::{set, steps};
+use super::fields::Fields;
+use super::handle::{MapOf, Raw, count, flag, map_of, raw};
+use super::macros::{choice, kind};
+use super::node::{Field, Kind, Node};
+use super::schema::{Family, FieldType};
+use super::values::{Color, FromNode};
 use crate::diagnostics::Report;
 use crate::limits;
+
+kind! {
+    /// Values that change from frame to frame.
+    pub ANIMATION = "animation" {
+        /// For any path that `--set` reaches, a list of keys in order of frame.
+        KEYS: MapOf = map_of("keys", &FieldType::List(&FieldType::OneOf(|| &KEY_FAMILY)));
+        /// Whether the camera orbits once over the frames, so that they loop.
+        TURNTABLE: bool = flag("turntable").default(false);
+        /// The length, for the turntable and for `--frames all`.
+        FRAMES: u32 = count("frames", 1, limits::FRAMES).computed("the last key's, or 48 for a turntable");
+    }
+
+    /// A value at one frame.
+    KEY = "key" {
+        /// The frame at which the value is reached.
+        FRAME: u32 = count("frame", 0, limits::FRAMES);
+        /// The value, as the animated field would take it.
+        VALUE: Raw = raw("value", FieldType::Any);
+        /// How the value moves here from the key before.
+        EASE: Ease = Ease::field("ease", Ease::Linear);
+    }
+}
+
+static KEY_FAMILY: Family = Family { noun: "a key", branches: &[], unnamed: Some(&KEY) };
+
+/// The length of a turntable that has no keys: two seconds of film.
+const TURNTABLE_FRAMES: u32 = 48;
 
 choice! {
     /// How a value moves from the previous key to this one.
@@ -30,22 +62,20 @@ struct Key<'a> {
 
 /// Sets each animated value of `scene` for `frame`, and gives the number of frames.
 pub fn apply(scene: &mut Node, frame: u32, report: &Report) -> u32 {
-    let Some(node) = scene.field("animation").filter(|node| node.name() != "None").cloned() else { return 1 };
-    let Some(animation) = Fields::open(&node, report, "the fields of `animation`", &[], Some("animation")) else {
-        return 1;
-    };
+    let Some(node) = scene.field(ANIMATION.name).filter(|node| node.name() != "None").cloned() else { return 1 };
+    let Some(animation) = Fields::open_section(&node, report, &ANIMATION) else { return 1 };
     let mut last = 1;
-    for track in animation.map("keys") {
+    for track in animation.map(&KEYS) {
         let keys = read_keys(track, report);
         last = keys.last().map_or(last, |key| key.frame.max(last));
         if let Some(value) = value_at(&keys, frame) {
             report.check(set(scene, &track.name, &track.span, value));
         }
     }
-    let turntable = animation.or("turntable", false);
-    let frames = animation.count("frames", if turntable && last == 1 { 48 } else { last }, 1, limits::FRAMES);
+    let turntable = animation.get(&TURNTABLE);
+    let frames = animation.get_or(&FRAMES, if turntable && last == 1 { TURNTABLE_FRAMES } else { last });
     if turntable && scene.field("camera").is_some_and(|camera| ["Panorama", "Cube"].contains(&camera.name())) {
-        animation.refuse("turntable", "this camera looks all round, so it cannot orbit", "remove `turntable`");
+        animation.refuse(&TURNTABLE, "this camera looks all round, so it cannot orbit", "remove `turntable`");
     } else if turntable {
         let start = scene.field("camera").and_then(|camera| camera.field("orbit")?.as_number()).unwrap_or(0.0);
         let angle = start + 360.0 * (f64::from(frame) - 1.0) / f64::from(frames);
@@ -62,8 +92,10 @@ impl Poses {
 
     /// `scene` is not yet at any frame.
     pub fn of(scene: &Node) -> Self {
-        let tracks =
-            scene.field("animation").and_then(|animation| animation.field("keys")).map_or(&[][..], Node::fields);
+        let tracks = scene
+            .field(ANIMATION.name)
+            .and_then(|animation| animation.field(KEYS.name()))
+            .map_or(&[][..], Node::fields);
         let moving = tracks.iter().filter(|track| steps(&track.name).first() == Some(&"objects"));
         let unheard = Report::default();
         let mut frames: Vec<u32> = moving.flat_map(|track| read_keys(track, &unheard)).map(|key| key.frame).collect();
@@ -92,17 +124,17 @@ fn read_keys<'a>(track: &'a Field, report: &'a Report) -> Vec<Key<'a>> {
     if items.is_empty() {
         report.add(track.value.expected("a list of keys", "`[(frame: 1, value: 30), (frame: 48, value: 50)]`"));
     }
-    for key in items.iter().filter_map(|item| Fields::open(item, report, "a key", &[], Some("key"))) {
-        key.require("frame");
-        let (frame, ease) = (key.count("frame", 1, 0, limits::FRAMES), key.or("ease", Ease::Linear));
-        let Some(value) = key.require("value").filter(|_| key.is_sound()) else { continue };
+    for key in items.iter().filter_map(|item| Fields::open(item, report, &KEY_FAMILY)) {
+        let frame = key.get(&FRAME);
+        let ease = key.get(&EASE);
+        let Some(value) = key.value(&VALUE).filter(|_| key.is_valid()) else { continue };
         match keys.last() {
             Some(before) if before.frame >= frame => {
-                key.refuse("frame", "this key is not after the one before it", "list the keys in order of frame");
+                key.refuse(&FRAME, "this key is not after the one before it", "list the keys in order of frame");
             }
             Some(before) if ease != Ease::Step && blend(before.value, value, 0.5).is_none() => {
                 key.refuse(
-                    "value",
+                    &VALUE,
                     "this cannot be blended with the key before it",
                     "match its form, or add `ease: Step`",
                 );

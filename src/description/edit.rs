@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::node::{Field, Kind, Node};
+use super::parse::parse;
 use super::values::component;
-use super::{Field, Kind, Node, parse};
 use crate::diagnostics::{Diagnostic, Source, Span, did_you_mean};
 use crate::limits;
 use crate::math::color::from_hex;

@@ -1,259 +1,244 @@
-//! Reads a record's fields. A bad one is reported and gives its default, so that reading goes on.
+//! Reads a record's declared fields. A bad value is reported and gives its default, so that reading goes on.
 
-use std::cell::RefCell;
 use std::path::Path;
+use std::sync::LazyLock;
 
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 
-use super::{Color, Field, FromNode, Kind, Node, Range};
+use super::convert::{FieldValue, Given};
+use super::handle::{FilePath, Handle, ListOf, MapOf, OneOf, Section};
+use super::node::{Field, Kind, Node};
+use super::schema::{Family, FieldDefault, FieldSpec, KindSpec, RecordSpec};
+use super::values::FromNode;
 use crate::assets::Assets;
 use crate::diagnostics::{Diagnostic, Report, closest, did_you_mean};
 
-#[cfg(test)]
-thread_local! {
-    /// Each kind and field name read on this thread, and whether a scene gave it.
-    pub static ASKED: RefCell<std::collections::BTreeMap<(String, &'static str), bool>> = RefCell::default();
-}
+/// Stands in for a record that a scene leaves out, so that every field has its default.
+static EMPTY_RECORD: LazyLock<Node> = LazyLock::new(|| Node::record(""));
 
-/// Fields that nothing has asked for are reported when this is dropped.
+/// A record of a known kind. Opening one reports its unknown and missing fields.
 pub struct Fields<'a> {
     pub node: &'a Node,
     pub report: &'a Report,
-    kind: &'a str,
-    asked: RefCell<Vec<&'static str>>,
-    missing: RefCell<Vec<&'static str>>,
+    spec: RecordSpec,
+    /// Whether the node is a record, and has every required field.
+    is_complete: bool,
+    /// The report's count of errors before any value was read.
     errors_before: usize,
 }
 
 impl<'a> Fields<'a> {
-    /// Opens `node`, which is a `what`, of one of `kinds`. With no name it is of kind `unnamed`.
-    pub fn open(
-        node: &'a Node,
-        report: &'a Report,
-        what: &str,
-        kinds: &[&str],
-        unnamed: Option<&'a str>,
-    ) -> Option<Self> {
-        let kind = match (&node.kind, unnamed) {
-            (Kind::Record(name, _), Some(kind)) if name.is_empty() => Ok(kind),
-            (Kind::Record(name, _), _) if kinds.contains(&name.as_str()) => Ok(name.as_str()),
-            (Kind::Record(name, _), _) if !name.is_empty() => {
-                let help = if kinds.is_empty() { "remove the name".to_owned() } else { did_you_mean(name, kinds) };
-                Err(Diagnostic::error(format!("`{name}` is not {what}"))
-                    .at(&node.span.head(name.len()))
-                    .with_help(help))
+    /// Opens `node` as the kind of `family` that it names.
+    pub fn open(node: &'a Node, report: &'a Report, family: &Family) -> Option<Self> {
+        let is_record = matches!(node.kind, Kind::Record(..));
+        if let Some(spec) = family.find(node.name()).filter(|_| is_record) {
+            return Some(Self::validated(node, report, spec));
+        }
+        let names: Vec<&str> = family.members().map(|member| member.kind.name).collect();
+        report.add(match node.name() {
+            "" => node.expected(family.noun, &format!("`{}(name: value)`", names.first().unwrap_or(&""))),
+            _ => wrong_name(node, family.noun, &names),
+        });
+        None
+    }
+
+    /// Opens `node` as the section `kind`, which is written with no name.
+    pub fn open_section(node: &'a Node, report: &'a Report, kind: &'static KindSpec) -> Option<Self> {
+        let spec = RecordSpec::of(kind);
+        let noun = || format!("the fields of `{}`", kind.name);
+        match &node.kind {
+            Kind::Record(name, _) if name.is_empty() => Some(Self::validated(node, report, spec)),
+            Kind::Record(..) => {
+                report.add(wrong_name(node, &noun(), &[]));
+                None
             }
-            _ => Err(node.expected(what, &format!("`{}(name: value)`", kinds.first().unwrap_or(&"")))),
-        };
-        Some(Self::new(node, report, report.check(kind)?))
-    }
-
-    fn new(node: &'a Node, report: &'a Report, kind: &'a str) -> Self {
-        let errors_before = report.errors();
-        Self { node, report, kind, asked: RefCell::default(), missing: RefCell::default(), errors_before }
-    }
-
-    fn is_record(&self) -> bool {
-        matches!(self.node.kind, Kind::Record(..))
-    }
-
-    pub fn kind(&self) -> &'a str {
-        self.kind
-    }
-
-    /// Whether all is well so far. Checks that relate fields wait for it, to avoid false alarms.
-    pub fn is_sound(&self) -> bool {
-        self.is_record() && self.report.errors() == self.errors_before && self.missing.borrow().is_empty()
-    }
-
-    pub fn get(&self, name: &'static str) -> Option<&'a Node> {
-        self.asked.borrow_mut().push(name);
-        let value = self.node.field(name).filter(|value| value.name() != "None");
-        #[cfg(test)]
-        ASKED.with_borrow_mut(|asked| *asked.entry((self.kind.to_owned(), name)).or_default() |= value.is_some());
-        value
-    }
-
-    pub fn require(&self, name: &'static str) -> Option<&'a Node> {
-        let value = self.get(name);
-        if value.is_none() {
-            self.missing.borrow_mut().push(name);
-        }
-        value
-    }
-
-    /// A required field that may go unnamed, as in `Color(0.5)`.
-    pub fn main(&self, name: &'static str) -> Option<&'a Node> {
-        let unnamed = self.get("");
-        self.get(name).or(unnamed).or_else(|| self.require(name))
-    }
-
-    pub fn read<T: FromNode>(&self, node: Option<&Node>) -> Option<T> {
-        self.report.check(T::from_node(node?, None))
-    }
-
-    pub fn optional<T: FromNode>(&self, name: &'static str) -> Option<T> {
-        self.read(self.get(name))
-    }
-
-    pub fn need<T: FromNode + Default>(&self, name: &'static str) -> T {
-        self.read(self.require(name)).unwrap_or_default()
-    }
-
-    pub fn or<T: FromNode>(&self, name: &'static str, default: T) -> T {
-        self.get(name).and_then(|node| self.report.check(T::from_node(node, Some(&default)))).unwrap_or(default)
-    }
-
-    pub fn optional_number(&self, name: &'static str, range: Range) -> Option<f64> {
-        self.report.check(range.check(name, self.get(name)?, self.optional(name)?))
-    }
-
-    pub fn number(&self, name: &'static str, default: f64, range: Range) -> f64 {
-        self.optional_number(name, range).unwrap_or(default)
-    }
-
-    pub fn float(&self, name: &'static str, default: f32, range: Range) -> f32 {
-        self.number(name, default.into(), range) as f32
-    }
-
-    pub fn count(&self, name: &'static str, default: u32, least: u32, most: u32) -> u32 {
-        let check =
-            |node| Range::Between(least.into(), most.into()).check(name, node, u32::from_node(node, None)?.into());
-        self.get(name).and_then(|node| self.report.check(check(node))).map_or(default, |count| count as u32)
-    }
-
-    pub fn color(&self, name: &'static str, default: Vec3) -> Vec3 {
-        let color = self.or(name, Color(default)).0;
-        let is_bytes = color == color.round() && (100.0..=255.0).contains(&color.max_element());
-        if is_bytes && matches!(self.place(name).kind, Kind::List(_)) {
-            self.warn_of_bytes(name, color);
-        }
-        color
-    }
-
-    pub fn warn_of_bytes(&self, name: &str, color: Vec3) {
-        let [r, g, b] = color.to_array().map(|channel| channel as u8);
-        let help = format!("colours run from 0 to 1; if this is from 0 to 255, write `\"#{r:02x}{g:02x}{b:02x}\"`");
-        self.warn(name, &format!("`{name}` is far brighter than white"), &help);
-    }
-
-    /// One number for all components, or one for each.
-    pub fn one_or_each<const N: usize>(&self, name: &'static str, default: f64) -> [f64; N] {
-        match self.get(name).and_then(Node::as_number) {
-            Some(_) => [self.or(name, default); N],
-            None => self.or(name, [default; N]),
+            _ => {
+                report.add(node.expected(&noun(), &format!("`({}: ...)`", spec.field_names().join(": ..., "))));
+                Some(Self { node, report, spec, is_complete: false, errors_before: report.errors() })
+            }
         }
     }
 
-    /// Whether the field is present and has a name, as a texture does.
-    pub fn is_named(&self, name: &'static str) -> bool {
-        self.get(name).is_some_and(|node| !node.name().is_empty())
+    /// A record of `kind` that gives no field.
+    pub fn defaults(report: &'a Report, kind: &'static KindSpec) -> Self {
+        Self::validated(&EMPTY_RECORD, report, RecordSpec::of(kind))
     }
 
-    /// A unit vector. Required, unless it has a default.
-    pub fn direction(&self, name: &'static str, default: Option<DVec3>) -> DVec3 {
-        let given =
-            if let Some(default) = default { Some(self.or(name, default)) } else { self.read(self.require(name)) };
-        given.unwrap_or(DVec3::Y).try_normalize().unwrap_or_else(|| {
-            self.refuse(name, &format!("`{name}` has no length"), "a direction needs a component that is not 0");
-            DVec3::Y
-        })
-    }
-
-    /// The edges `u` and `v` of a parallelogram.
-    pub fn edges(&self, default: [DVec3; 2]) -> [DVec3; 2] {
-        let (u, v) = (self.or("u", default[0]), self.or("v", default[1]));
-        if u.normalize_or_zero().cross(v.normalize_or_zero()).length() > 1e-6 {
-            return [u, v];
+    fn validated(node: &'a Node, report: &'a Report, spec: RecordSpec) -> Self {
+        let mut fields = Self { node, report, spec, is_complete: true, errors_before: 0 };
+        for field in fields.unknown() {
+            let message = match field.name.as_str() {
+                "" => format!("the values of `{}` need their field names", spec.kind.name),
+                name => format!("`{}` has no field `{name}`", spec.kind.name),
+            };
+            let help = did_you_mean(&field.name, &spec.field_names());
+            report.add(Diagnostic::error(message).at(&field.span).with_help(help));
         }
-        self.refuse("v", "`u` and `v` enclose no area", "give two edges that have length and are not parallel");
-        default
+        for declared in spec.fields() {
+            if matches!(declared.default, FieldDefault::Required) && fields.given(declared).is_none() {
+                fields.report_missing(declared.name);
+                fields.is_complete = false;
+            }
+        }
+        fields.errors_before = report.errors();
+        fields
     }
 
-    /// What `read` makes of the file that `node` names.
+    fn unknown(&self) -> impl Iterator<Item = &'a Field> {
+        self.node.fields().iter().filter(|field| self.spec.field(&field.name).is_none())
+    }
+
+    /// A field that is misspelt, or whose value lacks its name, is one mistake and not also a missing field.
+    fn report_missing(&self, name: &str) {
+        let is_meant =
+            |field: &Field| field.name.is_empty() || closest(&field.name, self.spec.field_names()) == Some(name);
+        if !self.unknown().any(is_meant) {
+            self.refuse_record(&format!("`{}` needs `{name}`", self.kind()), &format!("add `{name}: ...`"));
+        }
+    }
+
+    /// The name of the record's kind.
+    pub fn kind(&self) -> &'static str {
+        self.spec.kind.name
+    }
+
+    pub fn is(&self, kind: &'static KindSpec) -> bool {
+        std::ptr::eq(self.spec.kind, kind)
+    }
+
+    /// Whether no field is missing and no value read so far was bad. Checks that relate fields wait for this, to
+    /// avoid false alarms.
+    pub fn is_valid(&self) -> bool {
+        self.is_complete && self.report.errors() == self.errors_before
+    }
+
+    /// The field written as `name`. One that is set to `None` counts as left out.
+    fn written(&self, name: &str) -> Option<&'a Field> {
+        self.node.fields().iter().find(|field| field.name == name && field.value.name() != "None")
+    }
+
+    fn given(&self, spec: &FieldSpec) -> Option<&'a Field> {
+        self.written(spec.name).or_else(|| self.written("").filter(|_| spec.may_be_unnamed))
+    }
+
+    /// The field's node, if the scene gives it.
+    pub fn value<T>(&self, handle: &Handle<T>) -> Option<&'a Node> {
+        self.given(&handle.spec).map(|field| &field.value)
+    }
+
+    pub fn has<T>(&self, handle: &Handle<T>) -> bool {
+        self.value(handle).is_some()
+    }
+
+    /// Whether the field is given both with its name and without.
+    pub fn is_given_twice<T>(&self, handle: &Handle<T>) -> bool {
+        self.written(handle.spec.name).is_some() && self.written("").is_some()
+    }
+
+    /// Reports a field that is left out, where the other fields make it necessary.
+    pub fn require<T>(&self, handle: &Handle<T>) {
+        if !self.has(handle) {
+            self.report_missing(handle.spec.name);
+        }
+    }
+
+    /// The field's value, or its declared default.
+    pub fn get<T: FieldValue>(&self, handle: &Handle<T>) -> T {
+        self.read(&handle.spec, handle.has_default.then_some(&handle.fallback)).unwrap_or(handle.fallback)
+    }
+
+    /// The value of a field whose default is computed.
+    pub fn get_or<T: FieldValue>(&self, handle: &Handle<T>, default: T) -> T {
+        self.read(&handle.spec, Some(&default)).unwrap_or(default)
+    }
+
+    fn read<T: FieldValue>(&self, spec: &FieldSpec, default: Option<&T>) -> Option<T> {
+        let field = self.given(spec)?;
+        T::read(&Given { name: &field.name, node: &field.value, spec, report: self.report }, default)
+    }
+
+    /// The two edges of a parallelogram, which must enclose an area.
+    pub fn edges(&self, u: &Handle<DVec3>, v: &Handle<DVec3>) -> [DVec3; 2] {
+        /// Edges whose angle has a smaller sine count as parallel.
+        const MIN_SINE: f64 = 1e-6;
+        let edges = [self.get(u), self.get(v)];
+        if edges[0].normalize_or_zero().cross(edges[1].normalize_or_zero()).length() > MIN_SINE {
+            return edges;
+        }
+        let message = format!("`{}` and `{}` enclose no area", u.name(), v.name());
+        self.refuse(v, &message, "give two edges that have length and are not parallel");
+        [u.fallback, v.fallback]
+    }
+
+    /// What `read` makes of the file that the field names.
     pub fn load<T>(
         &self,
-        node: Option<&Node>,
+        handle: &Handle<FilePath>,
         assets: &Assets,
         read: impl FnOnce(&Path) -> Result<T, Diagnostic>,
     ) -> Option<T> {
-        let (name, span) = (self.read::<String>(node)?, &node?.span);
-        let loaded = assets.locate(span.folder(), Path::new(&name)).and_then(|path| read(&path));
-        self.report.check(loaded.map_err(|error| error.at(span)))
+        let node = self.value(handle)?;
+        let name = self.report.check(String::from_node(node, None))?;
+        let loaded = assets.locate(node.span.folder(), Path::new(&name)).and_then(|path| read(&path));
+        self.report.check(loaded.map_err(|error| error.at(&node.span)))
     }
 
-    pub fn list(&self, name: &'static str) -> &'a [Node] {
-        match self.get(name) {
+    pub fn list(&self, handle: &Handle<ListOf>) -> &'a [Node] {
+        match self.value(handle) {
             Some(Node { kind: Kind::List(items), .. }) => return items,
-            Some(other) => self.report.add(other.expected("a list", &format!("`{name}: [...]`"))),
+            Some(other) => self.report.add(other.expected("a list", &format!("`{}: [...]`", handle.name()))),
             None => {}
         }
         &[]
     }
 
-    pub fn map(&self, name: &'static str) -> &'a [Field] {
-        match self.get(name) {
+    pub fn map(&self, handle: &Handle<MapOf>) -> &'a [Field] {
+        match self.value(handle) {
             Some(map @ Node { kind: Kind::Map(_) | Kind::Record(..), .. }) if map.name().is_empty() => {
                 return map.fields();
             }
-            Some(other) => self.report.add(other.expected("a map", &format!("`{name}: {{\"name\": ...}}`"))),
+            Some(other) => self.report.add(other.expected("a map", &format!("`{}: {{\"name\": ...}}`", handle.name()))),
             None => {}
         }
         &[]
     }
 
     /// The fields of `name: (...)`.
-    pub fn section(&self, name: &'static str) -> Option<Self> {
-        let node = self.get(name)?;
-        match node.kind {
-            Kind::Record(..) => Self::open(node, self.report, &format!("the fields of `{name}`"), &[], Some(name)),
-            // Refused on drop, when the fields to suggest are known.
-            _ => Some(Self::new(node, self.report, name)),
-        }
+    pub fn section(&self, handle: &Handle<Section>) -> Option<Self> {
+        Self::open_section(self.value(handle)?, self.report, handle.fallback.0)
     }
 
-    /// The value of a field, or this record if the field is absent.
-    pub fn place(&self, name: &str) -> &'a Node {
-        self.node.field(name).unwrap_or(self.node)
+    /// The fields of `name: Kind(...)`.
+    pub fn one_of(&self, handle: &Handle<OneOf>) -> Option<Self> {
+        Self::open(self.value(handle)?, self.report, handle.fallback.0())
     }
 
-    pub fn refuse(&self, name: &str, message: &str, help: &str) {
-        self.report.add(self.place(name).error(message).with_help(help));
+    /// What an error about the field points at: its value, or this record if it is left out.
+    pub fn location<T>(&self, handle: &Handle<T>) -> &'a Node {
+        self.node.field(handle.spec.name).unwrap_or(self.node)
     }
 
-    pub fn warn(&self, name: &str, message: &str, help: &str) {
-        self.report.add(self.place(name).error(message).with_help(help).with_severity(false));
+    pub fn refuse<T>(&self, handle: &Handle<T>, message: &str, help: &str) {
+        self.report.add(self.location(handle).error(message).with_help(help));
+    }
+
+    pub fn warn<T>(&self, handle: &Handle<T>, message: &str, help: &str) {
+        self.report.add(self.location(handle).error(message).with_help(help).with_severity(false));
+    }
+
+    /// Reports an error that is no one field's fault.
+    pub fn refuse_record(&self, message: &str, help: &str) {
+        self.report.add(self.node.error(message).with_help(help));
+    }
+
+    pub fn warn_record(&self, message: &str, help: &str) {
+        self.report.add(self.node.error(message).with_help(help).with_severity(false));
     }
 }
 
-impl Drop for Fields<'_> {
-    fn drop(&mut self) {
-        let is_record = self.is_record();
-        let (asked, missing, kind) = (self.asked.get_mut(), self.missing.get_mut(), self.kind);
-        let known = || {
-            let mut known: Vec<&str> = asked.iter().copied().filter(|name| !name.is_empty()).collect();
-            known.sort_unstable();
-            known.dedup();
-            known
-        };
-        if !is_record {
-            let example = format!("`({}: ...)`", known().join(": ..., "));
-            return self.report.add(self.node.expected(&format!("the fields of `{kind}`"), &example));
-        }
-        for field in self.node.fields().iter().filter(|field| !asked.contains(&field.name.as_str())) {
-            let known = known();
-            // A misspelt field is one mistake, not also a missing one.
-            let meant = closest(&field.name, known.iter().copied());
-            missing.retain(|&name| Some(name) != meant && !field.name.is_empty());
-            let message = match field.name.as_str() {
-                "" => format!("the values of `{kind}` need their field names"),
-                name => format!("`{kind}` has no field `{name}`"),
-            };
-            self.report.add(Diagnostic::error(message).at(&field.span).with_help(did_you_mean(&field.name, &known)));
-        }
-        for name in missing {
-            self.report
-                .add(self.node.error(format!("`{kind}` needs `{name}`")).with_help(format!("add `{name}: ...`")));
-        }
-    }
+/// The error for a record whose name is none of `names`.
+fn wrong_name(node: &Node, noun: &str, names: &[&str]) -> Diagnostic {
+    let name = node.name();
+    let help = if names.is_empty() { "remove the name".to_owned() } else { did_you_mean(name, names) };
+    Diagnostic::error(format!("`{name}` is not {noun}")).at(&node.span.head(name.len())).with_help(help)
 }

@@ -3,10 +3,24 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::{Field, FromNode, Kind, Node, parse};
+use super::handle::{ListOf, count, list_of};
+use super::macros::field_group;
+use super::node::{Field, Kind, Node};
+use super::parse::parse;
+use super::schema::FieldType;
+use super::values::FromNode;
 use crate::assets::{Assets, paths, text};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::limits;
+
+field_group! {
+    pub SCENE_FILE = "Every scene file" {
+        /// The format. Later releases read version 1 as it is.
+        VERSION: u32 = count("version", 1, 1).default(1);
+        /// Scene files to merge into this one.
+        INCLUDE: ListOf = list_of("include", &FieldType::File).computed("`[]`");
+    }
+}
 
 type Read<T> = Result<T, Diagnostic>;
 
@@ -60,15 +74,17 @@ impl Includer<'_> {
 
     fn expand(&mut self, scene: &mut Node) -> Read<()> {
         if let Some(fields) = scene.fields_mut() {
-            fields.retain(|field| !(["version", "include"].contains(&&*field.name) && is_absent(field)));
+            fields.retain(|field| !([VERSION.name(), INCLUDE.name()].contains(&&*field.name) && is_absent(field)));
         }
-        if let Some(version) = scene.field("version").filter(|version| version.as_number() != Some(1.0)) {
+        if let Some(version) =
+            scene.field(VERSION.name()).filter(|version| version.as_number() != Some(VERSION.fallback.into()))
+        {
             return Err(version
                 .error("this program reads version 1 scenes")
                 .with_help("write `version: 1`, or upgrade"));
         }
         let Some(fields) = scene.fields_mut() else { return Ok(()) };
-        let Some(at) = fields.iter().position(|field| field.name == "include") else { return Ok(()) };
+        let Some(at) = fields.iter().position(|field| field.name == INCLUDE.name()) else { return Ok(()) };
         let list = fields.remove(at).value;
         let Kind::List(names) = &list.kind else { return Err(list.expected("a list of files", "`[\"common.ron\"]`")) };
         let mut rests = Vec::new();

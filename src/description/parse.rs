@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use serde::de::{Deserialize, IgnoredAny};
 
+use super::node::{Field, Kind, Node};
 use super::syntax::{self, skip_space, string_length, word};
-use super::{Field, Kind, Node};
 use crate::diagnostics::{Diagnostic, ErrorKind, Source};
 use crate::limits;
 

@@ -1,8 +1,10 @@
 //! Numbers, vectors, colours and words, read from the tree and checked.
 
+use std::fmt;
+
 use glam::{DVec3, Vec3};
 
-use super::{Kind, Node};
+use super::node::{Kind, Node};
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::limits;
 use crate::math::color;
@@ -27,13 +29,18 @@ impl Range {
     pub const UNIT: Self = Self::Between(0.0, 1.0);
 
     pub fn check(self, name: &str, node: &Node, value: f64) -> Read<f64> {
-        let wanted = match self {
-            Self::Positive if value < 1.0 / limits::MAGNITUDE => "above 0".to_owned(),
-            Self::NotNegative if value < 0.0 => "0 or more".to_owned(),
-            Self::Between(low, high) if value < low || value > high => format!("from {low} to {high}"),
-            _ => return Ok(value),
+        let is_outside = match self {
+            Self::Any => false,
+            Self::Positive => value < 1.0 / limits::MAGNITUDE,
+            Self::NotNegative => value < 0.0,
+            Self::Between(low, high) => value < low || value > high,
         };
-        Err(node.error(format!("`{name}` cannot be {}", value as f32)).with_help(format!("make it {wanted}")))
+        if is_outside {
+            return Err(node
+                .error(format!("`{name}` cannot be {}", value as f32))
+                .with_help(format!("make it {self}")));
+        }
+        Ok(value)
     }
 
     /// The nearest allowed numbers, for values that come from a texture.
@@ -43,6 +50,17 @@ impl Range {
             Self::Positive => (1e-18, f32::MAX),
             Self::NotNegative => (0.0, f32::MAX),
             Self::Between(low, high) => (low as f32, high as f32),
+        }
+    }
+}
+
+impl fmt::Display for Range {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Any => write!(out, "any number"),
+            Self::Positive => write!(out, "above 0"),
+            Self::NotNegative => write!(out, "0 or more"),
+            Self::Between(low, high) => write!(out, "from {low} to {high}"),
         }
     }
 }

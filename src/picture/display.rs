@@ -5,10 +5,24 @@ use std::sync::LazyLock;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use crate::description::{Fields, Range, choice};
+use crate::description::{FieldGroup, Fields, Range, choice, count, field_group, flag, float};
 use crate::math::color::{LUMINANCE, decode_srgb, encode_srgb};
 use crate::math::random::hash;
 use crate::simd::{F32, U32};
+
+field_group! {
+    DISPLAY = "For PNG and other integer formats, `image`" {
+        /// `Normalize` takes the image's range to 0..1, `Reinhard` is x / (1 + x), and `Filmic` is Narkowicz's fit
+        /// to ACES.
+        TONE_MAP: ToneMap = ToneMap::field("tone_map", ToneMap::Clamp);
+        /// Rounds each channel to this many intensities, each the same multiple of the last.
+        LEVELS: Option<u32> = count("levels", 2, 65_536).optional("none");
+        /// The lowest of the `levels`. The highest is 1.
+        DARKEST_LEVEL: f32 = float("darkest", Range::Between(1e-6, 0.99)).default(0.02);
+        /// Black and white, by an 8 by 8 screen of clustered dots.
+        HALFTONE: bool = flag("halftone").default(false);
+    }
+}
 
 choice!(ToneMap: Clamp, Normalize, Reinhard, Filmic);
 
@@ -50,21 +64,25 @@ pub struct Display {
 }
 
 impl Display {
+    /// The fields of the `image` section that `read` takes.
+    pub const FIELDS: &FieldGroup = &DISPLAY;
+
     pub fn read(fields: &Fields) -> Self {
-        let (count, darkest) =
-            (fields.count("levels", 256, 2, 65_536), fields.float("darkest", 0.02, Range::Between(1e-6, 0.99)));
-        let (levels, is_halftone) = (fields.get("levels").map(|_| (count, darkest)), fields.or("halftone", false));
-        if levels.is_none() && fields.get("darkest").is_some() {
+        let level_count = fields.get(&LEVELS);
+        let darkest = fields.get(&DARKEST_LEVEL);
+        let is_halftone = fields.get(&HALFTONE);
+        if !fields.has(&LEVELS) && fields.has(&DARKEST_LEVEL) {
             fields.refuse(
-                "darkest",
+                &DARKEST_LEVEL,
                 "`darkest` is the lowest of the `levels`, and there are none",
                 "add `levels: 8`, or remove it",
             );
         }
-        if levels.is_some() && is_halftone {
-            fields.refuse("halftone", "a halftone has two levels only", "remove `levels` or `halftone`");
+        if fields.has(&LEVELS) && is_halftone {
+            fields.refuse(&HALFTONE, "a halftone has two levels only", "remove `levels` or `halftone`");
         }
-        Self { pass: Pass::Color, tone_map: fields.or("tone_map", ToneMap::Clamp), levels, is_halftone }
+        let levels = level_count.map(|count| (count, darkest));
+        Self { pass: Pass::Color, tone_map: fields.get(&TONE_MAP), levels, is_halftone }
     }
 
     /// Passes hold data, which no tone map touches.

@@ -2,8 +2,51 @@
 
 use glam::Vec3;
 
-use crate::description::{Fields, Range};
+use crate::description::{Branch, Family, Fields, KindSpec, Range, color, kind};
 use crate::simd::{F32, Simd, V3};
+
+/// The limits of either part of a complex index of refraction.
+const COMPLEX_INDEX: Range = Range::Between(0.0, 1000.0);
+
+kind! {
+    /// Schlick's approximation, from the reflectance at normal incidence.
+    SCHLICK = "Schlick" {}
+
+    /// The exact reflectance of a dielectric, from the material's `ior`.
+    EXACT = "Exact" {}
+
+    /// The exact reflectance of a metal.
+    CONDUCTOR = "Conductor" {
+        /// The real part of the index of refraction.
+        ETA: Vec3 = color("eta").within(COMPLEX_INDEX).default(Vec3::ONE).required();
+        /// The imaginary part: the extinction coefficient.
+        K: Vec3 = color("k").within(COMPLEX_INDEX).default(Vec3::ONE).required();
+    }
+
+    /// A conductor with the measured index of gold.
+    GOLD = "Gold" {}
+
+    /// A conductor with the measured index of silver.
+    SILVER = "Silver" {}
+
+    /// A conductor with the measured index of copper.
+    COPPER = "Copper" {}
+
+    /// A conductor with the measured index of aluminium.
+    ALUMINIUM = "Aluminium" {}
+
+    /// A conductor with the measured index of chromium.
+    CHROMIUM = "Chromium" {}
+}
+
+pub static FRESNEL_TERMS: Family = Family {
+    noun: "a Fresnel term",
+    branches: &[Branch {
+        kinds: &[&SCHLICK, &EXACT, &CONDUCTOR, &GOLD, &SILVER, &COPPER, &ALUMINIUM, &CHROMIUM],
+        common: &[],
+    }],
+    unnamed: None,
+};
 
 /// The unpolarised reflectance, and the cosine of the refracted ray. `ratio` is the index of the
 /// medium that the light leaves over that of the one it enters. Past the critical angle: 1 and 0.
@@ -32,12 +75,12 @@ fn conductor<S: Simd>(cosine: F32<S>, eta: Vec3, k: Vec3) -> V3<S> {
 
 /// Complex indices at about 650, 550 and 450 nm. Gold, silver and copper follow Johnson and Christy
 /// (1972), chromium the same (1974), and aluminium Rakić (1995).
-const METALS: [(&str, [f32; 3], [f32; 3]); 5] = [
-    ("Gold", [0.156, 0.424, 1.383], [3.602, 2.472, 1.916]),
-    ("Silver", [0.052, 0.060, 0.040], [4.409, 3.597, 2.648]),
-    ("Copper", [0.238, 1.007, 1.240], [3.626, 2.582, 2.393]),
-    ("Aluminium", [1.558, 1.015, 0.633], [7.712, 6.627, 5.454]),
-    ("Chromium", [3.107, 3.181, 2.323], [3.331, 3.329, 3.135]),
+const METALS: [(&KindSpec, [f32; 3], [f32; 3]); 5] = [
+    (&GOLD, [0.156, 0.424, 1.383], [3.602, 2.472, 1.916]),
+    (&SILVER, [0.052, 0.060, 0.040], [4.409, 3.597, 2.648]),
+    (&COPPER, [0.238, 1.007, 1.240], [3.626, 2.582, 2.393]),
+    (&ALUMINIUM, [1.558, 1.015, 0.633], [7.712, 6.627, 5.454]),
+    (&CHROMIUM, [3.107, 3.181, 2.323], [3.331, 3.329, 3.135]),
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,29 +91,22 @@ pub enum Fresnel {
 }
 
 impl Fresnel {
-    /// Also tells whether the field names a metal.
-    pub fn read(owner: &Fields) -> (Self, bool) {
-        let kinds: Vec<&str> =
-            ["Schlick", "Exact", "Conductor"].into_iter().chain(METALS.map(|metal| metal.0)).collect();
-        let fields =
-            owner.get("fresnel").and_then(|node| Fields::open(node, owner.report, "a Fresnel term", &kinds, None));
-        let Some(fields) = fields else { return (Self::Schlick, false) };
-        let index = |name| {
-            fields.require(name);
-            let index = fields.color(name, Vec3::ONE);
-            fields.report.check(Range::Between(0.0, 1000.0).check(
-                name,
-                fields.place(name),
-                index.max_element().into(),
-            ));
-            index
-        };
-        match (fields.kind(), METALS.iter().find(|metal| metal.0 == fields.kind())) {
-            (_, Some(&(_, eta, k))) => (Self::Conductor { eta: eta.into(), k: k.into() }, true),
-            ("Conductor", _) => (Self::Conductor { eta: index("eta"), k: index("k") }, false),
-            ("Exact", _) => (Self::Exact, false),
-            _ => (Self::Schlick, false),
+    /// `fields` is one of `FRESNEL_TERMS`.
+    pub fn read(fields: &Fields) -> Self {
+        if let Some(&(_, eta, k)) = METALS.iter().find(|(metal, ..)| fields.is(metal)) {
+            Self::Conductor { eta: eta.into(), k: k.into() }
+        } else if fields.is(&CONDUCTOR) {
+            Self::Conductor { eta: fields.get(&ETA), k: fields.get(&K) }
+        } else if fields.is(&EXACT) {
+            Self::Exact
+        } else {
+            Self::Schlick
         }
+    }
+
+    /// Whether `fields` is a named metal, such as `Gold`.
+    pub fn names_metal(fields: &Fields) -> bool {
+        METALS.iter().any(|(metal, ..)| fields.is(metal))
     }
 
     /// `facing` is the reflectance at normal incidence, from which Schlick's formula starts.

@@ -2,14 +2,33 @@
 
 use glam::Vec3;
 
-use super::brdf::{Interior, ReflectionModel, ShadingContext};
-use super::relief::{Bump, NormalMap};
-use super::texture::{Parameter, Reader, TextureContext};
+use super::brdf::{Interior, PHONG, ReflectionModel, ShadingContext};
+use super::relief::{BUMP, Bump, NORMAL_MAP, NormalMap};
+use super::texture::{Parameter, Reader, TextureContext, Textured, textured_number};
 use crate::assets::Assets;
-use crate::description::{Fields, Node, Range};
+use crate::description::{Branch, Family, Fields, Node, Range, Section, field_group, section};
 use crate::diagnostics::{Report, Span};
 use crate::geometry::{Instance, SurfaceInteraction};
 use crate::simd::{F32, Mask, Simd, V3};
+
+field_group! {
+    EVERY_MATERIAL = "Every material" {
+        /// A bump map.
+        BUMP_SECTION: Section = section(&BUMP, "none");
+        /// A normal map.
+        NORMAL_MAP_SECTION: Section = section(&NORMAL_MAP, "none");
+        /// How opaque the surface is. The rest is a cut-out, for shadows too, and uses no bounce.
+        OPACITY: Textured = textured_number("opacity", Range::UNIT, 1.0);
+    }
+}
+
+const MODELS: &[Branch] = &[Branch { kinds: ReflectionModel::KINDS, common: &[&EVERY_MATERIAL] }];
+
+/// Materials that must name their model, as those in a scene's `materials` do.
+pub static MATERIALS: Family = Family { noun: "a material", branches: MODELS, unnamed: None };
+
+/// Materials written in place on an object, which are `Phong` if they name no model.
+pub static INLINE_MATERIALS: Family = Family { noun: "a material", branches: MODELS, unnamed: Some(&PHONG) };
 
 pub struct Material {
     pub model: ReflectionModel,
@@ -28,18 +47,17 @@ pub struct Material {
 }
 
 impl Material {
-    /// `unnamed` is the model of a material that names none.
-    pub fn read(node: &Node, unnamed: Option<&str>, report: &Report, assets: &Assets) -> Option<Self> {
-        let (fields, reader) =
-            (Fields::open(node, report, "a material", ReflectionModel::NAMES, unnamed)?, Reader::new(assets));
+    /// `family` is `MATERIALS` or `INLINE_MATERIALS`.
+    pub fn read(node: &Node, family: &Family, report: &Report, assets: &Assets) -> Option<Self> {
+        let fields = Fields::open(node, report, family)?;
+        let reader = Reader::new(assets);
         let model = ReflectionModel::read_kind(&fields, &reader)?;
         Some(Self {
             interior: model.interior(),
             model,
-            bump: fields.section("bump").map(|bump| Bump::read(&bump, &reader)),
-            normal_map: fields.section("normal_map").map(|map| NormalMap::read(&map, &reader)),
-            opacity: Some(reader.number(&fields, "opacity", 1.0, Range::UNIT))
-                .filter(|opacity| opacity.constant() != Some(Vec3::ONE)),
+            bump: fields.section(&BUMP_SECTION).map(|bump| Bump::read(&bump, &reader)),
+            normal_map: fields.section(&NORMAL_MAP_SECTION).map(|map| NormalMap::read(&map, &reader)),
+            opacity: Some(reader.get(&fields, &OPACITY)).filter(|opacity| opacity.constant() != Some(Vec3::ONE)),
             needs_detail: reader.needs_detail.get(),
             is_lamp: false,
             is_named: false,

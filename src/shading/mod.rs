@@ -1,4 +1,4 @@
-//! How surfaces, lights and skies look. Each model is one file, which also reads its own fields.
+//! How surfaces, lights and skies look. Each model is one file, which also declares and reads its own fields.
 
 pub mod brdf;
 pub mod environment;
@@ -11,6 +11,5 @@ mod relief;
 mod samples;
 pub mod texture;
 
-pub use material::Material;
-pub use relief::Bump;
-use samples::Samples;
+pub use material::{INLINE_MATERIALS, MATERIALS, Material};
+pub use relief::{Bump, HEIGHT_FIELD};

@@ -1,9 +1,31 @@
 //! Bump maps and normal maps: they turn the normal, and leave the surface where it is.
 
-use super::texture::{Parameter, Reader, TextureContext};
-use crate::description::{Fields, Range, choice};
+use super::texture::{Parameter, Reader, TextureContext, Textured, textured_data, textured_number};
+use crate::description::{Fields, Range, choice, field_group, float, kind};
 use crate::geometry::Instance;
 use crate::simd::{F32, Frame, Simd, V3, kernel};
+
+field_group! {
+    pub HEIGHT_FIELD = "A `bump` or a `displace` section" {
+        /// The height map.
+        HEIGHT: Textured = textured_number("height", Range::Any, 0.0).required();
+        /// The distance, in world units, that a height of 1 stands for.
+        SCALE: f32 = float("scale", Range::Any);
+    }
+}
+
+kind! {
+    /// A bump map. It shades as the surface p + `scale` `height` n would, and moves nothing.
+    pub BUMP = "bump" with HEIGHT_FIELD {}
+
+    /// A normal map.
+    pub NORMAL_MAP = "normal_map" {
+        /// The normals, with -1 to 1 stored as 0 to 1.
+        IMAGE: Textured = textured_data("image").required();
+        /// In `Tangent` space green is +v, as in OpenGL. In `DirectX` it is -v.
+        SPACE: Space = Space::field("space", Space::Tangent);
+    }
+}
 
 choice! {
     /// `DirectX` is tangent space with green along -v.
@@ -17,9 +39,7 @@ pub struct Bump {
 
 impl Bump {
     pub fn read(fields: &Fields, reader: &Reader) -> Self {
-        fields.require("height");
-        fields.require("scale");
-        Self { height: reader.number(fields, "height", 0.0, Range::Any), scale: fields.float("scale", 0.0, Range::Any) }
+        Self { height: reader.get(fields, &HEIGHT), scale: fields.get(&SCALE) }
     }
 
     /// Blinn's normal of `p + scale height n`. On axes at right angles it is n less the gradient.
@@ -49,9 +69,8 @@ pub struct NormalMap {
 
 impl NormalMap {
     pub fn read(fields: &Fields, reader: &Reader) -> Self {
-        fields.require("image");
         reader.needs_detail.set(true);
-        Self { image: reader.data(fields, "image"), space: fields.or("space", Space::Tangent) }
+        Self { image: reader.get(fields, &IMAGE), space: fields.get(&SPACE) }
     }
 
     #[inline(always)]

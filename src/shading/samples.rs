@@ -1,5 +1,15 @@
-use crate::description::Fields;
+//! The count of rays that a light or a material takes for each camera sample.
+
+use crate::description::{Fields, count, field_group};
 use crate::limits;
+
+field_group! {
+    pub SAMPLED = "A light with a size, or a `Subsurface` material," {
+        /// Stratified shadow rays, or entry points, for each camera sample.
+        pub SAMPLES: Option<u32> =
+            count("samples", 1, limits::INNER_SAMPLES).optional("64 for each pixel, and at most 16");
+    }
+}
 
 /// The `samples` field of a light or a material: its rays for each camera sample.
 #[derive(Clone, Copy)]
@@ -7,7 +17,7 @@ pub struct Samples(Option<u32>);
 
 impl Samples {
     pub fn read(fields: &Fields) -> Self {
-        Self(fields.get("samples").map(|_| fields.count("samples", 1, 1, limits::INNER_SAMPLES)))
+        Self(fields.get(&SAMPLES))
     }
 
     /// By default, enough to make 64 for each pixel, but at most 16.

@@ -5,12 +5,61 @@ use std::f32::consts::PI;
 use glam::{DQuat, DVec3, Vec2, Vec3};
 
 use super::framing::{self, Window};
-use crate::description::{Fields, Node, Range};
+use crate::description::{Branch, Family, Fields, Range, direction, field_group, float, kind, number, vector};
 use crate::geometry::Instance;
 use crate::math::{sin_cos_degrees, view_axes};
 use crate::shading::environment::cube_map::{FACES, Sheet};
 use crate::shading::environment::panorama_direction;
 use crate::simd::{F32, Mask, Simd, V3};
+
+field_group! {
+    AIMED = "A `Perspective` or `Orthographic` camera" {
+        /// Where the camera is.
+        POSITION: Option<DVec3> = vector("position").optional("far enough to see everything");
+        /// The point at the centre of the view.
+        LOOK_AT: Option<DVec3> = vector("look_at").optional("the middle of the objects");
+        /// The direction that is up in the image. Looking along it is allowed.
+        UP: DVec3 = direction("up").default(DVec3::Y);
+        /// Turns `position` about `up` through `look_at`.
+        ORBIT: Option<f64> = number("orbit", Range::Any).optional("no turn");
+    }
+
+    ALL_ROUND = "A `Panorama` or `Cube` camera" {
+        /// The point that it looks out from.
+        CENTER: DVec3 = vector("position").default(DVec3::ZERO);
+    }
+}
+
+kind! {
+    /// A pinhole or thin-lens camera. A camera with no name is of this kind.
+    pub PERSPECTIVE = "Perspective" with AIMED {
+        /// The vertical field of view.
+        FOV: f64 = number("fov", Range::Between(0.0001, 179.0)).default(40.0);
+        /// The lens's radius, for depth of field.
+        APERTURE: f32 = float("aperture", Range::NotNegative).default(0.0);
+        /// The distance that is sharp, along the view axis.
+        FOCUS: f64 = number("focus", Range::Positive).computed("the distance to `look_at`");
+    }
+
+    /// A camera whose rays are parallel.
+    ORTHOGRAPHIC = "Orthographic" with AIMED {
+        /// The height of the view, in world units.
+        HEIGHT: f64 = number("height", Range::Positive).computed("fits the objects");
+    }
+
+    /// Captures every direction, in an image that the `Panorama` environment loads.
+    PANORAMA = "Panorama" with ALL_ROUND {}
+
+    /// Captures six faces, in an image that the `CubeMap` environment loads. The image's `size` picks the layout: a
+    /// cross of 4:3 or 3:4, or a strip of 6:1 or 1:6.
+    CUBE = "Cube" with ALL_ROUND {}
+}
+
+pub static CAMERAS: Family = Family {
+    noun: "a camera",
+    branches: &[Branch { kinds: &[&PERSPECTIVE, &ORTHOGRAPHIC, &PANORAMA, &CUBE], common: &[] }],
+    unnamed: Some(&PERSPECTIVE),
+};
 
 #[derive(Clone, Copy)]
 pub enum Projection {
@@ -44,42 +93,37 @@ pub struct Camera {
 
 impl Camera {
     /// What the scene leaves out is chosen so that `instances` fill the picture, or all their `posed` forms if they move.
-    pub fn read(scene: &Fields, size: [u32; 2], instances: &[Instance], posed: &dyn Fn() -> Vec<Instance>) -> Self {
-        let (blank, kinds) = (Node::record(""), ["Perspective", "Orthographic", "Panorama", "Cube"]);
-        let open = |node| Fields::open(node, scene.report, "a camera", &kinds, Some("Perspective"));
-        let fields =
-            scene.get("camera").and_then(open).or_else(|| open(&blank)).expect("a record with no name always opens");
-        match fields.kind() {
-            "Panorama" => Self::all_round(&fields, Projection::Panorama),
-            "Cube" => Self::all_round(&fields, read_cube(&fields, size)),
-            kind => {
-                let needed = &["position", "look_at", "height"][..if kind == "Perspective" { 2 } else { 3 }];
-                let posed = if needed.iter().all(|name| fields.get(name).is_some()) { Vec::new() } else { posed() };
-                Self::aimed(
-                    &fields,
-                    f64::from(size[0]) / f64::from(size[1]),
-                    if posed.is_empty() { instances } else { &posed },
-                )
-            }
+    pub fn read(fields: &Fields, size: [u32; 2], instances: &[Instance], posed: &dyn Fn() -> Vec<Instance>) -> Self {
+        if fields.is(&PANORAMA) {
+            return Self::all_round(fields, Projection::Panorama);
         }
+        if fields.is(&CUBE) {
+            return Self::all_round(fields, read_cube(fields, size));
+        }
+        let has_extent = fields.is(&PERSPECTIVE) || fields.has(&HEIGHT);
+        let needs_framing = !(fields.has(&POSITION) && fields.has(&LOOK_AT) && has_extent);
+        let posed = if needs_framing { posed() } else { Vec::new() };
+        let aspect = f64::from(size[0]) / f64::from(size[1]);
+        Self::aimed(fields, aspect, if posed.is_empty() { instances } else { &posed })
     }
 
     fn all_round(fields: &Fields, projection: Projection) -> Self {
-        let position = fields.or("position", DVec3::ZERO);
+        let position = fields.get(&CENTER);
         Self { position, look_at: position - DVec3::Z, up: DVec3::Y, axes: [Vec3::X, Vec3::Y, Vec3::NEG_Z], projection }
     }
 
     fn aimed(fields: &Fields, aspect: f64, instances: &[Instance]) -> Self {
-        let (up, orbit) = (fields.direction("up", Some(DVec3::Y)), fields.optional_number("orbit", Range::Any));
-        let slope = (fields.kind() == "Perspective").then(|| {
-            let (sin, cos) = sin_cos_degrees(0.5 * fields.number("fov", 40.0, Range::Between(0.0001, 179.0)));
+        let up = fields.get(&UP);
+        let orbit = fields.get(&ORBIT);
+        let slope = fields.is(&PERSPECTIVE).then(|| {
+            let (sin, cos) = sin_cos_degrees(0.5 * fields.get(&FOV));
             sin / cos
         });
         let window = Window { aspect, slope, up, is_turning: orbit.is_some() };
         let (mut position, look_at, framed_height) =
-            framing::aim(instances, &window, fields.optional("position"), fields.optional("look_at"));
-        if position.as_vec3() == look_at.as_vec3() && fields.is_sound() {
-            fields.refuse("look_at", "the camera is on its own target", "move `position` away from `look_at`");
+            framing::aim(instances, &window, fields.get(&POSITION), fields.get(&LOOK_AT));
+        if position.as_vec3() == look_at.as_vec3() && fields.is_valid() {
+            fields.refuse(&LOOK_AT, "the camera is on its own target", "move `position` away from `look_at`");
         }
         if let Some(orbit) = orbit.filter(|orbit| orbit % 360.0 != 0.0) {
             let (sin, cos) = sin_cos_degrees(0.5 * orbit);
@@ -89,12 +133,10 @@ impl Camera {
         let projection = match slope {
             Some(slope) => Projection::Perspective {
                 reach: reach(slope),
-                aperture: fields.float("aperture", 0.0, Range::NotNegative),
-                focus: fields.number("focus", position.distance(look_at), Range::Positive) as f32,
+                aperture: fields.get(&APERTURE),
+                focus: fields.get_or(&FOCUS, position.distance(look_at)) as f32,
             },
-            None => {
-                Projection::Orthographic { reach: reach(0.5 * fields.number("height", framed_height, Range::Positive)) }
-            }
+            None => Projection::Orthographic { reach: reach(0.5 * fields.get_or(&HEIGHT, framed_height)) },
         };
         let axes = view_axes((look_at - position).normalize_or(DVec3::NEG_Z), up).map(|axis| axis.as_vec3());
         Self { position, look_at, up, axes, projection }
@@ -192,7 +234,7 @@ impl Camera {
 fn read_cube(fields: &Fields, [width, height]: [u32; 2]) -> Projection {
     let Some(sheet) = Sheet::of(width, height) else {
         let help = format!("set `image.size` to one such as (1024, 768): {}", Sheet::SHAPES);
-        fields.refuse("?", &format!("a picture of {width}x{height} cannot hold six faces"), &help);
+        fields.refuse_record(&format!("a picture of {width}x{height} cannot hold six faces"), &help);
         return Projection::Panorama;
     };
     Projection::Cube { sheet, grid: Vec2::new((width / sheet.side) as f32, (height / sheet.side) as f32) }

@@ -3,18 +3,33 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::key_with_files;
-use super::meshes::{CREASE, Meshes};
+use super::cache_key::key_with_files;
+use super::meshes::{CREASE, MESH, Meshes, SHADING};
 use crate::assets::Assets;
 use crate::assets::mesh::{MeshData, Named};
-use crate::description::Fields;
+use crate::description::{Fields, Section, count, field_group, kind, section};
 use crate::diagnostics::Diagnostic;
-use crate::geometry::shapes::UnitShape;
+use crate::geometry::shapes::{PLANE, UnitShape};
 use crate::geometry::tessellate::{Tessellation, Vertex};
-use crate::geometry::{Body, Instance, Shading};
+use crate::geometry::{Body, Instance};
 use crate::limits;
-use crate::shading::Bump;
 use crate::shading::texture::{Reader, TextureContext};
+use crate::shading::{Bump, HEIGHT_FIELD};
+
+field_group! {
+    pub DISPLACEABLE = "Every object but a group" {
+        /// Displaces the surface. A plane is unbounded, so it refuses this.
+        DISPLACE_SECTION: Section = section(&DISPLACE, "none");
+    }
+}
+
+kind! {
+    /// True displacement: the surface moves to p + `scale` `height` n.
+    DISPLACE = "displace" with HEIGHT_FIELD {
+        /// The surface is first cut into this many pieces along each side.
+        SEGMENTS: u32 = count("segments", 1, limits::SEGMENTS).default(256);
+    }
+}
 
 pub struct Displacement {
     relief: Bump,
@@ -23,14 +38,15 @@ pub struct Displacement {
 
 impl Displacement {
     pub fn read(object: &Fields, assets: &Assets) -> Option<Self> {
-        let fields = object.section("displace")?;
-        if object.kind() == "Plane" {
-            object.refuse("displace", "a plane has no end, so it cannot be cut into triangles", "displace a `Quad`");
+        let fields = object.section(&DISPLACE_SECTION)?;
+        if object.is(&PLANE) {
+            object.refuse(
+                &DISPLACE_SECTION,
+                "a plane has no end, so it cannot be cut into triangles",
+                "displace a `Quad`",
+            );
         }
-        Some(Self {
-            relief: Bump::read(&fields, &Reader::new(assets)),
-            segments: fields.count("segments", 256, 1, limits::SEGMENTS),
-        })
+        Some(Self { relief: Bump::read(&fields, &Reader::new(assets)), segments: fields.get(&SEGMENTS) })
     }
 
     /// A body to take the place of that of `instance`, in the same space.
@@ -43,7 +59,7 @@ impl Displacement {
             .filter(|field| !["material", "materials", "transform", "shadow"].contains(&&*field.name));
         let shaping: Vec<_> = shaping.map(|field| (&field.name, key_with_files(&field.value, meshes.assets))).collect();
         let key = Assets::key((source, object.kind(), shaping, instance.to_world.to_cols_array().map(f32::to_bits)));
-        let refuse = |message: String, help| object.place("displace").error(message).with_help(help);
+        let refuse = |message: String, help| object.location(&DISPLACE_SECTION).error(message).with_help(help);
         let too_fine = || {
             let message =
                 format!("displacement makes more than {} triangles in this scene", limits::DISPLACED_TRIANGLES);
@@ -57,9 +73,11 @@ impl Displacement {
         if !mesh.blas.bounds.is_finite() {
             return Err(refuse("the displaced surface has no area".to_owned(), "give more `segments`"));
         }
-        let is_mesh = object.kind() == "Mesh";
-        let shading = if is_mesh { object.or("shading", Shading::Auto) } else { Shading::Auto };
-        meshes.body(mesh, shading, if is_mesh { object.or("crease", CREASE) } else { CREASE })
+        if object.is(&MESH) {
+            meshes.body(mesh, object.get(&SHADING), object.get(&CREASE))
+        } else {
+            meshes.body(mesh, SHADING.fallback, CREASE.fallback)
+        }
     }
 
     fn displaced(&self, instance: &Instance, most: usize) -> Option<MeshData> {

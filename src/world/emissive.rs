@@ -9,7 +9,7 @@ use crate::limits;
 use crate::math::random::{hash, sobol_2d};
 use crate::shading::Material;
 use crate::shading::brdf::ShadingContext;
-use crate::shading::light::emissive::EmissiveTriangle;
+use crate::shading::light::EmissiveTriangle;
 use crate::shading::texture::TextureContext;
 use crate::simd::U32;
 
@@ -68,7 +68,7 @@ fn each_triangle(instance: &Instance, visit: &mut dyn FnMut(Triangle, u32)) {
             }
         }
         Body::Shape(shape) => {
-            let segments = if matches!(shape, Shape::Quad(_) | Shape::Box(_)) { 1 } else { 48 };
+            let segments = if matches!(shape, Shape::Quad(_) | Shape::Cuboid(_)) { 1 } else { 48 };
             let Tessellation { vertices, triangles } = Tessellation::of_shape(shape, segments);
             triangles.iter().for_each(|(corners, _)| visit(corners.map(|index| vertices[index as usize]), 0));
         }

@@ -1,14 +1,9 @@
-//! Aims a camera at the objects, and notices one that sees none.
+//! Aims a camera at the objects.
 
 use glam::{DVec3, DVec4, Vec3};
 
-use super::World;
-use super::camera::Projection;
-use crate::description::Fields;
-use crate::geometry::shapes::UnitShape;
 use crate::geometry::{Body, Instance};
 use crate::math::{Bounds, view_axes};
-use crate::simd::F32;
 
 /// The share of the picture's width or height that the objects fill.
 const FILL: f64 = 0.86;
@@ -80,54 +75,5 @@ pub fn aim(
             let slope = slope.unwrap_or(0.5) * narrowest;
             (look_at - forward * (radius * (1.0 + slope * slope).sqrt() / slope), look_at, height)
         }
-    }
-}
-
-pub fn warn_if_out_of_view(world: &World, scene: &Fields) {
-    let (instances, camera) = (&world.geometry.instances, &world.camera);
-    if instances.is_empty() {
-        if world.environment.constant().is_some() {
-            scene.warn(
-                "objects",
-                "nothing is in view: the scene has no objects",
-                "add one, such as `objects: [Sphere()]`",
-            );
-        }
-        return;
-    }
-    let (slope, margin) = match camera.projection {
-        Projection::Perspective { reach, aperture, .. } => (reach, glam::Vec2::splat(aperture)),
-        Projection::Orthographic { reach } => (glam::Vec2::ZERO, reach),
-        _ => return,
-    };
-    let sides_passed = |point: Vec3| {
-        let [x, y, z] = camera.axes.map(|axis| axis.dot(point - camera.position.as_vec3()));
-        let room = slope * z + margin;
-        [z < 0.0, x > room.x, -x > room.x, y > room.y, -y > room.y]
-            .iter()
-            .fold(0, |bits, &is_past| bits << 1 | u32::from(is_past))
-    };
-    let may_be_seen = |instance: &Instance| match &instance.body {
-        Body::Shape(shape) if !instance.bounds.is_finite() => {
-            [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]].iter().any(|corner| {
-                let (origin, direction, _) = camera.generate_rays::<f32>(corner.map(F32), corner.map(F32), None);
-                shape
-                    .intersect(
-                        instance.vector_to_object(origin - instance.origin),
-                        instance.vector_to_object(direction),
-                    )
-                    .0
-                    .0
-                    .is_finite()
-            })
-        }
-        _ => instance.bounds.corners().into_iter().fold(!0, |bits, corner| bits & sides_passed(corner)) == 0,
-    };
-    if !instances.iter().any(may_be_seen) {
-        let [x, y, z] =
-            Some(world.bounds()).filter(|all| all.is_finite()).map_or(instances[0].origin, Bounds::center).into();
-        let help =
-            format!("the objects are around ({x}, {y}, {z}): aim `look_at` there, or remove `camera` to frame them");
-        scene.warn("camera", "nothing is in view", &help);
     }
 }

@@ -2,17 +2,16 @@
 
 use glam::{DVec3, Vec3};
 
-use super::{Camera, World};
-use crate::description::{Fields, Node};
-use crate::shading::Material;
-use crate::shading::brdf::Gloss;
-use crate::shading::brdf::laws::Specimen;
+use super::camera::Camera;
+use crate::description::Node;
+use crate::diagnostics::Report;
 use crate::shading::light::{Light, LightContext};
 
-pub fn read(scene: &Fields, camera: &Camera, context: &LightContext) -> Vec<Light> {
+/// `listed` is the scene's `lights`, if it has that field.
+pub fn read(listed: Option<&[Node]>, report: &Report, camera: &Camera, context: &LightContext) -> Vec<Light> {
+    let read_all = |nodes: &[Node]| nodes.iter().filter_map(|node| Light::read(node, report, context)).collect();
     let has_sky = context.environment.constant() != Some(Vec3::ZERO);
-    let rig = if scene.get("lights").is_none() { rig(camera, has_sky) } else { Vec::new() };
-    scene.list("lights").iter().chain(&rig).filter_map(|node| Light::read(node, scene.report, context)).collect()
+    listed.map_or_else(|| read_all(&rig(camera, has_sky)), read_all)
 }
 
 /// Key, fill and rim lights that follow the camera. Only the key casts shadows, so a closed room is lit too.
@@ -31,24 +30,4 @@ fn rig(camera: &Camera, has_sky: bool) -> Vec<Node> {
     ];
     lights.extend(has_sky.then(|| Node::record("Environment").with("harmonics", true).with("intensity", 0.35)));
     lights
-}
-
-pub fn warn_if_dark(world: &World, scene: &Fields) {
-    let has_sky = world.environment.constant() != Some(Vec3::ZERO);
-    let shines = |material: &Material| {
-        let shows_sky = Specimen(&material.model).seen_from(Vec3::Z, |bsdf| {
-            let terms = bsdf.terms();
-            terms.mirror.is_some() || terms.transmission.is_some() || terms.gloss == Gloss::Reflection
-        });
-        material.model.emission().is_some() || has_sky && shows_sky
-    };
-    let is_lit = world.ambient != Vec3::ZERO
-        || world.lights.iter().any(|light| light.color + light.specular + light.ambient != Vec3::ZERO);
-    if !is_lit && !world.labels.is_empty() && !world.materials.iter().any(shines) {
-        scene.warn(
-            "lights",
-            "the scene has no light, so every object is black",
-            "add a light, or remove `lights` to get a default rig",
-        );
-    }
 }

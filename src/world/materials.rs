@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 
 use crate::assets::Assets;
-use crate::description::{Fields, Kind, Node};
+use crate::description::{Field, FieldType, Kind, Node};
 use crate::diagnostics::{Report, did_you_mean};
 use crate::limits;
-use crate::shading::Material;
+use crate::shading::{INLINE_MATERIALS, MATERIALS, Material};
+
+/// What `Materials::find` takes: a name from the scene's `materials`, or a material in place.
+pub const MATERIAL_OR_NAME: FieldType = FieldType::Either(&[FieldType::Name, FieldType::OneOf(|| &INLINE_MATERIALS)]);
 
 pub struct Materials<'a> {
     pub list: Vec<Material>,
@@ -18,11 +21,11 @@ pub struct Materials<'a> {
 }
 
 impl<'a> Materials<'a> {
-    pub fn read(scene: &Fields<'a>, assets: &'a Assets<'a>) -> Self {
-        let mut materials =
-            Self { list: Vec::new(), named: BTreeMap::new(), plain: None, report: scene.report, assets };
-        for field in scene.map("materials") {
-            let material = Material::read(&field.value, None, scene.report, assets);
+    /// `named` is the scene's `materials`.
+    pub fn read(named: &[Field], report: &'a Report, assets: &'a Assets<'a>) -> Self {
+        let mut materials = Self { list: Vec::new(), named: BTreeMap::new(), plain: None, report, assets };
+        for field in named {
+            let material = Material::read(&field.value, &MATERIALS, report, assets);
             let index = material
                 .map(|material| materials.add(Material { name: field.name.clone(), is_named: true, ..material }));
             materials.named.insert(field.name.clone(), index);
@@ -54,7 +57,7 @@ impl<'a> Materials<'a> {
                 self.report.add(node.error(format!("there is no material \"{name}\"")).with_help(help));
                 None
             }),
-            _ => Material::read(node, Some("Phong"), self.report, self.assets).map(|material| self.add(material)),
+            _ => Material::read(node, &INLINE_MATERIALS, self.report, self.assets).map(|material| self.add(material)),
         };
         found.unwrap_or_else(|| self.plain())
     }

@@ -7,16 +7,30 @@ use std::time::{Duration, Instant};
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::materials::Materials;
+use super::materials::{MATERIAL_OR_NAME, Materials};
 use super::mtl;
 use crate::assets::Assets;
 use crate::assets::mesh::MeshData;
-use crate::description::{Fields, Range};
+use crate::description::{Fields, FilePath, MapOf, Range, file, kind, map_of, number};
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::geometry::{Body, Mesh, Normals, Shading};
 
-/// Degrees between faces beyond which `Auto` keeps an edge sharp.
-pub const CREASE: f64 = 50.0;
+kind! {
+    /// A triangle mesh. Its UVs are the file's, or else projected along three axes.
+    pub MESH = "Mesh" {
+        /// An OBJ file, perhaps gzipped. One named twice is loaded once.
+        pub FILE: FilePath = file("file").unnamed();
+        /// Scales the longest side to this, centres on X and Z, and stands it on y = 0, before `transform`.
+        FIT: Option<f64> = number("fit", Range::Positive).optional("none");
+        /// `Gouraud` is lit at the corners and blended, with shadows for each pixel. `Smooth` is Phong's
+        /// interpolated normals. `Auto` follows the file's normals and smoothing groups, or else `crease`.
+        pub SHADING: Shading = Shading::field("shading", Shading::Auto);
+        /// With `Auto`, faces that meet at more than this angle keep their edge.
+        pub CREASE: f64 = number("crease", Range::Between(0.0, 180.0)).default(50.0);
+        /// Replaces some of its MTL materials, by name.
+        MATERIALS: MapOf = map_of("materials", &MATERIAL_OR_NAME);
+    }
+}
 
 pub struct Meshes<'a> {
     pub assets: &'a Assets<'a>,
@@ -50,15 +64,15 @@ impl<'a> Meshes<'a> {
         transform: &DAffine3,
         placement: &mut DAffine3,
     ) -> Option<(Body, Arc<[u32]>)> {
-        let (shading, fit) = (fields.or("shading", Shading::Auto), fields.optional_number("fit", Range::Positive));
-        let crease = fields.number("crease", CREASE, Range::Between(0.0, 180.0));
-        if shading != Shading::Auto && fields.get("crease").is_some() {
-            fields.refuse("crease", "only `shading: Auto` has a crease angle", "remove `crease` or `shading`");
+        let shading = fields.get(&SHADING);
+        let fit = fields.get(&FIT);
+        let crease = fields.get(&CREASE);
+        if shading != Shading::Auto && fields.has(&CREASE) {
+            fields.refuse(&CREASE, "only `shading: Auto` has a crease angle", "remove `crease` or `shading`");
         }
         let replaced: Vec<_> =
-            fields.map("materials").iter().map(|field| (field, materials.find(&field.value))).collect();
-        let (path, mesh) =
-            fields.load(fields.main("file"), self.assets, |path| Ok((path.to_owned(), self.load(path)?)))?;
+            fields.map(&MATERIALS).iter().map(|field| (field, materials.find(&field.value))).collect();
+        let (path, mesh) = fields.load(&FILE, self.assets, |path| Ok((path.to_owned(), self.load(path)?)))?;
         mesh.data.warnings.iter().for_each(|warning| fields.report.add(warning.clone()));
         if let Some(fit) = fit {
             let (min, max) = (mesh.blas.bounds.min.as_dvec3(), mesh.blas.bounds.max.as_dvec3());

@@ -1,14 +1,41 @@
 //! The `image` section.
 
-use crate::description::{Fields, Node, Range, choice};
+use crate::description::{FieldType, Fields, Node, Range, choice, count, flag, float, kind, number, pixel_size};
 use crate::limits;
 use crate::picture::Display;
+
+kind! {
+    /// How the image is sampled and shown.
+    pub IMAGE = "image" with Display::FIELDS {
+        /// The width and height in pixels.
+        SIZE: [u32; 2] = pixel_size("size").default([1280, 720]);
+        /// Camera rays for each pixel. 1 is a ray through the centre of the pixel and of the lens.
+        SAMPLES: u32 = count("samples", 1, limits::SAMPLES).default(16);
+        /// Makes `samples` a ceiling. Each pixel takes 4, and more while its error seems over 1.2 levels of 255. A
+        /// number in place of `true` sets that tolerance.
+        ADAPTIVE: bool = flag("adaptive").default(false).typed(FLAG_OR_NUMBER).within(Range::Positive);
+        /// The pixel filter. `Box` is the pixel's square, `Tent` has radius 1, and `Gaussian` has deviation 0.5.
+        /// `Mitchell` has B = C = 1/3, and its negative lobes need 32 samples or more.
+        FILTER: Filter = Filter::field("filter", Filter::Tent);
+        /// Bounces after the camera ray. A deeper ray adds nothing.
+        MAX_DEPTH: u32 = count("max_depth", 0, limits::DEPTH).default(8);
+        /// A ray is not traced if the largest channel of its throughput is under this. The default is 1/256.
+        MIN_WEIGHT: f32 = float("min_weight", Range::UNIT).default(1.0 / 256.0);
+        /// The mean of the samples is multiplied by 2^`exposure`.
+        EXPOSURE: f64 = number("exposure", Range::Between(-64.0, 64.0)).default(0.0);
+        /// The environment is left out behind the objects, and alpha is their coverage.
+        TRANSPARENT: bool = flag("transparent").default(false);
+    }
+}
+
+const FLAG_OR_NUMBER: FieldType = FieldType::Either(&[FieldType::Bool, FieldType::Number]);
 
 choice! {
     /// How the samples near a pixel are weighted.
     Filter: Box, Tent, Gaussian, Mitchell
 }
 
+/// What `adaptive: true` allows, in levels of 255. A lower tolerance takes more samples.
 const TOLERANCE: f32 = 1.2;
 
 #[derive(Clone, Debug)]
@@ -27,33 +54,30 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn read(scene: &Fields) -> Self {
-        let blank = Node::record("");
-        let fields = scene.section("image").or_else(|| Fields::open(&blank, scene.report, "", &[], Some("image")));
-        let fields = fields.expect("a record with no name always opens");
+    /// `fields` is the `image` section.
+    pub fn read(fields: &Fields) -> Self {
         Self {
-            size: read_size(&fields),
-            samples: fields.count("samples", 16, 1, limits::SAMPLES),
-            tolerance: match fields.get("adaptive").and_then(Node::as_number) {
-                Some(_) => Some(fields.float("adaptive", TOLERANCE, Range::Positive)),
-                None => fields.or("adaptive", false).then_some(TOLERANCE),
+            size: read_size(fields),
+            samples: fields.get(&SAMPLES),
+            tolerance: match fields.value(&ADAPTIVE).and_then(Node::as_number) {
+                Some(_) => Some(fields.get(&ADAPTIVE.reading_as(TOLERANCE))),
+                None => fields.get(&ADAPTIVE).then_some(TOLERANCE),
             },
-            filter: fields.or("filter", Filter::Tent),
-            max_depth: fields.count("max_depth", 8, 0, limits::DEPTH),
-            min_weight: fields.float("min_weight", 1.0 / 256.0, Range::UNIT),
-            gain: libm::exp2(fields.number("exposure", 0.0, Range::Between(-64.0, 64.0))) as f32,
-            is_transparent: fields.or("transparent", false),
-            display: Display::read(&fields),
+            filter: fields.get(&FILTER),
+            max_depth: fields.get(&MAX_DEPTH),
+            min_weight: fields.get(&MIN_WEIGHT),
+            gain: libm::exp2(fields.get(&EXPOSURE)) as f32,
+            is_transparent: fields.get(&TRANSPARENT),
+            display: Display::read(fields),
         }
     }
 }
 
 fn read_size(fields: &Fields) -> [u32; 2] {
-    const DEFAULT: [u32; 2] = [1280, 720];
-    let [width, height] = fields.or("size", DEFAULT);
+    let [width, height] = fields.get(&SIZE);
     if limits::fits_picture(width, height) {
         return [width, height];
     }
-    fields.refuse("size", &format!("a picture cannot be {width}x{height}"), &limits::picture_help());
-    DEFAULT
+    fields.refuse(&SIZE, &format!("a picture cannot be {width}x{height}"), &limits::picture_help());
+    SIZE.fallback
 }

@@ -1,27 +1,164 @@
-//! The reader's fields against the manual and the stored scenes.
+//! The declared fields against the readers, the stored scenes and the manual.
 
 use std::path::Path;
 
-use crate::Loader;
-use crate::assets::paths;
-use crate::description::ASKED;
+use super::schema::SCENES;
+use crate::assets::{Assets, Cache, paths};
+use crate::description::reference::{Article, articles, records};
+use crate::description::{FieldSpec, FieldType, Kind, Node, RecordSpec, read_scene, set};
+use crate::{Loader, Value};
+
+const STORED_SCENES: &str = "tests/data/version-1";
+
+/// A record in one of the stored scenes.
+struct Occurrence<'a> {
+    scene: &'a Node,
+    node: &'a Node,
+    /// As `--set` takes it.
+    path: String,
+    spec: RecordSpec,
+}
+
+fn stored_scenes() -> Vec<Node> {
+    let folder = Path::new(STORED_SCENES);
+    let cache = Cache::default();
+    let names = paths::listing(folder);
+    let scenes = names.iter().filter(|name| name.ends_with(".ron") && !name.starts_with("raytrace"));
+    scenes.map(|name| read_scene(&folder.join(name), &Assets::new(&cache)).unwrap()).collect()
+}
+
+/// Every record in `scenes`, found by following the schema from its root.
+fn occurrences(scenes: &[Node]) -> Vec<Occurrence<'_>> {
+    let mut found = Vec::new();
+    for scene in scenes {
+        collect(scene, scene, "", &FieldType::OneOf(|| &SCENES), &mut found);
+    }
+    found
+}
+
+fn collect<'a>(scene: &'a Node, node: &'a Node, path: &str, value_type: &FieldType, found: &mut Vec<Occurrence<'a>>) {
+    let mut descend = |step: &str, child, child_type: &FieldType| {
+        collect(scene, child, &format!("{path}.\"{step}\""), child_type, found);
+    };
+    let spec = match (*value_type, &node.kind) {
+        (FieldType::OneOf(family), Kind::Record(name, _)) => family().find(name),
+        // A list is the short form of an anisotropic roughness.
+        (FieldType::Section(kind), Kind::Record(..) | Kind::List(_)) if node.name().is_empty() => {
+            Some(RecordSpec::of(kind))
+        }
+        (FieldType::List(item_type), Kind::List(items)) => {
+            return items.iter().enumerate().for_each(|(index, item)| descend(&index.to_string(), item, item_type));
+        }
+        (FieldType::Map(item_type), _) => {
+            return node.fields().iter().for_each(|field| descend(&field.name, &field.value, item_type));
+        }
+        (FieldType::Either(forms), _) => return forms.iter().for_each(|form| collect(scene, node, path, form, found)),
+        _ => None,
+    };
+    let Some(spec) = spec else { return };
+    for field in node.fields() {
+        descend(&field.name, &field.value, &spec.field(&field.name).unwrap().value_type);
+    }
+    found.push(Occurrence { scene, node, path: path.to_owned(), spec });
+}
+
+/// Whether loading notices a meaningless word in `field`, as it can only by reading the field.
+fn is_read(occurrence: &Occurrence, field: &FieldSpec, loader: &Loader) -> bool {
+    let mut scene = occurrence.scene.clone();
+    let path = format!("{}.{}", occurrence.path, field.name);
+    set(&mut scene, &path, &occurrence.node.span, Node::record("Nonsense")).unwrap();
+    let symptom = if field.name == "version" { "reads version 1" } else { "`Nonsense`" };
+    loader.build(&Value(scene)).is_err_and(|error| error.to_string().contains(symptom))
+}
 
 #[test]
-fn the_stored_scenes_use_every_field_and_the_reference_names_it() {
-    let (folder, loader) = (Path::new("tests/data/version-1"), Loader::new());
-    for name in paths::listing(folder).iter().filter(|name| name.ends_with(".ron") && !name.starts_with("raytrace")) {
-        loader.load(folder.join(name)).unwrap();
+fn every_field_of_every_kind_is_read() {
+    let scenes = stored_scenes();
+    let occurrences = occurrences(&scenes);
+    let mut loader = Loader::new();
+    loader.patience = u32::MAX / 2;
+    let mut checked = 0;
+    for (topic, record) in records(&SCENES) {
+        let of_this_kind = || occurrences.iter().filter(|other| std::ptr::eq(other.spec.kind, record.kind));
+        for field in record.fields() {
+            let is_read = of_this_kind().any(|occurrence| is_read(occurrence, field, &loader));
+            assert!(
+                is_read,
+                "nothing reads `{}` of the {topic} `{}`, or {STORED_SCENES} lacks that kind",
+                field.name, record.kind.name
+            );
+            checked += 1;
+        }
     }
-    let manual = ["scene", "materials", "lights"]
-        .map(|page| std::fs::read_to_string(format!("docs/{page}.md")).unwrap())
-        .concat();
-    let asked = ASKED.take();
-    assert!(asked.len() > 250);
-    for ((kind, field), _) in asked.iter().filter(|((_, field), _)| !field.is_empty()) {
-        // An include is gone by the time that fields are read.
-        let is_used = *field == "include" || asked.iter().any(|((_, other), is_given)| other == field && *is_given);
-        assert!(is_used, "no stored scene has `{field}` of `{kind}`");
-        assert!(manual.contains(&format!("`{field}`")), "the reference lacks `{field}` of `{kind}`");
-        assert!(manual.contains(&format!("`{kind}`")) || kind == "key", "the reference lacks `{kind}`");
+    assert!(checked > 250, "the root reaches only {checked} fields");
+}
+
+#[test]
+fn the_stored_scenes_give_every_declared_field() {
+    let scenes = stored_scenes();
+    let occurrences = occurrences(&scenes);
+    let gives = |occurrence: &Occurrence, field: &FieldSpec| {
+        let is_declared_here = occurrence.spec.field(field.name).is_some_and(|own| std::ptr::eq(own, field));
+        is_declared_here
+            && (occurrence.node.field(field.name).is_some() || matches!(occurrence.node.kind, Kind::List(_)))
+    };
+    for (topic, record) in records(&SCENES) {
+        // Reading a scene has replaced its `include` by what the files hold.
+        for field in record.fields().filter(|field| field.name != "include") {
+            let is_given = occurrences.iter().any(|occurrence| gives(occurrence, field));
+            assert!(
+                is_given,
+                "no scene in {STORED_SCENES} gives `{}` of the {topic} `{}`",
+                field.name, record.kind.name
+            );
+        }
     }
+}
+
+#[test]
+fn no_kind_declares_a_name_twice() {
+    for (topic, record) in records(&SCENES) {
+        let names = record.field_names();
+        assert!(names.windows(2).all(|pair| pair[0] != pair[1]), "the {topic} `{}` has {names:?}", record.kind.name);
+    }
+}
+
+/// Starts a generated part of the manual. The ids of its articles follow, and `light/*` stands for a whole topic.
+const START_MARKER: &str = "<!-- generated: ";
+const END_MARKER: &str = "<!-- end -->";
+
+/// `page` with its generated parts made afresh. The articles that it uses are taken out of `unplaced`.
+fn refreshed(page: &str, unplaced: &mut Vec<Article>) -> String {
+    let mut parts = page.split(START_MARKER);
+    let mut fresh = parts.next().unwrap().to_owned();
+    for part in parts {
+        let (patterns, rest) = part.split_once(" -->").unwrap();
+        let (_, prose) = rest.split_once(END_MARKER).expect("each generated part has an end");
+        fresh += &format!("{START_MARKER}{patterns} -->\n\n");
+        for pattern in patterns.split("; ") {
+            let matches = |id: &str| pattern.strip_suffix('*').map_or(id == pattern, |topic| id.starts_with(topic));
+            let chosen: Vec<Article> = unplaced.extract_if(.., |article| matches(&article.id)).collect();
+            assert!(!chosen.is_empty(), "the manual asks for `{pattern}`, which is unknown or already placed");
+            chosen.iter().for_each(|article| fresh += &format!("{}\n", article.markdown));
+        }
+        fresh += END_MARKER;
+        fresh += prose;
+    }
+    fresh
+}
+
+#[test]
+fn the_manual_has_the_current_table_of_every_kind() {
+    let mut unplaced = articles(&SCENES);
+    for page in ["docs/scene.md", "docs/materials.md", "docs/lights.md"] {
+        let text = std::fs::read_to_string(page).unwrap().replace("\r\n", "\n");
+        let fresh = refreshed(&text, &mut unplaced);
+        if fresh != text {
+            let may_write = std::env::var_os("UPDATE_MANUAL").is_some();
+            assert!(may_write, "{page} is stale: refresh it with `UPDATE_MANUAL=1 cargo test --lib the_manual`");
+            std::fs::write(page, fresh).unwrap();
+        }
+    }
+    let ids: Vec<&str> = unplaced.iter().map(|article| article.id.as_str()).collect();
+    assert!(ids.is_empty(), "add these to a `{START_MARKER}... -->` line of the manual: {ids:?}");
 }

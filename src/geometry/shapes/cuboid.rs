@@ -1,25 +1,34 @@
+//! The axis-aligned box.
+
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{UnitShape, ahead, upright};
-use crate::description::Fields;
+use super::unit_shape::{UnitShape, ahead, upright};
+use crate::description::{Fields, kind, vector};
 use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
+
+kind! {
+    /// A box along the axes. Each face shows the whole of an image texture.
+    pub BOX = "Box" {
+        /// The corner with the lowest coordinates.
+        MIN: DVec3 = vector("min");
+        /// The opposite corner.
+        MAX: DVec3 = vector("max");
+    }
+}
 
 /// The unit cube. Its parts are its axes, plus 3 for the high face.
 pub struct Cuboid;
 
 impl Cuboid {
     pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
-        let (min, max): (DVec3, DVec3) = (fields.need("min"), fields.need("max"));
+        let min = fields.get(&MIN);
+        let max = fields.get(&MAX);
         if (max - min).min_element() > 0.0 {
             *placement = upright(DVec3::Y, max - min, min);
-        } else if fields.is_sound() {
-            fields.refuse(
-                "max",
-                "`max` must be above `min` on every axis",
-                "swap them, or use `Quad` for a flat sheet",
-            );
+        } else if fields.is_valid() {
+            fields.refuse(&MAX, "`max` must be above `min` on every axis", "swap them, or use `Quad` for a flat sheet");
         }
         Self
     }

@@ -1,17 +1,32 @@
+//! The flat disk.
+
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{Plane, UnitShape, ahead, round, upright};
-use crate::description::{Fields, Range};
+use super::plane::Plane;
+use super::unit_shape::{UnitShape, ahead, round, upright};
+use crate::description::{Fields, Range, direction, kind, number, vector};
 use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
+
+kind! {
+    /// A flat disk. Its UVs span its bounding square.
+    pub DISK = "Disk" {
+        /// The centre.
+        CENTER: DVec3 = vector("center").default(DVec3::ZERO);
+        /// The direction that it faces.
+        NORMAL: DVec3 = direction("normal").default(DVec3::Y);
+        /// The radius.
+        RADIUS: f64 = number("radius", Range::Positive).default(1.0);
+    }
+}
 
 pub struct Disk;
 
 impl Disk {
     pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
-        let radius = DVec3::splat(fields.number("radius", 1.0, Range::Positive));
-        *placement = upright(fields.direction("normal", Some(DVec3::Y)), radius, fields.or("center", DVec3::ZERO));
+        let radius = DVec3::splat(fields.get(&RADIUS));
+        *placement = upright(fields.get(&NORMAL), radius, fields.get(&CENTER));
         Self
     }
 }

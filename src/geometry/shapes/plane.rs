@@ -1,17 +1,29 @@
+//! The unbounded plane.
+
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{UnitShape, ahead, upright};
-use crate::description::Fields;
+use super::unit_shape::{UnitShape, ahead, upright};
+use crate::description::{Fields, direction, kind, vector};
 use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, U32, V3};
+
+kind! {
+    /// An unbounded plane. Its UVs repeat once for each unit of length.
+    pub PLANE = "Plane" {
+        /// A point on the plane.
+        POINT: DVec3 = vector("point").default(DVec3::ZERO);
+        /// The direction that it faces.
+        NORMAL: DVec3 = direction("normal").default(DVec3::Y);
+    }
+}
 
 /// The plane y = 0. The flat shapes are pieces of it.
 pub struct Plane;
 
 impl Plane {
     pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
-        *placement = upright(fields.direction("normal", Some(DVec3::Y)), DVec3::ONE, fields.or("point", DVec3::ZERO));
+        *placement = upright(fields.get(&NORMAL), DVec3::ONE, fields.get(&POINT));
         Self
     }
 

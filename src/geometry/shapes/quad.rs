@@ -1,19 +1,34 @@
+//! The parallelogram.
+
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 
-use super::{Plane, UnitShape, ahead};
-use crate::description::Fields;
+use super::plane::Plane;
+use super::unit_shape::{UnitShape, ahead};
+use crate::description::{Fields, kind, vector};
 use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
+
+kind! {
+    /// A parallelogram. Its UVs run along its edges.
+    pub QUAD = "Quad" {
+        /// The centre.
+        CENTER: DVec3 = vector("center").default(DVec3::ZERO);
+        /// One whole edge.
+        U: DVec3 = vector("u").default(DVec3::X);
+        /// The other whole edge.
+        V: DVec3 = vector("v").default(DVec3::NEG_Z);
+    }
+}
 
 /// A parallelogram.
 pub struct Quad;
 
 impl Quad {
     pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
-        let [u, v] = fields.edges([DVec3::X, DVec3::NEG_Z]);
+        let [u, v] = fields.edges(&U, &V);
         let axes = DMat3::from_cols(u * 0.5, u.cross(v).normalize() * u.length(), v * -0.5);
-        *placement = DAffine3::from_mat3_translation(axes, fields.or("center", DVec3::ZERO));
+        *placement = DAffine3::from_mat3_translation(axes, fields.get(&CENTER));
         Self
     }
 }

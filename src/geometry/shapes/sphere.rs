@@ -1,19 +1,31 @@
+//! The sphere.
+
 use std::f32::consts::PI;
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{UnitShape, ahead, round, turn_of, upright};
-use crate::description::{Fields, Range};
+use super::unit_shape::{UnitShape, ahead, round, turn_of, upright};
+use crate::description::{Fields, Range, kind, number, vector};
 use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
+
+kind! {
+    /// A sphere. Its UVs are longitude and latitude.
+    pub SPHERE = "Sphere" {
+        /// The centre.
+        CENTER: DVec3 = vector("center").default(DVec3::ZERO);
+        /// The radius.
+        RADIUS: f64 = number("radius", Range::Positive).default(1.0);
+    }
+}
 
 pub struct Sphere;
 
 impl Sphere {
     pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
-        let radius = fields.number("radius", 1.0, Range::Positive);
-        *placement = upright(DVec3::Y, DVec3::splat(radius), fields.or("center", DVec3::ZERO));
+        let radius = fields.get(&RADIUS);
+        *placement = upright(DVec3::Y, DVec3::splat(radius), fields.get(&CENTER));
         Self
     }
 }

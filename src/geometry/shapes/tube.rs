@@ -1,10 +1,37 @@
+//! Cylinders and cones.
+
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{Plane, UnitShape, ahead, round, turn_of, upright};
-use crate::description::{Fields, Range};
+use super::plane::Plane;
+use super::unit_shape::{UnitShape, ahead, round, turn_of, upright};
+use crate::description::{Fields, Range, field_group, flag, kind, number, vector};
 use crate::geometry::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
+
+field_group! {
+    TUBE = "A cylinder or a cone" {
+        /// The centre of the base.
+        BASE: DVec3 = vector("base").default(DVec3::ZERO);
+        /// The centre of the top.
+        TOP: DVec3 = vector("top").default(DVec3::Y);
+        /// The radius at the base.
+        RADIUS: f64 = number("radius", Range::Positive).default(1.0);
+        /// Whether the ends are closed.
+        CAPS: bool = flag("caps").default(true);
+    }
+}
+
+kind! {
+    /// A cylinder. Its UVs run round it and up.
+    pub CYLINDER = "Cylinder" with TUBE {}
+
+    /// A cone, which may be cut short. Its UVs run round it and up.
+    pub CONE = "Cone" with TUBE {
+        /// The radius at the top.
+        TOP_RADIUS: f64 = number("top_radius", Range::NotNegative).default(0.0);
+    }
+}
 
 /// A cylinder or a cone, from y = 0 to y = 1. Its parts are the side, the base and the top.
 pub struct Tube {
@@ -16,19 +43,19 @@ pub struct Tube {
 
 impl Tube {
     pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
-        let (base, top) = (fields.or("base", DVec3::ZERO), fields.or("top", DVec3::Y));
-        let radius = fields.number("radius", 1.0, Range::Positive);
-        let top_radius =
-            if fields.kind() == "Cone" { fields.number("top_radius", 0.0, Range::NotNegative) } else { radius };
+        let base = fields.get(&BASE);
+        let top = fields.get(&TOP);
+        let radius = fields.get(&RADIUS);
+        let top_radius = if fields.is(&CONE) { fields.get(&TOP_RADIUS) } else { radius };
         let widest = radius.max(top_radius);
         match (top - base).try_normalize() {
             Some(up) => *placement = upright(up, DVec3::new(widest, top.distance(base), widest), base),
-            None => fields.refuse("top", "`top` is the same point as `base`", "move one, or use `Disk`"),
+            None => fields.refuse(&TOP, "`top` is the same point as `base`", "move one, or use `Disk`"),
         }
         Self {
             base_radius: (radius / widest) as f32,
             slope: ((top_radius - radius) / widest) as f32,
-            has_caps: fields.or("caps", true),
+            has_caps: fields.get(&CAPS),
         }
     }
 

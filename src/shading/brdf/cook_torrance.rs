@@ -2,13 +2,37 @@
 
 use std::f32::consts::FRAC_PI_4;
 
-use super::roughness::Roughness;
-use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, IOR, ShadingContext};
-use crate::description::{Fields, Range};
-use crate::shading::fresnel::Fresnel;
+use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, IOR_RANGE, ShadingContext};
+use super::roughness::{ANISOTROPIC, Roughness, roughness};
+use crate::description::{Fields, OneOf, Range, flag, kind, one_of};
+use crate::shading::fresnel::{FRESNEL_TERMS, Fresnel};
 use crate::shading::microfacet::{Distribution, Masking, Microfacets};
-use crate::shading::texture::{Parameter, Reader};
+use crate::shading::texture::{Parameter, Reader, Textured, reflectance, textured_color, textured_number};
 use crate::simd::{F32, Frame, Simd, V3, kernel};
+
+kind! {
+    /// Cook and Torrance's microfacet model (1982), over a diffuse base.
+    pub COOK_TORRANCE = "CookTorrance" with ANISOTROPIC, GLOSSY {
+        /// The base colour: diffuse for a dielectric, and specular for a metal.
+        COLOR: Textured = reflectance("color", 0.8);
+        /// Blends from a dielectric to a metal.
+        METALLIC: Textured = textured_number("metallic", Range::UNIT, 0.0).computed("0, or 1 for a named metal");
+        /// Alpha itself, not its root. 0 is a mirror. Two values make it anisotropic.
+        ROUGHNESS: Textured = roughness(0.3);
+        /// The dielectric's index of refraction.
+        IOR: Textured = textured_number("ior", IOR_RANGE, 1.5);
+        /// The distribution of microfacet normals, D. `Gaussian` and `Blinn` are isotropic only.
+        DISTRIBUTION: Distribution = Distribution::field("distribution", Distribution::Ggx);
+        /// The masking and shadowing term, G.
+        MASKING: Masking = Masking::field("masking", Masking::Smith);
+        /// The Fresnel term, F.
+        FRESNEL: OneOf = one_of("fresnel", || &FRESNEL_TERMS).computed("`Schlick`");
+        /// Dims the diffuse base by what the specular layer reflects.
+        CONSERVE_ENERGY: bool = flag("conserve_energy").default(true);
+        /// The radiance that it gives off.
+        EMISSION: Textured = textured_color("emission", 0.0);
+    }
+}
 
 pub struct CookTorrance {
     color: Parameter,
@@ -30,30 +54,29 @@ pub struct Coat {
 
 impl CookTorrance {
     pub fn read(fields: &Fields, reader: &Reader) -> Self {
-        let (fresnel, is_metal) = Fresnel::read(fields);
-        let (roughness, distribution) =
-            (Roughness::read(fields, reader, 0.3), fields.or("distribution", Distribution::Ggx));
+        let fresnel_fields = fields.one_of(&FRESNEL);
+        let fresnel = fresnel_fields.as_ref().map_or(Fresnel::Schlick, Fresnel::read);
+        let is_metal = fresnel_fields.as_ref().is_some_and(Fresnel::names_metal);
+        let roughness = Roughness::read(fields, reader, &ROUGHNESS);
+        let distribution = fields.get(&DISTRIBUTION);
         if roughness.is_anisotropic() && matches!(distribution, Distribution::Gaussian | Distribution::Blinn) {
             fields.refuse(
-                "roughness",
+                &ROUGHNESS,
                 &format!("`{distribution:?}` has no anisotropic form"),
                 "use `Ggx` or `Beckmann`",
             );
         }
-        let (masking, conserves_energy) = (fields.or("masking", Masking::Smith), fields.or("conserve_energy", true));
-        let metallic = reader.number(fields, "metallic", is_metal.into(), Range::UNIT);
-        if is_metal && metallic.constant() == Some(glam::Vec3::ONE) && fields.get("color").is_some() {
-            fields.warn(
-                "color",
-                "a named metal has its own colour, so this is not used",
-                "remove `color` or `fresnel`",
-            );
+        let masking = fields.get(&MASKING);
+        let conserves_energy = fields.get(&CONSERVE_ENERGY);
+        let metallic = reader.number_or(fields, &METALLIC, is_metal.into());
+        if is_metal && metallic.constant() == Some(glam::Vec3::ONE) && fields.has(&COLOR) {
+            fields.warn(&COLOR, "a named metal has its own colour, so this is not used", "remove `color` or `fresnel`");
         }
         Self {
-            color: reader.reflectance(fields, "color", 0.8),
+            color: reader.get(fields, &COLOR),
             metallic,
-            ior: reader.number(fields, "ior", 1.5, IOR),
-            emission: reader.color(fields, "emission", 0.0),
+            ior: reader.get(fields, &IOR),
+            emission: reader.get(fields, &EMISSION),
             coat: Coat { roughness, distribution, masking, fresnel, conserves_energy, gloss: Gloss::read(fields) },
         }
     }

@@ -1,11 +1,23 @@
 //! A dielectric: Fresnel's split and nothing else. It may be tinted, frosted or dispersive.
 
-use glam::Vec3;
-
-use super::{Bsdf, BsdfTerms, Gloss, IOR, Interior, ShadingContext};
-use crate::description::{Fields, Range};
-use crate::shading::texture::{Parameter, Reader};
+use super::bsdf::{Bsdf, BsdfTerms, Gloss, IOR_RANGE, Interior, ShadingContext};
+use crate::description::{Color, Fields, Range, float, kind, per_channel};
+use crate::shading::texture::{Parameter, Reader, Textured, textured_number};
 use crate::simd::{Simd, V3};
+
+kind! {
+    /// A clear dielectric, which reflects and refracts by Fresnel's law.
+    pub GLASS = "Glass" {
+        /// The index of refraction.
+        IOR: f32 = float("ior", IOR_RANGE).default(1.5);
+        /// Light inside falls as exp(-`absorption` distance).
+        ABSORPTION: Color = per_channel("absorption", 0.0);
+        /// Frost: the GGX alpha of the surface.
+        ROUGHNESS: Textured = textured_number("roughness", Range::UNIT, 0.0);
+        /// The Abbe number, for dispersion: about 60 for crown glass and 30 for flint.
+        ABBE: Option<f32> = float("abbe", Range::Between(1.0, 1000.0)).optional("no dispersion");
+    }
+}
 
 pub struct Glass {
     pub interior: Interior,
@@ -14,18 +26,14 @@ pub struct Glass {
 
 impl Glass {
     pub fn read(fields: &Fields, reader: &Reader) -> Self {
-        let ior = fields.float("ior", 1.5, IOR);
+        let ior = fields.get(&IOR);
         // Abbe's number is (n - 1) / (n_F - n_C), for the lines at 486.1 and 656.3 nm.
         let spread = 1.0 / (0.4861 * 0.4861) - 1.0 / (0.6563 * 0.6563);
-        let abbe = fields.optional_number("abbe", Range::Between(1.0, 1000.0));
-        let dispersion = abbe.map_or(0.0, |abbe| (ior - 1.0) / (abbe as f32 * spread));
+        let abbe = fields.get(&ABBE);
+        let dispersion = abbe.map_or(0.0, |abbe| (ior - 1.0) / (abbe * spread));
         Self {
-            interior: Interior {
-                ior,
-                absorption: fields.or("absorption", crate::description::Color(Vec3::ZERO)).0,
-                dispersion,
-            },
-            roughness: reader.number(fields, "roughness", 0.0, Range::UNIT),
+            interior: Interior { ior, absorption: fields.get(&ABSORPTION).0, dispersion },
+            roughness: reader.get(fields, &ROUGHNESS),
         }
     }
 

@@ -1,9 +1,35 @@
 //! Phong's sum (1975), with his highlight or Blinn's (1977), and Whitted's mirror and glass terms.
 
-use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, IOR, Interior, ShadingContext};
-use crate::description::{Fields, Range, choice};
-use crate::shading::texture::{Parameter, Reader};
+use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, Gloss, IOR_RANGE, Interior, ShadingContext};
+use crate::description::{Fields, Range, choice, float, kind};
+use crate::shading::texture::{
+    Parameter, Reader, Textured, reflectance, textured_color, textured_fraction, textured_number,
+};
 use crate::simd::{F32, Simd, V3, kernel};
+
+kind! {
+    /// Phong's model, with Whitted's mirror and glass terms.
+    pub PHONG = "Phong" {
+        /// The diffuse reflectance.
+        DIFFUSE: Textured = reflectance("diffuse", 0.8);
+        /// The reflectance of ambient light.
+        AMBIENT: Textured = reflectance("ambient", 0.0).computed("as `diffuse`");
+        /// The colour of the highlight.
+        SPECULAR: Textured = textured_color("specular", 0.0);
+        /// The exponent of the highlight.
+        SHININESS: Textured = textured_number("shininess", Range::NotNegative, 32.0);
+        /// The cosine that is raised to `shininess`: n.h for `Blinn`, and r.v for `Mirror`.
+        HIGHLIGHT: Highlight = Highlight::field("highlight", Highlight::Blinn);
+        /// The radiance that it gives off.
+        EMISSION: Textured = textured_color("emission", 0.0);
+        /// The weight of the mirror reflection.
+        REFLECTIVITY: Textured = reflectance("reflectivity", 0.0);
+        /// The weight of the glass term, which Fresnel's law splits into reflection and refraction.
+        TRANSPARENCY: Textured = textured_fraction("transparency");
+        /// The index of refraction, for `transparency`.
+        IOR: f32 = float("ior", IOR_RANGE).default(1.0);
+    }
+}
 
 choice!(Highlight: Blinn, Mirror);
 
@@ -22,15 +48,15 @@ pub struct Phong {
 impl Phong {
     pub fn read(fields: &Fields, reader: &Reader) -> Self {
         Self {
-            diffuse: reader.reflectance(fields, "diffuse", 0.8),
-            ambient: fields.get("ambient").map(|_| reader.reflectance(fields, "ambient", 0.0)),
-            specular: reader.color(fields, "specular", 0.0),
-            shininess: reader.number(fields, "shininess", 32.0, Range::NotNegative),
-            highlight: fields.or("highlight", Highlight::Blinn),
-            emission: reader.color(fields, "emission", 0.0),
-            reflectivity: reader.reflectance(fields, "reflectivity", 0.0),
-            transparency: reader.share(fields, "transparency"),
-            ior: fields.float("ior", 1.0, IOR),
+            diffuse: reader.get(fields, &DIFFUSE),
+            ambient: fields.has(&AMBIENT).then(|| reader.get(fields, &AMBIENT)),
+            specular: reader.get(fields, &SPECULAR),
+            shininess: reader.get(fields, &SHININESS),
+            highlight: fields.get(&HIGHLIGHT),
+            emission: reader.get(fields, &EMISSION),
+            reflectivity: reader.get(fields, &REFLECTIVITY),
+            transparency: reader.get(fields, &TRANSPARENCY),
+            ior: fields.get(&IOR),
         }
     }
 

@@ -1,8 +1,34 @@
-use super::ShadingContext;
-use crate::description::{Fields, Kind, Node, Range};
+//! The roughness of a microfacet model, which may be anisotropic.
+
+use super::bsdf::ShadingContext;
+use crate::description::{FieldType, Fields, Handle, Kind, Node, Range, field_group, kind};
 use crate::shading::microfacet::SMOOTHEST;
-use crate::shading::texture::{Parameter, Reader};
+use crate::shading::texture::{NUMBER, Parameter, Reader, Textured, textured_number};
 use crate::simd::{F32, Frame, Simd};
+
+field_group! {
+    pub ANISOTROPIC = "A material whose `roughness` may have two values" {
+        /// Turns the grain of an anisotropic roughness.
+        ROTATION: Textured = textured_number("rotation", Range::Any, 0.0);
+    }
+}
+
+kind! {
+    /// An anisotropic roughness. It may also be written without names, as `(0.05, 0.3)`.
+    ROUGHNESS_PAIR = "roughness" {
+        /// The roughness along dp/du.
+        ALONG_U: Textured = textured_number("x", Range::UNIT, 0.0).computed("the material's default");
+        /// The roughness across it.
+        ALONG_V: Textured = textured_number("y", Range::UNIT, 0.0).computed("the material's default");
+    }
+}
+
+const ONE_OR_TWO: FieldType = FieldType::Either(&[NUMBER, FieldType::Pair, FieldType::Section(&ROUGHNESS_PAIR)]);
+
+/// Declares the `roughness` of a kind that takes the `ANISOTROPIC` fields.
+pub const fn roughness(default: f64) -> Handle<Textured> {
+    textured_number("roughness", Range::UNIT, default).typed(ONE_OR_TWO)
+}
 
 /// The `roughness` of a model that may be anisotropic, with the `rotation` of its tangent.
 pub struct Roughness {
@@ -12,31 +38,25 @@ pub struct Roughness {
 }
 
 impl Roughness {
-    pub fn read(fields: &Fields, reader: &Reader, default: f32) -> Self {
-        let pair = match fields.get("roughness").map(|node| (node, &node.kind)) {
-            Some((node, Kind::List(items))) if items.len() == 2 => {
-                Some(Node::record("").at(&node.span).with("x", items[0].clone()).with("y", items[1].clone()))
+    /// `handle` is made by `roughness`.
+    pub fn read(fields: &Fields, reader: &Reader, handle: &Handle<Textured>) -> Self {
+        let record = fields.value(handle).and_then(as_pair_record);
+        let Some(pair) = record.as_ref().and_then(|node| Fields::open_section(node, fields.report, &ROUGHNESS_PAIR))
+        else {
+            let along_u = reader.get(fields, handle);
+            if fields.has(&ROTATION) {
+                let message = "`rotation` turns nothing while `roughness` is one value";
+                fields.refuse(&ROTATION, message, "give two, as in `(0.05, 0.3)`");
             }
-            Some((node, Kind::Record(name, _))) if name.is_empty() => Some(node.clone()),
-            _ => None,
+            return Self { along_u, along_v: None, rotation: reader.get(fields, &ROTATION) };
         };
-        let pair =
-            pair.as_ref().and_then(|pair| Fields::open(pair, fields.report, "a roughness", &[], Some("roughness")));
-        let (along_u, along_v) = match &pair {
-            Some(pair) => {
-                (reader.number(pair, "x", default, Range::UNIT), Some(reader.number(pair, "y", default, Range::UNIT)))
-            }
-            None => (reader.number(fields, "roughness", default, Range::UNIT), None),
-        };
-        reader.needs_detail.set(reader.needs_detail.get() || pair.is_some());
-        if pair.is_none() && fields.get("rotation").is_some() {
-            fields.refuse(
-                "rotation",
-                "`rotation` turns nothing while `roughness` is one value",
-                "give two, as in `(0.05, 0.3)`",
-            );
+        // The grain follows the surface's tangent.
+        reader.needs_detail.set(true);
+        Self {
+            along_u: reader.number_or(&pair, &ALONG_U, handle.default_number()),
+            along_v: Some(reader.number_or(&pair, &ALONG_V, handle.default_number())),
+            rotation: reader.get(fields, &ROTATION),
         }
-        Self { along_u, along_v, rotation: reader.number(fields, "rotation", 0.0, Range::Any) }
     }
 
     pub fn is_anisotropic(&self) -> bool {
@@ -57,6 +77,18 @@ impl Roughness {
         let (tangent, bitangent) =
             (frame.tangent * cos + frame.bitangent * sin, frame.bitangent * cos - frame.tangent * sin);
         ([along_u, widened(along_v, shade)], Frame { tangent, bitangent, ..frame })
+    }
+}
+
+/// A roughness of two values, in the form `(x: ..., y: ...)`.
+fn as_pair_record(node: &Node) -> Option<Node> {
+    match &node.kind {
+        Kind::List(items) if items.len() == 2 => {
+            let record = Node::record("").at(&node.span);
+            Some(record.with(ALONG_U.name(), items[0].clone()).with(ALONG_V.name(), items[1].clone()))
+        }
+        Kind::Record(name, _) if name.is_empty() => Some(node.clone()),
+        _ => None,
     }
 }
 

@@ -5,15 +5,29 @@ use std::f32::consts::PI;
 
 use glam::Vec3;
 
+use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, IOR_RANGE, ShadingContext};
 use super::cook_torrance::Coat;
-use super::roughness::Roughness;
-use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, IOR, ShadingContext};
-use crate::description::{Color, Fields, Range};
-use crate::shading::Samples;
+use super::roughness::{ANISOTROPIC, Roughness, roughness};
+use crate::description::{Color, Fields, Range, float, kind, per_channel};
 use crate::shading::fresnel::{self, Fresnel};
 use crate::shading::microfacet::{Distribution, Masking};
-use crate::shading::texture::{Parameter, Reader};
+use crate::shading::samples::{SAMPLED, Samples};
+use crate::shading::texture::{Parameter, Reader, Textured, reflectance};
 use crate::simd::{F32, Simd, V3, kernel};
+
+kind! {
+    /// Subsurface scattering by Christensen and Burley's profile, under a GGX coat.
+    pub SUBSURFACE = "Subsurface" with ANISOTROPIC, GLOSSY, SAMPLED {
+        /// The total reflectance of a thick slab.
+        COLOR: Textured = reflectance("color", 0.8);
+        /// How far light spreads under the surface, for each channel, in world units.
+        DISTANCE: Color = per_channel("distance", 0.05).within(Range::Positive);
+        /// The coat's index of refraction.
+        IOR: f32 = float("ior", IOR_RANGE).default(1.4);
+        /// The coat's GGX alpha. Two values make it anisotropic.
+        ROUGHNESS: Textured = roughness(0.15);
+    }
+}
 
 pub struct Subsurface {
     color: Parameter,
@@ -26,15 +40,15 @@ pub struct Subsurface {
 
 impl Subsurface {
     pub fn read(fields: &Fields, reader: &Reader) -> Self {
-        let distance = fields.or("distance", Color(Vec3::splat(0.05))).0;
-        fields.report.check(Range::Positive.check("distance", fields.place("distance"), distance.min_element().into()));
-        let (roughness, gloss) = (Roughness::read(fields, reader, 0.15), Gloss::read(fields));
+        let distance = fields.get(&DISTANCE).0;
+        let roughness = Roughness::read(fields, reader, &ROUGHNESS);
+        let gloss = Gloss::read(fields);
         let (distribution, masking) = (Distribution::Ggx, Masking::Smith);
         Self {
-            color: reader.reflectance(fields, "color", 0.8),
+            color: reader.get(fields, &COLOR),
             distance,
             samples: Samples::read(fields),
-            ior: fields.float("ior", 1.4, IOR),
+            ior: fields.get(&IOR),
             coat: Coat { roughness, distribution, masking, fresnel: Fresnel::Exact, conserves_energy: true, gloss },
         }
     }

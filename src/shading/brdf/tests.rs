@@ -9,8 +9,8 @@ use super::laws::{Specimen, direction};
 use crate::assets::{Assets, Cache};
 use crate::description::parse;
 use crate::diagnostics::{Report, Source};
-use crate::shading::Material;
 use crate::shading::microfacet::{Distribution, Microfacets};
+use crate::shading::{MATERIALS, Material};
 use crate::simd::{F32, V3};
 
 const VELVET: &str = r#"Measured(file: "scenes/assets/velvet.binary.gz""#;
@@ -18,7 +18,7 @@ const VELVET: &str = r#"Measured(file: "scenes/assets/velvet.binary.gz""#;
 fn model(text: &str) -> ReflectionModel {
     let (source, report) = (Source::file("test".as_ref(), text.to_owned()), Report::default());
     let material =
-        Material::read(&parse(&source, &source.text).unwrap(), None, &report, &Assets::new(&Cache::default()));
+        Material::read(&parse(&source, &source.text).unwrap(), &MATERIALS, &report, &Assets::new(&Cache::default()));
     report.finish().unwrap();
     material.unwrap().model
 }

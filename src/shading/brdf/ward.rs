@@ -1,12 +1,24 @@
 //! Ward (1992): f = diffuse / pi + specular exp(-slope^2) / (4 pi ax ay sqrt((n.l) (n.v))), where
 //! the half vector's slope is measured in units of the roughness.
 
-use super::roughness::Roughness;
-use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, ShadingContext};
-use crate::description::Fields;
+use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, ShadingContext};
+use super::roughness::{ANISOTROPIC, Roughness, roughness};
+use crate::description::{Fields, kind};
 use crate::shading::microfacet::{Distribution, Microfacets};
-use crate::shading::texture::{Parameter, Reader};
+use crate::shading::texture::{Parameter, Reader, Textured, reflectance};
 use crate::simd::{F32, Frame, Simd, V3, kernel};
+
+kind! {
+    /// Ward's anisotropic model (1992).
+    pub WARD = "Ward" with ANISOTROPIC, GLOSSY {
+        /// The diffuse reflectance.
+        DIFFUSE: Textured = reflectance("diffuse", 0.5);
+        /// The reflectance of the glossy lobe.
+        SPECULAR: Textured = reflectance("specular", 0.3);
+        /// The width of the lobe. Two values make it anisotropic.
+        ROUGHNESS: Textured = roughness(0.1);
+    }
+}
 
 pub struct Ward {
     diffuse: Parameter,
@@ -18,9 +30,9 @@ pub struct Ward {
 impl Ward {
     pub fn read(fields: &Fields, reader: &Reader) -> Self {
         Self {
-            diffuse: reader.reflectance(fields, "diffuse", 0.5),
-            specular: reader.reflectance(fields, "specular", 0.3),
-            roughness: Roughness::read(fields, reader, 0.1),
+            diffuse: reader.get(fields, &DIFFUSE),
+            specular: reader.get(fields, &SPECULAR),
+            roughness: Roughness::read(fields, reader, &ROUGHNESS),
             gloss: Gloss::read(fields),
         }
     }

@@ -10,11 +10,38 @@ use glam::Vec3;
 use image::DynamicImage;
 use rayon::prelude::*;
 
+use super::orientation::ORIENTED;
 use crate::assets::{Assets, paths};
-use crate::description::Fields;
+use crate::description::{Fields, FilePath, Handle, file, flag, kind};
 use crate::diagnostics::Diagnostic;
 use crate::shading::texture::mipmap::{MipMap, Sums, Wrap};
 use crate::simd::{F32, Mask, Simd, V3};
+
+kind! {
+    /// A cube map, laid out as in OpenGL. It needs one source: `folder`, `file`, or all six faces.
+    pub CUBE_MAP = "CubeMap" with ORIENTED {
+        /// A folder of six images with the usual names.
+        FOLDER: FilePath = file("folder").computed("none");
+        /// One image that is a cross or a strip.
+        FILE: FilePath = file("file").computed("none").unnamed();
+        /// The +X face.
+        PX: FilePath = file("px").computed("none");
+        /// The -X face.
+        NX: FilePath = file("nx").computed("none");
+        /// The +Y face.
+        PY: FilePath = file("py").computed("none");
+        /// The -Y face.
+        NY: FilePath = file("ny").computed("none");
+        /// The +Z face.
+        PZ: FilePath = file("pz").computed("none");
+        /// The -Z face.
+        NZ: FilePath = file("nz").computed("none");
+        /// Negates x first, which shows a photographed set the right way round.
+        MIRROR: bool = flag("mirror").default(false);
+    }
+}
+
+const FACE_FILES: [Handle<FilePath>; 6] = [PX, NX, PY, NY, PZ, NZ];
 
 /// What each face's file is called, or how its name ends.
 const NAMES: [[&str; 6]; 6] = [
@@ -169,28 +196,27 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
 
 impl CubeMap {
     pub fn read(fields: &Fields, assets: &Assets) -> Self {
-        let (whole, faces) =
-            ([fields.get("folder"), fields.get("file"), fields.get("")], NAMES.map(|names| fields.get(names[0])));
-        let atlas = match (&whole.iter().flatten().collect::<Vec<_>>()[..], faces.iter().flatten().count()) {
-            ([name], 0) => fields.load(Some(name), assets, |path| {
+        Self { atlas: Self::load_atlas(fields, assets), mirror: fields.get(&MIRROR) }
+    }
+
+    fn load_atlas(fields: &Fields, assets: &Assets) -> Option<Arc<Atlas>> {
+        let has_faces = FACE_FILES.iter().any(|face| fields.has(face));
+        let sources = [fields.has(&FOLDER), fields.has(&FILE), has_faces];
+        if sources.iter().filter(|&&is_given| is_given).count() != 1 || fields.is_given_twice(&FILE) {
+            let help = "give `folder`, or `file`, or all of `px`, `nx`, `py`, `ny`, `pz`, `nz`";
+            fields.refuse_record("`CubeMap` needs one source", help);
+            return None;
+        }
+        if !has_faces {
+            let source = if fields.has(&FOLDER) { &FOLDER } else { &FILE };
+            return fields.load(source, assets, |path| {
                 Atlas::of_files(assets, &if path.is_dir() { files_in(path)? } else { vec![path.to_owned()] })
-            }),
-            ([], 1..) => {
-                let files =
-                    NAMES.map(|names| fields.load(fields.require(names[0]), assets, |path| Ok(path.to_owned())));
-                let atlas = files.into_iter().collect::<Option<Vec<_>>>().map(|files| Atlas::of_files(assets, &files));
-                atlas.and_then(|atlas| fields.report.check(atlas.map_err(|error| error.at(&fields.node.span))))
-            }
-            _ => {
-                fields.refuse(
-                    "?",
-                    "`CubeMap` needs one source",
-                    "give `folder`, or `file`, or all of `px`, `nx`, `py`, `ny`, `pz`, `nz`",
-                );
-                None
-            }
-        };
-        Self { atlas, mirror: fields.or("mirror", false) }
+            });
+        }
+        let files = FACE_FILES.map(|face| fields.load(&face, assets, |path| Ok(path.to_owned())));
+        FACE_FILES.iter().for_each(|face| fields.require(face));
+        let files: Vec<PathBuf> = files.into_iter().collect::<Option<_>>()?;
+        fields.report.check(Atlas::of_files(assets, &files).map_err(|error| error.at(&fields.node.span)))
     }
 
     #[inline(always)]

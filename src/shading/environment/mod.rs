@@ -2,35 +2,44 @@
 
 pub mod cube_map;
 mod gradient;
+mod orientation;
 mod photo;
+mod uniform;
 
 use glam::{DVec3, Mat3, Vec3};
 
 use self::cube_map::CubeMap;
 use self::gradient::Gradient;
+use self::orientation::ROTATE;
 use self::photo::{MirrorBall, Panorama};
 pub use self::photo::{panorama_direction, panorama_place};
+use self::uniform::Uniform;
 use crate::assets::Assets;
-use crate::description::{self, Fields, Node, Range, kinds};
+use crate::description::{Branch, Family, Fields, Node, Range, field_group, float, kinds};
 use crate::diagnostics::Report;
 use crate::math::rotation;
 use crate::simd::{F32, Mask, Simd, V3, kernel};
 
-kinds!($ each_sky for Sky(&Assets): Color, Gradient, Panorama, MirrorBall, CubeMap);
+kinds!($ each_sky for Sky(&Assets) {
+    Uniform: uniform::UNIFORM,
+    Gradient: gradient::GRADIENT,
+    Panorama: photo::PANORAMA,
+    MirrorBall: photo::MIRROR_BALL,
+    CubeMap: cube_map::CUBE_MAP,
+});
 
-pub struct Color(Vec3);
-
-impl Color {
-    fn read(fields: &Fields, _: &Assets) -> Self {
-        let unnamed = fields.read::<description::Color>(fields.main("color")).unwrap_or_default().0;
-        Self(fields.color(if fields.node.field("color").is_some() { "color" } else { "" }, unnamed))
-    }
-
-    #[inline(always)]
-    fn at<S: Simd>(&self, _: V3<S>, _: F32<S>, _: Mask<S>) -> V3<S> {
-        self.0.into()
+field_group! {
+    EVERY_ENVIRONMENT = "Every environment" {
+        /// Multiplies its radiance.
+        INTENSITY: f32 = float("intensity", Range::NotNegative).default(1.0);
     }
 }
+
+pub static ENVIRONMENTS: Family = Family {
+    noun: "an environment",
+    branches: &[Branch { kinds: Sky::KINDS, common: &[&EVERY_ENVIRONMENT] }],
+    unnamed: Some(&uniform::UNIFORM),
+};
 
 pub struct Environment {
     sky: Sky,
@@ -39,23 +48,19 @@ pub struct Environment {
 }
 
 impl Environment {
-    pub const BLACK: Self = Self { sky: Sky::Color(Color(Vec3::ZERO)), to_sky: Mat3::IDENTITY, intensity: 1.0 };
+    pub const BLACK: Self = Self { sky: Sky::Uniform(Uniform(Vec3::ZERO)), to_sky: Mat3::IDENTITY, intensity: 1.0 };
 
     pub fn read(node: &Node, report: &Report, assets: &Assets) -> Option<Self> {
-        let fields = Fields::open(node, report, "an environment", Sky::NAMES, Some("Color"))?;
+        let fields = Fields::open(node, report, &ENVIRONMENTS)?;
         let sky = Sky::read_kind(&fields, assets)?;
-        let angles = if matches!(sky, Sky::Color(_)) { DVec3::ZERO } else { fields.or("rotate", DVec3::ZERO) };
-        Some(Self {
-            sky,
-            to_sky: rotation(angles).transpose().as_mat3(),
-            intensity: fields.float("intensity", 1.0, Range::NotNegative),
-        })
+        let angles = if matches!(sky, Sky::Uniform(_)) { DVec3::ZERO } else { fields.get(&ROTATE) };
+        Some(Self { sky, to_sky: rotation(angles).transpose().as_mat3(), intensity: fields.get(&INTENSITY) })
     }
 
     /// Its colour, if that is the same in every direction.
     #[inline(always)]
     pub fn constant(&self) -> Option<Vec3> {
-        if let Sky::Color(color) = &self.sky { Some(color.0 * self.intensity) } else { None }
+        if let Sky::Uniform(color) = &self.sky { Some(color.0 * self.intensity) } else { None }
     }
 
     /// The mean radiance over a cone of `spread` radians about a unit `direction`.

@@ -5,11 +5,26 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
+use super::orientation::ORIENTED;
 use crate::assets::Assets;
-use crate::description::Fields;
+use crate::description::{Fields, FilePath, file, kind};
 use crate::shading::texture::Image;
 use crate::shading::texture::mipmap::{MipMap, Sums, Wrap};
 use crate::simd::{F32, Mask, Simd, V3};
+
+kind! {
+    /// An equirectangular image. Its middle is toward -Z, with +X to the right.
+    pub PANORAMA = "Panorama" with ORIENTED {
+        /// The image, with longitude across and latitude down.
+        PANORAMA_FILE: FilePath = file("file").unnamed();
+    }
+
+    /// A light probe: a photograph of a mirrored ball, seen from +Z.
+    pub MIRROR_BALL = "MirrorBall" with ORIENTED {
+        /// The image, which the ball fills.
+        BALL_FILE: FilePath = file("file").unnamed();
+    }
+}
 
 /// Longitude across and latitude down. The middle looks along -Z, with +X to its right.
 pub struct Panorama(Option<Arc<MipMap>>);
@@ -49,7 +64,7 @@ fn look_up<S: Simd>(
 
 impl Panorama {
     pub fn read(fields: &Fields, assets: &Assets) -> Self {
-        Self(Image::load(fields, fields.main("file"), assets, true))
+        Self(Image::load(fields, &PANORAMA_FILE, assets, true))
     }
 
     #[inline(always)]
@@ -60,7 +75,7 @@ impl Panorama {
 
 impl MirrorBall {
     pub fn read(fields: &Fields, assets: &Assets) -> Self {
-        Self(Image::load(fields, fields.main("file"), assets, true))
+        Self(Image::load(fields, &BALL_FILE, assets, true))
     }
 
     #[inline(always)]

@@ -4,14 +4,48 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{DVec3, Vec3};
 
-use super::{LightContext, LightSample, LightSource, LightType, Samples, toward};
-use crate::description::{Fields, Node, Range};
+use super::source::{LightContext, LightSample, LightSource, LightType, toward};
+use crate::description::{Fields, Node, Range, direction, field_group, flag, kind, number, vector};
 use crate::math::random::Sampler;
+use crate::shading::samples::{SAMPLED, Samples};
 use crate::simd::{F32, Frame, Simd, V3};
+
+field_group! {
+    AREA = "A `Rect`, `Disk` or `Sphere` light" {
+        /// The centre.
+        CENTER: DVec3 = vector("center");
+        /// Whether the light itself is seen.
+        VISIBLE: bool = flag("visible").default(false);
+    }
+}
+
+kind! {
+    /// A rectangle that shines along `u` × `v`.
+    pub RECT = "Rect" with AREA, SAMPLED {
+        /// One whole edge.
+        U: DVec3 = vector("u").default(DVec3::X).required();
+        /// The other whole edge.
+        V: DVec3 = vector("v").default(DVec3::Z).required();
+    }
+
+    /// A disk that shines from one side.
+    pub DISK = "Disk" with AREA, SAMPLED {
+        /// The direction in which it shines.
+        NORMAL: DVec3 = direction("normal").default(DVec3::NEG_Y);
+        /// The radius.
+        DISK_RADIUS: f64 = number("radius", Range::Positive).default(1.0);
+    }
+
+    /// A glowing ball.
+    pub SPHERE = "Sphere" with AREA, SAMPLED {
+        /// The radius.
+        SPHERE_RADIUS: f64 = number("radius", Range::Positive).default(1.0);
+    }
+}
 
 /// The object that shows a light, if its `visible` field asks for one.
 fn body(fields: &Fields, shape: Node) -> Option<Node> {
-    fields.or("visible", false).then(|| shape.at(&fields.node.span))
+    fields.get(&VISIBLE).then(|| shape.at(&fields.node.span))
 }
 
 /// A rectangle or a disk, which shines from one side. It is sampled evenly by area.
@@ -28,16 +62,15 @@ pub struct Flat {
 
 impl Flat {
     pub fn read(fields: &Fields, _: &LightContext) -> Self {
-        let (center, is_round): (DVec3, _) = (fields.need("center"), fields.kind() == "Disk");
+        let center = fields.get(&CENTER);
+        let is_round = fields.is(&DISK);
         let ([u, v], shape) = if is_round {
-            let (normal, radius) =
-                (fields.direction("normal", Some(DVec3::NEG_Y)), fields.number("radius", 1.0, Range::Positive));
+            let normal = fields.get(&NORMAL);
+            let radius = fields.get(&DISK_RADIUS);
             let across = normal.any_orthonormal_vector() * radius;
             ([across, normal.cross(across)], Node::record("Disk").with("normal", normal).with("radius", radius))
         } else {
-            fields.require("u");
-            fields.require("v");
-            let [u, v] = fields.edges([DVec3::X, DVec3::Z]);
+            let [u, v] = fields.edges(&U, &V);
             ([u * 0.5, v * 0.5], Node::record("Quad").with("u", u).with("v", v))
         };
         Self {
@@ -109,7 +142,8 @@ pub struct Sphere {
 
 impl Sphere {
     pub fn read(fields: &Fields, _: &LightContext) -> Self {
-        let (center, radius): (DVec3, _) = (fields.need("center"), fields.number("radius", 1.0, Range::Positive));
+        let center = fields.get(&CENTER);
+        let radius = fields.get(&SPHERE_RADIUS);
         let body = body(fields, Node::record("Sphere").with("center", center).with("radius", radius));
         Self { center: center.as_vec3(), radius: radius as f32, samples: Samples::read(fields), body }
     }

@@ -1,9 +1,19 @@
-use glam::Vec3;
+//! A light at infinity.
 
-use super::{LightContext, LightSample, LightSource};
-use crate::description::Fields;
+use glam::{DVec3, Vec3};
+
+use super::source::{LightContext, LightSample, LightSource};
+use crate::description::{Fields, direction, kind};
 use crate::math::random::Sampler;
 use crate::simd::{Simd, V3};
+
+kind! {
+    /// Parallel rays, as from the sun.
+    pub DIRECTIONAL = "Directional" {
+        /// The way that the light travels.
+        DIRECTION: DVec3 = direction("direction");
+    }
+}
 
 /// Parallel rays, as from the sun.
 pub struct Directional {
@@ -12,7 +22,7 @@ pub struct Directional {
 
 impl Directional {
     pub fn read(fields: &Fields, _: &LightContext) -> Self {
-        Self { to_light: -fields.direction("direction", None).as_vec3() }
+        Self { to_light: -fields.get(&DIRECTION).as_vec3() }
     }
 }
 

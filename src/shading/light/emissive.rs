@@ -2,20 +2,18 @@
 
 use glam::Vec3;
 
-use super::{LightContext, LightSample, LightSource, LightType, Samples, toward};
-use crate::description::Fields;
+use super::source::{EmissiveTriangle, LightContext, LightSample, LightSource, LightType, toward};
+use crate::description::{Fields, kind};
 use crate::limits;
 use crate::math::PiecewiseConstant;
 use crate::math::color::LUMINANCE;
 use crate::math::random::Sampler;
+use crate::shading::samples::{SAMPLED, Samples};
 use crate::simd::{F32, Simd, U32, V3};
 
-/// A triangle in the world, and its radiance.
-pub struct EmissiveTriangle {
-    pub corners: [Vec3; 3],
-    pub radiance: Vec3,
-    /// How far from it the true surface may lie.
-    pub clearance: f32,
+kind! {
+    /// Every bounded surface that has an `emission`, shining from both sides.
+    pub EMISSIVE = "Emissive" with SAMPLED {}
 }
 
 pub struct Emissive {
@@ -31,11 +29,11 @@ impl Emissive {
         let mut glows = (context.glows)();
         if glows.len() > limits::GLOWING_TRIANGLES {
             let message = format!("the glowing surfaces make more than {} triangles", limits::GLOWING_TRIANGLES);
-            fields.refuse("?", &message, "let fewer objects glow, or use `Sphere` and `Rect` lights");
+            fields.refuse_record(&message, "let fewer objects glow, or use `Sphere` and `Rect` lights");
             glows.truncate(1);
         }
         if glows.is_empty() {
-            fields.warn("?", "no bounded object has an `emission`, so this gives no light", "give one to a material");
+            fields.warn_record("no bounded object has an `emission`, so this gives no light", "give one to a material");
             glows.push(EmissiveTriangle { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO, clearance: 0.0 });
         }
         let area = |&EmissiveTriangle { corners: [a, b, c], .. }: &EmissiveTriangle| (b - a).cross(c - a) * 0.5;

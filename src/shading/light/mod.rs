@@ -2,94 +2,55 @@
 
 mod area;
 mod directional;
-pub mod emissive;
+mod emissive;
 mod point;
 mod sky;
+mod source;
 mod spot;
-
-use std::sync::Arc;
 
 use glam::Vec3;
 
-use self::area::{Flat as Disk, Flat as Rect, Sphere};
+use self::area::{Flat, Sphere};
 use self::directional::Directional;
-use self::emissive::{Emissive, EmissiveTriangle};
+use self::emissive::Emissive;
 use self::point::Point;
 pub use self::sky::BLUR as SKY_BLUR;
-use self::sky::Sky as Environment;
+use self::sky::Sky;
+use self::source::LightSource;
+pub use self::source::{EmissiveTriangle, LightContext, LightSample, LightType};
 use self::spot::Spot;
-use super::Samples;
-use crate::assets::Assets;
-use crate::description::{Fields, Node, Range, kinds};
+use crate::description::{Branch, Family, Fields, Node, Range, color, field_group, flag, float, kinds};
 use crate::diagnostics::{Report, Span};
 use crate::math::random::Sampler;
-use crate::simd::{F32, Simd, V3, kernel};
+use crate::simd::{Simd, V3, kernel};
 
-kinds!($ each_emitter for Emitter(&LightContext): Point, Directional, Spot, Rect, Disk, Sphere, Environment, Emissive);
+kinds!($ each_emitter for Emitter(&LightContext) {
+    Point: point::POINT,
+    Directional: directional::DIRECTIONAL,
+    Spot: spot::SPOT,
+    Flat: area::RECT | area::DISK,
+    Sphere: area::SPHERE,
+    Sky: sky::ENVIRONMENT,
+    Emissive: emissive::EMISSIVE,
+});
 
-/// What lights may be made from.
-pub struct LightContext<'a> {
-    pub assets: &'a Assets<'a>,
-    pub environment: &'a Arc<super::environment::Environment>,
-    /// Changes whenever the environment does.
-    pub environment_key: u128,
-    pub glows: &'a dyn Fn() -> Vec<EmissiveTriangle>,
-}
-
-/// Light that reaches a point from one direction, unless something is in the way.
-#[derive(Clone, Copy)]
-pub struct LightSample<S> {
-    /// A unit vector to the light.
-    pub direction: V3<S>,
-    pub distance: F32<S>,
-    /// Multiplies the light's colour. For a light with a size, it is the radiance there.
-    pub scale: V3<S>,
-    /// The density of this direction, per solid angle, for a light with a size.
-    pub pdf: Option<F32<S>>,
-}
-
-/// How a ray that a BSDF has sampled can find a light. That decides how the two share it under MIS.
-#[derive(Clone, Copy, PartialEq)]
-pub enum LightType {
-    /// A point or a direction, which no such ray can find.
-    Delta,
-    /// A shape that is not among the scene's objects. `eval` tells whether the ray meets it.
-    Area,
-    /// The environment, which the ray finds by escaping.
-    Infinite,
-    /// The scene's own emissive surfaces, which the ray finds by hitting them.
-    Geometry,
-}
-
-pub trait LightSource {
-    fn light_type(&self) -> LightType {
-        LightType::Delta
-    }
-
-    /// Shadow rays for each point, where each pixel has `_pixel_samples`.
-    fn sample_count(&self, _pixel_samples: u32) -> u32 {
-        1
-    }
-
-    fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S>;
-
-    /// What arrives from a `direction` chosen by someone else, if the light can tell.
-    #[inline(always)]
-    fn eval<S: Simd>(&self, _point: V3<S>, _normal: V3<S>, _direction: V3<S>) -> Option<LightSample<S>> {
-        None
-    }
-
-    /// What a white matte surface shows, for a light that casts no rays.
-    #[inline(always)]
-    fn sh_irradiance<S: Simd>(&self, _normal: V3<S>) -> Option<V3<S>> {
-        None
-    }
-
-    /// The object that shows the light, if it is to be seen.
-    fn body(&self) -> Option<Node> {
-        None
+field_group! {
+    EVERY_LIGHT = "Every light" {
+        /// Its colour. For a light with a size, this times `intensity` is a radiance.
+        COLOR: Vec3 = color("color").default(Vec3::ONE);
+        /// Multiplies `color`, `specular` and `ambient`.
+        INTENSITY: f32 = float("intensity", Range::NotNegative).default(1.0);
+        /// Its colour in Phong's highlight.
+        SPECULAR: Vec3 = color("specular").computed("as `color`");
+        /// Its colour in Phong's ambient term.
+        AMBIENT: Vec3 = color("ambient").default(Vec3::ZERO);
+        /// Whether objects block it.
+        SHADOW: bool = flag("shadow").default(true);
     }
 }
+
+pub static LIGHTS: Family =
+    Family { noun: "a light", branches: &[Branch { kinds: Emitter::KINDS, common: &[&EVERY_LIGHT] }], unnamed: None };
 
 pub struct Light {
     emitter: Emitter,
@@ -105,16 +66,17 @@ pub struct Light {
 
 impl Light {
     pub fn read(node: &Node, report: &Report, context: &LightContext) -> Option<Self> {
-        let fields = Fields::open(node, report, "a light", Emitter::NAMES, None)?;
+        let fields = Fields::open(node, report, &LIGHTS)?;
         let emitter = Emitter::read_kind(&fields, context)?;
-        let (color, intensity) = (fields.color("color", Vec3::ONE), fields.float("intensity", 1.0, Range::NotNegative));
+        let color = fields.get(&COLOR);
+        let intensity = fields.get(&INTENSITY);
         Some(Self {
             light_type: each_emitter!(&emitter, emitter => emitter.light_type()),
             emitter,
             color: color * intensity,
-            specular: fields.color("specular", color) * intensity,
-            ambient: fields.color("ambient", Vec3::ZERO) * intensity,
-            casts_shadow: fields.or("shadow", true),
+            specular: fields.get_or(&SPECULAR, color) * intensity,
+            ambient: fields.get(&AMBIENT) * intensity,
+            casts_shadow: fields.get(&SHADOW),
             name: fields.kind().to_owned(),
             span: node.span.clone(),
         })
@@ -151,15 +113,8 @@ impl Light {
 
     /// Whether its shadow rays seek out the environment's bright spots.
     pub fn samples_bright_spots(&self) -> bool {
-        matches!(&self.emitter, Emitter::Environment(sky) if sky.peaks().is_some())
+        matches!(&self.emitter, Emitter::Sky(sky) if sky.peaks().is_some())
             && self.sample_count(1) > 0
             && self.casts_shadow
     }
-}
-
-/// The unit vector from `point` to `target`, and the distance.
-#[inline(always)]
-fn toward<S: Simd>(point: V3<S>, target: V3<S>) -> (V3<S>, F32<S>) {
-    let distance = (target - point).length();
-    ((target - point) * (1.0 / distance), distance)
 }

@@ -1,9 +1,37 @@
+//! A point light, with optional fall-off.
+
 use glam::{DVec3, Vec3};
 
-use super::{LightContext, LightSample, LightSource, toward};
-use crate::description::{Fields, Range};
+use super::source::{LightContext, LightSample, LightSource, toward};
+use crate::description::{Fields, Range, Section, field_group, flag, float, kind, section, vector};
 use crate::math::random::Sampler;
 use crate::simd::{Simd, V3};
+
+field_group! {
+    pub POSITIONED = "A point light or a spot light" {
+        /// Where it is.
+        POSITION: DVec3 = vector("position");
+        /// How its light falls off with distance.
+        ATTENUATION_SECTION: Section = section(&ATTENUATION, "no fall-off");
+    }
+}
+
+kind! {
+    /// A point that shines equally in all directions.
+    pub POINT = "Point" with POSITIONED {}
+
+    /// At a distance r, light is multiplied by 1 / (`constant` + `linear` r + `quadratic` r²).
+    ATTENUATION = "attenuation" {
+        /// The constant term.
+        CONSTANT: f32 = float("constant", Range::NotNegative).default(0.0);
+        /// The coefficient of r.
+        LINEAR: f32 = float("linear", Range::NotNegative).default(0.0);
+        /// The coefficient of r².
+        QUADRATIC: f32 = float("quadratic", Range::NotNegative).default(0.0);
+        /// Keeps the factor at most 1.
+        CLAMP: bool = flag("clamp").default(false);
+    }
+}
 
 /// Its light is scaled by 1 / (constant + linear r + quadratic r^2), up to `brightest`.
 pub struct Point {
@@ -14,15 +42,14 @@ pub struct Point {
 
 impl Point {
     pub fn read(fields: &Fields, _: &LightContext) -> Self {
-        let mut light =
-            Self { position: fields.need::<DVec3>("position").as_vec3(), attenuation: None, brightest: f32::MAX };
-        if let Some(section) = fields.section("attenuation") {
-            let terms = ["constant", "linear", "quadratic"].map(|name| section.float(name, 0.0, Range::NotNegative));
+        let mut light = Self { position: fields.get(&POSITION).as_vec3(), attenuation: None, brightest: f32::MAX };
+        if let Some(section) = fields.section(&ATTENUATION_SECTION) {
+            let terms = [CONSTANT, LINEAR, QUADRATIC].map(|term| section.get(&term));
             light.attenuation = Some(terms);
-            light.brightest = if section.or("clamp", false) { 1.0 } else { f32::MAX };
-            if terms == [0.0; 3] && light.brightest > 1.0 && section.is_sound() {
+            light.brightest = if section.get(&CLAMP) { 1.0 } else { f32::MAX };
+            if terms == [0.0; 3] && light.brightest > 1.0 && section.is_valid() {
                 fields.refuse(
-                    "attenuation",
+                    &ATTENUATION_SECTION,
                     "this attenuation divides by zero",
                     "give a term, such as `(quadratic: 1)`",
                 );

@@ -6,13 +6,22 @@ use std::sync::Arc;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{LightContext, LightSample, LightSource, LightType, Samples};
-use crate::description::Fields;
+use super::source::{LightContext, LightSample, LightSource, LightType};
+use crate::description::{Fields, flag, kind};
 use crate::math::color::LUMINANCE;
 use crate::math::random::{Sampler, concentric_disk};
 use crate::math::{PiecewiseConstant, harmonics};
 use crate::shading::environment::{Environment, panorama_direction, panorama_place};
+use crate::shading::samples::{SAMPLED, SAMPLES, Samples};
 use crate::simd::{F32, Frame, Mask, Simd, U32, V3};
+
+kind! {
+    /// Light from the environment, with occlusion. Half the samples seek its bright spots.
+    pub ENVIRONMENT = "Environment" with SAMPLED {
+        /// Lights by the first nine spherical harmonics instead: no noise, no shadows and no samples.
+        HARMONICS: bool = flag("harmonics").default(false);
+    }
+}
 
 const ROWS: u32 = 128;
 const COLUMNS: u32 = 2 * ROWS;
@@ -87,13 +96,13 @@ pub struct Sky {
 
 impl Sky {
     pub fn read(fields: &Fields, context: &LightContext) -> Self {
-        let (environment, is_smooth) = (context.environment.clone(), fields.or("harmonics", false));
-        if is_smooth && fields.get("samples").is_some() {
-            fields.refuse("samples", "light from harmonics takes no samples", "remove `samples` or `harmonics`");
+        let environment = context.environment.clone();
+        let is_smooth = fields.get(&HARMONICS);
+        if is_smooth && fields.has(&SAMPLES) {
+            fields.refuse(&SAMPLES, "light from harmonics takes no samples", "remove `samples` or `harmonics`");
         }
         if environment.constant() == Some(Vec3::ZERO) {
-            fields.warn(
-                "?",
+            fields.warn_record(
                 "the environment is black, so this gives no light",
                 "add one, such as `environment: Gradient()`",
             );

@@ -2,12 +2,45 @@
 
 use glam::{DVec3, Vec3};
 
-use super::point::Point;
-use super::{LightContext, LightSample, LightSource};
-use crate::description::{Fields, Range};
+use super::point::{POSITIONED, Point};
+use super::source::{LightContext, LightSample, LightSource};
+use crate::description::{Fields, Handle, Range, Section, float, kind, section, vector};
 use crate::math::random::Sampler;
 use crate::math::view_axes;
 use crate::simd::{Simd, V3};
+
+/// An angle off the axis, in degrees.
+const ANGLE: Range = Range::Between(0.0, 180.0);
+/// The angle of a flap that is left out: so far back that even its soft edge cuts off nothing.
+const OPEN_FLAP: f32 = 360.0;
+
+kind! {
+    /// Warn's studio light (1983): a point light with an axis, a cone and flaps.
+    pub SPOT = "Spot" with POSITIONED {
+        /// A point on its axis.
+        LOOK_AT: DVec3 = vector("look_at");
+        /// Light falls as cos^`exponent` of the angle off the axis.
+        EXPONENT: f32 = float("exponent", Range::NotNegative).default(0.0);
+        /// The half-angle beyond which it is dark.
+        CONE: f32 = float("cone", ANGLE).default(90.0);
+        /// The angular width of the fade inside the cone and the flaps.
+        SOFT: f32 = float("soft", ANGLE).default(0.0);
+        /// Barn doors.
+        FLAPS_SECTION: Section = section(&FLAPS, "none");
+    }
+
+    /// Barn doors: the angles off a spot light's axis at which it is cut off, as seen from behind it.
+    FLAPS = "flaps" {
+        /// The cut-off to the left.
+        LEFT: Option<f32> = float("left", ANGLE).optional("open");
+        /// The cut-off to the right.
+        RIGHT: Option<f32> = float("right", ANGLE).optional("open");
+        /// The cut-off below.
+        BOTTOM: Option<f32> = float("bottom", ANGLE).optional("open");
+        /// The cut-off above.
+        TOP: Option<f32> = float("top", ANGLE).optional("open");
+    }
+}
 
 pub struct Spot {
     point: Point,
@@ -24,21 +57,21 @@ pub struct Spot {
 impl Spot {
     pub fn read(fields: &Fields, context: &LightContext) -> Self {
         let point = Point::read(fields, context);
-        let forward = (fields.need::<DVec3>("look_at").as_vec3() - point.position).as_dvec3().try_normalize();
-        if forward.is_none() && fields.is_sound() {
-            fields.refuse("look_at", "the light is aimed at its own position", "move `look_at` or `position`");
+        let forward = (fields.get(&LOOK_AT).as_vec3() - point.position).as_dvec3().try_normalize();
+        if forward.is_none() && fields.is_valid() {
+            fields.refuse(&LOOK_AT, "the light is aimed at its own position", "move `look_at` or `position`");
         }
-        let angle =
-            |fields: &Fields, name, default| fields.float(name, default, Range::Between(0.0, 180.0)).to_radians();
+        let flap_angles = |flaps: Fields| {
+            let angle = |side: Handle<Option<f32>>| flaps.get(&side).unwrap_or(OPEN_FLAP).to_radians();
+            [LEFT, RIGHT, BOTTOM, TOP].map(angle)
+        };
         Self {
             point,
             axes: view_axes(forward.unwrap_or(DVec3::NEG_Y), DVec3::Y).map(|axis| axis.as_vec3()),
-            exponent: fields.float("exponent", 0.0, Range::NotNegative),
-            cone: angle(fields, "cone", 90.0),
-            soft: angle(fields, "soft", 0.0),
-            flaps: fields
-                .section("flaps")
-                .map(|flaps| ["left", "right", "bottom", "top"].map(|side| angle(&flaps, side, 360.0))),
+            exponent: fields.get(&EXPONENT),
+            cone: fields.get(&CONE).to_radians(),
+            soft: fields.get(&SOFT).to_radians(),
+            flaps: fields.section(&FLAPS_SECTION).map(flap_angles),
         }
     }
 }

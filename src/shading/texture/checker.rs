@@ -2,9 +2,22 @@
 
 use glam::Vec3;
 
-use super::{Axis, Parameter, TextureContext, Usage};
-use crate::description::{Fields, Range};
+use super::context::{Axis, TextureContext};
+use super::parameter::{Parameter, TextureInput, Usage, texture_input};
+use crate::description::{Fields, Range, float, kind};
 use crate::simd::{F32, Simd, V3};
+
+kind! {
+    /// A solid checkerboard of cubes.
+    pub CHECKER = "Checker" {
+        /// The value of every second cube.
+        EVEN: TextureInput = texture_input("even", Vec3::ONE).required();
+        /// The value of the others.
+        ODD: TextureInput = texture_input("odd", Vec3::ZERO).required();
+        /// The side of a cube.
+        SIZE: f32 = float("size", Range::Positive).default(1.0);
+    }
+}
 
 pub struct Checker {
     even: Parameter,
@@ -14,10 +27,7 @@ pub struct Checker {
 
 impl Checker {
     pub fn read(fields: &Fields, usage: Usage) -> Self {
-        fields.require("even");
-        fields.require("odd");
-        let (even, odd) = (usage.parameter(fields, "even", Vec3::ONE), usage.parameter(fields, "odd", Vec3::ZERO));
-        Self { even, odd, frequency: 1.0 / fields.float("size", 1.0, Range::Positive) }
+        Self { even: usage.get(fields, &EVEN), odd: usage.get(fields, &ODD), frequency: 1.0 / fields.get(&SIZE) }
     }
 
     #[inline(always)]

@@ -5,12 +5,39 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
+use super::context::{Axis, TextureContext};
 use super::mipmap::{MipMap, Sums, Wrap};
-use super::{Axis, TextureContext, Usage};
+use super::parameter::Usage;
 use crate::assets::Assets;
-use crate::description::{Fields, Node, Range, choice};
+use crate::description::{
+    FieldType, Fields, FilePath, Handle, PerAxis, Range, choice, file, float, kind, pair, per_axis,
+};
 use crate::diagnostics::Diagnostic;
 use crate::simd::{F32, Simd, U32, V3, kernel};
+
+kind! {
+    /// An image, laid out by the surface's UVs. Its value is (texel `gain` + `bias`)^`power`.
+    pub IMAGE = "Image" {
+        /// The image. Integer files are sRGB where they give a colour, and raw where they give a number or a normal.
+        FILE: FilePath = file("file").unnamed();
+        /// Multiplies the UVs.
+        SCALE: PerAxis<2> = per_axis("scale", 1.0);
+        /// Is added to the scaled UVs. (0, 0) is the image's bottom left.
+        OFFSET: [f64; 2] = pair("offset").default([0.0; 2]);
+        /// What lies beyond the image's edges.
+        WRAP: Wrap = Wrap::field("wrap", Wrap::Repeat);
+        /// `Mipmap` averages over the ray's footprint.
+        FILTER: Filter = Filter::field("filter", Filter::Mipmap);
+        /// The colour, or one channel alone.
+        CHANNEL: Channel = Channel::field("channel", Channel::Rgb);
+        /// Multiplies each texel. It may be negative where the image gives a number or a normal.
+        GAIN: PerAxis<3> = per_axis("gain", 1.0).typed(FieldType::Either(&[FieldType::Color, FieldType::Vector]));
+        /// Is added after `gain`.
+        BIAS: PerAxis<3> = per_axis("bias", 0.0);
+        /// The exponent, applied last.
+        POWER: f32 = float("power", Range::Between(-8.0, 8.0)).default(1.0);
+    }
+}
 
 choice!(Filter: Mipmap, Bilinear, Nearest);
 choice!(Channel: Rgb, Red, Green, Blue, Alpha);
@@ -36,29 +63,26 @@ pub fn load_mipmap(assets: &Assets, path: &Path, is_color: bool) -> Result<Arc<M
 
 impl Image {
     /// The picture that `file` names.
-    pub fn load(fields: &Fields, file: Option<&Node>, assets: &Assets, is_color: bool) -> Option<Arc<MipMap>> {
+    pub fn load(fields: &Fields, file: &Handle<FilePath>, assets: &Assets, is_color: bool) -> Option<Arc<MipMap>> {
         fields.load(file, assets, |path| load_mipmap(assets, path, is_color))
     }
 
     pub fn read(fields: &Fields, usage: Usage) -> Self {
-        let channel = fields.or("channel", Channel::Rgb);
-        let signed = |name| Vec3::from(fields.one_or_each(name, f64::from(name == "gain")).map(|x| x as f32));
+        let channel = fields.get(&CHANNEL);
+        // Alpha is raw either way, so a cut-out shares the image of its colours.
+        let is_srgb = usage.is_color || channel == Channel::Alpha;
+        let to_vector = |PerAxis(components): PerAxis<3>| Vec3::from(components.map(|x| x as f32));
+        let color_gain = GAIN.reading_as(to_vector(GAIN.fallback));
         Self {
-            // Alpha is raw either way, so a cut-out shares the picture of its colours.
-            mipmap: Self::load(
-                fields,
-                fields.main("file"),
-                usage.reader.assets,
-                usage.is_color || channel == Channel::Alpha,
-            ),
-            scale: fields.one_or_each("scale", 1.0).map(|x| x as f32).into(),
-            offset: fields.or("offset", [0.0; 2]).map(|x| x as f32).into(),
-            wrap: fields.or("wrap", Wrap::Repeat),
-            filter: fields.or("filter", Filter::Mipmap),
+            mipmap: Self::load(fields, &FILE, usage.reader.assets, is_srgb),
+            scale: fields.get(&SCALE).0.map(|x| x as f32).into(),
+            offset: fields.get(&OFFSET).map(|x| x as f32).into(),
+            wrap: fields.get(&WRAP),
+            filter: fields.get(&FILTER),
             channel,
-            gain: if usage.is_color { fields.color("gain", Vec3::ONE) } else { signed("gain") },
-            bias: signed("bias"),
-            power: fields.float("power", 1.0, Range::Between(-8.0, 8.0)),
+            gain: if usage.is_color { fields.get(&color_gain) } else { to_vector(fields.get(&GAIN)) },
+            bias: to_vector(fields.get(&BIAS)),
+            power: fields.get(&POWER),
         }
     }
 

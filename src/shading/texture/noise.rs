@@ -2,10 +2,51 @@
 
 use glam::Vec3;
 
-use super::{Axis, Parameter, TextureContext, Usage};
-use crate::description::{Fields, Range};
+use super::context::{Axis, TextureContext};
+use super::parameter::{Parameter, TextureInput, Usage, texture_input};
+use crate::description::{Fields, PerAxis, Range, count, field_group, float, kind, per_axis};
 use crate::math::random::hash;
 use crate::simd::{F32, Simd, U32, V3};
+
+field_group! {
+    FRACTAL = "Noise, marble or wood" {
+        /// The size of the coarsest feature.
+        SIZE: PerAxis<3> = per_axis("size", 1.0).within(Range::Positive);
+        /// How many noises are summed, each twice as fine and half as strong as the last.
+        OCTAVES: u32 = count("octaves", 1, 12).default(4);
+    }
+
+    TURBULENT = "Marble or wood" {
+        /// How far the noise distorts the veins or rings.
+        TURBULENCE: f32 = float("turbulence", Range::NotNegative).default(1.0);
+    }
+}
+
+kind! {
+    /// Perlin's gradient noise.
+    pub NOISE = "Noise" with FRACTAL {
+        /// The value where the noise is lowest.
+        NOISE_LOW: TextureInput = texture_input("low", Vec3::ZERO);
+        /// The value where it is highest.
+        NOISE_HIGH: TextureInput = texture_input("high", Vec3::ONE);
+    }
+
+    /// Veined stone.
+    pub MARBLE = "Marble" with FRACTAL, TURBULENT {
+        /// The value between the veins.
+        MARBLE_LOW: TextureInput = texture_input("low", Vec3::splat(0.85));
+        /// The value of the veins.
+        MARBLE_HIGH: TextureInput = texture_input("high", Vec3::new(0.12, 0.13, 0.16));
+    }
+
+    /// Rings about the Y axis, `size` apart.
+    pub WOOD = "Wood" with FRACTAL, TURBULENT {
+        /// The value between the rings.
+        WOOD_LOW: TextureInput = texture_input("low", Vec3::new(0.55, 0.32, 0.14));
+        /// The value of the rings.
+        WOOD_HIGH: TextureInput = texture_input("high", Vec3::new(0.24, 0.1, 0.035));
+    }
+}
 
 enum Style {
     Noise,
@@ -25,21 +66,21 @@ pub struct Pattern {
 
 impl Pattern {
     pub fn read(fields: &Fields, usage: Usage) -> Self {
-        let turbulence = || fields.float("turbulence", 1.0, Range::NotNegative);
-        let (style, low, high, turbulence) = match fields.kind() {
-            "Marble" => (Style::Marble, Vec3::splat(0.85), Vec3::new(0.12, 0.13, 0.16), turbulence()),
-            "Wood" => (Style::Wood, Vec3::new(0.55, 0.32, 0.14), Vec3::new(0.24, 0.1, 0.035), turbulence()),
-            _ => (Style::Noise, Vec3::ZERO, Vec3::ONE, 0.0),
+        let (style, low, high) = if fields.is(&MARBLE) {
+            (Style::Marble, &MARBLE_LOW, &MARBLE_HIGH)
+        } else if fields.is(&WOOD) {
+            (Style::Wood, &WOOD_LOW, &WOOD_HIGH)
+        } else {
+            (Style::Noise, &NOISE_LOW, &NOISE_HIGH)
         };
-        let size = fields.one_or_each("size", 1.0);
-        size.iter()
-            .for_each(|&size| _ = fields.report.check(Range::Positive.check("size", fields.place("size"), size)));
+        let turbulence = if fields.is(&NOISE) { 0.0 } else { fields.get(&TURBULENCE) };
+        let PerAxis(size) = fields.get(&SIZE);
         Self {
             style,
-            low: usage.parameter(fields, "low", low),
-            high: usage.parameter(fields, "high", high),
+            low: usage.get(fields, low),
+            high: usage.get(fields, high),
             frequency: size.map(|size| (1.0 / size) as f32).into(),
-            octaves: fields.count("octaves", 4, 1, 12),
+            octaves: fields.get(&OCTAVES),
             turbulence,
         }
     }

@@ -16,8 +16,8 @@ use crate::assets::mtl::{self, Definition, Library};
 use crate::description::Node;
 use crate::diagnostics::{Diagnostic, Report, closest};
 use crate::geometry::Mesh;
-use crate::shading::Material;
 use crate::shading::texture::load_mipmap;
+use crate::shading::{MATERIALS, Material};
 
 /// The world's index for each of the mesh's materials that is `wanted` and has a look of its own.
 /// `scale` takes the mesh's units to the world's.
@@ -72,7 +72,7 @@ pub fn import(mesh: &Mesh, folder: &Path, wanted: &[bool], scale: f32, materials
         let uv_size = &|| uv_sizes[index] * f64::from(scale);
         let translation =
             Translation { definition, pictures: files.iter().filter_map(picture).collect(), has_colors, uv_size };
-        let material = Material::read(&translation.material(report), None, report, assets)?;
+        let material = Material::read(&translation.material(report), &MATERIALS, report, assets)?;
         Some(materials.add(Material { name: named.name.clone(), is_named: true, ..material }))
     };
     mesh.data.materials.iter().enumerate().map(make).collect()

@@ -6,7 +6,7 @@ use std::f32::consts::{FRAC_1_PI, FRAC_2_PI, TAU};
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::table::{Table, corners, straddle};
+use super::interpolation::{corners, straddle};
 use crate::simd::{F32, V3};
 
 const POLARS: usize = 48;
@@ -33,12 +33,13 @@ fn directions(half: usize, difference: usize, azimuths: usize) -> (Vec3, Vec3) {
 }
 
 impl Factored {
-    pub fn fit(table: &Table, terms: usize) -> Self {
-        let azimuths = if table.is_isotropic() { 1 } else { 16 };
+    /// `brdf` takes the directions to the light and to the viewer.
+    pub fn fit(brdf: &(impl Fn(Vec3, Vec3) -> Vec3 + Sync), is_isotropic: bool, terms: usize) -> Self {
+        let azimuths = if is_isotropic { 1 } else { 16 };
         let (rows, columns) = (POLARS * azimuths, SIDE * SIDE);
         let measure = |at: usize| match directions(at / columns, at % columns, azimuths) {
             (light, view) if light.z.min(view.z) > 1e-3 => {
-                ((table.value(light, view) + table.value(view, light)) * 0.5, light.z * view.z)
+                ((brdf(light, view) + brdf(view, light)) * 0.5, light.z * view.z)
             }
             _ => (Vec3::ZERO, 0.0),
         };

@@ -5,7 +5,6 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::table::Table;
 use crate::math::harmonics;
 use crate::simd::{F32, Simd, V3};
 
@@ -36,7 +35,7 @@ const fn count(order: usize) -> usize {
 
 impl Harmonic {
     /// Projects f times a taper, because f itself may soar at the horizon.
-    pub fn fit(table: &Table, order: usize) -> Self {
+    pub fn fit(brdf: &(impl Fn(Vec3, Vec3) -> Vec3 + Sync), order: usize) -> Self {
         const SIDE: usize = 32;
         let fraction = |step: usize| F32((step as f32 + 0.5) / SIDE as f32);
         let directions: Vec<Vec3> =
@@ -52,7 +51,7 @@ impl Harmonic {
             project(
                 &directions
                     .iter()
-                    .map(|&light| table.value(light, view) * taper(F32(light.z), F32(view.z)).0)
+                    .map(|&light| brdf(light, view) * taper(F32(light.z), F32(view.z)).0)
                     .collect::<Vec<_>>(),
             )
         };

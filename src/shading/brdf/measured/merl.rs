@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_1_PI, FRAC_2_PI};
 
 use glam::Vec3;
 
-use super::table::{corners, straddle};
+use super::interpolation::{corners, straddle};
 use crate::assets::measured::MERL_SHAPE;
 
 pub struct Merl(pub Vec<[f32; 3]>);

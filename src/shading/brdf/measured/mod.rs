@@ -2,6 +2,7 @@
 
 mod factored;
 mod harmonic;
+mod interpolation;
 mod merl;
 mod rgl;
 mod table;
@@ -13,14 +14,45 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use self::table::Table;
-use super::{Bsdf, BsdfTerms, BsdfValue, Gloss, ShadingContext};
+use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, ShadingContext};
 use crate::assets::Assets;
 use crate::assets::measured::{self, Measurement};
-use crate::description::Fields;
+use crate::description::{Branch, Family, Fields, FilePath, OneOf, count, file, kind, one_of};
 use crate::diagnostics::Diagnostic;
 use crate::shading::microfacet::Microfacets;
 use crate::shading::texture::Reader;
 use crate::simd::{F32, Frame, Mask, Simd, V3, kernel};
+
+kind! {
+    /// A measured BRDF.
+    pub MEASURED = "Measured" with GLOSSY {
+        /// An RGL `_rgb.bsdf` or a MERL `.binary` file, perhaps gzipped.
+        FILE: FilePath = file("file").unnamed();
+        /// What is kept of the measurement.
+        FORM: OneOf = one_of("form", || &FORMS).computed("`Table`");
+    }
+
+    /// The file's whole table.
+    TABLE = "Table" {}
+
+    /// A sum of products of a 2D table of the half vector and one of the difference vector.
+    FACTORED = "Factored" {
+        /// How many products are summed.
+        TERMS: u32 = count("terms", 1, 16).default(4);
+    }
+
+    /// Spherical harmonics of the light and of the view. They cannot hold a sharp highlight.
+    HARMONICS = "Harmonics" {
+        /// The highest order of the harmonics.
+        ORDER: u32 = count("order", 0, harmonic::HIGHEST_ORDER as u32).default(6);
+    }
+}
+
+static FORMS: Family = Family {
+    noun: "a form of measured BRDF",
+    branches: &[Branch { kinds: &[&TABLE, &FACTORED, &HARMONICS], common: &[] }],
+    unnamed: None,
+};
 
 #[derive(Clone, Copy, Hash)]
 enum Representation {
@@ -59,10 +91,13 @@ impl Fitted {
                 Table::Rgl(rgl::Rgl::new(tensors).ok_or_else(|| measured::damaged(path))?.into())
             }
         };
+        let brdf = |light, view| full.value(light, view);
         let compact = match form {
             Representation::Table => None,
-            Representation::Factored(terms) => Some(Table::Factored(factored::Factored::fit(&full, terms as usize))),
-            Representation::Harmonics(order) => Some(Table::Harmonic(harmonic::Harmonic::fit(&full, order as usize))),
+            Representation::Factored(terms) => {
+                Some(Table::Factored(factored::Factored::fit(&brdf, full.is_isotropic(), terms as usize)))
+            }
+            Representation::Harmonics(order) => Some(Table::Harmonic(harmonic::Harmonic::fit(&brdf, order as usize))),
         };
         let error = compact.as_ref().map_or(0.0, |compact| relative_error(compact, &full));
         let (is_isotropic, table) = (full.is_isotropic(), compact.unwrap_or(full));
@@ -92,19 +127,14 @@ fn relative_error(compact: &Table, full: &Table) -> f32 {
 
 impl Measured {
     pub fn read(fields: &Fields, reader: &Reader) -> Self {
-        let kinds = ["Table", "Factored", "Harmonics"];
-        let form = fields
-            .get("form")
-            .and_then(|node| Fields::open(node, fields.report, "a form of measured BRDF", &kinds, None));
-        let form = form.map_or(Representation::Table, |form| match form.kind() {
-            "Factored" => Representation::Factored(form.count("terms", 4, 1, 16)),
-            "Harmonics" => Representation::Harmonics(form.count("order", 6, 0, harmonic::HIGHEST_ORDER as u32)),
+        let form = match fields.one_of(&FORM) {
+            Some(form) if form.is(&FACTORED) => Representation::Factored(form.get(&TERMS)),
+            Some(form) if form.is(&HARMONICS) => Representation::Harmonics(form.get(&ORDER)),
             _ => Representation::Table,
-        });
+        };
         let assets: &Assets = reader.assets;
-        let fitted = fields.load(fields.main("file"), assets, |path| {
-            assets.cached((assets.identity(path), form), || Fitted::load(path, form))
-        });
+        let fitted = fields
+            .load(&FILE, assets, |path| assets.cached((assets.identity(path), form), || Fitted::load(path, form)));
         reader
             .needs_detail
             .set(reader.needs_detail.get() || fitted.as_ref().is_some_and(|fitted| !fitted.is_isotropic));

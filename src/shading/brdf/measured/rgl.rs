@@ -6,7 +6,7 @@ use std::f32::consts::{FRAC_2_PI, TAU};
 
 use glam::{Vec2, Vec3};
 
-use super::table::{corners, straddle};
+use super::interpolation::{corners, straddle};
 use crate::assets::measured::Tensor;
 use crate::simd::F32;
 

@@ -1,0 +1,12 @@
+//! The rotation of a sky that varies with direction.
+
+use glam::DVec3;
+
+use crate::description::{field_group, vector};
+
+field_group! {
+    pub ORIENTED = "Every environment but `Color`" {
+        /// Angles about X, Y and Z in turn, as in a `transform`.
+        pub ROTATE: DVec3 = vector("rotate").default(DVec3::ZERO);
+    }
+}

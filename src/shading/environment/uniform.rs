@@ -1,0 +1,28 @@
+//! A sky of one colour.
+
+use glam::Vec3;
+
+use crate::assets::Assets;
+use crate::description::{Fields, color, kind};
+use crate::simd::{F32, Mask, Simd, V3};
+
+kind! {
+    /// The same colour in every direction, as in `Color(0.2)`.
+    pub UNIFORM = "Color" {
+        /// The radiance.
+        COLOR: Vec3 = color("color").unnamed();
+    }
+}
+
+pub struct Uniform(pub Vec3);
+
+impl Uniform {
+    pub fn read(fields: &Fields, _: &Assets) -> Self {
+        Self(fields.get(&COLOR))
+    }
+
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, _: V3<S>, _: F32<S>, _: Mask<S>) -> V3<S> {
+        self.0.into()
+    }
+}
