@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use image::DynamicImage;
+use serde::Serialize;
 
 #[cfg(feature = "cli")]
 use crate::assets::Files;
@@ -13,7 +14,7 @@ use crate::diagnostics::{Diagnostic, Error, ErrorKind, Report, Source};
 use crate::scene::Scene;
 use crate::simd::InstructionSet;
 use crate::value::Value;
-use crate::world::World;
+use crate::world::{SCENES, World};
 
 /// An asset stays in the cache for this many loads without use. More spares a test suite reloads, and holds more memory.
 const DEFAULT_RETAINED_LOADS: u32 = 8;
@@ -142,6 +143,35 @@ impl Loader {
         let mut node = scene.0.clone();
         description::merge_includes(&mut node, &assets)?;
         self.finish(node, &assets)
+    }
+
+    /// Makes a scene from a program's own types, which mirror a scene file. Its paths start from the current folder.
+    ///
+    /// An enum's variant names a kind. So does a struct, if there is a kind of its name; any other struct is just its
+    /// fields. `None` leaves a field out. Serde's `flatten` and its tagged enums, which write maps, do not work.
+    /// An error shows its line in the value's RON text.
+    ///
+    /// ```
+    /// use serde::Serialize;
+    ///
+    /// #[derive(Serialize)]
+    /// struct Level {
+    ///     objects: Vec<Prop>,
+    /// }
+    ///
+    /// #[derive(Serialize)]
+    /// enum Prop {
+    ///     Sphere { center: [f32; 3], radius: Option<f32> },
+    ///     Plane,
+    /// }
+    ///
+    /// let level = Level { objects: vec![Prop::Plane, Prop::Sphere { center: [0.0, 1.0, 0.0], radius: None }] };
+    /// let scene = raytrace::Loader::new().build_from(&level)?;
+    /// assert_eq!(scene.closest_hit(scene.camera_ray(640.0, 360.0).unwrap()).unwrap().object_name, "Sphere");
+    /// # Ok::<(), raytrace::Error>(())
+    /// ```
+    pub fn build_from(&self, scene: &(impl Serialize + ?Sized)) -> Result<Scene, Error> {
+        self.build(&Value(description::from_serialize(scene, || &SCENES)?))
     }
 
     /// Also gives each file that the load read or missed, even if it failed.

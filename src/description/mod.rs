@@ -14,6 +14,7 @@ mod node;
 mod parse;
 pub mod reference;
 mod schema;
+mod serialize;
 mod syntax;
 mod values;
 
@@ -28,4 +29,5 @@ pub(crate) use macros::{choice, declared_fields, field_group, kind, kinds};
 pub use node::{Field, Kind, Node};
 pub use parse::parse;
 pub use schema::*;
+pub use serialize::from_serialize;
 pub use values::{Choice, Color, FromNode, Range};

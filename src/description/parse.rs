@@ -12,6 +12,9 @@ use super::syntax::{self, skip_space, string_length, word};
 use crate::diagnostics::{Diagnostic, ErrorKind, Source};
 use crate::limits;
 
+/// `ron` recurses several times for each bracket. This leaves it to `check_brackets` to refuse deep nesting.
+pub(super) const RECURSION_LIMIT: usize = 8 * limits::NESTING;
+
 type Parsed<T> = Result<T, Diagnostic>;
 
 /// Parses `text`, which is all or part of `source`.
@@ -37,7 +40,7 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn read<T: Deserialize<'a>>(&self, text: &'a str) -> Parsed<T> {
-        let options = ron::Options::default().with_recursion_limit(8 * limits::NESTING);
+        let options = ron::Options::default().with_recursion_limit(RECURSION_LIMIT);
         options.from_str(text).map_err(|error| syntax::explain(self.source, text, &error))
     }
 

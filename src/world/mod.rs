@@ -25,6 +25,7 @@ use glam::Vec3;
 
 pub use self::camera::{Camera, Projection};
 pub use self::objects::Label;
+pub use self::schema::SCENES;
 pub use self::settings::{Filter, Settings};
 use crate::geometry::{Body, Geometry};
 use crate::math::Bounds;

@@ -24,7 +24,7 @@ fn stored_scenes() -> Vec<Node> {
     let cache = Cache::default();
     let names = paths::listing(folder);
     let scenes = names.iter().filter(|name| name.ends_with(".ron") && !name.starts_with("raytrace"));
-    scenes.map(|name| read_scene(&folder.join(name), &Assets::new(&cache)).unwrap()).collect()
+    scenes.map(|name| read_scene(&folder.join(name), &Assets::new(&cache, &Default::default())).unwrap()).collect()
 }
 
 /// Every record in `scenes`, found by following the schema from its root.
@@ -76,7 +76,7 @@ fn every_field_of_every_kind_is_read() {
     let scenes = stored_scenes();
     let occurrences = occurrences(&scenes);
     let mut loader = Loader::new();
-    loader.patience = u32::MAX / 2;
+    loader.retained_loads = u32::MAX / 2;
     let mut checked = 0;
     for (topic, record) in records(&SCENES) {
         let of_this_kind = || occurrences.iter().filter(|other| std::ptr::eq(other.spec.kind, record.kind));

@@ -216,3 +216,102 @@ fn the_difference_of_two_pictures_has_its_closed_form() {
     let difference = flat(0.5).difference(&flat(0.25)).unwrap();
     assert_eq!((difference.differing_pixels, difference.max_error, difference.rmse), (64, 0.25, 0.25));
 }
+
+mod own_types {
+    use std::collections::BTreeMap;
+
+    use serde::Serialize;
+
+    #[derive(Serialize)]
+    pub struct Level {
+        pub image: Image,
+        pub camera: Camera,
+        pub environment: Background,
+        pub lights: [Point; 1],
+        pub materials: BTreeMap<&'static str, Phong>,
+        pub objects: Vec<Object>,
+    }
+
+    /// A kind of texture has this name too.
+    #[derive(Serialize)]
+    pub struct Image {
+        pub size: (u32, u32),
+        pub exposure: Option<f32>,
+        pub levels: Option<u8>,
+    }
+
+    #[derive(Serialize)]
+    pub struct Camera {
+        pub position: Vector,
+    }
+
+    #[derive(Serialize)]
+    pub struct Vector(pub f32, pub f32, pub f32);
+
+    #[derive(Serialize)]
+    pub enum Background {
+        Color([f32; 3]),
+    }
+
+    #[derive(Serialize)]
+    pub struct Point {
+        pub position: Vector,
+    }
+
+    #[derive(Serialize)]
+    pub struct Phong {
+        pub diffuse: Checker,
+    }
+
+    #[derive(Serialize)]
+    pub struct Checker {
+        pub even: Vector,
+        pub odd: &'static str,
+    }
+
+    #[derive(Serialize)]
+    pub struct Meters(pub f32);
+
+    #[derive(Serialize)]
+    pub struct Ball {
+        pub radius: Meters,
+        pub material: &'static str,
+    }
+
+    #[derive(Serialize)]
+    pub enum Object {
+        Sphere(Ball),
+        Disk,
+        Group { objects: Vec<Object> },
+    }
+}
+
+#[test]
+fn a_program_s_own_types_give_the_scene_that_they_mirror() {
+    use own_types::*;
+    const NAME: &str = "a \"quoted\"), name\\";
+    let level = |radius| Level {
+        image: Image { size: (48, 32), exposure: Some(0.3), levels: None },
+        camera: Camera { position: Vector(1.0, 2.0, 4.1) },
+        environment: Background::Color([0.1, 0.2, 0.3]),
+        lights: [Point { position: Vector(3.0, 4.0, 5.0) }],
+        materials: [(NAME, Phong { diffuse: Checker { even: Vector(0.9, 0.1, 0.1), odd: "#3060c0" } })].into(),
+        objects: vec![
+            Object::Disk,
+            Object::Group { objects: vec![Object::Sphere(Ball { radius: Meters(radius), material: NAME })] },
+        ],
+    };
+    let text = r##"Scene(
+        image: (size: (48, 32), exposure: 0.3),
+        camera: Perspective(position: (1, 2, 4.1)),
+        environment: Color((0.1, 0.2, 0.3)),
+        lights: [Point(position: (3, 4, 5))],
+        objects: [Disk(), Sphere(radius: 0.7, material: Phong(diffuse: Checker(even: (0.9, 0.1, 0.1), odd: "#3060c0")))],
+    )"##;
+    assert_same(&Loader::new().build_from(&level(0.7)).unwrap().render(), &Scene::from_ron(text).unwrap().render());
+    for radius in [-1.0, f32::NAN, f32::INFINITY] {
+        let error = Loader::new().build_from(&level(radius)).unwrap_err();
+        assert!(error.kind() == ErrorKind::InvalidScene && error.to_string().contains("radius: "), "{error}");
+    }
+    assert_eq!(Loader::new().build_from("no scene").unwrap_err().kind(), ErrorKind::InvalidScene);
+}

@@ -17,8 +17,12 @@ const VELVET: &str = r#"Measured(file: "scenes/assets/velvet.binary.gz""#;
 
 fn model(text: &str) -> ReflectionModel {
     let (source, report) = (Source::file("test".as_ref(), text.to_owned()), Report::default());
-    let material =
-        Material::read(&parse(&source, &source.text).unwrap(), &MATERIALS, &report, &Assets::new(&Cache::default()));
+    let material = Material::read(
+        &parse(&source, &source.text).unwrap(),
+        &MATERIALS,
+        &report,
+        &Assets::new(&Cache::default(), &Default::default()),
+    );
     report.finish().unwrap();
     material.unwrap().model
 }

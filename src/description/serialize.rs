@@ -1,0 +1,63 @@
+//! A tree from a program's own `Serialize` types. It goes by way of RON text, so that errors can show the line.
+
+use std::path::Path;
+
+use ron::extensions::Extensions;
+use ron::ser::PrettyConfig;
+use serde::Serialize;
+
+use super::node::{Kind, Node};
+use super::parse::{RECURSION_LIMIT, parse};
+use super::schema::{FamilyRef, FieldType, RecordSpec};
+use crate::diagnostics::{Diagnostic, Source};
+
+/// The tree of `value`, which stands for a member of `family`.
+pub fn from_serialize(value: &(impl Serialize + ?Sized), family: FamilyRef) -> Result<Node, Diagnostic> {
+    // RON writes the names of all structs or of none, and a scene wants only those that are kinds.
+    let mut tree = to_tree(value, false)?;
+    name_kinds(&mut tree, &to_tree(value, true)?, &FieldType::OneOf(family));
+    Ok(tree)
+}
+
+fn to_tree(value: &(impl Serialize + ?Sized), struct_names: bool) -> Result<Node, Diagnostic> {
+    let extensions = Extensions::IMPLICIT_SOME | Extensions::UNWRAP_NEWTYPES | Extensions::UNWRAP_VARIANT_NEWTYPES;
+    let options = ron::Options::default().with_default_extension(extensions);
+    let layout = PrettyConfig::new().struct_names(struct_names).new_line("\n");
+    let text = options.with_recursion_limit(RECURSION_LIMIT).to_string_pretty(value, layout).map_err(|cause| {
+        Diagnostic::error(format!("cannot serialise the scene: {cause}"))
+            .with_help("build it of structs, enums, lists, maps, numbers and text")
+    })?;
+    let source = Source::file(Path::new("scene"), text);
+    parse(&source, &source.text)
+}
+
+/// Gives each unnamed record in `tree` its struct's name from `named`, where `expected` has a kind of that name.
+fn name_kinds(tree: &mut Node, named: &Node, expected: &FieldType) {
+    match (expected, &mut tree.kind, &named.kind) {
+        (FieldType::Either(choices), ..) => choices.iter().for_each(|choice| name_kinds(tree, named, choice)),
+        (FieldType::List(item_type), Kind::List(items), Kind::List(named_items)) => {
+            items.iter_mut().zip(named_items).for_each(|(item, named)| name_kinds(item, named, item_type));
+        }
+        (FieldType::OneOf(family), Kind::Record(name, _), _) => {
+            if name.is_empty() && family().find(named.name()).is_some() {
+                named.name().clone_into(name);
+            }
+            if let Some(spec) = family().find(name) {
+                name_fields(tree, named, |field| Some(spec.field(field)?.value_type));
+            }
+        }
+        (FieldType::Section(kind), ..) => {
+            name_fields(tree, named, |field| Some(RecordSpec::of(kind).field(field)?.value_type));
+        }
+        (FieldType::Map(value_type), ..) => name_fields(tree, named, |_| Some(**value_type)),
+        _ => {}
+    }
+}
+
+fn name_fields(tree: &mut Node, named: &Node, type_of: impl Fn(&str) -> Option<FieldType>) {
+    for (field, named) in tree.fields_mut().into_iter().flatten().zip(named.fields()) {
+        if let Some(expected) = type_of(&field.name).filter(|_| field.name == named.name) {
+            name_kinds(&mut field.value, &named.value, &expected);
+        }
+    }
+}
