@@ -1,9 +1,12 @@
 //! Bounds on a whole packet, so that one test of eight boxes or eight triangles stands for all its rays.
 
-use super::node::{Node, SLACK};
+use super::node::WideNode;
 use super::rays::LocalRays;
 use super::triangle::Sheared;
 use crate::simd::{F32, Mask, Simd, V3};
+
+/// Multiplies the distance at which a ray enters a box, to cover rounding in every test.
+const SLACK: f32 = 1.0 - 1.0 / (1 << 19) as f32;
 
 /// The extremes of a packet's origins and inverse directions, which bound where any of its rays can enter and leave a box.
 pub struct Beam<E> {
@@ -32,7 +35,7 @@ impl<E: Simd> Beam<E> {
     /// Where the beam enters and leaves each child, and the child's longest side. `near` is the
     /// plane that it meets first on each axis.
     #[inline(always)]
-    pub fn span(&self, node: &Node, near: [usize; 3], reach: f32) -> [F32<E>; 3] {
+    pub fn span(&self, node: &WideNode, near: [usize; 3], reach: f32) -> [F32<E>; 3] {
         let (mut entries, mut exits) = (V3::zero(), V3::zero());
         for (axis, near) in near.iter().enumerate() {
             entries.0[axis] = F32::load(&node.planes[2 * axis + (near & 1)]);

@@ -4,14 +4,15 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::leaf::{Leaf, SPAN, WORDS};
-use super::node::{Child, Tree};
-use super::sah::{self, Item};
+use super::node::{NodeRef, WideBvh};
+use super::primitive::PrimitiveBox;
+use super::sah;
 use crate::math::Bounds;
 use crate::memory;
 use crate::simd::{F32, Mask, Simd, U32, V3, prefetch};
 
 pub struct Blas {
-    pub(super) tree: Tree,
+    pub(super) tree: WideBvh,
     /// The leaves, and a spare `SPAN`.
     words: Vec<u32>,
     pub bounds: Bounds,
@@ -35,21 +36,21 @@ impl Blas {
         let (tree, bounds) = sah::build(items, &corners);
         let order: Vec<u32> = items.par_iter().with_min_len(1 << 16).map(|item| item.triangle() as u32).collect();
         let mut lengths = vec![0u8; order.len() + 1];
-        for child in tree.nodes.iter().flat_map(|node| node.children).map(Child) {
-            lengths[if child.is_leaf() { child.first() } else { order.len() }] = child.length() as u8;
+        for child in tree.nodes.iter().flat_map(|node| node.children).map(NodeRef) {
+            lengths[if child.is_leaf() { child.first() } else { order.len() }] = child.count() as u8;
         }
         pack(&order, &lengths[..order.len()], &mut words, positions, triangles);
         Self { tree, words, bounds }
     }
 
     #[inline(always)]
-    pub(super) fn leaf(&self, child: Child, axes: [usize; 3]) -> Leaf<'_> {
+    pub(super) fn leaf(&self, child: NodeRef, axes: [usize; 3]) -> Leaf<'_> {
         Leaf::new(&self.words, child, axes)
     }
 
     /// Starts fetching a child's memory, without a branch on its kind.
     #[inline(always)]
-    pub(super) fn prefetch(&self, child: Child) {
+    pub(super) fn prefetch(&self, child: NodeRef) {
         let leaf = self.words.as_ptr().wrapping_add(child.first() * WORDS).cast::<u8>();
         let node = self.tree.nodes.as_ptr().wrapping_add(child.0 as usize).cast::<u8>();
         let start = std::hint::select_unpredictable(child.is_leaf(), leaf, node);
@@ -88,13 +89,16 @@ impl Blas {
 }
 
 /// Fills `items`, and keeps those of the triangles that have an area.
-fn make_items<'a>(items: &'a mut [Item], corners: &(impl Fn(usize) -> [Vec3; 3] + Sync)) -> &'a mut [Item] {
+fn make_items<'a>(
+    items: &'a mut [PrimitiveBox],
+    corners: &(impl Fn(usize) -> [Vec3; 3] + Sync),
+) -> &'a mut [PrimitiveBox] {
     const RUN: usize = 4096;
-    let fill = |(run, items): (usize, &mut [Item])| {
+    let fill = |(run, items): (usize, &mut [PrimitiveBox])| {
         let mut flats = Vec::new();
         for (triangle, item) in (run * RUN..).zip(items) {
             let corners = corners(triangle);
-            *item = Item::new(triangle, corners);
+            *item = PrimitiveBox::new(triangle, corners);
             flats.extend((!has_area(corners)).then_some(triangle));
         }
         flats

@@ -1,17 +1,17 @@
 //! The triangles of one leaf: `WORDS` rows of one word for each, so no lane is padding.
 
-use super::node::Child;
+use super::node::NodeRef;
 use super::triangle::Sheared;
 use crate::simd::{F32, Mask, Simd, U32, V3};
 
 /// Nine coordinates and the triangle's index in its mesh.
 pub const WORDS: usize = 10;
 /// Words that may be read from a leaf's start, however short it is.
-pub const SPAN: usize = WORDS * Child::LONGEST_LEAF;
+pub const SPAN: usize = WORDS * NodeRef::MAX_LEAF_SIZE;
 
 pub struct Leaf<'a> {
     words: &'a [u32; SPAN],
-    child: Child,
+    child: NodeRef,
     /// The ray's order of axes.
     axes: [usize; 3],
 }
@@ -25,7 +25,7 @@ pub struct Nearest {
 
 impl<'a> Leaf<'a> {
     #[inline(always)]
-    pub fn new(words: &'a [u32], child: Child, axes: [usize; 3]) -> Self {
+    pub fn new(words: &'a [u32], child: NodeRef, axes: [usize; 3]) -> Self {
         let words = words[child.first() * WORDS..].first_chunk().expect("the words end with a spare span");
         Self { words, child, axes: [axes[0].min(2), axes[1].min(2), axes[2].min(2)] }
     }
@@ -33,24 +33,24 @@ impl<'a> Leaf<'a> {
     /// A bit for each triangle.
     #[inline(always)]
     pub fn lanes(&self) -> u32 {
-        (1 << self.child.length()) - 1
+        (1 << self.child.count()) - 1
     }
 
     /// What a hit calls a triangle: where its first word is, and its row length.
     #[inline(always)]
     pub fn address(&self, lane: usize) -> u32 {
-        ((self.child.first() * WORDS + lane) << 3 | (self.child.length() - 1)) as u32
+        ((self.child.first() * WORDS + lane) << 3 | (self.child.count() - 1)) as u32
     }
 
     /// The leaf and the lane that an address names.
     #[inline(always)]
-    pub fn locate(address: u32) -> (Child, usize) {
-        (Child::leaf((address >> 3) / WORDS as u32, (address & 7) + 1), (address >> 3) as usize % WORDS)
+    pub fn locate(address: u32) -> (NodeRef, usize) {
+        (NodeRef::leaf((address >> 3) / WORDS as u32, (address & 7) + 1), (address >> 3) as usize % WORDS)
     }
 
     #[inline(always)]
     fn row(&self, index: usize) -> &[u32] {
-        &self.words[(index / 3 * 3 + self.axes[index % 3]) * self.child.length()..]
+        &self.words[(index / 3 * 3 + self.axes[index % 3]) * self.child.count()..]
     }
 
     /// The corners of every triangle, one to a lane.

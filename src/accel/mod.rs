@@ -4,12 +4,14 @@
 //! The others join a stream, which steps many single rays in turn to hide the wait for memory.
 
 mod beam;
+mod binning;
 mod blas;
 mod collapse;
 mod leaf;
 mod node;
 mod packet;
 mod partition;
+mod primitive;
 mod rays;
 mod sah;
 mod stream;

@@ -1,22 +1,34 @@
+//! The wide BVH (BVH8) that the TLAS and the BLAS share: one SIMD slab test covers all eight children of a node.
+
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use crate::math::Bounds;
 
-/// Multiplies the distance at which a ray enters a box, to cover rounding in every test.
-pub const SLACK: f32 = 1.0 - 1.0 / (1 << 19) as f32;
+/// A child's box grows by this fraction of its longest side, since the rounding error of a triangle test is in
+/// proportion to the triangle's size. Less could cull a hit on an edge, and more costs needless visits.
+const BOX_PADDING: f32 = 1.0 / (1 << 20) as f32;
 
-/// A node's index, or the first item and the length of a leaf. The root is no one's child, so 0 is free to mean none.
+/// A reference to an inner node or to a leaf.
+///
+/// ```text
+///          bit 31   bits 30..3        bits 2..0
+/// leaf     1        first primitive   primitive count - 1
+/// inner    0        index into `WideBvh::nodes`
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
-pub struct Child(pub u32);
+pub struct NodeRef(pub u32);
 
-impl Child {
+impl NodeRef {
     pub const ROOT: Self = Self(0);
-    pub const LONGEST_LEAF: usize = 8;
+    /// No node. The root is never a child, so its bits are free to mark an unused slot or the bottom of a stack.
+    pub const NULL: Self = Self(0);
+    /// The most primitives in a leaf: one for each of eight lanes.
+    pub const MAX_LEAF_SIZE: usize = 8;
 
-    pub fn leaf(first: u32, length: u32) -> Self {
-        Self(1 << 31 | first << 3 | (length - 1))
+    pub fn leaf(first: u32, count: u32) -> Self {
+        Self(1 << 31 | first << 3 | (count - 1))
     }
 
     #[inline(always)]
@@ -24,41 +36,52 @@ impl Child {
         self.0 >> 31 == 1
     }
 
+    /// Whether this is neither a leaf nor `NULL`.
+    #[inline(always)]
+    pub fn is_inner_child(self) -> bool {
+        self.0 as i32 > 0
+    }
+
+    /// The index of a leaf's first primitive.
     #[inline(always)]
     pub fn first(self) -> usize {
         (self.0 << 1 >> 4) as usize
     }
 
+    /// The number of primitives in a leaf.
     #[inline(always)]
-    pub fn length(self) -> usize {
+    pub fn count(self) -> usize {
         (self.0 & 7) as usize + 1
     }
 }
 
-/// Four cache lines.
+/// Up to eight children, as a structure of arrays that fills four cache lines.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
-pub struct Node {
-    /// Low X, high X, low Y and so on, for each child. An unused slot holds an empty box.
+pub struct WideNode {
+    /// The children's boxes, in rows of min X, max X, min Y, max Y, min Z and max Z. An unused slot's box is empty.
     pub planes: [[f32; 8]; 6],
+    /// The bits of each child's `NodeRef`.
     pub children: [u32; 8],
-    /// Nibble `octant` of word `n` is the slot of the `n`th farthest child, for rays of that octant.
+    /// The children from far to near, sorted at build time for each of the eight direction octants.
+    /// Bits `4 * octant..4 * octant + 3` of word `n` hold the slot of the `n`th farthest. Unused slots come last.
     pub order: [u32; 8],
 }
 
-const _: () = assert!(size_of::<Node>() == 256);
+const _: () = assert!(size_of::<WideNode>() == 256);
 
-impl Node {
+impl WideNode {
     pub const EMPTY: Self = {
-        let (low, high) = ([f32::INFINITY; 8], [f32::NEG_INFINITY; 8]);
-        Self { planes: [low, high, low, high, low, high], children: [0; 8], order: [0; 8] }
+        let min = [f32::INFINITY; 8];
+        let max = [f32::NEG_INFINITY; 8];
+        Self { planes: [min, max, min, max, min, max], children: [NodeRef::NULL.0; 8], order: [0; 8] }
     };
 
     pub fn set_bounds(&mut self, slot: usize, bounds: Bounds) {
-        // A triangle's test errs in proportion to its size, so its box must be a little larger.
-        let Bounds { min, max } = bounds.padded(1.0 / (1 << 20) as f32);
+        let Bounds { min, max } = bounds.padded(BOX_PADDING);
         for axis in 0..3 {
-            (self.planes[2 * axis][slot], self.planes[2 * axis + 1][slot]) = (min[axis], max[axis]);
+            self.planes[2 * axis][slot] = min[axis];
+            self.planes[2 * axis + 1][slot] = max[axis];
         }
     }
 
@@ -69,9 +92,9 @@ impl Node {
     }
 }
 
-/// The nodes of a tree, root first. Each child index is within `nodes`.
-pub struct Tree {
-    pub nodes: Vec<Node>,
-    /// The most entries that a depth-first walk can have waiting.
+pub struct WideBvh {
+    /// The root comes first.
+    pub nodes: Vec<WideNode>,
+    /// The most entries that a depth-first traversal can have on its stack.
     pub stack_size: usize,
 }

@@ -5,7 +5,7 @@
 use super::beam::{Beam, Cone, near_planes, overlap};
 use super::blas::Blas;
 use super::leaf::Leaf;
-use super::node::Child;
+use super::node::NodeRef;
 use super::rays::{HitPacket, LocalRays, NONE, axes};
 use super::triangle::Sheared;
 use crate::simd::{F32, Mask, Simd, U32, V3, Wide, kernel, set_bits};
@@ -17,7 +17,7 @@ const LARGE: f32 = 8.0;
 #[derive(Clone, Copy)]
 pub struct Waiting<S> {
     pub entry: F32<S>,
-    pub child: Child,
+    pub child: NodeRef,
 }
 
 /// Room for the children that wait: for the beam, with the distance at which it enters each, and for the rays.
@@ -74,7 +74,7 @@ impl<'a, S: Wide> Walk<'a, S> {
             (Cone::<S::Eight>::around(&self.sheared, self.mask), near_planes(self.class), 4 * (self.class & 7));
         let speed = 1.0 / self.sheared.shear.z().lane(self.mask.bits().trailing_zeros() as usize).abs();
         let (least_size, growth) = (LARGE * cone.radius, LARGE * cone.slope * speed);
-        let (mut next, mut top) = (Child::ROOT, 0);
+        let (mut next, mut top) = (NodeRef::ROOT, 0);
         loop {
             if next.is_leaf() {
                 let leaf = self.tree.leaf(next, axes(self.class));
@@ -97,7 +97,7 @@ impl<'a, S: Wide> Walk<'a, S> {
                         children.0.compress(reached, &mut stacks.children[top..]);
                         entry.0.compress(reached, &mut stacks.entries[top..]);
                         (next, top) =
-                            (Child(children.lane(reached.ilog2() as usize)), top + reached.count_ones() as usize - 1);
+                            (NodeRef(children.lane(reached.ilog2() as usize)), top + reached.count_ones() as usize - 1);
                         continue;
                     }
                 }
@@ -106,7 +106,7 @@ impl<'a, S: Wide> Walk<'a, S> {
             else {
                 break;
             };
-            (next, top) = (Child(stacks.children[nearest]), nearest);
+            (next, top) = (NodeRef(stacks.children[nearest]), nearest);
         }
     }
 
@@ -118,7 +118,7 @@ impl<'a, S: Wide> Walk<'a, S> {
     }
 
     #[inline(always)]
-    fn run_by_ray<const ANY: bool>(&mut self, beam: &Beam<S::Eight>, start: Child, stack: &mut [Waiting<S>]) {
+    fn run_by_ray<const ANY: bool>(&mut self, beam: &Beam<S::Eight>, start: NodeRef, stack: &mut [Waiting<S>]) {
         let (rays, near, shift) = (self.rays, near_planes(self.class), 4 * (self.class & 7));
         stack[0] = Waiting { entry: F32::zero(), child: start };
         let mut waiting = 1;
@@ -130,7 +130,7 @@ impl<'a, S: Wide> Walk<'a, S> {
                 continue;
             }
             if child.is_leaf() {
-                self.test::<ANY>(child, (1 << child.length()) - 1, active.bits());
+                self.test::<ANY>(child, (1 << child.count()) - 1, active.bits());
                 continue;
             }
             let node = &self.tree.tree.nodes[child.0 as usize];
@@ -148,7 +148,7 @@ impl<'a, S: Wide> Walk<'a, S> {
                     (exits - rays.origin) * rays.inverse,
                     self.best.distance,
                 );
-                let (enters, child) = (entry.le(exit), Child(node.children[slot]));
+                let (enters, child) = (entry.le(exit), NodeRef(node.children[slot]));
                 self.tree.prefetch(child);
                 stack[waiting] = Waiting { entry: enters.select(entry, f32::INFINITY), child };
                 waiting += usize::from(enters.any());
@@ -158,7 +158,7 @@ impl<'a, S: Wide> Walk<'a, S> {
 
     /// Tests the `active` rays against the `triangles` of a leaf, with the lanes given to whichever are more.
     #[inline(always)]
-    fn test<const ANY: bool>(&mut self, leaf: Child, triangles: u32, active: u32) {
+    fn test<const ANY: bool>(&mut self, leaf: NodeRef, triangles: u32, active: u32) {
         kernel!(S, self.test_leaf::<ANY>(&self.tree.leaf(leaf, axes(self.class)), triangles, Mask::from_bits(active)))
     }
 

@@ -1,37 +1,45 @@
-//! Parts a list in two. Items are judged a block at a time, without a branch, and only strays are moved.
+//! An in-place partition with no branch on the predicate, after BlockQuicksort (Edelkamp and Weiß 2016).
+//!
+//! A block at each end is classified into a bit mask, and only the misplaced items are swapped.
 
+/// Items classified at once. The last two blocks share one `u64` mask, so this cannot be larger.
 const BLOCK: usize = 32;
 
-/// Moves the items that go left to the front, and counts them.
+/// Moves the items that go left to the front, and returns how many they are.
 #[inline(always)]
 pub fn partition<T>(items: &mut [T], goes_left: impl Fn(&T) -> bool) -> usize {
-    let lefts = |items: &[T]| items.iter().rev().fold(0, |bits, item| bits << 1 | u64::from(goes_left(item)));
-    let (mut low, mut high, mut strays) = (0, items.len(), [0; 2]);
+    // Bit `n` is set if item `n` goes left.
+    let left_mask = |items: &[T]| items.iter().rev().fold(0, |bits, item| bits << 1 | u64::from(goes_left(item)));
+    let mut low = 0;
+    let mut high = items.len();
+    // The items on the wrong side, in the block that starts at `low` and in the block that ends at `high`.
+    let mut misplaced = [0; 2];
     while high - low > 2 * BLOCK {
-        if strays[0] == 0 {
-            strays[0] = lefts(&items[low..][..BLOCK]) ^ ((1 << BLOCK) - 1);
+        if misplaced[0] == 0 {
+            misplaced[0] = left_mask(&items[low..][..BLOCK]) ^ ((1 << BLOCK) - 1);
         }
-        if strays[1] == 0 {
-            strays[1] = lefts(&items[high - BLOCK..high]);
+        if misplaced[1] == 0 {
+            misplaced[1] = left_mask(&items[high - BLOCK..high]);
         }
-        strays = exchange(items, [low, high - BLOCK], strays);
-        low += BLOCK * usize::from(strays[0] == 0);
-        high -= BLOCK * usize::from(strays[1] == 0);
+        misplaced = swap_misplaced(items, [low, high - BLOCK], misplaced);
+        low += BLOCK * usize::from(misplaced[0] == 0);
+        high -= BLOCK * usize::from(misplaced[1] == 0);
     }
-    let rest = lefts(&items[low..high]);
-    let front = ((1u128 << rest.count_ones()) - 1) as u64;
-    exchange(items, [low, low], [front & !rest, rest & !front]);
-    low + rest.count_ones() as usize
+    let lefts = left_mask(&items[low..high]);
+    let front = ((1u128 << lefts.count_ones()) - 1) as u64;
+    swap_misplaced(items, [low, low], [front & !lefts, lefts & !front]);
+    low + lefts.count_ones() as usize
 }
 
-/// Swaps the strays of two blocks in pairs, and gives those that are left.
+/// Swaps the misplaced items of two blocks in pairs, and returns the masks of those that found no partner.
 #[inline(always)]
-fn exchange<T>(items: &mut [T], starts: [usize; 2], [mut a, mut b]: [u64; 2]) -> [u64; 2] {
-    while a != 0 && b != 0 {
-        items.swap(starts[0] + a.trailing_zeros() as usize, starts[1] + b.trailing_zeros() as usize);
-        (a, b) = (a & (a - 1), b & (b - 1));
+fn swap_misplaced<T>(items: &mut [T], starts: [usize; 2], [mut low, mut high]: [u64; 2]) -> [u64; 2] {
+    while low != 0 && high != 0 {
+        items.swap(starts[0] + low.trailing_zeros() as usize, starts[1] + high.trailing_zeros() as usize);
+        low &= low - 1;
+        high &= high - 1;
     }
-    [a, b]
+    [low, high]
 }
 
 #[cfg(test)]
@@ -42,12 +50,14 @@ mod tests {
     fn every_item_ends_on_its_side() {
         let mut random = fastrand::Rng::with_seed(9);
         for length in 0..400 {
-            let (mut items, lefts) = (Vec::from_iter(0..length), [0, length, random.usize(..=length)][length % 3]);
-            random.shuffle(&mut items);
-            assert_eq!(partition(&mut items, |&item| item < lefts), lefts);
-            items[..lefts].sort_unstable();
-            items[lefts..].sort_unstable();
-            assert!(items.into_iter().eq(0..length));
+            for left_count in [0, length, random.usize(..=length)] {
+                let mut items = Vec::from_iter(0..length);
+                random.shuffle(&mut items);
+                assert_eq!(partition(&mut items, |&item| item < left_count), left_count);
+                items[..left_count].sort_unstable();
+                items[left_count..].sort_unstable();
+                assert!(items.into_iter().eq(0..length));
+            }
         }
     }
 }

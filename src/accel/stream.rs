@@ -5,7 +5,7 @@
 
 use super::beam::{Beam, near_planes};
 use super::blas::Blas;
-use super::node::Child;
+use super::node::NodeRef;
 use super::packet::{Stacks, Waiting, Walk};
 use super::rays::{HitPacket, LocalRays, NONE, axes};
 use super::triangle::Sheared;
@@ -38,8 +38,8 @@ struct Walker<'a> {
     sheared: [f32; 6],
     class: u32,
     skip: u32,
-    next: Child,
-    /// The end of this walker's stack, whose bottom entry is `Child::ROOT`.
+    next: NodeRef,
+    /// The end of this walker's stack, whose bottom entry is `NodeRef::ROOT`.
     top: u32,
     reach: f32,
     u: f32,
@@ -110,7 +110,7 @@ impl<'a, S: Wide> Stream<'a, S> {
                 self.stack_size = (tree.tree.stack_size + 9).next_multiple_of(16) | 16;
                 self.children.resize(WALKERS * self.stack_size, 0);
                 self.entries.resize(WALKERS * self.stack_size, 0);
-                self.packet_stack.resize(self.stack_size, Waiting { entry: F32::zero(), child: Child::ROOT });
+                self.packet_stack.resize(self.stack_size, Waiting { entry: F32::zero(), child: NodeRef::ROOT });
             }
             let (classes, visit) = (rays.class(), self.visits.len() as u32);
             let together = stay_together(tree, rays, active);
@@ -183,7 +183,7 @@ impl<'a, S: Wide> Stream<'a, S> {
             let [x, y, z] = axes(class);
             let (origin, direction, along) = (&rays.origin.0, &rays.direction.0, rays.inverse.0[z].lane(lane));
             let shear = [direction[x].lane(lane) * along, direction[y].lane(lane) * along];
-            self.children[index * self.stack_size] = Child::ROOT.0;
+            self.children[index * self.stack_size] = NodeRef::ROOT.0;
             self.walkers.push(Walker {
                 tree: visit.tree,
                 origin: rays.origin.lane(lane).into(),
@@ -191,7 +191,7 @@ impl<'a, S: Wide> Stream<'a, S> {
                 sheared: [origin[x].lane(lane), origin[y].lane(lane), origin[z].lane(lane), shear[0], shear[1], along],
                 class,
                 skip: rays.skip.lane(lane),
-                next: Child::ROOT,
+                next: NodeRef::ROOT,
                 top: (index * self.stack_size + 1) as u32,
                 reach: hits[visit.packet].distance.lane(lane),
                 u: 0.0,
@@ -262,7 +262,7 @@ impl Walker<'_> {
     #[inline(always)]
     fn advance(&mut self, index: u8, children: &[u32], coming: &mut Round, (nodes, leaves): &mut (usize, usize)) {
         self.top -= 1;
-        self.next = Child(children[self.top as usize]);
+        self.next = NodeRef(children[self.top as usize]);
         self.tree.prefetch(self.next);
         (coming.nodes[*nodes], coming.leaves[*leaves]) = (index, index);
         *nodes += usize::from(self.next.0 as i32 > 0);

@@ -5,14 +5,14 @@ use bvh::bounding_hierarchy::{BHShape, BoundingHierarchy};
 use bvh::bvh::{Bvh, BvhNode};
 
 use super::beam::overlap;
-use super::collapse::{Branch, Collapse, Costs};
-use super::node::{Child, Tree};
+use super::collapse::{BinaryNode, SlotCosts, WideBvhBuilder};
+use super::node::{NodeRef, WideBvh};
 use super::packet::Waiting;
 use super::rays::LocalRays;
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, V3};
 
-pub struct Tlas(Tree);
+pub struct Tlas(WideBvh);
 
 struct Item {
     index: u32,
@@ -56,19 +56,19 @@ impl Tlas {
             let built = Bvh::build_par(&mut items);
             flatten(&built.nodes, 0, &items, unit, &mut branches);
         }
-        Self(Collapse::new(items.len()).finish(&branches))
+        Self(WideBvhBuilder::new(items.len()).finish(&branches))
     }
 }
 
-fn flatten(nodes: &[BvhNode<f64, 3>], index: usize, items: &[Item], unit: f64, out: &mut Vec<Branch>) -> Costs {
+fn flatten(nodes: &[BvhNode<f64, 3>], index: usize, items: &[Item], unit: f64, out: &mut Vec<BinaryNode>) -> SlotCosts {
     let at = out.len();
     match nodes[index] {
         BvhNode::Leaf { shape_index, .. } => {
-            out.push(Branch::leaf(items[shape_index].bounds, Child::leaf(items[shape_index].index, 1)));
+            out.push(BinaryNode::leaf(items[shape_index].bounds, NodeRef::leaf(items[shape_index].index, 1)));
             [0.0; 7]
         }
         BvhNode::Node { child_l_index, child_r_index, .. } => {
-            out.push(Branch::PENDING);
+            out.push(BinaryNode::PENDING);
             let left = flatten(nodes, child_l_index, items, unit, out);
             let offset = out.len() - at;
             let right = flatten(nodes, child_r_index, items, unit, out);
@@ -92,7 +92,7 @@ impl<S: Simd> TlasTraversal<S> {
     #[inline(always)]
     pub fn start(&mut self) {
         self.stack.clear();
-        self.stack.push(Waiting { entry: F32::zero(), child: Child::ROOT });
+        self.stack.push(Waiting { entry: F32::zero(), child: NodeRef::ROOT });
     }
 
     /// The next instance, and the rays that enter its box within `reach`.
@@ -112,9 +112,9 @@ impl<S: Simd> TlasTraversal<S> {
                 (&tree.0.nodes[child.0 as usize], rays.octant().lane(active.bits().trailing_zeros() as usize));
             for order in node.order {
                 let slot = (order >> (4 * octant) & 7) as usize;
-                let child = Child(node.children[slot]);
+                let child = NodeRef(node.children[slot]);
                 // Unused slots come last.
-                if child == Child::ROOT {
+                if child == NodeRef::ROOT {
                     break;
                 }
                 let Bounds { min, max } = node.bounds(slot);
