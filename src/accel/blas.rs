@@ -1,9 +1,9 @@
-//! A mesh's tree, with its triangles laid out for SIMD loads.
+//! The bottom-level acceleration structure (BLAS): one mesh's BVH, with its triangles copied into the leaves.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::leaf::{Leaf, SPAN, WORDS};
+use super::leaf::{INDEX_ROW, Leaf, MAX_LEAF_WORDS, WORDS_PER_TRIANGLE};
 use super::node::{NodeRef, WideBvh};
 use super::primitive::PrimitiveBox;
 use super::sah;
@@ -11,133 +11,167 @@ use crate::math::Bounds;
 use crate::memory;
 use crate::simd::{F32, Mask, Simd, U32, V3, prefetch};
 
+/// In bytes.
+const CACHE_LINE: usize = 64;
+/// Cache lines prefetched for a child: the whole of a node, or a leaf of about six triangles.
+const PREFETCH_LINES: usize = 4;
+
+/// Triangles that one parallel task makes boxes for: enough to outweigh the cost of scheduling it.
+const BOXES_PER_TASK: usize = 4096;
+/// The same for copying their indices out, which is far less work for each.
+const INDICES_PER_TASK: usize = 1 << 16;
+/// One thread packs about this many triangles at a time, so that their corners stay in its first-level cache.
+const MAX_SERIAL_PACK: usize = 1024;
+
 pub struct Blas {
-    pub(super) tree: WideBvh,
-    /// The leaves, and a spare `SPAN`.
-    words: Vec<u32>,
+    pub(super) bvh: WideBvh,
+    /// The leaves as `leaf` lays them out, and `MAX_LEAF_WORDS` of padding.
+    leaf_words: Vec<u32>,
     pub bounds: Bounds,
 }
 
-#[inline]
-fn has_area([a, b, c]: [Vec3; 3]) -> bool {
-    (b.as_dvec3() - a.as_dvec3()).cross(c.as_dvec3() - a.as_dvec3()) != glam::DVec3::ZERO
-}
-
 impl Blas {
-    /// Triangles of no area are left out.
+    /// Degenerate triangles, which have no area, are left out.
     pub fn build(positions: &[Vec3], triangles: &[[u32; 3]]) -> Self {
         let corners = |triangle: usize| {
             let [a, b, c] = triangles[triangle];
             [positions[a as usize], positions[b as usize], positions[c as usize]]
         };
-        // The builder's items borrow the memory of the leaves, since fresh memory is slow to touch.
-        let mut words: Vec<u32> = memory::zeroed(triangles.len() * WORDS + SPAN);
-        let items = make_items(&mut bytemuck::pod_align_to_mut(&mut words).1[..triangles.len()], &corners);
-        let (tree, bounds) = sah::build(items, &corners);
-        let order: Vec<u32> = items.par_iter().with_min_len(1 << 16).map(|item| item.triangle() as u32).collect();
-        let mut lengths = vec![0u8; order.len() + 1];
-        for child in tree.nodes.iter().flat_map(|node| node.children).map(NodeRef) {
-            lengths[if child.is_leaf() { child.first() } else { order.len() }] = child.count() as u8;
+        // The builder's boxes borrow the memory of the leaves, since each fresh page costs a fault.
+        let mut leaf_words: Vec<u32> = memory::zeroed(triangles.len() * WORDS_PER_TRIANGLE + MAX_LEAF_WORDS);
+        let (_, scratch, _) = bytemuck::pod_align_to_mut(&mut leaf_words);
+        let primitives = fill_boxes(&mut scratch[..triangles.len()], &corners);
+        let (bvh, bounds) = sah::build(primitives, &corners);
+
+        let order: Vec<u32> =
+            primitives.par_iter().with_min_len(INDICES_PER_TASK).map(|primitive| primitive.triangle() as u32).collect();
+        // Children that are not leaves write to a spare last element, which avoids a branch.
+        let mut leaf_sizes = vec![0u8; order.len() + 1];
+        for child in bvh.nodes.iter().flat_map(|node| node.children).map(NodeRef) {
+            leaf_sizes[if child.is_leaf() { child.first() } else { order.len() }] = child.count() as u8;
         }
-        pack(&order, &lengths[..order.len()], &mut words, positions, triangles);
-        Self { tree, words, bounds }
+        pack_leaves(&order, &leaf_sizes[..order.len()], &mut leaf_words, positions, triangles);
+        Self { bvh, leaf_words, bounds }
     }
 
     #[inline(always)]
-    pub(super) fn leaf(&self, child: NodeRef, axes: [usize; 3]) -> Leaf<'_> {
-        Leaf::new(&self.words, child, axes)
+    pub(super) fn leaf(&self, node: NodeRef, axes: [usize; 3]) -> Leaf<'_> {
+        Leaf::new(&self.leaf_words, node, axes)
     }
 
-    /// Starts fetching a child's memory, without a branch on its kind.
+    /// Starts fetching a child's memory, without a branch on whether it is a leaf.
     #[inline(always)]
     pub(super) fn prefetch(&self, child: NodeRef) {
-        let leaf = self.words.as_ptr().wrapping_add(child.first() * WORDS).cast::<u8>();
-        let node = self.tree.nodes.as_ptr().wrapping_add(child.0 as usize).cast::<u8>();
+        let leaf = self.leaf_words.as_ptr().wrapping_add(child.first() * WORDS_PER_TRIANGLE).cast::<u8>();
+        let node = self.bvh.nodes.as_ptr().wrapping_add(child.0 as usize).cast::<u8>();
         let start = std::hint::select_unpredictable(child.is_leaf(), leaf, node);
-        for line in 0..4 {
-            prefetch(start.wrapping_add(64 * line));
+        for line in 0..PREFETCH_LINES {
+            prefetch(start.wrapping_add(CACHE_LINE * line));
         }
     }
 
-    /// The corners and the mesh's index of the triangle at each `address` within `mask`.
+    /// The corners of the triangle at each `address` within `mask`, and its index in the mesh.
     #[inline(always)]
-    pub fn triangles<S: Simd>(&self, address: U32<S>, mask: Mask<S>) -> ([V3<S>; 3], U32<S>) {
+    pub fn gather_triangles<S: Simd>(&self, address: U32<S>, mask: Mask<S>) -> ([V3<S>; 3], U32<S>) {
         let first = address.lane(mask.bits().trailing_zeros() as usize);
-        let mut rows = [U32::splat(0); WORDS];
+        let mut rows = [U32::splat(0); WORDS_PER_TRIANGLE];
         if (mask & !address.eq(first)).any() {
-            let (mut at, step) = (mask.select_int(address, first) >> 3, (mask.select_int(address, first) & 7) + 1);
+            let address = mask.select_int(address, first);
+            let mut word = address >> 3;
+            let row_length = (address & 7) + 1;
             for row in &mut rows {
-                (*row, at) = (U32::gather(&self.words, at), at + step);
+                *row = U32::gather(&self.leaf_words, word);
+                word = word + row_length;
             }
         } else {
+            // All the rays hit one triangle, and a broadcast is much faster than a gather.
             for (index, row) in rows.iter_mut().enumerate() {
-                *row = U32::splat(self.words[(first >> 3) as usize + index * ((first & 7) as usize + 1)]);
+                *row = U32::splat(self.word(first, index));
             }
         }
         let mut corners = [V3::zero(); 3];
         for index in 0..9 {
             corners[index / 3].0[index % 3] = F32(rows[index].0);
         }
-        (corners, rows[9])
+        (corners, rows[INDEX_ROW])
     }
 
-    /// The mesh's index of the triangle at `address`.
+    /// The index in the mesh of the triangle at `address`.
     #[inline(always)]
-    pub fn index(&self, address: u32) -> usize {
-        self.words[(address >> 3) as usize + 9 * ((address & 7) as usize + 1)] as usize
+    pub fn triangle_index(&self, address: u32) -> usize {
+        self.word(address, INDEX_ROW) as usize
+    }
+
+    #[inline(always)]
+    fn word(&self, address: u32, row: usize) -> u32 {
+        self.leaf_words[(address >> 3) as usize + row * ((address & 7) as usize + 1)]
     }
 }
 
-/// Fills `items`, and keeps those of the triangles that have an area.
-fn make_items<'a>(
-    items: &'a mut [PrimitiveBox],
+#[inline]
+fn has_area([a, b, c]: [Vec3; 3]) -> bool {
+    (b.as_dvec3() - a.as_dvec3()).cross(c.as_dvec3() - a.as_dvec3()) != DVec3::ZERO
+}
+
+/// Writes a box for each triangle, and returns the boxes of those that have an area.
+fn fill_boxes<'a>(
+    boxes: &'a mut [PrimitiveBox],
     corners: &(impl Fn(usize) -> [Vec3; 3] + Sync),
 ) -> &'a mut [PrimitiveBox] {
-    const RUN: usize = 4096;
-    let fill = |(run, items): (usize, &mut [PrimitiveBox])| {
-        let mut flats = Vec::new();
-        for (triangle, item) in (run * RUN..).zip(items) {
+    let fill_chunk = |(chunk, boxes): (usize, &mut [PrimitiveBox])| {
+        let mut degenerate = Vec::new();
+        for (triangle, primitive) in (chunk * BOXES_PER_TASK..).zip(boxes) {
             let corners = corners(triangle);
-            *item = PrimitiveBox::new(triangle, corners);
-            flats.extend((!has_area(corners)).then_some(triangle));
+            *primitive = PrimitiveBox::new(triangle, corners);
+            if !has_area(corners) {
+                degenerate.push(triangle);
+            }
         }
-        flats
+        degenerate
     };
-    let flats: Vec<Vec<usize>> = items.par_chunks_mut(RUN).enumerate().map(fill).collect();
-    let mut kept = items.len();
-    for flat in flats.into_iter().flatten().rev() {
+    let degenerate: Vec<Vec<usize>> = boxes.par_chunks_mut(BOXES_PER_TASK).enumerate().map(fill_chunk).collect();
+    let mut kept = boxes.len();
+    for triangle in degenerate.into_iter().flatten().rev() {
         kept -= 1;
-        items[flat] = items[kept];
+        boxes[triangle] = boxes[kept];
     }
-    &mut items[..kept]
+    &mut boxes[..kept]
 }
 
-/// `lengths` is that of the leaf which starts at each place in `order`, or 0.
-fn pack(order: &[u32], lengths: &[u8], words: &mut [u32], positions: &[Vec3], triangles: &[[u32; 3]]) {
-    if order.len() > 1024
-        && let Some(middle) = (order.len() / 2..order.len()).find(|&at| lengths[at] > 0)
+/// Copies the triangles into `words`. `order` lists their indices leaf by leaf, and `leaf_sizes` has the size of the
+/// leaf that starts at each position in `order`, or 0 where none starts.
+fn pack_leaves(order: &[u32], leaf_sizes: &[u8], words: &mut [u32], positions: &[Vec3], triangles: &[[u32; 3]]) {
+    if order.len() > MAX_SERIAL_PACK
+        && let Some(middle) = (order.len() / 2..order.len()).find(|&index| leaf_sizes[index] > 0)
     {
-        let (order, lengths, words) =
-            (order.split_at(middle), lengths.split_at(middle), words.split_at_mut(middle * WORDS));
+        let (left_order, right_order) = order.split_at(middle);
+        let (left_sizes, right_sizes) = leaf_sizes.split_at(middle);
+        let (left_words, right_words) = words.split_at_mut(middle * WORDS_PER_TRIANGLE);
         rayon::join(
-            || pack(order.0, lengths.0, words.0, positions, triangles),
-            || pack(order.1, lengths.1, words.1, positions, triangles),
+            || pack_leaves(left_order, left_sizes, left_words, positions, triangles),
+            || pack_leaves(right_order, right_sizes, right_words, positions, triangles),
         );
         return;
     }
-    // In loops of their own, the cache misses overlap.
+    // Each of these random reads has a tight loop of its own, so that its cache misses overlap.
     let indices: Vec<[u32; 3]> = order.iter().map(|&triangle| triangles[triangle as usize]).collect();
     let corners: Vec<Vec3> = indices.as_flattened().iter().map(|&index| positions[index as usize]).collect();
-    let fetched: &[[u32; 9]] = bytemuck::cast_slice(&corners);
+    let coordinates: &[[u32; 9]] = bytemuck::cast_slice(&corners);
+
     let mut first = 0;
-    while let Some(length) = lengths.get(first).map(|&length| usize::from(length)) {
-        let (leaf, members) = (&mut words[first * WORDS..][..length * WORDS], &order[first..first + length]);
-        for (&triangle, coordinates) in members.iter().zip(&fetched[first..]) {
-            // Equal distances go to the lower address, and so to the face that the file lists first.
+    while let Some(&size) = leaf_sizes.get(first) {
+        let size = usize::from(size);
+        let leaf = &mut words[first * WORDS_PER_TRIANGLE..][..size * WORDS_PER_TRIANGLE];
+        let members = &order[first..first + size];
+        for (&triangle, coordinates) in members.iter().zip(&coordinates[first..]) {
+            // Lanes are sorted by index. A tie goes to the lower address, and so to the face that the file lists first.
             let lane = members.iter().filter(|&&other| other < triangle).count();
-            (0..9).for_each(|row| leaf[row * length + lane] = coordinates[row]);
-            leaf[9 * length + lane] = triangle;
+            for (row, &coordinate) in coordinates.iter().enumerate() {
+                leaf[row * size + lane] = coordinate;
+            }
+            leaf[INDEX_ROW * size + lane] = triangle;
         }
-        first += length.max(1);
+        // A removed duplicate belongs to no leaf, and is stepped over.
+        first += size.max(1);
     }
 }

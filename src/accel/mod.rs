@@ -1,12 +1,21 @@
-//! Bounding volume hierarchies, eight children wide: building them, and walking them with rays.
+//! Bounding volume hierarchies (BVHs), eight children wide: building them, and traversing them with rays.
 //!
-//! Triangles are searched in two ways. Rays that stay together go down the tree as a packet.
-//! The others join a stream, which steps many single rays in turn to hide the wait for memory.
+//! There are two levels. The top-level acceleration structure (`Tlas`) holds instances, and each mesh has a
+//! bottom-level one (`Blas`) that holds its triangles.
+//!
+//! - **Building.** `sah` makes a binary tree with the splits that `binning` chooses, and `collapse` turns it into
+//!   the wide nodes of `node`. `leaf` has the layout of the triangles.
+//! - **Traversal.** `stream` takes the rays for a BLAS. Coherent rays go down as a `packet`, culled by their
+//!   `frustum`. Each of the others goes down as a `single` ray, interleaved with many more to hide the wait for memory.
+//! - **Intersection.** `slab` tests boxes, and `triangle` tests triangles. Every traversal finds the same closest hit.
+//!
+//! A distance along a ray is called `t`. With `ANY_HIT`, a query stops at the first hit that it finds before
+//! `t_max`, as suits a shadow ray. Without, it finds the closest hit.
 
-mod beam;
 mod binning;
 mod blas;
 mod collapse;
+mod frustum;
 mod leaf;
 mod node;
 mod packet;
@@ -14,6 +23,8 @@ mod partition;
 mod primitive;
 mod rays;
 mod sah;
+mod single;
+mod slab;
 mod stream;
 mod tlas;
 mod triangle;
@@ -22,6 +33,6 @@ mod triangle;
 mod tests;
 
 pub use blas::Blas;
-pub use rays::{HitPacket, LocalRays, NONE};
-pub use stream::Stream;
+pub use rays::{HitPacket, LocalRays, NONE, T_INACTIVE};
+pub use stream::RayStream;
 pub use tlas::{Tlas, TlasTraversal};

@@ -1,97 +1,128 @@
-//! Rays as the trees take them, and what they find.
+//! Packets of rays as traversal takes them, and the hits that it finds.
 
-use crate::simd::{F32, Mask, Simd, U32, V3};
+use crate::simd::{F32, Mask, Simd, U32, V3, set_bits};
 
 /// No instance, or no primitive.
 pub const NONE: u32 = u32::MAX;
 
-/// The best hit so far for each ray of a packet.
+/// The `t_max` of a lane that is unused, or whose any-hit query is answered. It fails every slab test.
+pub const T_INACTIVE: f32 = -1.0;
+
+/// Before inversion, a direction's components are raised to this fraction of the largest. That is far below the
+/// precision of the direction, and leaves room to multiply the inverse by any length in a scene.
+const MIN_RELATIVE_COMPONENT: f32 = 1e-18;
+
+/// They are also raised to this, whose inverse is still finite.
+const MIN_COMPONENT: f32 = 1e-37;
+
+/// The closest hit so far for each ray of a packet.
 #[derive(Clone, Copy)]
 pub struct HitPacket<S> {
-    /// How far the search reaches. Negative in a lane that is unused, or that needs no more search.
+    /// The ray's `t_max`, which shrinks to the distance of each closer hit. It may also be `T_INACTIVE`.
     pub distance: F32<S>,
-    /// The weights of a triangle's second and third corners.
+    /// The barycentric coordinate of a triangle's second corner.
     pub u: F32<S>,
+    /// The barycentric coordinate of a triangle's third corner.
     pub v: F32<S>,
+    /// A triangle's address in its BLAS, or the part of a shape.
     pub primitive: U32<S>,
+    /// `NONE` until there is a hit.
     pub instance: U32<S>,
 }
 
 impl<S: Simd> HitPacket<S> {
+    /// No hits yet, for `active` rays that end at `t_max`.
     #[inline(always)]
-    pub fn within(reach: F32<S>, active: Mask<S>) -> Self {
+    pub fn within(t_max: F32<S>, active: Mask<S>) -> Self {
         let none = U32::splat(NONE);
-        Self { distance: active.select(reach, -1.0), u: F32::zero(), v: F32::zero(), primitive: none, instance: none }
+        let distance = active.select(t_max, T_INACTIVE);
+        Self { distance, u: F32::zero(), v: F32::zero(), primitive: none, instance: none }
     }
 
+    /// The rays that have a hit.
     #[inline(always)]
     pub fn found(&self) -> Mask<S> {
         !self.instance.eq(NONE)
     }
 
-    /// Takes the lanes of `other` within `mask` that are nearer. A tie goes to the lower index, so
-    /// the order of search does not matter. With `ANY`, a lane that is taken is finished.
+    /// Takes the hits of `other` that are within `mask` and closer. With `ANY_HIT`, those lanes become inactive.
     #[inline(always)]
-    pub fn take<const ANY: bool>(&mut self, other: &Self, mask: Mask<S>) {
-        let mut nearer = mask & other.distance.lt(self.distance);
-        if !ANY {
+    pub fn merge<const ANY_HIT: bool>(&mut self, other: &Self, mask: Mask<S>) {
+        let mut closer = mask & other.distance.lt(self.distance);
+        if !ANY_HIT {
             let tied = (mask & other.distance.bits().eq(self.distance.bits())).bits();
-            for lane in crate::simd::set_bits(tied) {
-                nearer |= Mask::from_bits(u32::from(other.rank(lane) < self.rank(lane)) << lane);
+            for lane in set_bits(tied) {
+                closer |= Mask::from_bits(u32::from(other.tie_breaker(lane) < self.tie_breaker(lane)) << lane);
             }
-            self.u = nearer.select(other.u, self.u);
-            self.v = nearer.select(other.v, self.v);
+            self.u = closer.select(other.u, self.u);
+            self.v = closer.select(other.v, self.v);
         }
-        self.distance = nearer.select(if ANY { F32::splat(-1.0) } else { other.distance }, self.distance);
-        self.primitive = nearer.select_int(other.primitive, self.primitive);
-        self.instance = nearer.select_int(other.instance, self.instance);
+        self.distance = closer.select(if ANY_HIT { F32::splat(T_INACTIVE) } else { other.distance }, self.distance);
+        self.primitive = closer.select_int(other.primitive, self.primitive);
+        self.instance = closer.select_int(other.instance, self.instance);
     }
 
+    /// Of two hits at one distance, the one with the lower key wins, so the order of traversal does not matter.
     #[inline(always)]
-    pub fn rank(&self, lane: usize) -> (u32, u32) {
+    pub fn tie_breaker(&self, lane: usize) -> (u32, u32) {
         (self.instance.lane(lane), self.primitive.lane(lane))
     }
 }
 
-/// A packet in the space of the tree that it searches.
+/// A packet in the space of the BVH that it traverses: world space for the TLAS, and object space for a BLAS.
 #[derive(Clone, Copy)]
 pub struct LocalRays<S> {
     pub origin: V3<S>,
     pub direction: V3<S>,
-    /// Finite, even along an axis, so that no box test meets 0 times infinity.
-    pub inverse: V3<S>,
-    /// The triangle that the ray leaves, which it cannot hit.
+    /// Finite, even for a ray along an axis, so that no slab test multiplies 0 by infinity.
+    pub inverse_direction: V3<S>,
+    /// The address of the triangle that the ray leaves, which it cannot hit, or `NONE`.
     pub skip: U32<S>,
 }
 
 impl<S: Simd> LocalRays<S> {
     #[inline(always)]
     pub fn new(origin: V3<S>, direction: V3<S>, skip: U32<S>) -> Self {
-        let least = (direction.abs().max_element() * 1e-18).max(1e-37);
-        let mut inverse = direction;
-        for component in &mut inverse.0 {
-            *component = 1.0 / component.abs().max(least).times_sign(*component);
+        let min_component = (direction.abs().max_element() * MIN_RELATIVE_COMPONENT).max(MIN_COMPONENT);
+        let mut inverse_direction = direction;
+        for component in &mut inverse_direction.0 {
+            *component = 1.0 / component.abs().max(min_component).times_sign(*component);
         }
-        Self { origin, direction, inverse, skip }
+        Self { origin, direction, inverse_direction, skip }
     }
 
-    /// Bit `axis` is set where the ray runs backwards along it.
+    /// Bit `axis` is set if the direction is negative along that axis.
     #[inline(always)]
     pub fn octant(&self) -> U32<S> {
         let [x, y, z] = self.direction.0;
         x.bits() >> 31 | (y.bits() >> 31) << 1 | (z.bits() >> 31) << 2
     }
 
-    /// The octant, plus eight times the axis along which the ray runs fastest.
+    /// The direction's class. Bits 2..0 are the octant, and bits 4..3 the dominant axis: that of the largest component.
+    ///
+    /// Rays of one class agree on a box's near planes, on the order of children and on the triangle test's axes.
     #[inline(always)]
     pub fn class(&self) -> U32<S> {
         let [x, y, z] = self.direction.abs().0;
-        self.octant() | z.ge(x.max(y)).select_int(16, y.ge(x).select_int(8, 0))
+        self.octant() | z.ge(x.max(y)).select_int(2 << 3, y.ge(x).select_int(1 << 3, 0))
     }
 }
 
-/// The axes of a class, in the order that the triangle test takes them: the fastest last.
+/// The axes in the order that the triangle test takes them for rays of `class`, with the dominant axis last.
 #[inline(always)]
-pub fn axes(class: u32) -> [usize; 3] {
+pub fn permuted_axes(class: u32) -> [usize; 3] {
+    // The fourth row is never read, and spares a bounds check.
     [[1, 2, 0], [2, 0, 1], [0, 1, 2], [0, 1, 2]][class as usize >> 3 & 3]
+}
+
+/// For each axis, the side of a box that rays of `class` meet first: 0 for the minimum, and 1 for the maximum.
+#[inline(always)]
+pub fn near_sides(class: u32) -> [usize; 3] {
+    [class as usize & 1, class as usize >> 1 & 1, class as usize >> 2 & 1]
+}
+
+/// The shift that brings the nibble for rays of `class` to the bottom of each word of `WideNode::order`.
+#[inline(always)]
+pub fn order_shift(class: u32) -> u32 {
+    4 * (class & 7)
 }

@@ -1,103 +1,106 @@
-//! Searches triangle trees: by packet where rays stay together, and else one ray at a time.
+//! The ray stream, which chooses how each packet traverses a BLAS.
 //!
-//! Single rays are not followed to their ends. A few dozen take one step each in turn, with no
-//! branch on the outcome, so that one's cache miss overlaps the work of the others.
+//! A coherent packet is traversed at once. The rays of an incoherent one are deferred until enough have gathered,
+//! from any packets and for any meshes, to be interleaved as single rays.
 
-use super::beam::{Beam, near_planes};
+use std::ops::Range;
+
 use super::blas::Blas;
 use super::node::NodeRef;
-use super::packet::{Stacks, Waiting, Walk};
-use super::rays::{HitPacket, LocalRays, NONE, axes};
-use super::triangle::Sheared;
-use crate::simd::{F32, Mask, Simd, U32, V3, Wide, groups, kernel, set_bits};
+use super::packet::{PacketStackEntry, PacketStacks, PacketTraversal};
+use super::rays::{HitPacket, LocalRays, NONE, T_INACTIVE};
+use super::single::{RAYS_IN_FLIGHT, RayTraversal, traverse_interleaved};
+use crate::simd::{F32, Mask, Simd, U32, Wide, groups, kernel, set_bits};
 
-/// Rays in flight. Their stacks and next nodes should fit the first-level cache.
-const WALKERS: usize = 64;
+/// A ray is coherent with the first of its packet if their origins are within this fraction of the mesh's longest
+/// side. A higher value sends wider packets down together, and they visit nodes that few of their rays need.
+const MAX_ORIGIN_SPREAD: f32 = 0.02;
 
-/// A packet that has rays waiting in the stream.
-struct Visit<'a, S> {
+/// Their directions must also be within this fraction of the largest component, about 2 degrees, for the same reason.
+const MAX_DIRECTION_SPREAD: f32 = 0.04;
+
+/// A packet needs this many coherent rays. With fewer, most lanes are idle, and single rays are faster.
+const MIN_COHERENT_RAYS: u32 = 6;
+
+/// Stack entries beyond the BVH's own need: the bottom marker, and the eight lanes that a push may write.
+const STACK_HEADROOM: usize = 1 + 8;
+
+/// Stack entries in a cache line.
+const WORDS_PER_LINE: usize = 16;
+
+/// One entry for each value of the five bits of a direction class.
+const OCCLUDER_CACHE_SIZE: usize = 32;
+
+/// A packet whose rays are waiting to traverse one instance.
+struct DeferredPacket<'a, S> {
     rays: LocalRays<S>,
     class: U32<S>,
-    tree: &'a Blas,
+    blas: &'a Blas,
+    /// The index of the packet's hits.
     packet: usize,
     instance: u32,
 }
 
+/// One lane of a `DeferredPacket`.
 #[derive(Clone, Copy)]
-struct Job {
-    visit: u32,
+struct DeferredRay {
+    deferred_packet: u32,
     lane: u32,
 }
 
+/// The triangle that stopped a packet of shadow rays, and so is likely to stop the next (Haines and Greenberg 1986).
 #[derive(Clone, Copy)]
-struct Walker<'a> {
-    tree: &'a Blas,
-    origin: [f32; 3],
-    inverse: [f32; 3],
-    /// The origin and shear of the triangle test.
-    sheared: [f32; 6],
-    class: u32,
-    skip: u32,
-    next: NodeRef,
-    /// The end of this walker's stack, whose bottom entry is `NodeRef::ROOT`.
-    top: u32,
-    reach: f32,
-    u: f32,
-    v: f32,
-    primitive: u32,
+struct CachedOccluder {
+    instance: u32,
+    address: u32,
 }
 
-/// The walkers that take each kind of step in the coming round.
-struct Round {
-    nodes: [u8; WALKERS + 1],
-    leaves: [u8; WALKERS + 1],
-    node_count: usize,
-    leaf_count: usize,
+impl CachedOccluder {
+    const EMPTY: Self = Self { instance: NONE, address: NONE };
 }
 
-impl Round {
-    const EMPTY: Self = Self { nodes: [0; WALKERS + 1], leaves: [0; WALKERS + 1], node_count: 0, leaf_count: 0 };
+/// One thread's deferred rays, traversal stacks and occluder cache.
+pub struct RayStream<'a, S> {
+    deferred_packets: Vec<DeferredPacket<'a, S>>,
+    deferred_rays: Vec<DeferredRay>,
+    in_flight: Vec<RayTraversal<'a>>,
+    /// The traversal stacks of the rays in flight, end to end. A packet's frustum borrows them in between.
+    node_stack: Vec<u32>,
+    /// The bits of `t_entry` for each element of `node_stack`.
+    t_entry_stack: Vec<u32>,
+    /// The entries set aside for each stack.
+    stack_stride: usize,
+    packet_stack: Vec<PacketStackEntry<S>>,
+    /// Indexed by direction class, which tends to keep the rays to different lights apart.
+    occluder_cache: [CachedOccluder; OCCLUDER_CACHE_SIZE],
 }
 
-pub struct Stream<'a, S> {
-    visits: Vec<Visit<'a, S>>,
-    jobs: Vec<Job>,
-    walkers: Vec<Walker<'a>>,
-    /// Each walker's stack of children, and the distances at which it enters them.
-    children: Vec<u32>,
-    entries: Vec<u32>,
-    stack_size: usize,
-    packet_stack: Vec<Waiting<S>>,
-    /// For each class of ray, the instance and the triangle that stopped the last packet of shadow rays.
-    occluder_cache: [(u32, u32); 32],
-}
-
-impl<'a, S: Wide> Stream<'a, S> {
+impl<'a, S: Wide> RayStream<'a, S> {
     pub fn new() -> Self {
-        let (children, entries) = Default::default();
         Self {
-            visits: Vec::new(),
-            jobs: Vec::new(),
-            walkers: Vec::new(),
-            children,
-            entries,
-            stack_size: 0,
+            deferred_packets: Vec::new(),
+            deferred_rays: Vec::new(),
+            in_flight: Vec::new(),
+            node_stack: Vec::new(),
+            t_entry_stack: Vec::new(),
+            stack_stride: 0,
             packet_stack: Vec::new(),
-            occluder_cache: [(NONE, NONE); 32],
+            occluder_cache: [CachedOccluder::EMPTY; OCCLUDER_CACHE_SIZE],
         }
     }
 
-    /// Forgets which triangles stopped earlier rays, so that they have no say in which one stops the next.
+    /// Makes the occluder that an any-hit query reports independent of the queries before this call.
     pub fn clear_occluder_cache(&mut self) {
-        self.occluder_cache.fill((NONE, NONE));
+        self.occluder_cache.fill(CachedOccluder::EMPTY);
     }
 
-    /// Searches `tree` with the `active` rays of `hits[packet]`. Some results wait for `finish`.
-    /// An `instance` always has the same tree.
+    /// Intersects the `active` rays with `blas`, and updates `hits[packet]`. The hits are complete only after `flush`.
+    ///
+    /// One `instance` must always come with the same `blas`, since the occluder cache keeps addresses in it.
     #[inline(always)]
-    pub fn search<const ANY: bool>(
+    pub fn intersect<const ANY_HIT: bool>(
         &mut self,
-        tree: &'a Blas,
+        blas: &'a Blas,
         instance: u32,
         rays: &LocalRays<S>,
         active: Mask<S>,
@@ -105,188 +108,123 @@ impl<'a, S: Wide> Stream<'a, S> {
         packet: usize,
     ) {
         kernel!(S, {
-            // Room for the bottom entry, and for a whole row written past the top.
-            if tree.tree.stack_size + 9 > self.stack_size {
-                self.stack_size = (tree.tree.stack_size + 9).next_multiple_of(16) | 16;
-                self.children.resize(WALKERS * self.stack_size, 0);
-                self.entries.resize(WALKERS * self.stack_size, 0);
-                self.packet_stack.resize(self.stack_size, Waiting { entry: F32::zero(), child: NodeRef::ROOT });
-            }
-            let (classes, visit) = (rays.class(), self.visits.len() as u32);
-            let together = stay_together(tree, rays, active);
-            for (class, mask) in groups(classes, together) {
-                let mut walk = Walk::new(tree, rays, class, mask, hits[packet].distance);
-                let stacks = Stacks {
-                    children: &mut self.children,
-                    entries: &mut self.entries,
-                    waiting: &mut self.packet_stack,
+            self.reserve_stacks(blas.bvh.stack_size + STACK_HEADROOM);
+            let classes = rays.class();
+            let deferred_packet = self.deferred_packets.len() as u32;
+            let coherent = coherent_rays(blas, rays, active);
+            for (class, mask) in groups(classes, coherent) {
+                let mut traversal = PacketTraversal::new(blas, rays, class, mask, hits[packet].distance);
+                let stacks = PacketStacks {
+                    nodes: &mut self.node_stack,
+                    t_entries: &mut self.t_entry_stack,
+                    per_ray: &mut self.packet_stack,
                 };
-                if ANY {
-                    let (owner, suspect) = &mut self.occluder_cache[class as usize % 32];
-                    let found = walk.run_after(if *owner == instance { *suspect } else { NONE }, stacks);
-                    if found != NONE || *owner == instance {
-                        (*owner, *suspect) = (instance, found);
+                if ANY_HIT {
+                    let cached = &mut self.occluder_cache[class as usize % OCCLUDER_CACHE_SIZE];
+                    let occluder = if cached.instance == instance { cached.address } else { NONE };
+                    let address = traversal.traverse_with_occluder(occluder, stacks);
+                    // Passing one instance does not evict the occluder of another.
+                    if address != NONE || cached.instance == instance {
+                        *cached = CachedOccluder { instance, address };
                     }
                 } else {
-                    walk.run::<false>(stacks);
+                    traversal.traverse::<false>(stacks);
                 }
-                walk.finish::<ANY>(instance, &mut hits[packet]);
+                traversal.commit::<ANY_HIT>(instance, &mut hits[packet]);
             }
-            if (active & !together).any() {
-                self.jobs.extend(set_bits(active.bits()).map(|lane| Job { visit, lane: lane as u32 }));
-                self.visits.push(Visit { rays: *rays, class: classes, tree, packet, instance });
+            if (active & !coherent).any() {
+                let lanes = set_bits(active.bits());
+                self.deferred_rays.extend(lanes.map(|lane| DeferredRay { deferred_packet, lane: lane as u32 }));
+                self.deferred_packets.push(DeferredPacket { rays: *rays, class: classes, blas, packet, instance });
             }
-            if self.jobs.len() + S::LANES > WALKERS {
-                self.finish::<ANY>(hits);
+            // Flush as soon as the rays of one more packet might not fit in the same batch.
+            if self.deferred_rays.len() + S::LANES > RAYS_IN_FLIGHT {
+                self.flush::<ANY_HIT>(hits);
             }
         })
     }
 
-    /// Walks every waiting ray to its end.
+    /// Traverses with every deferred ray, and merges what each finds into `hits`.
     #[inline(always)]
-    pub fn finish<const ANY: bool>(&mut self, hits: &mut [HitPacket<S>]) {
-        if self.jobs.is_empty() {
+    pub fn flush<const ANY_HIT: bool>(&mut self, hits: &mut [HitPacket<S>]) {
+        if self.deferred_rays.is_empty() {
             return;
         }
         kernel!(S, {
-            for first in (0..self.jobs.len()).step_by(WALKERS) {
-                let jobs = first..self.jobs.len().min(first + WALKERS);
-                self.launch(jobs.clone(), hits);
-                self.walk::<ANY>();
-                for (job, walker) in
-                    self.jobs[jobs].iter().zip(&self.walkers).filter(|(_, walker)| walker.primitive != NONE)
-                {
-                    let (visit, lane) = (&self.visits[job.visit as usize], job.lane as usize % S::LANES);
-                    let hit = &mut hits[visit.packet];
-                    if ANY
-                        || (walker.reach, (visit.instance, walker.primitive))
-                            < (hit.distance.lane(lane), hit.rank(lane))
-                    {
-                        hit.distance.lanes_mut()[lane] = if ANY { -1.0 } else { walker.reach };
-                        (hit.u.lanes_mut()[lane], hit.v.lanes_mut()[lane]) = (walker.u, walker.v);
-                        (hit.instance.lanes_mut()[lane], hit.primitive.lanes_mut()[lane]) =
-                            (visit.instance, walker.primitive);
-                    }
-                }
+            for first in (0..self.deferred_rays.len()).step_by(RAYS_IN_FLIGHT) {
+                let batch = first..self.deferred_rays.len().min(first + RAYS_IN_FLIGHT);
+                self.start_batch(batch.clone(), hits);
+                traverse_interleaved::<S::Eight, ANY_HIT>(
+                    &mut self.in_flight,
+                    &mut self.node_stack,
+                    &mut self.t_entry_stack,
+                    self.stack_stride,
+                );
+                self.commit_batch::<ANY_HIT>(batch, hits);
             }
-            self.jobs.clear();
-            self.visits.clear();
+            self.deferred_rays.clear();
+            self.deferred_packets.clear();
         })
     }
 
+    /// Makes room for `entries` in every stack.
     #[inline(always)]
-    fn launch(&mut self, jobs: std::ops::Range<usize>, hits: &[HitPacket<S>]) {
-        self.walkers.clear();
-        for (index, job) in self.jobs[jobs].iter().enumerate() {
-            let (visit, lane) = (&self.visits[job.visit as usize], job.lane as usize);
-            let (rays, class) = (&visit.rays, visit.class.lane(lane));
-            let [x, y, z] = axes(class);
-            let (origin, direction, along) = (&rays.origin.0, &rays.direction.0, rays.inverse.0[z].lane(lane));
-            let shear = [direction[x].lane(lane) * along, direction[y].lane(lane) * along];
-            self.children[index * self.stack_size] = NodeRef::ROOT.0;
-            self.walkers.push(Walker {
-                tree: visit.tree,
-                origin: rays.origin.lane(lane).into(),
-                inverse: rays.inverse.lane(lane).into(),
-                sheared: [origin[x].lane(lane), origin[y].lane(lane), origin[z].lane(lane), shear[0], shear[1], along],
-                class,
-                skip: rays.skip.lane(lane),
-                next: NodeRef::ROOT,
-                top: (index * self.stack_size + 1) as u32,
-                reach: hits[visit.packet].distance.lane(lane),
-                u: 0.0,
-                v: 0.0,
-                primitive: NONE,
-            });
+    fn reserve_stacks(&mut self, entries: usize) {
+        if entries > self.stack_stride {
+            // An odd number of cache lines, so that the stacks do not compete for the same cache sets.
+            self.stack_stride = entries.next_multiple_of(WORDS_PER_LINE) | WORDS_PER_LINE;
+            self.node_stack.resize(RAYS_IN_FLIGHT * self.stack_stride, 0);
+            self.t_entry_stack.resize(RAYS_IN_FLIGHT * self.stack_stride, 0);
+            self.packet_stack.resize(self.stack_stride, PacketStackEntry { t_entry: F32::zero(), node: NodeRef::NULL });
         }
     }
 
+    /// Puts a range of the deferred rays in flight, each with an empty stack.
     #[inline(always)]
-    fn walk<const ANY: bool>(&mut self) {
-        let (walkers, children, entries) = (&mut self.walkers[..], &mut self.children[..], &mut self.entries[..]);
-        let (mut round, mut coming) = (&mut { Round::EMPTY }, &mut { Round::EMPTY });
-        round.nodes = std::array::from_fn(|index| index as u8);
-        round.node_count = walkers.len();
-        while round.node_count + round.leaf_count > 0 {
-            let mut counts = (0, 0);
-            for &index in &round.nodes[..round.node_count] {
-                let walker = &mut walkers[index as usize];
-                walker.open_node::<S::Eight, ANY>(children, entries);
-                walker.advance(index, children, coming, &mut counts);
+    fn start_batch(&mut self, batch: Range<usize>, hits: &[HitPacket<S>]) {
+        self.in_flight.clear();
+        for (index, ray) in self.deferred_rays[batch].iter().enumerate() {
+            let deferred = &self.deferred_packets[ray.deferred_packet as usize];
+            let lane = ray.lane as usize;
+            let class = deferred.class.lane(lane);
+            let stack_bottom = index * self.stack_stride;
+            self.node_stack[stack_bottom] = NodeRef::NULL.0;
+            let t_max = hits[deferred.packet].distance.lane(lane);
+            self.in_flight.push(RayTraversal::new(deferred.blas, &deferred.rays, lane, class, t_max, stack_bottom));
+        }
+    }
+
+    /// Merges the hits of the rays in flight. Since it started, a ray may have found a closer hit on another instance.
+    #[inline(always)]
+    fn commit_batch<const ANY_HIT: bool>(&self, batch: Range<usize>, hits: &mut [HitPacket<S>]) {
+        for (ray, traversal) in self.deferred_rays[batch].iter().zip(&self.in_flight) {
+            if traversal.primitive == NONE {
+                continue;
             }
-            for &index in &round.leaves[..round.leaf_count] {
-                let walker = &mut walkers[index as usize];
-                if walker.test_leaf::<S::Eight>() {
-                    if ANY {
-                        continue;
-                    }
-                    walker.drop_farther(index as usize * self.stack_size + 1, children, entries);
-                }
-                walker.advance(index, children, coming, &mut counts);
+            let deferred = &self.deferred_packets[ray.deferred_packet as usize];
+            let lane = ray.lane as usize % S::LANES;
+            let hit = &mut hits[deferred.packet];
+            let tie_breaker = (deferred.instance, traversal.primitive);
+            if ANY_HIT || (traversal.t_max, tie_breaker) < (hit.distance.lane(lane), hit.tie_breaker(lane)) {
+                hit.distance.lanes_mut()[lane] = if ANY_HIT { T_INACTIVE } else { traversal.t_max };
+                hit.u.lanes_mut()[lane] = traversal.u;
+                hit.v.lanes_mut()[lane] = traversal.v;
+                hit.instance.lanes_mut()[lane] = deferred.instance;
+                hit.primitive.lanes_mut()[lane] = traversal.primitive;
             }
-            (coming.node_count, coming.leaf_count) = counts;
-            std::mem::swap(&mut round, &mut coming);
         }
     }
 }
 
-/// The rays that should go as a packet: all of `active`, if they are many and close, or none.
+/// The rays that should traverse as a packet: all of `active` if enough of them are coherent, and otherwise none.
 #[inline(always)]
-fn stay_together<S: Simd>(tree: &Blas, rays: &LocalRays<S>, active: Mask<S>) -> Mask<S> {
-    let lane = active.bits().trailing_zeros() as usize;
-    let (origin, direction) = (rays.origin.lane(lane), rays.direction.lane(lane));
-    let is_near = (rays.origin - origin).abs().max_element().le(tree.bounds.size().max_element() * 0.02);
-    let is_aligned = (rays.direction - direction).abs().max_element().le(direction.abs().max_element() * 0.04);
-    active & Mask::splat((active & is_near & is_aligned).bits().count_ones() >= 6)
-}
-
-impl Walker<'_> {
-    /// Pushes the children that the ray enters, nearest last.
-    #[inline(always)]
-    fn open_node<E: Simd, const ANY: bool>(&mut self, children: &mut [u32], entries: &mut [u32]) {
-        let node = &self.tree.tree.nodes[self.next.0 as usize];
-        let (origin, inverse) = (V3::<E>::splat(self.origin.into()), V3::splat(self.inverse.into()));
-        let beam = Beam { near_origin: origin, far_origin: origin, near_inverse: inverse, far_inverse: inverse };
-        let [entry, exit, _] = beam.span(node, near_planes(self.class), self.reach);
-        let order = (U32::<E>::load(&node.order) >> (4 * (self.class & 7))).0;
-        let entry = F32(entry.0.permute(order));
-        let entered = entry.le(F32(exit.0.permute(order))).bits();
-        E::load(&node.children).permute(order).compress(entered, &mut children[self.top as usize..]);
-        if !ANY {
-            entry.0.compress(entered, &mut entries[self.top as usize..]);
-        }
-        self.top += entered.count_ones();
-    }
-
-    /// Pops the next child, and enrols in the round that deals with its kind, if any.
-    #[inline(always)]
-    fn advance(&mut self, index: u8, children: &[u32], coming: &mut Round, (nodes, leaves): &mut (usize, usize)) {
-        self.top -= 1;
-        self.next = NodeRef(children[self.top as usize]);
-        self.tree.prefetch(self.next);
-        (coming.nodes[*nodes], coming.leaves[*leaves]) = (index, index);
-        *nodes += usize::from(self.next.0 as i32 > 0);
-        *leaves += usize::from(self.next.is_leaf());
-    }
-
-    /// Tells whether the ray found a better hit.
-    #[inline(always)]
-    fn test_leaf<E: Simd>(&mut self) -> bool {
-        let (leaf, [x, y, z, a, b, c]) = (self.tree.leaf(self.next, axes(self.class)), self.sheared);
-        let ray = Sheared::<E> { origin: V3::new(x, y, z), shear: V3::new(a, b, c) };
-        let Some(hit) = leaf.nearest(&ray, leaf.all(), self.skip, (self.reach, self.primitive)) else { return false };
-        (self.reach, self.primitive, self.u, self.v) = (hit.distance, hit.address, hit.u, hit.v);
-        true
-    }
-
-    /// Forgets the waiting children that lie beyond the hit.
-    #[inline(always)]
-    fn drop_farther(&mut self, bottom: usize, children: &mut [u32], entries: &mut [u32]) {
-        let mut kept = bottom;
-        for at in bottom..self.top as usize {
-            (children[kept], entries[kept]) = (children[at], entries[at]);
-            kept += usize::from(f32::from_bits(entries[at]) <= self.reach);
-        }
-        self.top = kept as u32;
-    }
+pub(super) fn coherent_rays<S: Simd>(blas: &Blas, rays: &LocalRays<S>, active: Mask<S>) -> Mask<S> {
+    let first = active.bits().trailing_zeros() as usize;
+    let origin = rays.origin.lane(first);
+    let direction = rays.direction.lane(first);
+    let origin_spread = (rays.origin - origin).abs().max_element();
+    let is_near = origin_spread.le(blas.bounds.size().max_element() * MAX_ORIGIN_SPREAD);
+    let direction_spread = (rays.direction - direction).abs().max_element();
+    let is_aligned = direction_spread.le(direction.abs().max_element() * MAX_DIRECTION_SPREAD);
+    active & Mask::splat((active & is_near & is_aligned).bits().count_ones() >= MIN_COHERENT_RAYS)
 }

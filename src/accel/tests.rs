@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use glam::{DVec3, Vec3};
 
-use super::{Blas, HitPacket, LocalRays, NONE, Stream};
+use super::{Blas, HitPacket, LocalRays, NONE, RayStream};
 use crate::simd::{InstructionSet, Mask, PACKET, Task, U32, V3, Wide, kernel};
 
 type Ray = (Vec3, Vec3);
@@ -16,7 +16,7 @@ impl Task for Search<'_> {
 
     fn run<S: Wide>(self) -> Self::Output {
         kernel!(S, {
-            let (Self(tree, rays), mut stream) = (self, Stream::<S>::new());
+            let (Self(tree, rays), mut stream) = (self, RayStream::<S>::new());
             let mut nearest = vec![HitPacket::within(f32::INFINITY.into(), Mask::splat(true)); rays.len() / PACKET];
             let mut any = nearest.clone();
             for (index, packet) in rays.chunks(PACKET).enumerate() {
@@ -26,15 +26,15 @@ impl Task for Search<'_> {
                     direction.set_lane(lane, ray.1);
                 }
                 let local = LocalRays::new(origin, direction, U32::splat(NONE));
-                stream.search::<false>(tree, 0, &local, Mask::splat(true), &mut nearest, index);
-                stream.finish::<false>(&mut nearest);
-                stream.search::<true>(tree, 0, &local, Mask::splat(true), &mut any, index);
-                stream.finish::<true>(&mut any);
+                stream.intersect::<false>(tree, 0, &local, Mask::splat(true), &mut nearest, index);
+                stream.flush::<false>(&mut nearest);
+                stream.intersect::<true>(tree, 0, &local, Mask::splat(true), &mut any, index);
+                stream.flush::<true>(&mut any);
             }
             let result = |ray: usize| {
                 let (hits, lane) = (&nearest[ray / PACKET], ray % PACKET);
                 let hit = (hits.instance.lane(lane) != NONE)
-                    .then(|| (hits.distance.lane(lane), tree.index(hits.primitive.lane(lane))));
+                    .then(|| (hits.distance.lane(lane), tree.triangle_index(hits.primitive.lane(lane))));
                 (hit, any[ray / PACKET].instance.lane(lane) != NONE)
             };
             (0..rays.len()).map(result).collect()

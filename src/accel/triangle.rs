@@ -1,85 +1,109 @@
-//! The watertight test of Woop, Benthin and Wald (2013).
+//! Watertight ray-triangle intersection (Woop, Benthin and Wald 2013).
+//!
+//! A translation and a shear take the ray to the Z axis, where three 2D edge functions decide the hit. Two triangles
+//! compute the function of a shared edge from the same numbers, so no ray slips between them. Products are never
+//! fused, so an edge function has the right sign or is zero, and zero counts as inside.
 //!
 //! The lanes may be many rays and one triangle, or one ray and many triangles: both round alike.
-//! Products are never fused, so an edge function has the right sign or is zero, and zero is inside.
 
 use glam::DVec3;
 
 use crate::simd::{F32, Mask, Simd, V3, kernel, set_bits};
 
-/// A ray, with its axes reordered so that it runs fastest along the last.
+/// Where a corner is this many times deeper than the hit, cancellation has cost the distance eight bits or more, and
+/// it is computed again in double precision. A lower ratio takes that slow path more often.
+const MAX_DEPTH_RATIO: f32 = 256.0;
+
+/// A ray with its axes permuted, so that the dominant axis is Z.
 #[derive(Clone, Copy)]
-pub struct Sheared<S> {
+pub struct ShearedRay<S> {
     pub origin: V3<S>,
-    /// dx / dz, dy / dz and 1 / dz.
+    /// dx / dz, dy / dz and 1 / dz, for the direction d.
     pub shear: V3<S>,
 }
 
-pub struct Crossing<S: Simd> {
+/// A triangle in a ray's sheared space. Each vector has an element for each corner.
+pub struct ProjectedTriangle<S> {
+    /// The function of the edge opposite the corner, which is the corner's unnormalised barycentric coordinate.
+    pub edge_functions: V3<S>,
+    pub x: V3<S>,
+    pub y: V3<S>,
+    /// The offset from the ray's origin along the dominant axis.
+    pub depths: V3<S>,
+}
+
+/// The result of a test in each lane. The numbers mean something only within `mask`.
+pub struct TriangleHits<S: Simd> {
     pub mask: Mask<S>,
-    pub distance: F32<S>,
+    pub t: F32<S>,
     pub u: F32<S>,
     pub v: F32<S>,
 }
 
-impl<S: Simd> Sheared<S> {
+impl<S: Simd> ShearedRay<S> {
+    /// The ray in one lane, copied to every lane of another width.
+    #[inline(always)]
+    pub fn broadcast<E: Simd>(&self, lane: usize) -> ShearedRay<E> {
+        ShearedRay { origin: V3::splat(self.origin.lane(lane)), shear: V3::splat(self.shear.lane(lane)) }
+    }
+
     #[inline(always)]
     fn project(&self, corner: V3<S>) -> [F32<S>; 3] {
         let [x, y, z] = (corner - self.origin).0;
         [x - self.shear.x() * z, y - self.shear.y() * z, z]
     }
 
-    /// The ray in one lane, in every lane of another width.
+    /// The axes of `corners` must be permuted as the ray's are.
     #[inline(always)]
-    pub fn one<E: Simd>(&self, lane: usize) -> Sheared<E> {
-        Sheared { origin: V3::splat(self.origin.lane(lane)), shear: V3::splat(self.shear.lane(lane)) }
+    pub fn project_triangle(&self, corners: [V3<S>; 3]) -> ProjectedTriangle<S> {
+        let [ax, ay, az] = self.project(corners[0]);
+        let [bx, by, bz] = self.project(corners[1]);
+        let [cx, cy, cz] = self.project(corners[2]);
+        ProjectedTriangle {
+            edge_functions: V3([cx * by - cy * bx, ax * cy - ay * cx, bx * ay - by * ax]),
+            x: V3([ax, bx, cx]),
+            y: V3([ay, by, cy]),
+            depths: V3([az, bz, cz]),
+        }
     }
 
-    /// The three edge functions, and the corners' X, Y and depth as the ray sees them.
+    /// The hits with `t > 0` among the lanes of `mask`, on either face. `None` if no lane is inside its triangle.
+    /// The axes of `corners` must be permuted as the ray's are.
     #[inline(always)]
-    pub fn edges(&self, corners: [V3<S>; 3]) -> (V3<S>, [V3<S>; 3]) {
-        let ([ax, ay, az], [bx, by, bz], [cx, cy, cz]) =
-            (self.project(corners[0]), self.project(corners[1]), self.project(corners[2]));
-        (
-            V3([cx * by - cy * bx, ax * cy - ay * cx, bx * ay - by * ax]),
-            [V3([ax, bx, cx]), V3([ay, by, cy]), V3([az, bz, cz])],
-        )
-    }
-
-    /// Where the lanes of `mask` cross ahead of their origins. `corners` has the ray's order of axes.
-    #[inline(always)]
-    pub fn cross(&self, corners: [V3<S>; 3], mask: Mask<S>) -> Option<Crossing<S>> {
-        let (edges, [_, _, depths]) = self.edges(corners);
-        let inside = mask & (edges.min_element().ge(0.0) | edges.max_element().le(0.0));
+    pub fn intersect(&self, corners: [V3<S>; 3], mask: Mask<S>) -> Option<TriangleHits<S>> {
+        let ProjectedTriangle { edge_functions, depths, .. } = self.project_triangle(corners);
+        let inside = mask & (edge_functions.min_element().ge(0.0) | edge_functions.max_element().le(0.0));
         if !inside.any() {
             return None;
         }
-        let weights = edges * (1.0 / edges.sum());
-        let depth = weights.dot(depths);
-        let mut distance = depth * self.shear.z();
-        // The error in depth grows with the triangle. Close to a large one, it could change the sign.
-        let doubtful = inside & (depth.abs() * 256.0).lt(depths.abs().max_element());
-        if doubtful.any() {
-            distance = exact_distance(*self, corners, distance, doubtful.bits());
+        let barycentrics = edge_functions * (1.0 / edge_functions.sum());
+        let depth = barycentrics.dot(depths);
+        let mut t = depth * self.shear.z();
+        // The error in depth grows with the triangle. Close to a large triangle, it could change the sign of `t`.
+        let imprecise = inside & (depth.abs() * MAX_DEPTH_RATIO).lt(depths.abs().max_element());
+        if imprecise.any() {
+            t = refine_in_f64(*self, corners, t, imprecise.bits());
         }
-        Some(Crossing { mask: inside & distance.gt(0.0), distance, u: weights.y(), v: weights.z() })
+        Some(TriangleHits { mask: inside & t.gt(0.0), t, u: barycentrics.y(), v: barycentrics.z() })
     }
 }
 
-/// The distance to the triangle's plane in double precision, for the lanes in `bits`.
+/// Replaces `t`, in the given `lanes`, by the distance to the triangle's plane computed in double precision.
 #[inline(always)]
-fn exact_distance<S: Simd>(ray: Sheared<S>, corners: [V3<S>; 3], mut distance: F32<S>, bits: u32) -> F32<S> {
+fn refine_in_f64<S: Simd>(ray: ShearedRay<S>, corners: [V3<S>; 3], mut t: F32<S>, lanes: u32) -> F32<S> {
     std::hint::cold_path();
+    // The out-of-line kernel borrows a copy, so that the hot path can keep the originals in registers.
     let copy = (ray, corners);
     kernel!(S, {
         let (ray, corners) = &copy;
-        for lane in set_bits(bits) {
+        for lane in set_bits(lanes) {
             let [a, b, c] = [0, 1, 2].map(|corner| corners[corner].lane(lane).as_dvec3());
-            let (normal, shear) = ((b - a).cross(c - a), ray.shear.lane(lane).as_dvec3());
-            let depth =
-                normal.dot(a - ray.origin.lane(lane).as_dvec3()) / normal.dot(DVec3::new(shear.x, shear.y, 1.0));
-            distance.lanes_mut()[lane] = (depth * shear.z) as f32;
+            let normal = (b - a).cross(c - a);
+            let shear = ray.shear.lane(lane).as_dvec3();
+            let origin = ray.origin.lane(lane).as_dvec3();
+            let depth = normal.dot(a - origin) / normal.dot(DVec3::new(shear.x, shear.y, 1.0));
+            t.lanes_mut()[lane] = (depth * shear.z) as f32;
         }
-        distance
+        t
     })
 }

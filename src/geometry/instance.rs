@@ -110,7 +110,7 @@ impl Instance {
     pub fn material(&self, primitive: u32) -> u32 {
         match &self.body {
             Body::Mesh { mesh, .. } if self.materials.len() > 1 => {
-                self.materials[mesh.data.material(mesh.blas.index(primitive)) as usize]
+                self.materials[mesh.data.material(mesh.blas.triangle_index(primitive)) as usize]
             }
             _ => self.materials[0],
         }

@@ -84,7 +84,7 @@ impl<S: Simd> SurfaceInteraction<S> {
                     surface
                 }
                 Body::Mesh { mesh, normals, is_gouraud } => {
-                    let (corners, triangle) = mesh.blas.triangles(hits.primitive, mask);
+                    let (corners, triangle) = mesh.blas.gather_triangles(hits.primitive, mask);
                     let weights = V3([1.0 - hits.u - hits.v, hits.u, hits.v]);
                     let mut surface = Self::on_triangle(instance, rays, near, corners, weights);
                     if instance.materials.len() > 1 {

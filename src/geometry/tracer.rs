@@ -2,7 +2,7 @@
 
 use super::shapes::UnitShape;
 use super::{Body, Instance};
-use crate::accel::{HitPacket, LocalRays, NONE, Stream, Tlas, TlasTraversal};
+use crate::accel::{HitPacket, LocalRays, NONE, RayStream, T_INACTIVE, Tlas, TlasTraversal};
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, U32, V3, Wide, kernel};
 
@@ -68,12 +68,12 @@ pub enum RayQuery {
 pub struct Tracer<'a, S> {
     geometry: &'a Geometry,
     walk: TlasTraversal<S>,
-    stream: Stream<'a, S>,
+    stream: RayStream<'a, S>,
 }
 
 impl<'a, S: Wide> Tracer<'a, S> {
     pub fn new(geometry: &'a Geometry) -> Self {
-        Self { geometry, walk: TlasTraversal::new(), stream: Stream::new() }
+        Self { geometry, walk: TlasTraversal::new(), stream: RayStream::new() }
     }
 
     /// Makes what follows independent of what this thread traced before.
@@ -90,7 +90,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 _ => self.trace_packet::<false>(search, rays.as_ref(), hits, packet),
             }
         }
-        if search == RayQuery::AnyCaster { self.stream.finish::<true>(hits) } else { self.stream.finish::<false>(hits) }
+        if search == RayQuery::AnyCaster { self.stream.flush::<true>(hits) } else { self.stream.flush::<false>(hits) }
     }
 
     #[inline(always)]
@@ -105,18 +105,18 @@ impl<'a, S: Wide> Tracer<'a, S> {
             let geometry = self.geometry;
             let level = geometry.casters.as_ref().filter(|_| search != RayQuery::ClosestHit).unwrap_or(&geometry.all);
             let is_finite = (rays.origin.abs() + rays.direction.abs()).sum().lt(f32::INFINITY);
-            hits[packet].distance = is_finite.select(hits[packet].distance, -1.0);
+            hits[packet].distance = is_finite.select(hits[packet].distance, T_INACTIVE);
             let (listed, uses_tree) = match &search {
                 RayQuery::ClosestOn(instance) => (std::slice::from_ref(instance), false),
                 _ => (&level.unbounded[..], level.has_bounded),
             };
             let (mut listed, world) = (listed.iter(), LocalRays::new(rays.origin, rays.direction, U32::splat(NONE)));
-            self.walk.start();
+            self.walk.restart();
             loop {
                 let reach = hits[packet].distance;
                 let next = match listed.next() {
                     Some(&index) => Some((index, reach.ge(0.0))),
-                    None if uses_tree => self.walk.next(&level.bounded, &world, reach),
+                    None if uses_tree => self.walk.next_instance(&level.bounded, &world, reach),
                     None => None,
                 };
                 let Some((index, mut active)) = next else { break };
@@ -148,7 +148,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 let (distance, primitive) = shape.intersect(origin, direction);
                 let found =
                     HitPacket { distance, u: F32::zero(), v: F32::zero(), primitive, instance: U32::splat(index) };
-                hits[packet].take::<ANY>(&found, active & distance.lt(1e30));
+                hits[packet].merge::<ANY>(&found, active & distance.lt(1e30));
             }
             Body::Mesh { mesh, .. } => {
                 let skip = rays.from_instance.eq(index).select_int(rays.from_primitive, NONE);
@@ -158,7 +158,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 } else {
                     LocalRays::new(origin, direction, skip)
                 };
-                self.stream.search::<ANY>(&mesh.blas, index, &local, active, hits, packet);
+                self.stream.intersect::<ANY>(&mesh.blas, index, &local, active, hits, packet);
             }
         }
     }
