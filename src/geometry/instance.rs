@@ -1,12 +1,39 @@
+//! A shape or a mesh placed in the world, with its transforms and materials.
+//!
+//! Rounding would decide at random which of two coplanar surfaces a ray hits. So an instance has a depth bias, as a
+//! rasteriser has a polygon offset: a ray's direction is scaled as it enters object space, which divides the hit's
+//! distance by that scale. `SurfaceInteraction` takes the bias out again. From nearest to farthest, the order is
+//! decals, ordinary surfaces, curved or closed cut-out shapes, infinite planes, and refractive bodies.
+
 use std::sync::Arc;
 
 use glam::{Affine3A, DAffine3, Mat3, Vec3};
 
+use super::mesh::Mesh;
+use super::normals::Normals;
 use super::shapes::{Shape, UnitShape};
-use super::{Mesh, Normals};
 use crate::math::Bounds;
 use crate::simd::{Simd, V3};
 
+/// The relative depth bias of a cut-out, 8 times `f32::EPSILON`. Each bias must outweigh the rounding of a distance,
+/// or coplanar surfaces show in patches. A larger one reorders surfaces that are close but truly apart.
+const CUTOUT_BIAS: f32 = 1.0 / (1 << 20) as f32;
+
+/// That of an infinite plane, so that a rug wins against the floor. It exceeds `CUTOUT_BIAS`, so that the floor also
+/// loses to every cut-out.
+const INFINITE_PLANE_BIAS: f32 = 1.0 / (1 << 19) as f32;
+
+/// That of a refractive body. It is the largest, so that even an infinite floor wins against the glass standing on it.
+const REFRACTIVE_BIAS: f32 = 1.0 / (1 << 17) as f32;
+
+/// World bounds grow by this fraction of their longest side, to cover the rounding of a ray's transform into object
+/// space. More costs needless visits.
+const BOUNDS_PADDING: f32 = 1e-5;
+
+/// The largest coordinate or matrix entry. The product of two such numbers still fits an `f32`.
+const MAX_MAGNITUDE: f32 = 1e19;
+
+/// An instance's geometry, in object space.
 pub enum Body {
     Shape(Shape),
     Mesh { mesh: Arc<Mesh>, normals: Arc<Normals>, is_gouraud: bool },
@@ -27,86 +54,96 @@ pub struct Instance {
     /// The world's index of each of the body's materials.
     pub materials: Arc<[u32]>,
     pub casts_shadow: bool,
-    /// Whether its materials need UVs, tangents and the like.
+    /// Whether its materials need a `SurfaceDetail`.
     pub needs_detail: bool,
+    /// In world space.
     pub bounds: Bounds,
+    /// The linear part of the transform from object space to world space.
     pub to_world: Mat3,
     pub to_object: Mat3,
+    /// The translation of that transform.
     pub origin: Vec3,
-    /// From the body to the space before `transform`, in which solid textures lie.
+    /// From object space to texture space, in which solid textures lie: the space before the scene's `transform`.
     pub placement: Affine3A,
-    /// From the world to that space, for directions.
+    /// From world space to texture space, for directions.
     pub to_texture: Mat3,
+    /// From world space to texture space, for normals.
     pub normal_to_texture: Mat3,
     /// Whether `to_world` is the identity.
-    pub is_plain: bool,
+    pub(super) is_translation: bool,
+    /// Whether the winding of the mesh makes its normals point inwards, so that they must be flipped.
     pub(super) is_inside_out: bool,
-    /// Whether a ray that leaves it cannot hit it again: a plane, a quad or a disk.
-    pub(super) is_sheet: bool,
-    pub(super) lets_rays_linger: bool,
-    /// A little under 1 to make hits seem farther, and so to lose against a surface in the same plane.
-    pub(super) speed: f32,
+    /// Whether it is a plane, a quad or a disk, which a ray that leaves it cannot hit again.
+    pub(super) is_planar: bool,
+    /// Whether it is a cut-out that may lie in the plane of a wall. Rays that pass through restart in front of it.
+    pub(super) is_decal: bool,
+    /// The depth bias, as a factor on ray directions. Under 1, hits seem farther and lose to a coplanar surface.
+    pub(super) direction_scale: f32,
 }
 
 impl Instance {
-    /// Nothing if the transform flattens the body, or takes it beyond what single precision holds.
+    /// `None` if the transform is singular, or takes the body beyond what single precision holds.
     pub fn new(body: Body, placement: DAffine3, transform: DAffine3, materials: Arc<[u32]>) -> Option<Self> {
-        let whole = transform * placement;
-        let (to_world, to_body) = (whole.matrix3.as_mat3(), whole.matrix3.try_inverse()?.as_mat3());
-        let bounds = body.bounds().transformed(&whole);
-        let entries = [to_world, to_body].map(|matrix| matrix.to_cols_array());
+        let object_to_world = transform * placement;
+        let to_world = object_to_world.matrix3.as_mat3();
+        let to_object = object_to_world.matrix3.try_inverse()?.as_mat3();
+        let bounds = body.bounds().transformed(&object_to_world);
+
+        let entries = [to_world, to_object].map(|matrix| matrix.to_cols_array());
         let extent = if body.bounds().is_finite() { bounds.min.abs().max(bounds.max.abs()) } else { Vec3::ZERO };
-        let fits = entries.as_flattened().iter().chain(&extent.to_array()).all(|entry| entry.abs() <= 1e19);
+        let fits = entries.as_flattened().iter().chain(&extent.to_array()).all(|entry| entry.abs() <= MAX_MAGNITUDE);
         fits.then(|| Self {
-            // A rug wins against the floor.
-            speed: if body.bounds() == Bounds::EVERYTHING { 1.0 - 1.0 / (1 << 19) as f32 } else { 1.0 },
-            is_sheet: matches!(&body, Body::Shape(Shape::Plane(_) | Shape::Quad(_) | Shape::Disk(_))),
-            lets_rays_linger: false,
+            direction_scale: if body.bounds() == Bounds::EVERYTHING { 1.0 - INFINITE_PLANE_BIAS } else { 1.0 },
+            is_planar: matches!(&body, Body::Shape(Shape::Plane(_) | Shape::Quad(_) | Shape::Disk(_))),
+            is_decal: false,
             body,
             materials,
             casts_shadow: true,
             needs_detail: false,
-            bounds: if bounds.is_finite() { bounds.padded(1e-5) } else { bounds },
+            bounds: if bounds.is_finite() { bounds.padded(BOUNDS_PADDING) } else { bounds },
             to_world,
-            to_object: to_body,
-            origin: whole.translation.as_vec3(),
+            to_object,
+            origin: object_to_world.translation.as_vec3(),
             placement: placement.as_affine3a(),
             to_texture: transform.matrix3.inverse().as_mat3(),
             normal_to_texture: transform.matrix3.transpose().as_mat3(),
-            is_plain: to_world == Mat3::IDENTITY,
+            is_translation: to_world == Mat3::IDENTITY,
             is_inside_out: false,
         })
     }
 
-    /// Prepares a body that rays will enter: its inside must be right, and the floor under it must win.
+    /// Prepares a body that rays will enter. Its normals must point outwards, and the floor under it must win.
     pub fn prepare_for_refraction(&mut self) {
-        self.speed = 1.0 - 1.0 / (1 << 17) as f32;
+        self.direction_scale = 1.0 - REFRACTIVE_BIAS;
         self.is_inside_out = matches!(&self.body, Body::Mesh { mesh, .. } if mesh.is_inside_out());
     }
 
-    /// Prepares a body that rays will pass through. A decal wins against its wall, which they find next.
+    /// Prepares a body that rays will pass through.
+    ///
+    /// A decal wins against its wall, which the ray finds next. Any other shape loses: a ray cannot skip it, and so
+    /// restarts behind it, where it would miss the wall.
     pub fn prepare_for_cutout(&mut self) {
-        self.lets_rays_linger = self.is_sheet || matches!(self.body, Body::Mesh { .. });
-        self.speed = 1.0 + if self.lets_rays_linger { 1.0 } else { -1.0 } / (1 << 20) as f32;
+        self.is_decal = self.is_planar || matches!(self.body, Body::Mesh { .. });
+        self.direction_scale = if self.is_decal { 1.0 + CUTOUT_BIAS } else { 1.0 - CUTOUT_BIAS };
     }
 
     #[inline(always)]
     pub fn vector_to_object<S: Simd>(&self, vector: V3<S>) -> V3<S> {
-        if self.is_plain { vector } else { vector.transformed(&self.to_object) }
+        if self.is_translation { vector } else { vector.transformed(&self.to_object) }
     }
 
     #[inline(always)]
     pub fn vector_to_world<S: Simd>(&self, vector: V3<S>) -> V3<S> {
-        if self.is_plain { vector } else { vector.transformed(&self.to_world) }
+        if self.is_translation { vector } else { vector.transformed(&self.to_world) }
     }
 
-    /// Not of unit length.
+    /// Transforms by the inverse transpose. The result is not normalised.
     #[inline(always)]
     pub fn normal_to_world<S: Simd>(&self, normal: V3<S>) -> V3<S> {
-        if self.is_plain { normal } else { normal.transformed(&self.to_object.transpose()) }
+        if self.is_translation { normal } else { normal.transformed(&self.to_object.transpose()) }
     }
 
-    /// The index of the material on `primitive`.
+    /// The world's index of the material on `primitive`.
     pub fn material(&self, primitive: u32) -> u32 {
         match &self.body {
             Body::Mesh { mesh, .. } if self.materials.len() > 1 => {

@@ -1,14 +1,19 @@
-//! Cuts shapes and meshes into small triangles, and displaces them without cracks.
+//! Tessellates shapes and meshes into small triangles, and displaces them without cracks.
 
 use std::collections::HashMap;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
-use super::Normals;
-use super::normals::weld;
+use super::normals::{FaceNormal, Normals, weld};
 use super::shapes::{Shape, UnitShape};
 use crate::assets::mesh::{ABSENT, MeshData, Named};
 use crate::simd::{U32, V3};
+
+/// A shape's UV and normal are ambiguous on a seam, so they are taken at a `u` within this range. A wider margin
+/// would show as a shift of the texture.
+const U_RANGE: [f32; 2] = [1e-5, 0.99999];
+/// The same for `v` and the poles, where the margin must also leave a radius from which `u` can be told.
+const V_RANGE: [f32; 2] = [1e-4, 0.9999];
 
 #[derive(Clone, Copy)]
 pub struct Vertex {
@@ -19,11 +24,37 @@ pub struct Vertex {
     pub color: Vec3,
 }
 
+impl Vertex {
+    /// The vertex at grid coordinates `u` and `v`, from 0 to 1, on one part of a shape.
+    fn on_shape(shape: &Shape, part: u32, u: f32, v: f32) -> Self {
+        let inner_u = u.clamp(U_RANGE[0], U_RANGE[1]);
+        let inner_v = v.clamp(V_RANGE[0], V_RANGE[1]);
+        let inner_point = V3::<f32>::splat(shape.spread(part, inner_u, inner_v));
+        let (_, normal) = shape.touch(inner_point, U32::splat(part));
+        let uv = shape.chart(inner_point, U32::splat(part));
+        Self {
+            position: shape.spread(part, u, v),
+            normal: normal.lane(0),
+            uv: Vec2::new(uv.u.0, uv.v.0),
+            color: Vec3::ONE,
+        }
+    }
+
+    fn midpoint(self, other: Self) -> Self {
+        Self {
+            position: self.position.midpoint(other.position),
+            normal: (self.normal + other.normal).normalize_or(self.normal),
+            uv: self.uv.midpoint(other.uv),
+            color: self.color.midpoint(other.color),
+        }
+    }
+}
+
 /// Triangles whose vertices carry all their attributes. At a seam, two vertices share a position.
 #[derive(Default)]
 pub struct Tessellation {
     pub vertices: Vec<Vertex>,
-    /// Three vertices and a material.
+    /// The indices of three vertices, and of the body's material.
     pub triangles: Vec<([u32; 3], u32)>,
 }
 
@@ -32,89 +63,79 @@ impl Tessellation {
     pub fn of_shape(shape: &Shape, segments: u32) -> Self {
         let mut result = Self::default();
         for part in 0..shape.parts() {
-            let first = result.vertices.len() as u32;
-            for (row, column) in (0..=segments).flat_map(|row| (0..=segments).map(move |column| (row, column))) {
-                let [u, v] = [column, row].map(|step| step as f32 / segments as f32);
-                // Just inside the part, a seam or a pole has one UV and one normal.
-                let inside = V3::<f32>::splat(shape.spread(part, u.clamp(1e-5, 0.99999), v.clamp(1e-4, 0.9999)));
-                let (normal, chart) =
-                    (shape.touch(inside, U32::splat(part)).1.lane(0), shape.chart(inside, U32::splat(part)));
-                result.vertices.push(Vertex {
-                    position: shape.spread(part, u, v),
-                    normal,
-                    uv: Vec2::new(chart.u.0, chart.v.0),
-                    color: Vec3::ONE,
-                });
-                if row > 0 && column > 0 {
-                    let last = first + row * (segments + 1) + column;
-                    let above = last - segments - 1;
-                    result.add_facing_out([above - 1, above, last]);
-                    result.add_facing_out([above - 1, last, last - 1]);
+            for row in 0..=segments {
+                for column in 0..=segments {
+                    let [u, v] = [column, row].map(|step| step as f32 / segments as f32);
+                    let newest = result.add_vertex(Vertex::on_shape(shape, part, u, v));
+                    if row > 0 && column > 0 {
+                        let above = newest - segments - 1;
+                        result.add_facing_out([above - 1, above, newest]);
+                        result.add_facing_out([above - 1, newest, newest - 1]);
+                    }
                 }
             }
         }
         result
     }
 
-    fn add_facing_out(&mut self, [a, b, c]: [u32; 3]) {
-        let [p, q, r] = [a, b, c].map(|index| self.vertices[index as usize]);
-        let faces_out = (q.position - p.position).cross(r.position - p.position).dot(p.normal) >= 0.0;
-        self.triangles.push((if faces_out { [a, b, c] } else { [a, c, b] }, 0));
-    }
-
+    /// The mesh's own triangles. Corners share a vertex if they agree in position index, UV and normal.
     pub fn of_mesh(mesh: &MeshData, normals: &Normals) -> Self {
-        let (mut result, mut numbers) = (Self::default(), HashMap::new());
+        let mut result = Self::default();
+        let mut vertex_indices = HashMap::new();
         for (triangle, indices) in mesh.triangles.iter().enumerate() {
             let uvs = mesh.corner_uvs(triangle).unwrap_or([Vec2::NAN; 3]);
             let vertices = [0, 1, 2].map(|corner| {
-                let (index, uv) = (indices[corner] as usize, uvs[corner]);
-                let normal = normals
-                    .0
-                    .get(3 * triangle + corner)
-                    .copied()
-                    .unwrap_or_else(|| super::normals::face(mesh.corners(triangle)).0);
-                *numbers
-                    .entry((index, uv.to_array().map(f32::to_bits), normal.to_array().map(f32::to_bits)))
-                    .or_insert_with(|| {
-                        let color = mesh.colors.get(index).copied().unwrap_or(Vec3::ONE);
-                        result.vertices.push(Vertex { position: mesh.positions[index], normal, uv, color });
-                        result.vertices.len() as u32 - 1
-                    })
+                let index = indices[corner] as usize;
+                let uv = uvs[corner];
+                let shading_normal = normals.0.get(3 * triangle + corner).copied();
+                let normal = shading_normal.unwrap_or_else(|| FaceNormal::new(mesh.corners(triangle)).normal);
+                let key = (index, uv.to_array().map(f32::to_bits), normal.to_array().map(f32::to_bits));
+                *vertex_indices.entry(key).or_insert_with(|| {
+                    let color = mesh.colors.get(index).copied().unwrap_or(Vec3::ONE);
+                    result.add_vertex(Vertex { position: mesh.positions[index], normal, uv, color })
+                })
             });
             result.triangles.push((vertices, mesh.material(triangle)));
         }
         result
     }
 
-    /// Halves edges until none is longer than `longest`, or gives up past `most` triangles. Whether
-    /// and where an edge is cut depends on its ends alone, so the faces on its two sides agree.
-    pub fn subdivide(&mut self, longest: f32, most: usize) -> Option<()> {
-        let (mut waiting, mut middles) = (std::mem::take(&mut self.triangles), HashMap::new());
-        while let Some((mut corners, material)) = waiting.pop() {
-            let ends =
-                |edge: usize| [corners[edge], corners[(edge + 1) % 3]].map(|index| self.vertices[index as usize]);
-            let lengths = Vec3::from([0, 1, 2].map(|edge| ends(edge)[0].position.distance(ends(edge)[1].position)));
-            let [p, q] = ends(lengths.max_position());
-            if lengths.max_element() <= longest {
+    /// Returns the new vertex's index.
+    fn add_vertex(&mut self, vertex: Vertex) -> u32 {
+        self.vertices.push(vertex);
+        self.vertices.len() as u32 - 1
+    }
+
+    /// Adds a triangle, wound to agree with the normal of its first vertex.
+    fn add_facing_out(&mut self, [a, b, c]: [u32; 3]) {
+        let [p, q, r] = [a, b, c].map(|index| self.vertices[index as usize]);
+        let faces_out = (q.position - p.position).cross(r.position - p.position).dot(p.normal) >= 0.0;
+        self.triangles.push((if faces_out { [a, b, c] } else { [a, c, b] }, 0));
+    }
+
+    /// Longest-edge bisection, until no edge exceeds `max_length`. `None` if that takes over `max_triangles`.
+    ///
+    /// Whether and where an edge is cut depends on its ends alone, so the faces on its two sides agree.
+    pub fn subdivide(&mut self, max_length: f32, max_triangles: usize) -> Option<()> {
+        let mut pending = std::mem::take(&mut self.triangles);
+        let mut midpoints = HashMap::new();
+        while let Some((mut corners, material)) = pending.pop() {
+            let [p, q, r] = corners.map(|index| self.vertices[index as usize].position);
+            let lengths = Vec3::new(p.distance(q), q.distance(r), r.distance(p));
+            if lengths.max_element() <= max_length {
                 self.triangles.push((corners, material));
                 continue;
             }
-            if self.triangles.len() + waiting.len() >= most {
+            if self.triangles.len() + pending.len() >= max_triangles {
                 return None;
             }
+            // The longest edge then runs from `a` to `b`.
             corners.rotate_left(lengths.max_position());
             let [a, b, c] = corners;
-            let middle = *middles.entry((a.min(b), a.max(b))).or_insert_with(|| {
-                let normal = (p.normal + q.normal).normalize_or(p.normal);
-                self.vertices.push(Vertex {
-                    position: p.position.midpoint(q.position),
-                    normal,
-                    uv: p.uv.midpoint(q.uv),
-                    color: p.color.midpoint(q.color),
-                });
-                self.vertices.len() as u32 - 1
-            });
-            waiting.extend([([a, middle, c], material), ([middle, b, c], material)]);
+            let midpoint = *midpoints
+                .entry((a.min(b), a.max(b)))
+                .or_insert_with(|| self.add_vertex(self.vertices[a as usize].midpoint(self.vertices[b as usize])));
+            pending.extend([([a, midpoint, c], material), ([midpoint, b, c], material)]);
         }
         Some(())
     }
@@ -122,10 +143,15 @@ impl Tessellation {
     /// Moves each vertex by its offset. Those at one position move by their mean, so seams stay shut.
     pub fn displaced(self, offsets: &[Vec3], materials: Vec<Named>) -> MeshData {
         let mut positions: Vec<Vec3> = self.vertices.iter().map(|vertex| vertex.position).collect();
-        let (welded, mut sums) = (weld(&positions), vec![glam::Vec4::ZERO; positions.len()]);
-        welded.iter().zip(offsets).for_each(|(&at, offset)| sums[at as usize] += offset.extend(1.0));
-        for (position, &at) in positions.iter_mut().zip(&welded) {
-            *position += sums[at as usize].truncate() / sums[at as usize].w;
+        let welded = weld(&positions);
+        // The sum of the offsets at each welded vertex, with their count in `w`.
+        let mut sums = vec![Vec4::ZERO; positions.len()];
+        for (&vertex, offset) in welded.iter().zip(offsets) {
+            sums[vertex as usize] += offset.extend(1.0);
+        }
+        for (position, &vertex) in positions.iter_mut().zip(&welded) {
+            let sum = sums[vertex as usize];
+            *position += sum.truncate() / sum.w;
         }
         let uv_index = |index: u32| if self.vertices[index as usize].uv.is_nan() { ABSENT } else { index };
         let has_colors = self.vertices.iter().any(|vertex| vertex.color != Vec3::ONE);

@@ -1,79 +1,80 @@
-//! Finds what batches of rays hit among all the instances.
+//! Finds what batches of rays hit among all the instances: through the TLAS, and then a shape's test or a BLAS.
 
+use super::instance::{Body, Instance};
+use super::ray::RayPacket;
 use super::shapes::UnitShape;
-use super::{Body, Instance};
 use crate::accel::{HitPacket, LocalRays, NONE, RayStream, T_INACTIVE, Tlas, TlasTraversal};
 use crate::math::Bounds;
-use crate::simd::{F32, Mask, U32, V3, Wide, kernel};
+use crate::simd::{F32, Mask, U32, Wide, kernel};
 
-/// A packet of rays in the world, with unit directions.
-#[derive(Clone, Copy)]
-pub struct RayPacket<S> {
-    pub origin: V3<S>,
-    pub direction: V3<S>,
-    /// What the ray leaves, or `NONE`.
-    pub from_instance: U32<S>,
-    pub from_primitive: U32<S>,
-}
+/// A hit on a shape counts only if it is closer than this. A ray almost parallel to a plane meets it farther away,
+/// where arithmetic on the point would overflow.
+const MAX_SHAPE_DISTANCE: f32 = 1e30;
 
 /// The instances that one kind of ray can hit.
-struct Level {
+struct InstanceSet {
     bounded: Tlas,
     has_bounded: bool,
+    /// The infinite planes, which no box can hold. Every ray is tested against each.
     unbounded: Vec<u32>,
 }
 
-impl Level {
-    fn new(instances: &[Instance], keep: fn(&Instance) -> bool) -> Self {
-        let kept = (0..)
+impl InstanceSet {
+    fn new(instances: &[Instance], is_member: fn(&Instance) -> bool) -> Self {
+        let members = (0..)
             .zip(instances)
-            .filter(|(_, instance)| keep(instance))
+            .filter(|(_, instance)| is_member(instance))
             .map(|(index, instance)| (index, instance.bounds));
-        let bounded: Vec<_> = kept.clone().filter(|(_, bounds)| bounds.is_finite()).collect();
-        let unbounded = kept.filter(|(_, bounds)| *bounds == Bounds::EVERYTHING).map(|(index, _)| index).collect();
+        let bounded: Vec<_> = members.clone().filter(|(_, bounds)| bounds.is_finite()).collect();
+        let unbounded = members.filter(|(_, bounds)| *bounds == Bounds::EVERYTHING).map(|(index, _)| index).collect();
         Self { bounded: Tlas::build(&bounded), has_bounded: !bounded.is_empty(), unbounded }
     }
 }
 
+/// A scene's instances, with their acceleration structures.
 pub struct Geometry {
     pub instances: Vec<Instance>,
-    all: Level,
-    /// Those that cast shadows, unless all do.
-    casters: Option<Level>,
+    all: InstanceSet,
+    /// Those that cast shadows, or `None` if all do.
+    casters: Option<InstanceSet>,
 }
 
 impl Geometry {
     pub fn new(instances: Vec<Instance>) -> Self {
         let all_cast = instances.iter().all(|instance| instance.casts_shadow);
-        let casters = (!all_cast).then(|| Level::new(&instances, |instance| instance.casts_shadow));
-        Self { all: Level::new(&instances, |_| true), casters, instances }
+        let casters = (!all_cast).then(|| InstanceSet::new(&instances, |instance| instance.casts_shadow));
+        Self { all: InstanceSet::new(&instances, |_| true), casters, instances }
     }
 
+    /// Whether anything casts a shadow.
     pub fn has_casters(&self) -> bool {
-        let level = self.casters.as_ref().unwrap_or(&self.all);
-        level.has_bounded || !level.unbounded.is_empty()
+        let casters = self.casters.as_ref().unwrap_or(&self.all);
+        casters.has_bounded || !casters.unbounded.is_empty()
     }
 }
 
+/// Which hit a trace looks for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum RayQuery {
     ClosestHit,
+    /// The closest hit on an instance that casts shadows.
     ClosestCaster,
-    /// Any shadow caster at all. The hit has no distance.
+    /// Any hit on an instance that casts shadows. The hit has no distance.
     AnyCaster,
+    /// The closest hit on the instance with this index.
     ClosestOn(u32),
 }
 
 /// One thread's working memory for tracing.
 pub struct Tracer<'a, S> {
     geometry: &'a Geometry,
-    walk: TlasTraversal<S>,
+    tlas_traversal: TlasTraversal<S>,
     stream: RayStream<'a, S>,
 }
 
 impl<'a, S: Wide> Tracer<'a, S> {
     pub fn new(geometry: &'a Geometry) -> Self {
-        Self { geometry, walk: TlasTraversal::new(), stream: RayStream::new() }
+        Self { geometry, tlas_traversal: TlasTraversal::new(), stream: RayStream::new() }
     }
 
     /// Makes what follows independent of what this thread traced before.
@@ -81,92 +82,92 @@ impl<'a, S: Wide> Tracer<'a, S> {
         self.stream.clear_occluder_cache();
     }
 
-    /// Improves each of `hits` with what its packet of `rays` finds.
+    /// Traces each packet of `rays` up to the distances in its element of `hits`, and records there what it finds.
     #[inline(always)]
-    pub fn trace<T: AsRef<RayPacket<S>>>(&mut self, search: RayQuery, rays: &[T], hits: &mut [HitPacket<S>]) {
+    pub fn trace<T: AsRef<RayPacket<S>>>(&mut self, query: RayQuery, rays: &[T], hits: &mut [HitPacket<S>]) {
         for (packet, rays) in rays.iter().enumerate() {
-            match search {
-                RayQuery::AnyCaster => self.trace_packet::<true>(search, rays.as_ref(), hits, packet),
-                _ => self.trace_packet::<false>(search, rays.as_ref(), hits, packet),
+            match query {
+                RayQuery::AnyCaster => self.trace_packet::<true>(query, rays.as_ref(), hits, packet),
+                _ => self.trace_packet::<false>(query, rays.as_ref(), hits, packet),
             }
         }
-        if search == RayQuery::AnyCaster { self.stream.flush::<true>(hits) } else { self.stream.flush::<false>(hits) }
+        if query == RayQuery::AnyCaster { self.stream.flush::<true>(hits) } else { self.stream.flush::<false>(hits) }
     }
 
+    /// Visits the instances that are outside the TLAS, and then those that the packet enters within it.
     #[inline(always)]
-    fn trace_packet<const ANY: bool>(
+    fn trace_packet<const ANY_HIT: bool>(
         &mut self,
-        search: RayQuery,
+        query: RayQuery,
         rays: &RayPacket<S>,
         hits: &mut [HitPacket<S>],
         packet: usize,
     ) {
         kernel!(S, {
             let geometry = self.geometry;
-            let level = geometry.casters.as_ref().filter(|_| search != RayQuery::ClosestHit).unwrap_or(&geometry.all);
+            let set = geometry.casters.as_ref().filter(|_| query != RayQuery::ClosestHit).unwrap_or(&geometry.all);
+            // A ray with an infinity or a NaN in it hits nothing.
             let is_finite = (rays.origin.abs() + rays.direction.abs()).sum().lt(f32::INFINITY);
             hits[packet].distance = is_finite.select(hits[packet].distance, T_INACTIVE);
-            let (listed, uses_tree) = match &search {
+            let (listed, uses_tlas) = match &query {
                 RayQuery::ClosestOn(instance) => (std::slice::from_ref(instance), false),
-                _ => (&level.unbounded[..], level.has_bounded),
+                _ => (&set.unbounded[..], set.has_bounded),
             };
-            let (mut listed, world) = (listed.iter(), LocalRays::new(rays.origin, rays.direction, U32::splat(NONE)));
-            self.walk.restart();
+            let mut listed = listed.iter();
+            let world_rays = LocalRays::new(rays.origin, rays.direction, U32::splat(NONE));
+            self.tlas_traversal.restart();
+            // One loop serves both sources, so that `intersect_instance` is inlined only once.
             loop {
-                let reach = hits[packet].distance;
+                let t_max = hits[packet].distance;
                 let next = match listed.next() {
-                    Some(&index) => Some((index, reach.ge(0.0))),
-                    None if uses_tree => self.walk.next_instance(&level.bounded, &world, reach),
+                    Some(&index) => Some((index, t_max.ge(0.0))),
+                    None if uses_tlas => self.tlas_traversal.next_instance(&set.bounded, &world_rays, t_max),
                     None => None,
                 };
                 let Some((index, mut active)) = next else { break };
-                if geometry.instances[index as usize].is_sheet {
+                if geometry.instances[index as usize].is_planar {
                     active &= !rays.from_instance.eq(index);
                 }
                 if active.any() {
-                    self.visit::<ANY>(index, rays, &world, active, hits, packet);
+                    self.intersect_instance::<ANY_HIT>(index, rays, &world_rays, active, hits, packet);
                 }
             }
         })
     }
 
+    /// Takes the rays to an instance's object space, and intersects its body. Their directions are not normalised
+    /// there, so that `t` is the same in both spaces, but for the depth bias.
     #[inline(always)]
-    fn visit<const ANY: bool>(
+    fn intersect_instance<const ANY_HIT: bool>(
         &mut self,
         index: u32,
         rays: &RayPacket<S>,
-        world: &LocalRays<S>,
+        world_rays: &LocalRays<S>,
         active: Mask<S>,
         hits: &mut [HitPacket<S>],
         packet: usize,
     ) {
         let instance = &self.geometry.instances[index as usize];
         let origin = instance.vector_to_object(rays.origin - instance.origin);
-        let direction = instance.vector_to_object(rays.direction) * instance.speed;
+        let direction = instance.vector_to_object(rays.direction) * instance.direction_scale;
         match &instance.body {
             Body::Shape(shape) => {
                 let (distance, primitive) = shape.intersect(origin, direction);
                 let found =
                     HitPacket { distance, u: F32::zero(), v: F32::zero(), primitive, instance: U32::splat(index) };
-                hits[packet].merge::<ANY>(&found, active & distance.lt(1e30));
+                hits[packet].merge::<ANY_HIT>(&found, active & distance.lt(MAX_SHAPE_DISTANCE));
             }
             Body::Mesh { mesh, .. } => {
                 let skip = rays.from_instance.eq(index).select_int(rays.from_primitive, NONE);
-                let is_unchanged = instance.is_plain && instance.speed == 1.0;
-                let local = if is_unchanged {
-                    LocalRays { origin, skip, ..*world }
+                // Reusing the inverse direction saves three divisions.
+                let keeps_direction = instance.is_translation && instance.direction_scale == 1.0;
+                let object_rays = if keeps_direction {
+                    LocalRays { origin, skip, ..*world_rays }
                 } else {
                     LocalRays::new(origin, direction, skip)
                 };
-                self.stream.intersect::<ANY>(&mesh.blas, index, &local, active, hits, packet);
+                self.stream.intersect::<ANY_HIT>(&mesh.blas, index, &object_rays, active, hits, packet);
             }
         }
-    }
-}
-
-impl<S> AsRef<Self> for RayPacket<S> {
-    #[inline(always)]
-    fn as_ref(&self) -> &Self {
-        self
     }
 }
