@@ -1,6 +1,10 @@
-use glam::{DAffine3, Vec3};
+//! Axis-aligned bounding boxes.
 
-/// An axis-aligned box.
+use glam::{BVec3, DAffine3, Vec3};
+
+/// Gives even a point at the origin a box with some thickness. It is about the smallest normal `f32`.
+const MIN_PADDING: f32 = 1e-37;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub min: Vec3,
@@ -8,6 +12,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// The identity of `union`.
     pub const EMPTY: Self = Self { min: Vec3::INFINITY, max: Vec3::NEG_INFINITY };
     pub const EVERYTHING: Self = Self { min: Vec3::NEG_INFINITY, max: Vec3::INFINITY };
 
@@ -28,6 +33,7 @@ impl Bounds {
         self.max - self.min
     }
 
+    /// Halves before it adds, so that the sum cannot overflow.
     pub fn center(self) -> Vec3 {
         self.min * 0.5 + self.max * 0.5
     }
@@ -39,16 +45,18 @@ impl Bounds {
     }
 
     pub fn corners(self) -> [Vec3; 8] {
-        std::array::from_fn(|i| Vec3::select(glam::BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), self.max, self.min))
+        std::array::from_fn(|i| Vec3::select(BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), self.max, self.min))
     }
 
-    /// Grown by `share` of the longest side, and by at least one step of each coordinate.
+    /// Grown by `fraction` of the longest side, and by at least one unit in the last place of each coordinate.
     #[inline]
-    pub fn padded(self, share: f32) -> Self {
-        let pad = self.min.abs().max(self.max.abs()) * f32::EPSILON + (self.size().max_element() * share + 1e-37);
-        Self { min: self.min - pad, max: self.max + pad }
+    pub fn padded(self, fraction: f32) -> Self {
+        let last_place = self.min.abs().max(self.max.abs()) * f32::EPSILON;
+        let padding = last_place + (self.size().max_element() * fraction + MIN_PADDING);
+        Self { min: self.min - padding, max: self.max + padding }
     }
 
+    /// The box around the transformed corners. An empty or unbounded box stays as it is.
     pub fn transformed(self, transform: &DAffine3) -> Self {
         if !self.is_finite() {
             return self;

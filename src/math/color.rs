@@ -1,8 +1,8 @@
-//! The sRGB transfer curve, and luminance.
+//! The sRGB transfer function (IEC 61966-2-1), luminance, and hexadecimal colours.
 
 use glam::Vec3;
 
-/// Weights of the linear sRGB primaries in luminance.
+/// Weights of the linear sRGB primaries in luminance, from ITU-R BT.709.
 pub const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
 pub fn decode_srgb(encoded: f64) -> f64 {
@@ -17,8 +17,9 @@ pub fn encode_srgb(linear: f64) -> f64 {
 pub fn from_hex(text: &str) -> Option<Vec3> {
     let digits: Vec<u32> = text.strip_prefix('#')?.chars().map(|c| c.to_digit(16)).collect::<Option<_>>()?;
     let bytes = match digits[..] {
-        [r, g, b] => [r * 17, g * 17, b * 17],
-        [r, r0, g, g0, b, b0] => [r * 16 + r0, g * 16 + g0, b * 16 + b0],
+        // As in CSS, each digit is doubled.
+        [r, g, b] => [r * 0x11, g * 0x11, b * 0x11],
+        [r, r_low, g, g_low, b, b_low] => [r * 16 + r_low, g * 16 + g_low, b * 16 + b_low],
         _ => return None,
     };
     Some(Vec3::from(bytes.map(|byte| decode_srgb(f64::from(byte) / 255.0) as f32)))

@@ -1,44 +1,54 @@
+//! Piecewise-constant distributions in one dimension, sampled by inverting their CDFs.
+
 use crate::simd::{F32, Simd, U32};
 
-/// Rows of weighted cells, each row a distribution to draw from.
+/// Keeps a sample within its cell, with room for the rounding of adding the cell's index to it.
+const MAX_OFFSET: f32 = 0.999_999;
+
+/// Rows of weighted cells. Each row is a distribution of its own.
 pub struct PiecewiseConstant {
+    /// In each row.
     cells: u32,
-    /// For each row, the share of its weight before each cell, and a final 1.
-    cumulative: Vec<f32>,
+    /// For each row, the probability of all the cells before each cell, and a final 1.
+    cdf: Vec<f32>,
 }
 
 impl PiecewiseConstant {
-    /// A row with no weight is drawn from evenly.
+    /// A row with no weight is sampled uniformly.
     pub fn new(weights: &[f64], cells: usize) -> Self {
-        let mut cumulative = Vec::with_capacity(weights.len() + weights.len() / cells);
+        let mut cdf = Vec::with_capacity(weights.len() + weights.len() / cells);
         for row in weights.chunks(cells) {
-            let (total, mut sum) = (row.iter().sum::<f64>(), 0.0);
+            let total: f64 = row.iter().sum();
+            let mut sum = 0.0;
             for weight in row {
-                cumulative.push(sum as f32);
+                cdf.push(sum as f32);
                 sum += if total > 0.0 { weight / total } else { 1.0 / cells as f64 };
             }
-            cumulative.push(1.0);
+            cdf.push(1.0);
         }
-        Self { cells: cells as u32, cumulative }
+        Self { cells: cells as u32, cdf }
     }
 
-    /// The cell of `row` in which `u` falls, and how far through it.
+    /// The cell of `row` that the uniform number `u` picks, and its offset in that cell, which is uniform again.
     #[inline(always)]
     pub fn sample<S: Simd>(&self, row: U32<S>, u: F32<S>) -> (U32<S>, F32<S>) {
-        let first = row * (self.cells + 1);
-        let (mut cell, mut left) = (U32::splat(0), self.cells);
-        while left > 1 {
-            let next = cell + left / 2;
-            cell = F32::gather(&self.cumulative, first + next).le(u).select_int(next, cell);
-            left -= left / 2;
+        let row_start = row * (self.cells + 1);
+        // A binary search that takes the same steps in every lane.
+        let mut cell = U32::splat(0);
+        let mut remaining = self.cells;
+        while remaining > 1 {
+            let middle = cell + remaining / 2;
+            cell = F32::gather(&self.cdf, row_start + middle).le(u).select_int(middle, cell);
+            remaining -= remaining / 2;
         }
-        let before = F32::gather(&self.cumulative, first + cell);
-        (cell, ((u - before) / self.pmf(row, cell)).clamp(0.0, 0.999_999))
+        let cell_start = F32::gather(&self.cdf, row_start + cell);
+        (cell, ((u - cell_start) / self.pmf(row, cell)).clamp(0.0, MAX_OFFSET))
     }
 
+    /// The probability that `sample` picks `cell`.
     #[inline(always)]
     pub fn pmf<S: Simd>(&self, row: U32<S>, cell: U32<S>) -> F32<S> {
-        let at = row * (self.cells + 1) + cell;
-        F32::gather(&self.cumulative, at + 1) - F32::gather(&self.cumulative, at)
+        let index = row * (self.cells + 1) + cell;
+        F32::gather(&self.cdf, index + 1) - F32::gather(&self.cdf, index)
     }
 }

@@ -5,39 +5,70 @@ use std::f32::consts::{PI, SQRT_2};
 use crate::simd::{F32, Simd, V3};
 
 /// Writes harmonic (l, m) of a unit `direction` to `out[l (l + 1) + m]`, for each l up to `order`.
+///
+/// As in Sloan (2013), no angle is needed. The Legendre functions leave out their factor of sin^m(theta), and
+/// (x + iy)^m supplies it along with cos(m phi) and sin(m phi).
 #[inline(always)]
 pub fn evaluate<S: Simd>(direction: V3<S>, order: usize, out: &mut [F32<S>]) {
     let [x, y, z] = direction.0;
-    // (x + iy)^m, and the normalised Legendre function (m, m) without its power of the sine.
-    let (mut real, mut imaginary, mut diagonal) = (F32::one(), F32::zero(), (0.25 / PI).sqrt());
+    // (x + iy)^m.
+    let (mut real, mut imaginary) = (F32::one(), F32::zero());
+    // The normalised Legendre function P(m, m).
+    let mut diagonal = (0.25 / PI).sqrt();
     for m in 0..=order {
-        let (mut before, mut legendre, mut last_step) = (F32::zero(), F32::splat(diagonal), f32::INFINITY);
+        // P(l + 1) = a(l + 1) (z P(l) - P(l - 1) / a(l)), where a(l) = sqrt((4 l^2 - 1) / (l^2 - m^2)).
+        let mut legendre = F32::splat(diagonal);
+        let mut previous = F32::zero();
+        let mut a = f32::INFINITY;
         for l in m..=order {
-            let middle = l * (l + 1);
+            let zonal = l * (l + 1);
             if m == 0 {
-                out[middle] = legendre;
+                out[zonal] = legendre;
             } else {
-                (out[middle + m], out[middle - m]) = (legendre * real * SQRT_2, legendre * imaginary * SQRT_2);
+                out[zonal + m] = legendre * real * SQRT_2;
+                out[zonal - m] = legendre * imaginary * SQRT_2;
             }
-            let next = (l + 1) * (l + 1);
-            let step = ((4 * next - 1) as f32 / (next - m * m) as f32).sqrt();
-            (before, legendre, last_step) = (legendre, (z * legendre - before / last_step) * step, step);
+            let next_l_squared = (l + 1) * (l + 1);
+            let next_a = ((4 * next_l_squared - 1) as f32 / (next_l_squared - m * m) as f32).sqrt();
+            let next = (z * legendre - previous / a) * next_a;
+            previous = legendre;
+            legendre = next;
+            a = next_a;
         }
         (real, imaginary) = (real * x - imaginary * y, real * y + imaginary * x);
         diagonal *= ((2 * m + 3) as f32 / (2 * m + 2) as f32).sqrt();
     }
 }
 
-#[test]
-fn harmonics_are_orthonormal() {
-    let (mut products, mut values) = ([[0.0f64; 25]; 25], [F32(0.0); 25]);
-    for (row, column) in (0..400).flat_map(|row| (0..16).map(move |column| (row, column))) {
-        evaluate(V3::on_sphere(F32((row as f32 + 0.5) / 200.0 - 1.0), F32(column as f32 / 16.0)), 4, &mut values);
-        for at in 0..625 {
-            products[at / 25][at % 25] += f64::from(values[at / 25].0 * values[at % 25].0 * 4.0 * PI / 6400.0);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ORDER: usize = 4;
+    const COUNT: usize = (ORDER + 1) * (ORDER + 1);
+
+    #[test]
+    fn harmonics_are_orthonormal() {
+        // The midpoint rule, on cells of equal area.
+        const ROWS: usize = 400;
+        const COLUMNS: usize = 16;
+        let cell_area = 4.0 * PI / (ROWS * COLUMNS) as f32;
+        let mut integrals = [[0.0f64; COUNT]; COUNT];
+        for cell in 0..ROWS * COLUMNS {
+            let z = 2.0 * ((cell / COLUMNS) as f32 + 0.5) / ROWS as f32 - 1.0;
+            let turn = (cell % COLUMNS) as f32 / COLUMNS as f32;
+            let mut values = [F32(0.0); COUNT];
+            evaluate(V3::on_sphere(F32(z), F32(turn)), ORDER, &mut values);
+            for (row, first) in integrals.iter_mut().zip(values) {
+                for (integral, second) in row.iter_mut().zip(values) {
+                    *integral += f64::from(first.0 * second.0 * cell_area);
+                }
+            }
         }
-    }
-    for at in 0..625 {
-        assert!((products[at / 25][at % 25] - f64::from(at / 25 == at % 25)).abs() < 2e-3, "{at}");
+        for (i, row) in integrals.iter().enumerate() {
+            for (j, integral) in row.iter().enumerate() {
+                assert!((integral - f64::from(i == j)).abs() < 2e-3, "harmonics {i} and {j} give {integral}");
+            }
+        }
     }
 }
