@@ -1,38 +1,52 @@
 //! The largest inputs accepted. `docs/inputs.md` lists them for users.
+//!
+//! Each is far above what a real scene needs, and turns a runaway input into an error before it exhausts the machine.
 
+/// An image's width or height, in pixels. It is the most that a JPEG can hold.
 pub const PICTURE_SIDE: u32 = 65_535;
+/// Pixels in an image, which take 4 GiB as RGBA floats.
 pub const PICTURE_PIXELS: u64 = 1 << 28;
+/// Camera samples in a pixel. Times `INNER_SAMPLES`, it must fit the 32 bits of a sample index.
 pub const SAMPLES: u32 = 65_536;
-/// Of a light or a material, for each camera sample.
+/// Samples of a light or a material, for each camera sample.
 pub const INNER_SAMPLES: u32 = 4096;
+/// Bounces in a path.
 pub const DEPTH: u32 = 256;
-/// Brackets within brackets. A group takes two.
+/// Depth of brackets in a scene, which bounds the recursion of its readers. A group takes two.
 pub const NESTING: usize = 160;
+/// Files that one scene includes.
 pub const INCLUDES: usize = 4096;
+/// Depth of includes within includes.
 pub const INCLUDE_DEPTH: usize = 64;
+/// Objects in a scene.
 pub const INSTANCES: usize = 4_000_000;
-/// In one mesh. A triangle's address in its tree must fit 32 bits.
+/// Triangles in one mesh. A triangle's address in its BLAS must fit 32 bits.
 pub const TRIANGLES: usize = 50_000_000;
-/// Along one side of a displaced surface, and the triangles that all of them may become.
+/// Segments along one side of a displaced surface.
 pub const SEGMENTS: u32 = 4096;
+/// Triangles that all of a scene's displaced surfaces may become.
 pub const DISPLACED_TRIANGLES: usize = 40_000_000;
-/// In the `Emissive` light.
+/// Emissive triangles in the `Emissive` light.
 pub const GLOWING_TRIANGLES: usize = 8_000_000;
+/// The size of a scene file or an MTL library.
 pub const SCENE_BYTES: u64 = 1 << 29;
-/// Any other file, after decompression.
+/// The size of any other file, after decompression.
 pub const FILE_BYTES: u64 = 1 << 32;
+/// The last frame of an animation.
 pub const FRAMES: u32 = 1_000_000;
 /// Any number in a scene. Areas, which are squares of lengths, must fit single precision.
 pub const MAGNITUDE: f64 = 1e18;
-/// Clear or cut-out surfaces that one ray passes straight through.
+/// Transparent or cut-out surfaces that one ray passes straight through.
 pub const LAYERS: u32 = 256;
-/// Problems reported at once.
+/// Errors reported at once, and likewise warnings.
 pub const DIAGNOSTICS: usize = 100;
 
+/// Whether an image of this size has any pixels, and is within the limits.
 pub fn fits_picture(width: u32, height: u32) -> bool {
     (1..=PICTURE_PIXELS).contains(&(u64::from(width) * u64::from(height))) && width.max(height) <= PICTURE_SIDE
 }
 
+/// The help for a size that `fits_picture` refuses.
 pub fn picture_help() -> String {
     format!("a side may be 1 to {PICTURE_SIDE} pixels, and the whole {PICTURE_PIXELS}")
 }

@@ -1,25 +1,31 @@
-//! Large arrays on large pages, where the system offers them: fewer faults to fill, and fewer TLB misses to search.
+//! Large arrays on huge pages, where the system offers them: fewer page faults to fill one, and fewer TLB misses to
+//! read it.
 
+/// As `Vec::with_capacity`.
 pub fn with_capacity<T>(capacity: usize) -> Vec<T> {
-    advised(Vec::with_capacity(capacity))
+    advise_huge_pages(Vec::with_capacity(capacity))
 }
 
+/// A vector of `length` zeros.
 pub fn zeroed<T: bytemuck::Zeroable>(length: usize) -> Vec<T> {
-    advised(bytemuck::zeroed_vec(length))
+    advise_huge_pages(bytemuck::zeroed_vec(length))
 }
 
+/// Asks for transparent huge pages on the aligned part of the allocation. A refusal only costs speed.
 #[allow(unsafe_code)]
-fn advised<T>(vector: Vec<T>) -> Vec<T> {
+fn advise_huge_pages<T>(vector: Vec<T>) -> Vec<T> {
     #[cfg(target_os = "linux")]
     {
-        const PAGE: usize = 2 << 20;
-        let (start, bytes) = (vector.as_ptr().cast::<libc::c_void>().cast_mut(), vector.capacity() * size_of::<T>());
-        let skipped = start.addr().wrapping_neg() % PAGE;
-        if bytes >= skipped + PAGE {
+        /// In bytes, on x86-64 and on aarch64 with 4 KiB pages.
+        const HUGE_PAGE: usize = 2 << 20;
+        let start = vector.as_ptr().cast::<libc::c_void>().cast_mut();
+        let bytes = vector.capacity() * size_of::<T>();
+        let bytes_to_boundary = start.addr().wrapping_neg() % HUGE_PAGE;
+        if bytes >= bytes_to_boundary + HUGE_PAGE {
+            let aligned_start = start.wrapping_byte_add(bytes_to_boundary);
+            let aligned_bytes = (bytes - bytes_to_boundary) / HUGE_PAGE * HUGE_PAGE;
             // SAFETY: the range lies within the vector's allocation, and this advice changes no contents.
-            unsafe {
-                libc::madvise(start.wrapping_byte_add(skipped), (bytes - skipped) / PAGE * PAGE, libc::MADV_HUGEPAGE)
-            };
+            unsafe { libc::madvise(aligned_start, aligned_bytes, libc::MADV_HUGEPAGE) };
         }
     }
     vector
