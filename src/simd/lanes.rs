@@ -1,4 +1,4 @@
-//! Floats, integers and truth values, one of each for every lane.
+//! `F32`, `U32` and `Mask`: a float, an integer or a truth value in each lane of a backend `S`.
 
 use std::ops::{
     Add, AddAssign, BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, Div, Mul, MulAssign, Neg, Not, Shl, Shr, Sub,
@@ -6,7 +6,8 @@ use std::ops::{
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Simd, inlined};
+use super::backend::Simd;
+use super::inlined;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
@@ -20,6 +21,7 @@ pub struct U32<S>(pub S);
 #[derive(Clone, Copy)]
 pub struct Mask<S: Simd>(S::Mask);
 
+/// The sign bit of an `f32`.
 const SIGN: u32 = 1 << 31;
 
 impl<S: Simd> F32<S> {
@@ -28,6 +30,7 @@ impl<S: Simd> F32<S> {
         pub fn zero() -> Self { Self::splat(0.0) }
         pub fn one() -> Self { Self::splat(1.0) }
         pub fn load(values: &[f32]) -> Self { Self(S::load(bytemuck::cast_slice(values))) }
+        /// `table[index]` for each lane. An index past the end reads the last element.
         pub fn gather(table: &[f32], index: U32<S>) -> Self { Self(S::gather(bytemuck::cast_slice(table), index.0)) }
         pub fn lanes(&self) -> &[f32] { bytemuck::cast_slice(self.0.words()) }
         pub fn lanes_mut(&mut self) -> &mut [f32] { bytemuck::cast_slice_mut(self.0.words_mut()) }
@@ -35,10 +38,11 @@ impl<S: Simd> F32<S> {
         pub fn bits(self) -> U32<S> { U32(self.0) }
         /// Rounds toward zero.
         pub fn to_int(self) -> U32<S> { U32(self.0.float_to_int()) }
-        /// A NaN in `self` gives way to `other`.
+        /// `other` where either is NaN.
         pub fn min(self, other: impl Into<Self>) -> Self { Self(self.0.min(other.into().0)) }
-        /// A NaN in `self` gives way to `other`.
+        /// `other` where either is NaN.
         pub fn max(self, other: impl Into<Self>) -> Self { Self(self.0.max(other.into().0)) }
+        /// NaN becomes `low`.
         pub fn clamp(self, low: f32, high: f32) -> Self { self.max(low).min(high) }
         pub fn sqrt(self) -> Self { Self(self.0.sqrt()) }
         pub fn square(self) -> Self { self * self }
@@ -52,6 +56,7 @@ impl<S: Simd> F32<S> {
         pub fn ge(self, other: impl Into<Self>) -> Mask<S> { Mask(other.into().0.at_most(self.0)) }
         /// Zero outside `mask`, whatever the lane held.
         pub fn masked(self, mask: Mask<S>) -> Self { mask.select(self, 0.0) }
+        /// The least lane within `mask`, where none may be NaN. Infinity if the mask is empty.
         pub fn reduce_min(self, mask: Mask<S>) -> f32 { mask.select(self, f32::INFINITY).0.least() }
         pub fn reduce_max(self, mask: Mask<S>) -> f32 { -(-self).reduce_min(mask) }
     }
@@ -63,20 +68,23 @@ impl<S: Simd> U32<S> {
         /// 0, 1, 2 and so on.
         pub fn lane_numbers() -> Self { Self::load(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]) }
         pub fn load(values: &[u32]) -> Self { Self(S::load(values)) }
+        /// `table[index]` for each lane. An index past the end reads the last element.
         pub fn gather(table: &[u32], index: Self) -> Self { Self(S::gather(table, index.0)) }
         pub fn lanes_mut(&mut self) -> &mut [u32] { self.0.words_mut() }
         pub fn lane(&self, lane: usize) -> u32 { self.0.words()[lane % S::LANES] }
+        /// Reinterprets the bits.
         pub fn as_float(self) -> F32<S> { F32(self.0) }
-        /// Reads the lanes as signed.
+        /// Converts the value, read as signed.
         pub fn to_float(self) -> F32<S> { F32(self.0.int_to_float()) }
         /// The top 24 bits as a fraction in [0, 1).
-        pub fn to_fraction(self) -> F32<S> { (self >> 8).to_float() * (1.0 / 16_777_216.0) }
+        pub fn to_fraction(self) -> F32<S> { (self >> 8).to_float() * (1.0 / (1 << 24) as f32) }
         pub fn eq(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.same_bits(other.into().0)) }
     }
 }
 
 impl<S: Simd> Mask<S> {
     inlined! {
+        /// Bit `n` stands for lane `n`.
         pub fn from_bits(bits: u32) -> Self { Self(S::bits_to_mask(bits)) }
         pub fn splat(value: bool) -> Self { Self::from_bits(if value { !0 } else { 0 }) }
         pub fn bits(self) -> u32 { S::mask_to_bits(self.0) }
@@ -91,6 +99,7 @@ impl<S: Simd> Mask<S> {
     }
 }
 
+/// Implements binary operators for lanes with lanes, and with a scalar on either side.
 macro_rules! operators {
     ($lanes:ident of $scalar:ty: $($operator:ident $method:ident $backend:ident),*) => {
         impl<S: Simd> From<$scalar> for $lanes<S> {
@@ -112,6 +121,7 @@ macro_rules! operators {
 operators!(F32 of f32: Add add add, Sub sub sub, Mul mul mul, Div div div);
 operators!(U32 of u32: Add add add_int, Mul mul mul_int, BitAnd bitand and, BitOr bitor or, BitXor bitxor xor);
 
+/// Implements traits that have one method each.
 macro_rules! implement {
     ($($operator:ty, $lanes:ident $(-> $output:ty)? { $function:item })*) => {$(
         impl<S: Simd> $operator for $lanes<S> {
@@ -147,12 +157,14 @@ pub fn set_bits(mut bits: u32) -> impl Iterator<Item = usize> {
 /// Each distinct key among the lanes of `mask`, with the lanes that hold it.
 #[inline(always)]
 pub fn groups<S: Simd>(keys: U32<S>, mask: Mask<S>) -> Groups<S> {
-    Groups { keys, left: mask.bits() }
+    Groups { keys, remaining: mask.bits() }
 }
 
+/// The iterator that `groups` returns. Unlike a closure, its `next` is always inlined.
 pub struct Groups<S> {
     keys: U32<S>,
-    left: u32,
+    /// A bit for each lane that is in no group yet.
+    remaining: u32,
 }
 
 impl<S: Simd> Iterator for Groups<S> {
@@ -160,12 +172,12 @@ impl<S: Simd> Iterator for Groups<S> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        if self.left == 0 {
+        if self.remaining == 0 {
             return None;
         }
-        let key = self.keys.lane(self.left.trailing_zeros() as usize);
-        let members = self.keys.eq(key).bits() & self.left;
-        self.left &= !members;
+        let key = self.keys.lane(self.remaining.trailing_zeros() as usize);
+        let members = self.keys.eq(key).bits() & self.remaining;
+        self.remaining &= !members;
         Some((key, Mask::from_bits(members)))
     }
 }

@@ -1,11 +1,22 @@
-//! Points, directions and colours in lanes.
+//! A point, a direction or a colour in each lane, as a structure of arrays, and orthonormal frames of them.
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Vec3};
 
-use super::{F32, Mask, Simd, U32, inlined};
+use super::backend::Simd;
+use super::inlined;
+use super::lanes::{F32, Mask, U32};
+
+/// Keeps the inverse length of a zero vector finite. Any length whose square has not underflowed is greater.
+const MIN_LENGTH: f32 = 1e-30;
+
+/// The same for the largest component. It is about the smallest normal `f32`.
+const MIN_COMPONENT: f32 = 1e-37;
+
+/// A direction within 1e-4 radians of the normal gives no tangent, since rounding would decide which way it points.
+const MIN_SQUARED_SINE: f32 = 1e-8;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
@@ -13,33 +24,41 @@ pub struct V3<S>(pub [F32<S>; 3]);
 
 impl<S: Simd> V3<S> {
     inlined! {
-        pub fn new(x: impl Into<F32<S>>, y: impl Into<F32<S>>, z: impl Into<F32<S>>) -> Self { Self([x.into(), y.into(), z.into()]) }
+        pub fn new(x: impl Into<F32<S>>, y: impl Into<F32<S>>, z: impl Into<F32<S>>) -> Self {
+            Self([x.into(), y.into(), z.into()])
+        }
         pub fn splat(v: Vec3) -> Self { Self::new(v.x, v.y, v.z) }
         pub fn zero() -> Self { Self::from(0.0) }
         pub fn x(self) -> F32<S> { self.0[0] }
         pub fn y(self) -> F32<S> { self.0[1] }
         pub fn z(self) -> F32<S> { self.0[2] }
-        pub fn lane(&self, lane: usize) -> Vec3 { Vec3::new(self.0[0].lane(lane), self.0[1].lane(lane), self.0[2].lane(lane)) }
+        pub fn lane(&self, lane: usize) -> Vec3 {
+            Vec3::new(self.0[0].lane(lane), self.0[1].lane(lane), self.0[2].lane(lane))
+        }
         pub fn set_lane(&mut self, lane: usize, v: Vec3) {
             for axis in 0..3 {
                 self.0[axis].lanes_mut()[lane % S::LANES] = v[axis];
             }
         }
         pub fn gather(table: &[Vec3], index: U32<S>) -> Self {
-            let (floats, first) = (bytemuck::cast_slice(table), index * 3);
+            let floats = bytemuck::cast_slice(table);
+            let first = index * 3;
             Self::new(F32::gather(floats, first), F32::gather(floats, first + 1), F32::gather(floats, first + 2))
         }
         pub fn sum(self) -> F32<S> { self.x() + self.y() + self.z() }
         pub fn dot(self, other: impl Into<Self>) -> F32<S> { (self * other).sum() }
         pub fn cross(self, other: Self) -> Self {
-            let ([x, y, z], [a, b, c]) = (self.0, other.0);
+            let [x, y, z] = self.0;
+            let [a, b, c] = other.0;
             Self([y * c - z * b, z * a - x * c, x * b - y * a])
         }
         pub fn length(self) -> F32<S> { self.dot(self).sqrt() }
         /// Zero stays zero.
-        pub fn normalize(self) -> Self { self * (1.0 / self.length().max(1e-30)) }
-        /// As `normalize`, for areas, whose squares may overflow or vanish.
-        pub fn normalize_any_scale(self) -> Self { (self * (1.0 / self.abs().max_element().max(1e-37))).normalize() }
+        pub fn normalize(self) -> Self { self * (1.0 / self.length().max(MIN_LENGTH)) }
+        /// As `normalize`, for vectors whose squared length may overflow or underflow, such as cross products.
+        pub fn normalize_any_scale(self) -> Self {
+            (self * (1.0 / self.abs().max_element().max(MIN_COMPONENT))).normalize()
+        }
         pub fn abs(self) -> Self { Self([self.x().abs(), self.y().abs(), self.z().abs()]) }
         pub fn sqrt(self) -> Self { Self([self.x().sqrt(), self.y().sqrt(), self.z().sqrt()]) }
         pub fn exp(self) -> Self { Self([self.x().exp(), self.y().exp(), self.z().exp()]) }
@@ -71,7 +90,8 @@ impl<S: Simd> V3<S> {
         }
         /// The direction at height `z` and `turn` whole turns about +Z.
         pub fn on_sphere(z: F32<S>, turn: F32<S>) -> Self {
-            let (radius, (sin, cos)) = ((1.0 - z * z).max(0.0).sqrt(), turn.sin_cos_turns());
+            let radius = (1.0 - z * z).max(0.0).sqrt();
+            let (sin, cos) = turn.sin_cos_turns();
             Self([radius * cos, radius * sin, z])
         }
     }
@@ -91,6 +111,7 @@ conversions! {
     Vec3: |value| Self::splat(value);
 }
 
+/// Implements operators that work on each component, with anything that converts to a vector on the right.
 macro_rules! operators {
     ($($operator:ident $method:ident),*) => {$(
         impl<S: Simd, T: Into<Self>> $operator<T> for V3<S> {
@@ -115,7 +136,7 @@ impl<S: Simd> AddAssign for V3<S> {
     inlined! { fn add_assign(&mut self, other: Self) { *self = *self + other } }
 }
 
-/// Three unit axes at right angles, with the normal as Z.
+/// An orthonormal basis, with the normal as Z.
 #[derive(Clone, Copy)]
 pub struct Frame<S> {
     pub tangent: V3<S>,
@@ -141,18 +162,19 @@ impl<S: Simd> Frame<S> {
     /// The frame whose tangent follows `along`, or any where `along` is parallel to the normal.
     #[inline(always)]
     pub fn from_zx(normal: V3<S>, along: V3<S>) -> Self {
-        let flat = along.normalize_any_scale().reject_from(normal);
-        let tangent = flat.normalize().select(flat.dot(flat).gt(1e-8), Self::from_z(normal).tangent);
+        let projected = along.normalize_any_scale().reject_from(normal);
+        let is_usable = projected.dot(projected).gt(MIN_SQUARED_SINE);
+        let tangent = projected.normalize().select(is_usable, Self::from_z(normal).tangent);
         Self { tangent, bitangent: normal.cross(tangent), normal }
     }
 
     #[inline(always)]
-    pub fn to_local(&self, v: V3<S>) -> V3<S> {
+    pub fn to_local(self, v: V3<S>) -> V3<S> {
         V3([v.dot(self.tangent), v.dot(self.bitangent), v.dot(self.normal)])
     }
 
     #[inline(always)]
-    pub fn to_world(&self, v: V3<S>) -> V3<S> {
+    pub fn to_world(self, v: V3<S>) -> V3<S> {
         self.tangent * v.x() + self.bitangent * v.y() + self.normal * v.z()
     }
 }
