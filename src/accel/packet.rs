@@ -16,6 +16,11 @@ use crate::simd::{F32, Mask, Simd, U32, V3, Wide, kernel, set_bits};
 /// saves per-ray slab tests, and visits more nodes that no ray enters.
 const MIN_BOX_TO_PACKET_RATIO: f32 = 8.0;
 
+/// The relative costs of testing one ray against a whole leaf, and a whole packet against one triangle. Their ratio
+/// decides which of the two a leaf loops over, and changes no hit.
+const RAY_TEST_COST: u32 = 2;
+const TRIANGLE_TEST_COST: u32 = 3;
+
 /// An entry of a traversal stack that keeps a distance for each ray.
 #[derive(Clone, Copy)]
 pub struct PacketStackEntry<S> {
@@ -204,9 +209,8 @@ impl<'a, S: Wide> PacketTraversal<'a, S> {
     #[inline(always)]
     fn intersect_leaf<const ANY_HIT: bool>(&mut self, leaf: &Leaf, triangles: u32, active: Mask<S>) {
         let mut found_closer = false;
-        // Loop over the rays or over the triangles, whichever is cheaper. Testing one triangle against the packet
-        // counts as 3/2 of testing one ray against the leaf.
-        if 2 * active.bits().count_ones() < 3 * triangles.count_ones() {
+        // Loop over the rays or over the triangles, whichever is cheaper.
+        if RAY_TEST_COST * active.bits().count_ones() < TRIANGLE_TEST_COST * triangles.count_ones() {
             let corners = leaf.load_triangles::<S::Eight>();
             for lane in set_bits(active.bits()) {
                 let ray = self.sheared.broadcast(lane);

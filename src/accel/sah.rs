@@ -28,6 +28,9 @@ const LEAF_COST: f32 = 0.7;
 /// The further cost of each triangle in a leaf. It is low because one SIMD test covers them all.
 const TRIANGLE_COST: f32 = 0.2;
 
+/// Keeps the scale finite for a mesh that is almost a point.
+const MIN_MESH_SIZE: f32 = 1e-30;
+
 /// Returns the BVH and its bounds, and leaves `primitives` in the order of the leaves.
 /// `corners` gives the corners of the triangle with an index.
 pub fn build(primitives: &mut [PrimitiveBox], corners: &(dyn Fn(usize) -> [Vec3; 3] + Sync)) -> (WideBvh, Bounds) {
@@ -35,7 +38,7 @@ pub fn build(primitives: &mut [PrimitiveBox], corners: &(dyn Fn(usize) -> [Vec3;
     let mut top = Vec::new();
     if !primitives.is_empty() {
         let RangeExtent { centroids, longest_side } = RangeExtent::measure(primitives, 1);
-        let scale = 1.0 / (centroids.longest_side() + longest_side).max(1e-30);
+        let scale = 1.0 / (centroids.longest_side() + longest_side).max(MIN_MESH_SIZE);
         let builder = SahBuilder { scale, corners, wide: &wide };
         builder.build_parallel(PrimitiveRange { primitives, first: 0, depth: 0, longest_side }, &mut top);
     }

@@ -18,6 +18,9 @@ use crate::simd::{F32, Mask, Simd, V3};
 /// Every node costs at least this, so that the collapse prefers fewer nodes even among boxes with no area.
 const MIN_NODE_COST: f32 = 1e-30;
 
+/// Keeps the scale finite for a scene that is a single point.
+const MIN_SCENE_SIZE: f64 = 1e-30;
+
 pub struct Tlas(WideBvh);
 
 /// An instance as the `bvh` crate takes it.
@@ -49,7 +52,7 @@ impl Tlas {
     /// Takes each instance's index and its bounds, which must be finite.
     pub fn build(instances: &[(u32, Bounds)]) -> Self {
         let scene = instances.iter().fold(Bounds::EMPTY, |scene, (_, bounds)| scene.union(*bounds));
-        let scale = 1.0 / (scene.max.as_dvec3() - scene.min.as_dvec3()).max_element().max(1e-30);
+        let scale = 1.0 / (scene.max.as_dvec3() - scene.min.as_dvec3()).max_element().max(MIN_SCENE_SIZE);
         let to_unit_cube = |corner: Vec3| ((corner.as_dvec3() - scene.min.as_dvec3()) * scale).to_array().into();
         let instance_box = |&(instance, bounds): &(u32, Bounds)| InstanceBox {
             instance,
