@@ -1,4 +1,4 @@
-//! Errors and warnings that point at their cause.
+//! Errors and warnings, each with the source line that caused it.
 
 mod diagnostic;
 mod error;

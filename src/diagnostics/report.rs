@@ -1,45 +1,50 @@
+//! Collects errors and warnings, so that one run can report them all.
+
 use std::cell::{Cell, RefCell};
 
-use super::{Diagnostic, Error};
+use super::diagnostic::{Diagnostic, Error};
 use crate::limits;
 
-/// Collects problems, so that one run can tell of them all.
+/// Keeps each distinct diagnostic once, up to `limits::DIAGNOSTICS` errors and as many warnings.
 #[derive(Default)]
 pub struct Report {
-    found: RefCell<Vec<Diagnostic>>,
-    errors: Cell<usize>,
-    is_cut_short: Cell<bool>,
+    diagnostics: RefCell<Vec<Diagnostic>>,
+    error_count: Cell<usize>,
+    is_truncated: Cell<bool>,
 }
 
 impl Report {
     pub fn add(&self, diagnostic: Diagnostic) {
-        self.errors.set(self.errors.get() + usize::from(diagnostic.is_error()));
-        let mut found = self.found.borrow_mut();
-        let alike = found.iter().filter(|other| other.is_error() == diagnostic.is_error()).count();
-        if alike == limits::DIAGNOSTICS {
-            self.is_cut_short.set(self.is_cut_short.get() || !found.contains(&diagnostic));
-        } else if !found.contains(&diagnostic) {
-            found.push(diagnostic);
+        if diagnostic.is_error() {
+            self.error_count.set(self.error_count.get() + 1);
+        }
+        let mut diagnostics = self.diagnostics.borrow_mut();
+        let same_severity = diagnostics.iter().filter(|other| other.is_error() == diagnostic.is_error()).count();
+        if same_severity == limits::DIAGNOSTICS {
+            self.is_truncated.set(self.is_truncated.get() || !diagnostics.contains(&diagnostic));
+        } else if !diagnostics.contains(&diagnostic) {
+            diagnostics.push(diagnostic);
         }
     }
 
-    /// The value, or nothing once its error is noted.
+    /// Returns the value, or adds the error and returns `None`.
     pub fn check<T>(&self, result: Result<T, Diagnostic>) -> Option<T> {
         result.map_err(|error| self.add(error)).ok()
     }
 
+    /// How many errors have been added, including repeats and those over the limit.
     pub fn errors(&self) -> usize {
-        self.errors.get()
+        self.error_count.get()
     }
 
-    /// The warnings, unless there were errors.
+    /// The warnings if there were no errors, and otherwise an `Error` that holds both.
     pub fn finish(self) -> Result<Vec<Diagnostic>, Error> {
-        let mut found = self.found.into_inner();
-        if self.is_cut_short.get() {
+        let mut diagnostics = self.diagnostics.into_inner();
+        if self.is_truncated.get() {
             let message =
                 format!("there are more problems: at most {0} errors and {0} warnings are shown", limits::DIAGNOSTICS);
-            found.push(Diagnostic::warning(message).with_help("mend these to see the rest"));
+            diagnostics.push(Diagnostic::warning(message).with_help("mend these to see the rest"));
         }
-        if self.errors.get() == 0 { Ok(found) } else { Err(Error::new(found)) }
+        if self.error_count.get() == 0 { Ok(diagnostics) } else { Err(Error::new(diagnostics)) }
     }
 }

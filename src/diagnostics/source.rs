@@ -1,15 +1,22 @@
+//! Source text, and the spans within it that diagnostics point at.
+
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
+
+/// How much of a line is kept on each side of a span's start. A generated file may be one enormous line.
+const MAX_CONTEXT_BYTES: usize = 2000;
 
 /// Text that a user wrote: a file, some lines of one, or a command-line argument.
 #[derive(Debug)]
 pub struct Source {
     pub name: String,
-    /// Where the paths in the text start from.
+    /// The folder that relative paths in the text start from.
     pub folder: PathBuf,
     pub text: String,
+    /// The number, within its file, of the text's first line.
     first_line: usize,
+    /// The byte offset of each line. Most sources never need them.
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -18,75 +25,96 @@ impl Source {
         Self::excerpt(path, text, 1)
     }
 
-    /// Part of a file too large to keep.
+    /// Some lines of a file that is too large to keep. `first_line` counts from 1.
     pub fn excerpt(path: &Path, text: String, first_line: usize) -> Arc<Self> {
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         Arc::new(Self { name: path.display().to_string(), folder, text, first_line, line_starts: OnceLock::new() })
     }
 
+    /// The span of a `range` of bytes, clamped to the text and widened to whole characters.
     pub fn span(self: &Arc<Self>, range: Range<usize>) -> Span {
-        let (start, end) = (self.text.floor_char_boundary(range.start), self.text.ceil_char_boundary(range.end));
-        Span(Some((self.clone(), start..end.max(start))))
+        let start = self.text.floor_char_boundary(range.start);
+        let end = self.text.ceil_char_boundary(range.end).max(start);
+        Span(Some(SourceRange { source: self.clone(), range: start..end }))
     }
 
-    /// The span of `part`, which is a slice of this source's text.
+    /// The span of `part`, which must be a slice of this source's text.
     pub fn span_of(self: &Arc<Self>, part: &str) -> Span {
         let start = (part.as_ptr() as usize).saturating_sub(self.text.as_ptr() as usize);
         self.span(start..start.saturating_add(part.len()))
     }
+
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
+            let after_newlines = self.text.match_indices('\n').map(|(offset, _)| offset + 1);
+            std::iter::once(0).chain(after_newlines).collect()
+        })
+    }
 }
 
-/// Where a value was written. One made in code has no place.
+/// Where a value was written. The default span points nowhere, and suits a value that was built in code.
 #[derive(Clone, Debug, Default)]
-pub struct Span(Option<(Arc<Source>, Range<usize>)>);
+pub struct Span(Option<SourceRange>);
 
-/// The first line of a span.
+#[derive(Clone, Debug)]
+struct SourceRange {
+    source: Arc<Source>,
+    range: Range<usize>,
+}
+
+/// A copy of the line on which a span starts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Line {
     pub file: String,
+    /// Counted from 1, as `column` is.
     pub number: usize,
     pub column: usize,
-    /// The line, or as much of a very long one as is near the span.
+    /// The line, or the part of a very long one that is near the span.
     pub text: String,
+    /// The bytes of `text` that the span covers.
     pub marked: Range<usize>,
 }
 
 impl Span {
+    /// The folder that a path written here is relative to.
     pub fn folder(&self) -> &Path {
-        self.0.as_ref().map_or(Path::new(""), |(source, _)| &source.folder)
+        self.0.as_ref().map_or(Path::new(""), |located| &located.source.folder)
     }
 
+    /// This span, or `other` if this one points nowhere.
     pub fn or(self, other: &Self) -> Self {
         Self(self.0.or_else(|| other.0.clone()))
     }
 
     /// The first `length` bytes.
     pub fn head(&self, length: usize) -> Self {
-        let shorten = |(source, range): &(Arc<Source>, Range<usize>)| source.span(range.start..range.start + length);
-        self.0.as_ref().map(shorten).unwrap_or_default()
+        match &self.0 {
+            Some(SourceRange { source, range }) => source.span(range.start..range.start + length),
+            None => Self::default(),
+        }
     }
 
     pub fn line(&self) -> Option<Line> {
-        const CONTEXT: usize = 2000;
-        let (source, range) = self.0.as_ref()?;
+        let SourceRange { source, range } = self.0.as_ref()?;
         let text = &source.text;
-        let starts = source
-            .line_starts
-            .get_or_init(|| std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect());
-        let index = starts.partition_point(|&start| start <= range.start) - 1;
-        let end = starts.get(index + 1).map_or(text.len(), |next| next - 1);
-        let start = text.floor_char_boundary(starts[index].max(range.start.saturating_sub(CONTEXT)));
-        let end = text.ceil_char_boundary(end.min(range.start + CONTEXT));
+        let line_starts = source.line_starts();
+        let line_index = line_starts.partition_point(|&start| start <= range.start) - 1;
+        let line_start = line_starts[line_index];
+        let line_end = line_starts.get(line_index + 1).map_or(text.len(), |next_start| next_start - 1);
+        let kept_start = text.floor_char_boundary(line_start.max(range.start.saturating_sub(MAX_CONTEXT_BYTES)));
+        let kept_end = text.ceil_char_boundary(line_end.min(range.start + MAX_CONTEXT_BYTES));
+        // The part that is cut off counts as one column for each byte, which avoids scanning it.
+        let columns_before = kept_start - line_start + text[kept_start..range.start].chars().count();
         Some(Line {
             file: source.name.clone(),
-            number: source.first_line + index,
-            column: start - starts[index] + text[start..range.start].chars().count() + 1,
-            text: text[start..end].to_owned(),
-            marked: range.start - start..range.end.min(end) - start,
+            number: source.first_line + line_index,
+            column: columns_before + 1,
+            text: text[kept_start..kept_end].to_owned(),
+            marked: range.start - kept_start..range.end.min(kept_end) - kept_start,
         })
     }
 
-    /// `file:line`, if it has them.
+    /// The position as `file:line`.
     pub fn place(&self) -> Option<String> {
         self.line().map(|line| format!("{}:{}", line.file, line.number))
     }
