@@ -2,7 +2,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::diagnostic::{Diagnostic, Error};
+use super::diagnostic::Diagnostic;
+use super::error::Error;
 use crate::limits;
 
 /// Keeps each distinct diagnostic once, up to `limits::DIAGNOSTICS` errors and as many warnings.

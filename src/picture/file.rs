@@ -1,5 +1,6 @@
-//! Writes files so that a reader, or a crash, never meets half of one.
+//! Writes files atomically: to a temporary file, which is then renamed. No reader or crash can see half of one.
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{PoisonError, RwLock};
@@ -8,41 +9,70 @@ use tempfile::NamedTempFile;
 
 use crate::diagnostics::Diagnostic;
 
-/// Read-locked while a temporary file exists.
-static WRITING: RwLock<()> = RwLock::new(());
+/// Each writer holds a read lock while its temporary file exists, so the write lock is free only when none does.
+static TEMPORARY_FILES: RwLock<()> = RwLock::new(());
 
-/// Calls `stop` once no temporary file would be left behind.
-pub fn between_writes(stop: impl FnOnce()) {
-    let _quiet = WRITING.write().unwrap_or_else(PoisonError::into_inner);
-    stop();
+/// Calls `action` at a moment when no temporary file exists, so that it can exit without leaving one behind.
+pub fn between_writes(action: impl FnOnce()) {
+    let _guard = TEMPORARY_FILES.write().unwrap_or_else(PoisonError::into_inner);
+    action();
 }
 
-/// Where a link leads, so that the link stays one.
-fn target(path: &Path) -> PathBuf {
+/// Creates or replaces the file at `path`. On failure, any old file is left as it was.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+    let _guard = TEMPORARY_FILES.read().unwrap_or_else(PoisonError::into_inner);
+    write_and_rename(&follow_links(path), bytes).map_err(|cause| write_error(path, &cause))
+}
+
+/// Fails now if `replace` would fail later for lack of a folder or a permission.
+pub fn check_writable(path: &Path) -> Result<(), Diagnostic> {
+    let _guard = TEMPORARY_FILES.read().unwrap_or_else(PoisonError::into_inner);
+    temporary_beside(&follow_links(path)).map(drop).map_err(|cause| write_error(path, &cause))
+}
+
+/// Creates the folder that will hold `path`, and any missing ancestors.
+pub fn make_folder_for(path: &Path) -> Result<(), Diagnostic> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    std::fs::create_dir_all(folder)
+        .map_err(|cause| Diagnostic::io("make the folder", folder, cause).with_help("choose another path"))
+}
+
+/// Renaming onto a symbolic link would replace the link, so the file that it points to is replaced instead.
+fn follow_links(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
+fn write_and_rename(target: &Path, bytes: &[u8]) -> io::Result<()> {
+    let temporary = temporary_beside(target)?;
+    temporary.as_file().write_all(bytes)?;
+    temporary.persist(target).map(drop).map_err(|failure| failure.error)
+}
+
+/// An empty file in the folder of `target`, with the permissions of `target` if that exists.
 fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
-    let old = target.metadata().ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
+    let existing = target.metadata().ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return Err(io::Error::other("it is a folder or a device, not a file"));
     }
-    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+    if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
         return Err(io::Error::other("it is read-only"));
     }
+    // Otherwise a name that is too long would fail only at the rename.
     if let Err(error) = target.symlink_metadata()
         && error.kind() == io::ErrorKind::InvalidFilename
     {
         return Err(error);
     }
     let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    let file = tempfile::Builder::new().prefix(".raytrace-").make_in(folder, |path| std::fs::File::create_new(path))?;
-    // Some file systems have no permissions to keep.
-    _ = old.map(|old| file.as_file().set_permissions(old.permissions()));
-    Ok(file)
+    let temporary = tempfile::Builder::new().prefix(".raytrace-").make_in(folder, |path| File::create_new(path))?;
+    if let Some(metadata) = existing {
+        // This fails on file systems that have no permissions, where there are none to keep.
+        _ = temporary.as_file().set_permissions(metadata.permissions());
+    }
+    Ok(temporary)
 }
 
-fn failure(path: &Path, cause: &io::Error) -> Diagnostic {
+fn write_error(path: &Path, cause: &io::Error) -> Diagnostic {
     match cause.kind() {
         io::ErrorKind::NotFound => Diagnostic::io("write", path, "its folder does not exist")
             .with_help("make the folder, or choose another path"),
@@ -51,28 +81,4 @@ fn failure(path: &Path, cause: &io::Error) -> Diagnostic {
         }
         _ => Diagnostic::io("write", path, cause).with_help("choose a path that you may write to"),
     }
-}
-
-/// Fails now if `replace` would fail later for want of a folder or a permission.
-pub fn check_writable(path: &Path) -> Result<(), Diagnostic> {
-    let _writing = WRITING.read().unwrap_or_else(PoisonError::into_inner);
-    temporary_beside(&target(path)).map(drop).map_err(|cause| failure(path, &cause))
-}
-
-/// Writes a temporary file beside `path`, and renames it.
-pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
-    let (_writing, target) = (WRITING.read().unwrap_or_else(PoisonError::into_inner), target(path));
-    let write = || {
-        let file = temporary_beside(&target)?;
-        file.as_file().write_all(bytes)?;
-        file.persist(&target).map(drop).map_err(|failed| failed.error)
-    };
-    write().map_err(|cause| failure(path, &cause))
-}
-
-/// Makes the folder that `path` is to go in.
-pub fn make_folder_for(path: &Path) -> Result<(), Diagnostic> {
-    let folder = path.parent().unwrap_or(Path::new(""));
-    std::fs::create_dir_all(folder)
-        .map_err(|cause| Diagnostic::io("make the folder", folder, cause).with_help("choose another path"))
 }

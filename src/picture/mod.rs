@@ -3,6 +3,8 @@
 mod display;
 mod encode;
 pub mod file;
+mod format;
+mod interleaved;
 #[cfg(feature = "cli")]
 pub mod part;
 mod region;
@@ -12,7 +14,8 @@ use std::path::Path;
 use image::DynamicImage;
 
 pub use self::display::{Display, Pass, Run};
-pub use self::encode::{Format, image_of_bytes};
+pub use self::format::Format;
+pub use self::interleaved::image_of_bytes;
 pub use self::region::Region;
 use crate::diagnostics::Error;
 use crate::memory;
