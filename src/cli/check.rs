@@ -1,14 +1,15 @@
-//! `raytrace check`.
+//! `raytrace check`: loads scenes and reports their problems, without rendering.
 
 use std::path::{Path, PathBuf};
 
+use super::console;
 use super::options::SceneOptions;
-use super::{Outcome, Status, console};
+use super::status::{Outcome, Status};
 use crate::diagnostics::Error;
 use crate::loader::Loader;
 
-/// Frames of an animation that are checked, evenly spread.
-const MOST_FRAMES: u32 = 64;
+/// The most frames of an animation that are checked after the first. Each costs a load, and they are evenly spread.
+const MAX_CHECKED_FRAMES: u32 = 64;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,26 +21,30 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let (loader, mut status) = (arguments.options.loader(), Status::Done);
+    let loader = arguments.options.loader();
+    let mut status = Status::Done;
     for path in &arguments.scenes {
-        let verdict = match check(&loader, path) {
+        let summary = match check(&loader, path) {
             Ok(0) => "ok".to_owned(),
             Ok(warnings) => format!("ok, with {}", console::count(warnings, "warning")),
             Err(error) => {
                 console::report(error.diagnostics());
                 status = Status::BadInput;
-                console::count(error.diagnostics().iter().filter(|found| found.is_error()).count(), "error")
+                let error_count = error.diagnostics().iter().filter(|diagnostic| diagnostic.is_error()).count();
+                console::count(error_count, "error")
             }
         };
-        console::say(format!("{}: {verdict}", path.display()));
+        console::say(format!("{}: {summary}", path.display()));
     }
     Ok(status)
 }
 
-/// Prints the warnings, and counts them.
+/// Loads a scene and some of its frames. Prints its warnings, and returns how many there are.
 fn check(loader: &Loader, path: &Path) -> Result<usize, Error> {
     let scene = loader.load(path)?;
-    for frame in (2..=scene.frames()).rev().step_by(scene.frames().div_ceil(MOST_FRAMES) as usize) {
+    let step = scene.frames().div_ceil(MAX_CHECKED_FRAMES) as usize;
+    // Counting down includes the last frame, whatever the step.
+    for frame in (2..=scene.frames()).rev().step_by(step) {
         loader.clone().frame(frame).load(path)?;
     }
     console::report(scene.warnings());

@@ -1,46 +1,55 @@
-//! Standard output and standard error. A reader that has gone away is no reason to fail.
+//! Prints results to standard output and progress to standard error, and formats the numbers in them.
+//!
+//! Unlike `println!`, nothing here panics when a stream is closed, and a broken pipe is not an error.
 
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::diagnostics::Diagnostic;
 
-static FAILURE: OnceLock<String> = OnceLock::new();
+/// The magnitudes that are printed without an exponent. Others would need a long run of zeros.
+const PLAIN_MAGNITUDES: Range<f64> = 1e-4..1e7;
 
-/// Names come from users' files, and must not act on the terminal.
-fn harmless(text: impl Display) -> String {
+/// The first failure to write to standard output, kept for `finish`.
+static STDOUT_ERROR: OnceLock<String> = OnceLock::new();
+
+/// Replaces control characters. Names come from users' files, and must not send escape sequences to the terminal.
+fn sanitize(text: impl Display) -> String {
     text.to_string().replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
 }
 
-fn print(line: String) {
-    if let Some(cause) =
-        writeln!(std::io::stdout(), "{line}").err().filter(|cause| cause.kind() != ErrorKind::BrokenPipe)
+fn write_stdout(line: &str) {
+    if let Err(cause) = writeln!(std::io::stdout(), "{line}")
+        && cause.kind() != ErrorKind::BrokenPipe
     {
-        _ = FAILURE.set(cause.to_string());
+        _ = STDOUT_ERROR.set(cause.to_string());
     }
 }
 
-/// A result, on standard output.
+/// Prints a result on standard output.
 pub fn say(text: impl Display) {
-    print(harmless(text));
+    write_stdout(&sanitize(text));
 }
 
+/// Prints a result on standard output, as one line of JSON.
 pub fn say_json(value: &impl serde::Serialize) {
-    print(serde_json::to_string(value).expect("every key is text"));
+    write_stdout(&serde_json::to_string(value).expect("every key is text"));
 }
 
-/// Fails if a result was lost.
+/// Fails if any result could not be written.
 pub fn finish() -> Result<(), Diagnostic> {
-    let Some(cause) = FAILURE.get() else { return Ok(()) };
+    let Some(cause) = STDOUT_ERROR.get() else { return Ok(()) };
     Err(Diagnostic::error(format!("cannot write to standard output: {cause}")).with_help("send it somewhere else"))
 }
 
-/// Progress, on standard error.
+/// Prints progress on standard error.
 pub fn note(text: impl Display) {
-    _ = writeln!(std::io::stderr(), "{}", harmless(text));
+    _ = writeln!(std::io::stderr(), "{}", sanitize(text));
 }
 
+/// Prints errors and warnings on standard error, in colour if that is a terminal and `NO_COLOR` is unset or empty.
 pub fn report(diagnostics: &[Diagnostic]) {
     let colored = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     for diagnostic in diagnostics {
@@ -48,18 +57,26 @@ pub fn report(diagnostics: &[Diagnostic]) {
     }
 }
 
-/// A number to four figures.
+/// A number to four significant figures, without trailing zeros.
 pub fn short(number: impl Into<f64>) -> String {
     let number: f64 = number.into();
+    // Adding zero turns -0 into 0.
     let rounded = format!("{number:.3e}").parse().unwrap_or(number) + 0.0;
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || PLAIN_MAGNITUDES.contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
+/// Numbers as a scene file writes them: `(1, 0.5, 0)`.
 pub fn tuple(numbers: &[f32]) -> String {
-    format!("({})", numbers.iter().map(|&number| short(number)).collect::<Vec<_>>().join(", "))
+    let numbers: Vec<String> = numbers.iter().map(|&number| short(number)).collect();
+    format!("({})", numbers.join(", "))
 }
 
-/// "1 scene" or "2 scenes".
+/// A number and its noun: "1 scene" or "2 scenes".
 pub fn count(number: impl TryInto<u64> + Display + Copy, noun: &str) -> String {
-    format!("{number} {noun}{}", if matches!(number.try_into(), Ok(1)) { "" } else { "s" })
+    let plural = if matches!(number.try_into(), Ok(1)) { "" } else { "s" };
+    format!("{number} {noun}{plural}")
 }

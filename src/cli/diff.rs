@@ -1,12 +1,13 @@
-//! `raytrace diff`.
+//! `raytrace diff`: compares two image files.
 
 use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::console;
 use super::options::check_output;
+use super::status::{Outcome, Status};
 use super::tolerance::{Tolerance, describe};
-use super::{Outcome, Status, console};
 use crate::assets::picture;
 use crate::compare::{Comparison, Difference};
 use crate::picture::Format;
@@ -27,40 +28,54 @@ pub struct Arguments {
     tolerance: Tolerance,
 }
 
+/// What `--json` prints.
 #[derive(Serialize)]
-struct Verdict {
+struct DiffSummary {
     alike: bool,
     sizes: [[u32; 2]; 2],
+    /// `None` if the sizes differ.
     #[serde(flatten)]
     difference: Option<Difference>,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let format = arguments
-        .output
-        .as_ref()
-        .map(|path| check_output(path, [&arguments.a, &arguments.b]).and(Format::of(path)))
-        .transpose()?;
-    let (a, b) = rayon::join(|| picture::read(&arguments.a), || picture::read(&arguments.b));
-    let (a, b) = (a?, b?);
-    let (comparison, sizes) = (Comparison::new(&a, &b), [&a, &b].map(|image| [image.width(), image.height()]));
-    if let (Some(comparison), Some(format), Some(path)) = (&comparison, format, &arguments.output) {
+    // A bad output path is reported before the slow work.
+    let mut heat_map_file = None;
+    if let Some(path) = &arguments.output {
+        check_output(path, [&arguments.a, &arguments.b])?;
+        heat_map_file = Some((path, Format::of(path)?));
+    }
+    let (reference, tested) = rayon::join(|| picture::read(&arguments.a), || picture::read(&arguments.b));
+    let reference = reference?;
+    let tested = tested?;
+    let comparison = Comparison::new(&reference, &tested);
+    if let Some(comparison) = &comparison
+        && let Some((path, format)) = heat_map_file
+    {
         format.save(&comparison.heat_map(), path)?;
     }
     let difference = comparison.map(|comparison| comparison.difference);
-    let alike = difference.is_some_and(|difference| arguments.tolerance.allows(&difference));
-    match difference {
-        _ if arguments.json => console::say_json(&Verdict { alike, sizes, difference }),
-        Some(difference) => {
-            console::say(format!("{}: {}", if alike { "alike" } else { "different" }, describe(&difference)))
-        }
-        None => console::say(format!(
-            "different: the sizes are {}x{} and {}x{}",
-            a.width(),
-            a.height(),
-            b.width(),
-            b.height()
-        )),
+    let summary = DiffSummary {
+        alike: difference.is_some_and(|difference| arguments.tolerance.allows(&difference)),
+        sizes: [&reference, &tested].map(|image| [image.width(), image.height()]),
+        difference,
+    };
+    if arguments.json {
+        console::say_json(&summary);
+    } else {
+        print_summary(&summary);
     }
-    Ok(if alike { Status::Done } else { Status::Different })
+    Ok(if summary.alike { Status::Done } else { Status::Different })
+}
+
+fn print_summary(summary: &DiffSummary) {
+    let verdict = if summary.alike { "alike" } else { "different" };
+    let detail = match &summary.difference {
+        Some(difference) => describe(difference),
+        None => {
+            let [reference, tested] = summary.sizes.map(|[width, height]| format!("{width}x{height}"));
+            format!("the sizes are {reference} and {tested}")
+        }
+    };
+    console::say(format!("{verdict}: {detail}"));
 }

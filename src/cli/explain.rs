@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::console::{self, short, tuple};
 use super::options::{self, SceneOptions};
-use super::{Outcome, Status};
+use super::status::{Outcome, Status};
 use crate::Scene;
 use crate::diagnostics::Diagnostic;
 use crate::render::explain::{HitNote, LightNote, PixelTrace, RayNote, SourceName, trace_pixel};

@@ -1,4 +1,4 @@
-//! `raytrace info`.
+//! `raytrace info`: the bounds, triangles and materials of a scene or a mesh.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::console::{self, count, tuple};
 use super::options::SceneOptions;
-use super::{Outcome, Status};
+use super::status::{Outcome, Status};
 use crate::geometry::Body;
 use crate::math::Bounds;
 use crate::world::World;
@@ -24,8 +24,8 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Info<'a> {
-    /// Of all but the planes.
+struct SceneInfo<'a> {
+    /// Of everything finite, which leaves out the planes.
     bounds: Option<Extent>,
     triangles: u64,
     objects: usize,
@@ -50,7 +50,7 @@ struct MeshInfo<'a> {
     vertices: usize,
     has_uvs: bool,
     has_normals: bool,
-    /// In the file's own units.
+    /// In the mesh's own space, before any transform.
     bounds: Extent,
     materials: Vec<&'a str>,
 }
@@ -63,21 +63,50 @@ impl From<Bounds> for Extent {
 
 impl std::fmt::Display for Extent {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(
-            out,
-            "{} to {}, size {}",
-            tuple(&self.min),
-            tuple(&self.max),
-            tuple(&[0, 1, 2].map(|axis| self.max[axis] - self.min[axis]))
-        )
+        let size = [0, 1, 2].map(|axis| self.max[axis] - self.min[axis]);
+        write!(out, "{} to {}, size {}", tuple(&self.min), tuple(&self.max), tuple(&size))
     }
 }
 
-fn meshes(world: &World) -> Vec<MeshInfo<'_>> {
-    let (mut meshes, mut places) = (Vec::new(), HashMap::new());
+pub fn run(arguments: &Arguments) -> Outcome {
+    let scene = arguments.options.load(&arguments.file)?;
+    let world = &scene.world;
+    let info = SceneInfo {
+        bounds: finite_bounds(world).map(Extent::from),
+        triangles: world.triangles(),
+        objects: world.labels.len(),
+        lights: world.lights.len(),
+        frames: scene.frames(),
+        camera: world.camera.text(),
+        materials: world.material_names().collect(),
+        meshes: distinct_meshes(world),
+    };
+    if arguments.json {
+        console::say_json(&info);
+    } else {
+        print_scene(&info);
+    }
+    Ok(Status::Done)
+}
+
+/// The box round every finite instance, if there is any.
+fn finite_bounds(world: &World) -> Option<Bounds> {
+    let finite = world.geometry.instances.iter().filter(|instance| instance.bounds.is_finite());
+    let corners = finite.flat_map(|instance| {
+        instance.body.bounds().corners().map(|corner| instance.to_world * corner + instance.origin)
+    });
+    let bounds = Bounds::around(corners);
+    bounds.is_finite().then_some(bounds)
+}
+
+/// Each mesh once, in the order of its first instance, and under that instance's name.
+fn distinct_meshes(world: &World) -> Vec<MeshInfo<'_>> {
+    let mut meshes = Vec::new();
+    let mut index_by_key = HashMap::new();
     for (instance, label) in world.geometry.instances.iter().zip(&world.labels) {
         let Body::Mesh { mesh, .. } = &instance.body else { continue };
-        let place = *places.entry(mesh.key).or_insert_with(|| {
+        let index = *index_by_key.entry(mesh.key).or_insert_with(|| {
+            let material_names = mesh.data.materials.iter().map(|material| material.name.as_str());
             meshes.push(MeshInfo {
                 name: &label.name,
                 instances: 0,
@@ -86,63 +115,39 @@ fn meshes(world: &World) -> Vec<MeshInfo<'_>> {
                 has_uvs: !mesh.data.uv_indices.is_empty(),
                 has_normals: !mesh.data.normal_indices.is_empty(),
                 bounds: mesh.blas.bounds.into(),
-                materials: mesh
-                    .data
-                    .materials
-                    .iter()
-                    .map(|named| named.name.as_str())
-                    .filter(|name| !name.is_empty())
-                    .collect(),
+                materials: material_names.filter(|name| !name.is_empty()).collect(),
             });
             meshes.len() - 1
         });
-        meshes[place].instances += 1;
+        meshes[index].instances += 1;
     }
     meshes
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
-    let scene = arguments.options.load(&arguments.file)?;
-    let world = &scene.world;
-    let bounded = world.geometry.instances.iter().filter(|instance| instance.bounds.is_finite());
-    let corners = bounded.flat_map(|instance| {
-        instance.body.bounds().corners().map(|corner| instance.to_world * corner + instance.origin)
-    });
-    let info = Info {
-        bounds: Some(Bounds::around(corners)).filter(|bounds| bounds.is_finite()).map(Extent::from),
-        triangles: world.triangles(),
-        objects: world.labels.len(),
-        lights: world.lights.len(),
-        frames: scene.frames(),
-        camera: world.camera.text(),
-        materials: world.material_names().collect(),
-        meshes: meshes(world),
-    };
-    if arguments.json {
-        console::say_json(&info)
-    } else {
-        print(&info)
+fn print_scene(info: &SceneInfo) {
+    let bounds = info.bounds.as_ref().map_or("none".to_owned(), Extent::to_string);
+    let materials: Vec<&str> = info.materials.iter().copied().collect();
+    console::say(format!("bounds     {bounds}"));
+    console::say(format!("triangles  {}", info.triangles));
+    console::say(format!("objects    {}", info.objects));
+    console::say(format!("lights     {}", info.lights));
+    console::say(format!("frames     {}", info.frames));
+    console::say(format!("materials  {}", list_or_none(&materials)));
+    if let Some(camera) = &info.camera {
+        console::say(format!("camera     {camera}"));
     }
-    Ok(Status::Done)
+    info.meshes.iter().for_each(print_mesh);
 }
 
-fn print(info: &Info) {
-    let list = |names: Vec<&str>| if names.is_empty() { "none".to_owned() } else { names.join(", ") };
-    console::say(format!("bounds     {}", info.bounds.as_ref().map_or("none".to_owned(), Extent::to_string)));
-    console::say(format!(
-        "triangles  {}\nobjects    {}\nlights     {}\nframes     {}",
-        info.triangles, info.objects, info.lights, info.frames
-    ));
-    console::say(format!("materials  {}", list(info.materials.iter().copied().collect())));
-    info.camera.iter().for_each(|camera| console::say(format!("camera     {camera}")));
-    for mesh in &info.meshes {
-        let [uvs, normals] = [mesh.has_uvs, mesh.has_normals].map(|has| if has { "with" } else { "without" });
-        console::say(format!("\n{}, {}", mesh.name, count(mesh.instances, "instance")));
-        console::say(format!(
-            "  {} on {} vertices, {uvs} UVs, {normals} normals",
-            count(mesh.triangles, "triangle"),
-            mesh.vertices
-        ));
-        console::say(format!("  bounds {}\n  materials {}", mesh.bounds, list(mesh.materials.clone())));
-    }
+fn print_mesh(mesh: &MeshInfo) {
+    let triangles = count(mesh.triangles, "triangle");
+    let [uvs, normals] = [mesh.has_uvs, mesh.has_normals].map(|has| if has { "with" } else { "without" });
+    console::say(format!("\n{}, {}", mesh.name, count(mesh.instances, "instance")));
+    console::say(format!("  {triangles} on {} vertices, {uvs} UVs, {normals} normals", mesh.vertices));
+    console::say(format!("  bounds {}", mesh.bounds));
+    console::say(format!("  materials {}", list_or_none(&mesh.materials)));
+}
+
+fn list_or_none(names: &[&str]) -> String {
+    if names.is_empty() { "none".to_owned() } else { names.join(", ") }
 }

@@ -1,9 +1,9 @@
-//! `raytrace merge`.
+//! `raytrace merge`: joins the parts that `--shard` wrote into one image.
 
 use std::path::PathBuf;
 
 use super::options::{OutputOptions, check_output};
-use super::{Outcome, Status};
+use super::status::{Outcome, Status};
 use crate::picture::part;
 
 #[derive(clap::Args)]

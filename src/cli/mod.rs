@@ -1,4 +1,4 @@
-//! The command line: one module for each command. Nothing outside this one prints.
+//! The command line: parses the arguments, and runs one command. Nothing outside `cli` prints.
 
 mod brdf;
 mod check;
@@ -6,10 +6,12 @@ mod console;
 mod diff;
 mod explain;
 mod info;
+mod manual;
 mod merge;
 mod new;
 mod options;
 mod render;
+mod status;
 mod test;
 mod tolerance;
 mod watch;
@@ -18,18 +20,14 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::diagnostics::{Diagnostic, Error};
+use self::status::{Outcome, Status};
+use crate::diagnostics::Diagnostic;
 use crate::picture::file;
 
-/// The exit status.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Done = 0,
-    Different = 1,
-    BadInput = 2,
-}
-
-type Outcome = Result<Status, Error>;
+/// The status of a process that Ctrl-C ended, by the shell's convention: 128 plus the number of SIGINT.
+const INTERRUPTED_STATUS: i32 = 130;
+/// The bound on `--threads`. More is surely a typo, and each thread takes memory.
+const MAX_THREADS: i64 = 1024;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,7 +52,7 @@ struct Arguments {
     #[command(flatten)]
     render: render::Arguments,
     /// Threads to use [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     threads: Option<u16>,
 }
 
@@ -87,23 +85,32 @@ enum Command {
 
 /// Runs the command that the process was given.
 pub fn run() -> ExitCode {
-    let status = dispatch(Arguments::parse())
-        .and_then(|status| Ok(console::finish().map(|()| status)?))
-        .unwrap_or_else(|error| {
-            console::report(error.diagnostics());
-            Status::BadInput
-        });
+    let status = try_run(Arguments::parse()).unwrap_or_else(|error| {
+        console::report(error.diagnostics());
+        Status::BadInput
+    });
     ExitCode::from(status as u8)
 }
 
+fn try_run(arguments: Arguments) -> Outcome {
+    // This fails if a signal is already ignored, as under `nohup`, and that choice should stand. Without the handler,
+    // a signal still leaves old files intact, but may leave a temporary file too.
+    _ = ctrlc::try_set_handler(|| file::between_writes(|| std::process::exit(INTERRUPTED_STATUS)));
+    start_thread_pool(arguments.threads)?;
+    let status = dispatch(arguments)?;
+    console::finish()?;
+    Ok(status)
+}
+
+fn start_thread_pool(threads: Option<u16>) -> Result<(), Diagnostic> {
+    // To rayon, 0 means one thread for each core.
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
+    builder.build_global().map_err(|cause| {
+        Diagnostic::error(format!("cannot start the threads: {cause}")).with_help("ask for fewer with `--threads`")
+    })
+}
+
 fn dispatch(arguments: Arguments) -> Outcome {
-    // This fails under `nohup`, and rightly. A signal then still leaves old files whole, but perhaps a temporary one too.
-    _ = ctrlc::try_set_handler(|| file::between_writes(|| std::process::exit(130)));
-    rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build_global().map_err(
-        |cause| {
-            Diagnostic::error(format!("cannot start the threads: {cause}")).with_help("ask for fewer with `--threads`")
-        },
-    )?;
     match arguments.command {
         None if arguments.render.watch.watch => watch::run(&arguments.render),
         None => render::run(&arguments.render),
@@ -115,37 +122,7 @@ fn dispatch(arguments: Arguments) -> Outcome {
         Some(Command::Diff(arguments)) => diff::run(&arguments),
         Some(Command::Test(arguments)) => test::run(&arguments),
         Some(Command::Merge(arguments)) => merge::run(&arguments),
-        Some(Command::Completions { shell }) => print(|out| {
-            clap_complete::generate(shell, &mut Arguments::command(), "raytrace", out);
-            Ok(())
-        }),
-        Some(Command::Man) => print(manual),
+        Some(Command::Completions { shell }) => manual::print_completions(Arguments::command(), shell),
+        Some(Command::Man) => manual::print_page(Arguments::command()),
     }
-}
-
-fn print(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> Outcome {
-    let mut text = Vec::new();
-    write(&mut text).map_err(|cause| Diagnostic::error(cause.to_string()))?;
-    console::say(String::from_utf8_lossy(&text));
-    Ok(Status::Done)
-}
-
-/// One page, with a section for each command.
-fn manual(out: &mut Vec<u8>) -> std::io::Result<()> {
-    let mut command = Arguments::command().disable_help_subcommand(true);
-    command.build();
-    let page = clap_mangen::Man::new(command.clone());
-    page.render_title(out)?;
-    page.render_name_section(out)?;
-    page.render_synopsis_section(out)?;
-    page.render_options_section(out)?;
-    for subcommand in command.get_subcommands() {
-        let (page, mut text) = (clap_mangen::Man::new(subcommand.clone()), Vec::new());
-        page.render_synopsis_section(&mut text)?;
-        page.render_description_section(&mut text)?;
-        page.render_options_section(&mut text)?;
-        let text = String::from_utf8_lossy(&text).replace(".SH ", ".SS ");
-        out.extend(format!(".SH \"RAYTRACE {}\"\n{text}", subcommand.get_name().to_uppercase()).bytes());
-    }
-    page.render_extra_section(out)
 }

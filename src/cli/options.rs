@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 
 use super::console;
 use crate::diagnostics::{Diagnostic, Error};
+use crate::limits;
 use crate::loader::Loader;
 use crate::picture::{Format, file};
-use crate::{Scene, limits};
+use crate::scene::Scene;
 
 #[derive(clap::Args)]
 pub struct SceneOptions {
     /// The picture's width and height
-    #[arg(long, value_name = "WxH", value_parser = size)]
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<[u32; 2]>,
     /// Samples for each pixel
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::SAMPLES)))]
@@ -28,12 +29,16 @@ pub struct SceneOptions {
 }
 
 impl SceneOptions {
+    /// A loader that applies these flags.
     pub fn loader(&self) -> Loader {
         let mut loader = self.set.iter().fold(Loader::new(), Loader::set).frame(self.frame).strict(self.strict);
         if let Some([width, height]) = self.size {
             loader = loader.size(width, height);
         }
-        self.samples.into_iter().fold(loader, Loader::samples)
+        if let Some(samples) = self.samples {
+            loader = loader.samples(samples);
+        }
+        loader
     }
 
     /// Loads a scene, and prints its warnings.
@@ -53,6 +58,7 @@ pub struct OutputOptions {
 }
 
 impl OutputOptions {
+    /// The format that the extension and `--bits` ask for.
     pub fn format(&self) -> Result<Format, Diagnostic> {
         match (Format::of(&self.output)?, self.bits.as_deref()) {
             (Format::Png, Some("16")) => Ok(Format::Png16),
@@ -90,7 +96,7 @@ pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
     file::check_writable(output)
 }
 
-/// `N` whole numbers with `separator` between them.
+/// Parses `N` whole numbers with `separator` between them. The error shows `example`.
 pub fn numbers<const N: usize>(text: &str, separator: char, example: &str) -> Result<[u32; N], String> {
     let numbers: Option<Vec<u32>> = text.split(separator).map(|part| part.trim().parse().ok()).collect();
     numbers
@@ -98,7 +104,7 @@ pub fn numbers<const N: usize>(text: &str, separator: char, example: &str) -> Re
         .ok_or_else(|| format!("expected {N} whole numbers, such as {example}"))
 }
 
-fn size(text: &str) -> Result<[u32; 2], String> {
+fn parse_size(text: &str) -> Result<[u32; 2], String> {
     let [width, height] = numbers(&text.replace(['X', '×'], "x"), 'x', "1920x1080")?;
-    limits::fits_picture(width, height).then_some([width, height]).ok_or_else(limits::picture_help)
+    if limits::fits_picture(width, height) { Ok([width, height]) } else { Err(limits::picture_help()) }
 }

@@ -1,4 +1,4 @@
-//! How far apart two pictures may be, for `diff` and `test`.
+//! How far apart two images may be, for `diff` and `test`.
 
 use super::console::short;
 use crate::compare::Difference;
@@ -56,21 +56,20 @@ impl Tolerance {
         }
     }
 
+    /// Whether `difference` is within every limit. An image with a NaN in it never is.
     pub fn allows(&self, difference: &Difference) -> bool {
-        let ceilings = [
-            (
-                difference.differing_pixels as f64,
-                self.max_pixels.map(f64::from).or((*self == Self::default()).then_some(0.0)),
-            ),
-            (difference.max_error, self.max_error),
-            (difference.rmse, self.max_rmse),
-            (-difference.psnr, self.min_psnr.map(|least| -least)),
-            (difference.flip, self.max_flip),
-        ];
-        !difference.rmse.is_nan() && ceilings.iter().all(|(figure, most)| most.is_none_or(|most| *figure <= most))
+        let has_no_limits = *self == Self::default();
+        let max_pixels = if has_no_limits { Some(0) } else { self.max_pixels };
+        !difference.rmse.is_nan()
+            && max_pixels.is_none_or(|max| difference.differing_pixels <= u64::from(max))
+            && self.max_error.is_none_or(|max| difference.max_error <= max)
+            && self.max_rmse.is_none_or(|max| difference.rmse <= max)
+            && self.min_psnr.is_none_or(|min| difference.psnr >= min)
+            && self.max_flip.is_none_or(|max| difference.flip <= max)
     }
 }
 
+/// All the figures, on one line.
 pub fn describe(difference: &Difference) -> String {
     let Difference { pixels, differing_pixels, max_error, rmse, psnr, flip } = *difference;
     let [levels, max_error, rmse, psnr, flip] = [255.0 * max_error, max_error, rmse, psnr, flip].map(short);

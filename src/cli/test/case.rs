@@ -1,23 +1,25 @@
-//! One scene against its reference.
+//! One test: renders a scene, and compares the result with its reference image.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use image::DynamicImage;
-use serde::Serialize;
 
 use super::config::{Config, Options, Stored};
-use super::discover::REFERENCES;
-use super::report::Pictures;
+use super::result::{ReportImages, TestResult, TestVerdict};
 use crate::assets::picture;
+use crate::cli::console;
 use crate::cli::tolerance::describe;
-use crate::cli::{Status, console};
 use crate::compare::Comparison;
-use crate::diagnostics::Error;
+use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;
 use crate::picture::{Format, file};
 
+/// The subfolder that holds the reference images.
+pub const REFERENCES: &str = "references";
+
 pub struct Case {
+    /// The scene's path within the folder, without `.ron`.
     pub name: String,
     pub scene: PathBuf,
     pub reference: PathBuf,
@@ -25,43 +27,13 @@ pub struct Case {
     format: Format,
 }
 
-/// Worst first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    Different,
-    Broken,
-    Missing,
-    Updated,
-    Passed,
-}
-
-impl Verdict {
-    pub fn status(self) -> Status {
-        match self {
-            Self::Different | Self::Missing => Status::Different,
-            Self::Broken => Status::BadInput,
-            Self::Updated | Self::Passed => Status::Done,
-        }
-    }
-
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Passed => "ok",
-            Self::Updated => "updated",
-            _ => "FAILED",
-        }
-    }
-}
-
-#[derive(Serialize)]
-pub struct Finding {
-    pub name: String,
-    pub verdict: Verdict,
-    pub message: String,
-    pub seconds: f64,
-    #[serde(flatten)]
-    pictures: Pictures,
+/// What to do besides comparing.
+#[derive(Clone, Copy)]
+pub struct TestMode {
+    /// Write the reference of a test that does not pass.
+    pub updates_references: bool,
+    /// Encode the images for the HTML report.
+    pub keeps_images: bool,
 }
 
 impl Case {
@@ -76,50 +48,70 @@ impl Case {
         Self { scene: folder.join(format!("{name}.ron")), reference, name, options, format }
     }
 
-    pub fn run(&self, loader: &Loader, updates: bool, keeps_pictures: bool) -> Finding {
-        let (started, mut pictures) = (Instant::now(), Pictures::default());
-        let judged = self.render(loader).and_then(|result| {
-            let reference = picture::read(&self.reference);
-            let comparison = reference.as_ref().ok().and_then(|reference| Comparison::new(reference, &result));
-            if keeps_pictures {
-                pictures = Pictures::new(reference.as_ref().ok(), &result, comparison.as_ref());
+    pub fn run(&self, loader: &Loader, mode: TestMode) -> TestResult {
+        let started = Instant::now();
+        let mut images = ReportImages::default();
+        let (verdict, message) =
+            self.try_run(loader, mode, &mut images).unwrap_or_else(|error| (TestVerdict::Broken, error.to_string()));
+        TestResult { name: self.name.clone(), verdict, message, seconds: started.elapsed().as_secs_f64(), images }
+    }
+
+    /// Returns the verdict and its reason. `images` is filled in even if the reference then cannot be written.
+    fn try_run(
+        &self,
+        loader: &Loader,
+        mode: TestMode,
+        images: &mut ReportImages,
+    ) -> Result<(TestVerdict, String), Error> {
+        let rendered = self.render(loader)?;
+        let reference = picture::read(&self.reference);
+        let comparison = reference.as_ref().ok().and_then(|reference| Comparison::new(reference, &rendered));
+        if mode.keeps_images {
+            *images = ReportImages::new(reference.as_ref().ok(), &rendered, comparison.as_ref());
+        }
+        let (verdict, message) = match comparison.map(|comparison| comparison.difference) {
+            Some(difference) if self.options.tolerance.allows(&difference) => {
+                (TestVerdict::Passed, describe(&difference))
             }
-            let (verdict, message) = match (&reference, comparison.map(|comparison| comparison.difference)) {
-                (_, Some(found)) => (
-                    if self.options.tolerance.allows(&found) { Verdict::Passed } else { Verdict::Different },
-                    describe(&found),
-                ),
-                (Ok(old), _) => (
-                    Verdict::Different,
-                    format!(
-                        "the reference is {}x{}, not {}x{}",
-                        old.width(),
-                        old.height(),
-                        result.width(),
-                        result.height()
-                    ),
-                ),
-                (Err(error), _) if self.reference.exists() => (Verdict::Broken, error.to_string()),
-                _ => (
-                    Verdict::Missing,
-                    format!("there is no reference `{}`; `--update` writes it", self.reference.display()),
-                ),
-            };
-            if !updates || verdict == Verdict::Passed {
-                return Ok((verdict, message));
+            Some(difference) => (TestVerdict::Different, describe(&difference)),
+            None => self.why_incomparable(&reference, &rendered),
+        };
+        if !mode.updates_references || verdict == TestVerdict::Passed {
+            return Ok((verdict, message));
+        }
+        file::make_folder_for(&self.reference)?;
+        self.format.save(&rendered, &self.reference)?;
+        let message = if verdict == TestVerdict::Missing { "a new reference".to_owned() } else { message };
+        Ok((TestVerdict::Updated, message))
+    }
+
+    fn why_incomparable(
+        &self,
+        reference: &Result<DynamicImage, Diagnostic>,
+        rendered: &DynamicImage,
+    ) -> (TestVerdict, String) {
+        let size = |image: &DynamicImage| format!("{}x{}", image.width(), image.height());
+        match reference {
+            Ok(reference) => {
+                (TestVerdict::Different, format!("the reference is {}, not {}", size(reference), size(rendered)))
             }
-            file::make_folder_for(&self.reference)?;
-            self.format.save(&result, &self.reference)?;
-            Ok((Verdict::Updated, if verdict == Verdict::Missing { "a new reference".to_owned() } else { message }))
-        });
-        let (verdict, message) = judged.unwrap_or_else(|error| (Verdict::Broken, error.to_string()));
-        Finding { name: self.name.clone(), verdict, message, seconds: started.elapsed().as_secs_f64(), pictures }
+            Err(error) if self.reference.exists() => (TestVerdict::Broken, error.to_string()),
+            Err(_) => {
+                let message = format!("there is no reference `{}`; `--update` writes it", self.reference.display());
+                (TestVerdict::Missing, message)
+            }
+        }
     }
 
     fn render(&self, loader: &Loader) -> Result<DynamicImage, Error> {
-        let loader =
-            self.options.size.iter().fold(loader.clone(), |loader, &[width, height]| loader.size(width, height));
-        let scene = self.options.samples.into_iter().fold(loader, Loader::samples).load(&self.scene)?;
+        let mut loader = loader.clone();
+        if let Some([width, height]) = self.options.size {
+            loader = loader.size(width, height);
+        }
+        if let Some(samples) = self.options.samples {
+            loader = loader.samples(samples);
+        }
+        let scene = loader.load(&self.scene)?;
         console::report(scene.warnings());
         Ok(scene.render().image_for(self.format))
     }

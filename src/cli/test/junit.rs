@@ -1,52 +1,59 @@
-//! The results as JUnit XML.
+//! Writes the results as JUnit XML, which CI services can display.
 
 use std::fmt::Write;
 use std::path::Path;
 
-use super::case::{Case, Finding, Verdict};
+use super::case::Case;
+use super::result::{TestResult, TestVerdict};
 
-/// Text for an attribute or an element. XML has no way at all to write most control characters.
-fn escaped(text: &str) -> String {
-    let escape = |c: char| match c {
+pub fn document(folder: &Path, results: &[TestResult], skipped: &[&Case]) -> String {
+    let count = |tag: &str| results.iter().filter(|result| problem_tag(result.verdict) == Some(tag)).count();
+    let tests = results.len() + skipped.len();
+    let failures = count("failure");
+    let errors = count("error");
+    let seconds: f64 = results.iter().map(|result| result.seconds).sum();
+    let totals = format!(r#"tests="{tests}" failures="{failures}" errors="{errors}" time="{seconds:.3}""#);
+    let suite = escape(&folder.to_string_lossy());
+
+    let mut xml = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"raytrace\" {totals}>\n");
+    _ = writeln!(xml, r#"  <testsuite name="{suite}" {totals} skipped="{}">"#, skipped.len());
+    let mut add_case = |name: &str, seconds: f64, content: &str| {
+        let name = escape(name);
+        _ = writeln!(
+            xml,
+            r#"    <testcase name="{name}" classname="{suite}" time="{seconds:.3}">{content}</testcase>"#
+        );
+    };
+    for result in results {
+        add_case(&result.name, result.seconds, &problem_element(result).unwrap_or_default());
+    }
+    for case in skipped {
+        add_case(&case.name, 0.0, "<skipped/>");
+    }
+    xml + "  </testsuite>\n</testsuites>\n"
+}
+
+/// In JUnit's terms, a failure is a test that ran and disagreed, and an error is one that could not run.
+fn problem_tag(verdict: TestVerdict) -> Option<&'static str> {
+    match verdict {
+        TestVerdict::Different | TestVerdict::Missing => Some("failure"),
+        TestVerdict::Broken => Some("error"),
+        TestVerdict::Updated | TestVerdict::Passed => None,
+    }
+}
+
+fn problem_element(result: &TestResult) -> Option<String> {
+    let tag = problem_tag(result.verdict)?;
+    let first_line = escape(result.message.lines().next().unwrap_or_default());
+    Some(format!(r#"<{tag} message="{first_line}">{}</{tag}>"#, escape(&result.message)))
+}
+
+/// Escapes text for an attribute or an element. XML cannot represent most control characters, so they are replaced.
+fn escape(text: &str) -> String {
+    let escape_char = |c: char| match c {
         '<' | '>' | '&' | '"' | '\'' | '\n' | '\t' | '\r' => format!("&#{};", u32::from(c)),
         '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => "\u{fffd}".to_owned(),
         _ => c.to_string(),
     };
-    text.chars().map(escape).collect()
-}
-
-pub fn document(folder: &Path, findings: &[Finding], skipped: &[&Case]) -> String {
-    let count = |verdicts: &[Verdict]| findings.iter().filter(|finding| verdicts.contains(&finding.verdict)).count();
-    let (failures, errors) = (count(&[Verdict::Different, Verdict::Missing]), count(&[Verdict::Broken]));
-    let (suite, seconds) =
-        (escaped(&folder.to_string_lossy()), findings.iter().map(|finding| finding.seconds).sum::<f64>());
-    let totals = format!(
-        r#"tests="{}" failures="{failures}" errors="{errors}" time="{seconds:.3}""#,
-        findings.len() + skipped.len()
-    );
-    let mut xml = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"raytrace\" {totals}>\n");
-    _ = writeln!(xml, r#"  <testsuite name="{suite}" {totals} skipped="{}">"#, skipped.len());
-    let mut add = |name: &str, seconds: f64, inner: &str| {
-        _ = writeln!(
-            xml,
-            r#"    <testcase name="{}" classname="{suite}" time="{seconds:.3}">{inner}</testcase>"#,
-            escaped(name)
-        );
-    };
-    for Finding { name, verdict, message, seconds, .. } in findings {
-        let element = |tag| {
-            format!(
-                r#"<{tag} message="{}">{}</{tag}>"#,
-                escaped(message.lines().next().unwrap_or_default()),
-                escaped(message)
-            )
-        };
-        match verdict {
-            Verdict::Different | Verdict::Missing => add(name, *seconds, &element("failure")),
-            Verdict::Broken => add(name, *seconds, &element("error")),
-            Verdict::Updated | Verdict::Passed => add(name, *seconds, ""),
-        }
-    }
-    skipped.iter().for_each(|case| add(&case.name, 0.0, "<skipped/>"));
-    xml + "  </testsuite>\n</testsuites>\n"
+    text.chars().map(escape_char).collect()
 }

@@ -1,24 +1,30 @@
-//! `raytrace test`.
+//! `raytrace test`: renders a folder's scenes and compares each with its reference. It prints as `cargo test` does.
 
 mod case;
 mod config;
 mod discover;
 mod junit;
 mod report;
+mod result;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use self::case::{Case, Finding, Verdict};
+use self::case::{Case, TestMode};
 use self::config::Config;
-use super::{Outcome, Status, console};
+use self::result::{TestResult, TestVerdict};
+use super::console;
+use super::options::check_output;
+use super::status::{Outcome, Status};
 use crate::diagnostics::Diagnostic;
 use crate::loader::Loader;
 use crate::picture::file;
 
-/// Scenes in progress at once. One loads or compares while another has every core for its tiles.
-const SIDE_BY_SIDE: usize = 4;
+/// Scenes in progress at once, so that one can load or compare while another renders. Each takes memory.
+const MAX_CONCURRENT_TESTS: usize = 4;
+/// A mesh or texture stays cached until this many scenes have loaded without it. Scenes of a folder often share them.
+const RETAINED_LOADS: u32 = 64;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,80 +46,117 @@ pub struct Arguments {
     strict: bool,
 }
 
+/// The cases of a folder, sorted by whether they will run.
+struct Selection<'a> {
+    to_run: Vec<&'a Case>,
+    /// They match the filters, but the settings skip them.
+    skipped: Vec<&'a Case>,
+    filtered_out: usize,
+}
+
 pub fn run(arguments: &Arguments) -> Outcome {
-    let (started, folder) = (Instant::now(), &arguments.folder);
-    let files = discover::scene_files(folder)?;
-    let config = Config::read(folder, &files)?;
-    let all: Vec<Case> =
-        discover::tests(folder, files, &config).into_iter().map(|name| Case::new(folder, name, &config)).collect();
-    let is_chosen = |case: &&Case| {
-        arguments.filters.is_empty() || arguments.filters.iter().any(|filter| case.name.contains(filter))
-    };
-    let (skipped, chosen): (Vec<&Case>, Vec<&Case>) = all.iter().filter(is_chosen).partition(|case| case.options.skip);
-    if chosen.is_empty() {
-        let help = if all.is_empty() {
+    let started = Instant::now();
+    let folder = &arguments.folder;
+    let scene_names = discover::scene_names(folder)?;
+    let config = Config::read(folder, &scene_names)?;
+    let test_names = discover::test_names(folder, scene_names, &config);
+    let cases: Vec<Case> = test_names.into_iter().map(|name| Case::new(folder, name, &config)).collect();
+    let selection = select(&cases, arguments)?;
+    for path in [&arguments.junit, &arguments.report].into_iter().flatten() {
+        file::make_folder_for(path)?;
+        check_output(path, cases.iter().flat_map(|case| [&case.scene, &case.reference]))?;
+    }
+
+    console::say(format!("\nrunning {}", console::count(selection.to_run.len() + selection.skipped.len(), "test")));
+    for case in &selection.skipped {
+        console::say(format!("test {} ... ignored", case.name));
+    }
+    let results = run_cases(&selection.to_run, arguments);
+    let stale = discover::stale_references(folder, &cases);
+    print_failures(&results);
+    if !stale.is_empty() {
+        console::say(format!("\nstale references, which no scene uses:\n    {}", stale.join("\n    ")));
+    }
+    print_totals(&results, &selection, started);
+
+    if let Some(path) = &arguments.junit {
+        file::replace(path, junit::document(folder, &results, &selection.skipped).as_bytes())?;
+    }
+    if let Some(path) = &arguments.report {
+        file::replace(path, report::page(folder, &results, &stale).as_bytes())?;
+    }
+    Ok(results.iter().map(|result| result.verdict.status()).max().unwrap_or(Status::Done))
+}
+
+/// Applies the filters. It is an error if that leaves nothing to run.
+fn select<'a>(cases: &'a [Case], arguments: &Arguments) -> Result<Selection<'a>, Diagnostic> {
+    let Arguments { folder, filters, .. } = arguments;
+    let is_match = |case: &&Case| filters.is_empty() || filters.iter().any(|filter| case.name.contains(filter));
+    let (skipped, to_run): (Vec<&Case>, Vec<&Case>) = cases.iter().filter(is_match).partition(|case| case.options.skip);
+    if to_run.is_empty() {
+        let help = if cases.is_empty() {
             "put .ron scenes in it"
         } else {
             "give part of the name of a scene that is not skipped"
         };
-        return Err(Diagnostic::error(format!("`{}` has no scenes to test", folder.display())).with_help(help).into());
+        return Err(Diagnostic::error(format!("`{}` has no scenes to test", folder.display())).with_help(help));
     }
-    for path in [&arguments.junit, &arguments.report].into_iter().flatten() {
-        file::make_folder_for(path).and_then(|()| {
-            super::options::check_output(path, all.iter().flat_map(|case| [&case.scene, &case.reference]))
-        })?;
-    }
-    console::say(format!("\nrunning {}", console::count(chosen.len() + skipped.len(), "test")));
-    skipped.iter().for_each(|case| console::say(format!("test {} ... ignored", case.name)));
-    let findings = run_cases(&chosen, arguments);
-    let stale = discover::stale_references(folder, &all);
-    summarize(&findings, &stale, [skipped.len(), all.len() - chosen.len() - skipped.len()], started);
-    if let Some(path) = &arguments.junit {
-        file::replace(path, junit::document(folder, &findings, &skipped).as_bytes())?;
-    }
-    if let Some(path) = &arguments.report {
-        file::replace(path, report::page(folder, &findings, &stale).as_bytes())?;
-    }
-    Ok(findings.iter().map(|finding| finding.verdict.status()).max().unwrap_or(Status::Done))
+    let filtered_out = cases.len() - to_run.len() - skipped.len();
+    Ok(Selection { to_run, skipped, filtered_out })
 }
 
-/// The findings, failures first.
-fn run_cases(cases: &[&Case], arguments: &Arguments) -> Vec<Finding> {
-    let (mut loader, next) = (Loader::new().strict(arguments.strict), AtomicUsize::new(0));
-    loader.retained_loads = 64;
+/// Runs a few cases at a time, and prints a line as each ends. The results are sorted with the failures first.
+fn run_cases(cases: &[&Case], arguments: &Arguments) -> Vec<TestResult> {
+    let mut loader = Loader::new().strict(arguments.strict);
+    loader.retained_loads = RETAINED_LOADS;
+    let mode = TestMode { updates_references: arguments.update, keeps_images: arguments.report.is_some() };
+    let next_case = AtomicUsize::new(0);
     let work = || {
-        let taken = std::iter::from_fn(|| cases.get(next.fetch_add(1, Relaxed)));
-        let findings = taken.map(|case| case.run(&loader, arguments.update, arguments.report.is_some()));
-        findings
-            .inspect(|finding| console::say(format!("test {} ... {}", finding.name, finding.verdict.word())))
-            .collect::<Vec<_>>()
+        let mut results = Vec::new();
+        while let Some(case) = cases.get(next_case.fetch_add(1, Relaxed)) {
+            let result = case.run(&loader, mode);
+            console::say(format!("test {} ... {}", result.name, result.verdict.label()));
+            results.push(result);
+        }
+        results
     };
-    let mut findings: Vec<Finding> = std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..rayon::current_num_threads().min(SIDE_BY_SIDE)).map(|_| scope.spawn(work)).collect();
-        workers
-            .into_iter()
-            .flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
+    let worker_count = rayon::current_num_threads().min(MAX_CONCURRENT_TESTS);
+    let mut results = Vec::new();
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..worker_count).map(|_| scope.spawn(work)).collect();
+        for worker in workers {
+            results.extend(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
     });
-    findings.sort_by(|a, b| (a.verdict, &a.name).cmp(&(b.verdict, &b.name)));
-    findings
+    results.sort_by(|a, b| (a.verdict, &a.name).cmp(&(b.verdict, &b.name)));
+    results
 }
 
-fn summarize(findings: &[Finding], stale: &[String], [ignored, filtered]: [usize; 2], started: Instant) {
-    let failures: Vec<&Finding> = findings.iter().filter(|finding| finding.verdict.status() != Status::Done).collect();
-    if !failures.is_empty() {
-        console::say("\nfailures:");
-        failures.iter().for_each(|failure| console::say(format!("\n---- {} ----\n{}", failure.name, failure.message)));
-        console::say("\nfailures:");
-        failures.iter().for_each(|failure| console::say(format!("    {}", failure.name)));
+/// Prints each failure's message, and then their names together.
+fn print_failures(results: &[TestResult]) {
+    let failures: Vec<&TestResult> = results.iter().filter(|result| result.verdict.status() != Status::Done).collect();
+    if failures.is_empty() {
+        return;
     }
-    if !stale.is_empty() {
-        console::say(format!("\nstale references, which no scene uses:\n    {}", stale.join("\n    ")));
+    console::say("\nfailures:");
+    for failure in &failures {
+        console::say(format!("\n---- {} ----\n{}", failure.name, failure.message));
     }
-    let updated = findings.iter().filter(|finding| finding.verdict == Verdict::Updated).count();
-    let (word, failed, passed) =
-        (if failures.is_empty() { "ok" } else { "FAILED" }, failures.len(), findings.len() - failures.len() - updated);
+    console::say("\nfailures:");
+    for failure in &failures {
+        console::say(format!("    {}", failure.name));
+    }
+}
+
+fn print_totals(results: &[TestResult], selection: &Selection, started: Instant) {
+    let count = |verdict| results.iter().filter(|result| result.verdict == verdict).count();
+    let passed = count(TestVerdict::Passed);
+    let updated = count(TestVerdict::Updated);
+    let failed = results.len() - passed - updated;
+    let ignored = selection.skipped.len();
+    let filtered_out = selection.filtered_out;
+    let overall = if failed == 0 { "ok" } else { "FAILED" };
     let counts =
-        format!("{passed} passed; {failed} failed; {updated} updated; {ignored} ignored; {filtered} filtered out");
-    console::say(format!("\ntest result: {word}. {counts}; finished in {:.2}s\n", started.elapsed().as_secs_f64()));
+        format!("{passed} passed; {failed} failed; {updated} updated; {ignored} ignored; {filtered_out} filtered out");
+    console::say(format!("\ntest result: {overall}. {counts}; finished in {:.2}s\n", started.elapsed().as_secs_f64()));
 }

@@ -1,35 +1,44 @@
-//! What the watcher and the preview's server tell each other.
-#![cfg_attr(not(feature = "preview"), allow(dead_code))]
+//! The state of the live preview, which the watcher and the server share. The page reads it as JSON.
 
 use std::path::Path;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+#[cfg(feature = "preview")]
 use std::time::Duration;
 
 use serde::Serialize;
 
 use crate::diagnostics::Diagnostic;
 use crate::loader::Loader;
-use crate::picture::{Format, Pass, Picture};
+#[cfg(feature = "preview")]
+use crate::picture::Format;
+use crate::picture::{Pass, Picture};
 use crate::scene::Scene;
 use crate::world::Projection;
 
-/// A camera's place, as dragged in the page.
+/// How long a request waits for a change before it is answered anyway. It is under the time-outs of browsers.
+#[cfg(feature = "preview")]
+const LONG_POLL_TIMEOUT: Duration = Duration::from_secs(15);
+
+/// A camera's position and target, as dragged in the page.
 #[derive(Clone, Copy, PartialEq, Serialize)]
 pub struct Aim {
     pub position: [f64; 3],
     pub look_at: [f64; 3],
-    /// Of an orthographic camera.
+    /// The height of the view, for an orthographic camera.
     pub height: Option<f64>,
 }
 
 impl Aim {
+    /// Overrides the scene's camera. The position already includes any orbit, so that is reset.
     pub fn apply(self, loader: Loader) -> Loader {
         let loader = loader
             .set(format!("camera.position={:?}", self.position))
-            .set(format!("camera.look_at={:?}", self.look_at));
-        self.height
-            .iter()
-            .fold(loader.set("camera.orbit=0"), |loader, height| loader.set(format!("camera.height={height:?}")))
+            .set(format!("camera.look_at={:?}", self.look_at))
+            .set("camera.orbit=0");
+        match self.height {
+            Some(height) => loader.set(format!("camera.height={height:?}")),
+            None => loader,
+        }
     }
 }
 
@@ -42,6 +51,7 @@ pub struct View {
 
 #[derive(Serialize)]
 struct CameraState {
+    /// The camera as a line of RON, to paste into the scene.
     text: String,
     aim: Aim,
     up: [f64; 3],
@@ -53,24 +63,45 @@ struct Problem {
     text: String,
 }
 
+impl CameraState {
+    /// `None` for a camera that cannot be written as text.
+    fn of(scene: &Scene) -> Option<Self> {
+        let camera = &scene.world.camera;
+        let height = match camera.projection {
+            Projection::Orthographic { reach } => Some(f64::from(2.0 * reach.y)),
+            _ => None,
+        };
+        let aim = Aim { position: camera.position.into(), look_at: camera.look_at.into(), height };
+        Some(Self { text: format!("camera: {},", camera.text()?), aim, up: camera.up.into() })
+    }
+}
+
 #[derive(Serialize)]
 pub struct State {
-    /// Counts changes to this state, and to its picture.
+    /// Goes up with every change to this state.
     version: u64,
-    picture: u64,
+    /// Goes up with every new image, which tells the page to fetch it.
+    #[serde(rename = "picture")]
+    image_version: u64,
+    /// The path of the scene.
     name: String,
     size: [u32; 2],
+    /// The progress of the render. It reaches 100 only when the final image is shown.
     percent: usize,
     pub view: View,
     camera: Option<CameraState>,
     problems: Vec<Problem>,
+    /// The latest image.
+    #[cfg(feature = "preview")]
     #[serde(skip)]
     pub png: Vec<u8>,
-    /// The one in the picture.
+    /// The scene that `png` shows, for explaining its pixels.
+    #[cfg(feature = "preview")]
     #[serde(skip)]
     pub scene: Option<Arc<Scene>>,
 }
 
+/// The state behind a lock, with a signal for the requests that wait for it to change.
 pub struct Board {
     state: Mutex<State>,
     changed: Condvar,
@@ -78,10 +109,21 @@ pub struct Board {
 
 impl Board {
     pub fn new(scene: &Path, pass: Pass) -> Self {
-        let (name, view) = (scene.display().to_string(), View { pass, aim: None });
-        let (camera, problems, png) = Default::default();
-        let state =
-            State { version: 1, picture: 0, name, size: [0; 2], percent: 0, view, camera, problems, png, scene: None };
+        let state = State {
+            // The page first asks for whatever follows version 0, and must be answered at once.
+            version: 1,
+            image_version: 0,
+            name: scene.display().to_string(),
+            size: [0; 2],
+            percent: 0,
+            view: View { pass, aim: None },
+            camera: None,
+            problems: Vec::new(),
+            #[cfg(feature = "preview")]
+            png: Vec::new(),
+            #[cfg(feature = "preview")]
+            scene: None,
+        };
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
@@ -89,7 +131,7 @@ impl Board {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Returns the version that has the change.
+    /// Applies `change`, and wakes the waiting requests. Returns the new version.
     pub fn update(&self, change: impl FnOnce(&mut State)) -> u64 {
         let mut state = self.lock();
         change(&mut state);
@@ -98,38 +140,43 @@ impl Board {
         state.version
     }
 
-    /// The state, once it is no longer at `version`, or after a while.
-    pub fn after(&self, version: u64) -> MutexGuard<'_, State> {
-        let waited =
-            self.changed.wait_timeout_while(self.lock(), Duration::from_secs(15), |state| state.version == version);
-        waited.unwrap_or_else(PoisonError::into_inner).0
+    /// Long polling: blocks until the state is no longer at `version`, or until the time-out.
+    #[cfg(feature = "preview")]
+    pub fn wait_for_change(&self, version: u64) -> MutexGuard<'_, State> {
+        let waited = self.changed.wait_timeout_while(self.lock(), LONG_POLL_TIMEOUT, |state| state.version == version);
+        let (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        state
     }
 
     pub fn show_problems(&self, diagnostics: &[Diagnostic]) {
-        let problems = diagnostics.iter().map(|found| Problem { is_error: found.is_error(), text: found.to_string() });
-        self.update(|state| state.problems = problems.collect());
+        let to_problem =
+            |diagnostic: &Diagnostic| Problem { is_error: diagnostic.is_error(), text: diagnostic.to_string() };
+        self.update(|state| state.problems = diagnostics.iter().map(to_problem).collect());
     }
 
     pub fn show_progress(&self, percent: usize) {
-        if self.lock().percent != percent.min(99) {
-            self.update(|state| state.percent = percent.min(99));
+        let percent = percent.min(99);
+        if self.lock().percent != percent {
+            self.update(|state| state.percent = percent);
         }
     }
 
+    /// Publishes a render of `scene`: a quick draft, or the final image.
     pub fn show_picture(&self, scene: &Arc<Scene>, picture: &Picture, is_final: bool) {
-        let (png, camera) =
-            (Format::Png.encode(&picture.image_for(Format::Png)).unwrap_or_default(), &scene.world.camera);
-        let height = if let Projection::Orthographic { reach } = camera.projection {
-            Some(f64::from(2.0 * reach.y))
-        } else {
-            None
-        };
-        let aim = Aim { position: camera.position.into(), look_at: camera.look_at.into(), height };
+        #[cfg(feature = "preview")]
+        let png = Format::Png.encode(&picture.image_for(Format::Png)).unwrap_or_default();
+        #[cfg(not(feature = "preview"))]
+        let _ = picture;
         self.update(|state| {
-            (state.png, state.picture, state.percent) = (png, state.picture + 1, if is_final { 100 } else { 0 });
-            (state.scene, state.size) = (Some(scene.clone()), scene.world.settings.size);
-            state.camera =
-                camera.text().map(|text| CameraState { text: format!("camera: {text},"), aim, up: camera.up.into() });
+            state.image_version += 1;
+            state.percent = if is_final { 100 } else { 0 };
+            state.size = scene.world.settings.size;
+            state.camera = CameraState::of(scene);
+            #[cfg(feature = "preview")]
+            {
+                state.png = png;
+                state.scene = Some(scene.clone());
+            }
         });
     }
 }

@@ -12,9 +12,10 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use self::board::{Board, View};
+use super::console;
 use super::options::check_output;
 use super::render::Arguments;
-use super::{Outcome, console};
+use super::status::Outcome;
 use crate::assets::Files;
 use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;

@@ -1,4 +1,4 @@
-//! What the preview's server answers. No route takes a path or writes a file.
+//! The routes of the preview's server. None of them takes a path or writes a file.
 
 use clap::ValueEnum;
 use http_body_util::Full;
@@ -9,87 +9,108 @@ use hyper::{Response, StatusCode};
 
 use super::board::{Aim, Board, View};
 use crate::cli::explain::explain;
+use crate::cli::options;
 use crate::limits;
 use crate::picture::Pass;
 
-type Answer = Response<Full<Bytes>>;
+type HttpResponse = Response<Full<Bytes>>;
 
-const POLICY: &str =
+/// The page loads nothing from elsewhere, and no other page may frame it.
+const CONTENT_SECURITY_POLICY: &str =
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+/// Browsers leave this port out of `Host` and `Origin`.
+const DEFAULT_HTTP_PORT: u16 = 80;
 
-fn content(kind: &'static str, body: impl Into<Bytes>) -> Answer {
-    let mut answer = Response::new(Full::new(body.into()));
-    let headers = [
-        (header::CONTENT_TYPE, kind),
-        (header::CACHE_CONTROL, "no-store"),
-        (header::CONTENT_SECURITY_POLICY, POLICY),
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        (HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
-    ];
-    answer.headers_mut().extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
-    answer
+/// Answers one request to the server at `port`. `/state` blocks until there is a change.
+pub fn respond(request: &Parts, board: &Board, port: u16) -> HttpResponse {
+    if !is_same_origin(request, port) {
+        return error_response(StatusCode::FORBIDDEN);
+    }
+    let response = match (request.method.as_str(), request.uri.path()) {
+        ("GET", "/") => Some(response_with("text/html; charset=utf-8", include_str!("page.html"))),
+        ("GET", "/page.css") => Some(response_with("text/css; charset=utf-8", include_str!("page.css"))),
+        ("GET", "/page.js") => Some(response_with("text/javascript; charset=utf-8", include_str!("page.js"))),
+        ("GET", "/picture") => Some(response_with("image/png", board.lock().png.clone())),
+        ("GET", "/state") => get_state(request, board),
+        ("GET", "/explain") => get_explanation(request, board),
+        ("POST", "/view") => post_view(request, board),
+        _ => return error_response(StatusCode::NOT_FOUND),
+    };
+    response.unwrap_or_else(|| error_response(StatusCode::BAD_REQUEST))
 }
 
-fn json(value: &impl serde::Serialize) -> Option<Answer> {
-    Some(content("application/json", serde_json::to_vec(value).ok()?))
-}
-
-pub fn refusal(status: StatusCode) -> Answer {
-    let mut answer = content("text/plain", status.to_string());
-    *answer.status_mut() = status;
-    answer
-}
-
-/// `Host` defeats DNS rebinding. `Origin` and `Sec-Fetch-Site` keep other sites' pages out.
-fn is_own(request: &Parts, port: u16) -> bool {
+/// Checking `Host` defeats DNS rebinding. `Origin` and `Sec-Fetch-Site` keep out the pages of other sites, although
+/// they may link to the page itself.
+fn is_same_origin(request: &Parts, port: u16) -> bool {
+    // A value that is not text becomes "?", which fails every check.
     let values =
         |name: &'static str| request.headers.get_all(name).into_iter().map(|value| value.to_str().unwrap_or("?"));
-    let is_here = |host: &str| {
-        let name = host.strip_suffix(&format!(":{port}")).or((port == 80).then_some(host));
+    let is_this_server = |host: &str| {
+        let name = host.strip_suffix(&format!(":{port}")).or((port == DEFAULT_HTTP_PORT).then_some(host));
         matches!(name, Some("127.0.0.1" | "localhost"))
     };
     values("host").count() == 1
-        && values("host").all(is_here)
-        && values("origin").all(|origin| origin.strip_prefix("http://").is_some_and(is_here))
+        && values("host").all(is_this_server)
+        && values("origin").all(|origin| origin.strip_prefix("http://").is_some_and(is_this_server))
         && (request.uri.path() == "/" || values("sec-fetch-site").all(|site| matches!(site, "same-origin" | "none")))
 }
 
-pub fn answer(request: &Parts, board: &Board, port: u16) -> Answer {
-    if !is_own(request, port) {
-        return refusal(StatusCode::FORBIDDEN);
-    }
-    let query =
-        |name: &str| request.uri.query()?.split('&').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='));
-    let answer = match (request.method.as_str(), request.uri.path()) {
-        ("GET", "/") => Some(content("text/html; charset=utf-8", include_str!("page.html"))),
-        ("GET", "/page.css") => Some(content("text/css; charset=utf-8", include_str!("page.css"))),
-        ("GET", "/page.js") => Some(content("text/javascript; charset=utf-8", include_str!("page.js"))),
-        ("GET", "/picture") => Some(content("image/png", board.lock().png.clone())),
-        ("GET", "/state") => json(&*board.after(query("after").and_then(|version| version.parse().ok()).unwrap_or(0))),
-        ("GET", "/explain") => explanation(board, query("pixel")),
-        ("POST", "/view") => {
-            view(query("pass"), query("aim")).and_then(|view| json(&board.update(|state| state.view = view)))
-        }
-        _ => return refusal(StatusCode::NOT_FOUND),
-    };
-    answer.unwrap_or_else(|| refusal(StatusCode::BAD_REQUEST))
+/// `/state?after=VERSION`
+fn get_state(request: &Parts, board: &Board) -> Option<HttpResponse> {
+    let known_version = query_parameter(request, "after").and_then(|version| version.parse().ok()).unwrap_or(0);
+    json_response(&*board.wait_for_change(known_version))
 }
 
-fn explanation(board: &Board, pixel: Option<&str>) -> Option<Answer> {
+/// `/explain?pixel=X,Y`
+fn get_explanation(request: &Parts, board: &Board) -> Option<HttpResponse> {
     let scene = board.lock().scene.clone()?;
-    json(&explain(&scene, crate::cli::options::numbers(pixel?, ',', "").ok()?).ok()?)
+    let pixel = options::numbers(query_parameter(request, "pixel")?, ',', "").ok()?;
+    json_response(&explain(&scene, pixel).ok()?)
 }
 
-/// An `aim` is a position, a target and perhaps a height, with commas between the numbers.
-fn view(pass: Option<&str>, aim: Option<&str>) -> Option<View> {
-    let number = |text: &str| text.parse().ok().filter(|number: &f64| number.abs() <= limits::MAGNITUDE);
-    let aim =
-        match aim.map(|aim| aim.split(',').map(number).collect::<Option<Vec<f64>>>()).as_ref().map(Option::as_deref) {
-            None => None,
-            Some(Some(&[x, y, z, a, b, c, ref rest @ ..])) => {
-                Some(Aim { position: [x, y, z], look_at: [a, b, c], height: rest.first().copied() })
-            }
-            Some(_) => return None,
-        };
-    Some(View { pass: Pass::from_str(pass?, false).ok()?, aim })
+/// `/view?pass=NAME`, and optionally `&aim=NUMBERS`. The response is the version that has the new view.
+fn post_view(request: &Parts, board: &Board) -> Option<HttpResponse> {
+    let pass = Pass::from_str(query_parameter(request, "pass")?, false).ok()?;
+    let aim = match query_parameter(request, "aim") {
+        Some(text) => Some(parse_aim(text)?),
+        None => None,
+    };
+    json_response(&board.update(|state| state.view = View { pass, aim }))
+}
+
+/// Parses a position, a target and an optional height, with commas between all the numbers.
+fn parse_aim(text: &str) -> Option<Aim> {
+    let parse_number = |word: &str| word.parse().ok().filter(|number: &f64| number.abs() <= limits::MAGNITUDE);
+    let numbers: Vec<f64> = text.split(',').map(parse_number).collect::<Option<_>>()?;
+    let (&position, rest) = numbers.split_first_chunk()?;
+    let (&look_at, rest) = rest.split_first_chunk()?;
+    Some(Aim { position, look_at, height: rest.first().copied() })
+}
+
+fn query_parameter<'a>(request: &'a Parts, name: &str) -> Option<&'a str> {
+    request.uri.query()?.split('&').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='))
+}
+
+/// Every response is made here, so that all of them have the security headers.
+fn response_with(content_type: &'static str, body: impl Into<Bytes>) -> HttpResponse {
+    let mut response = Response::new(Full::new(body.into()));
+    let headers = [
+        (header::CONTENT_TYPE, content_type),
+        (header::CACHE_CONTROL, "no-store"),
+        (header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
+    ];
+    response.headers_mut().extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    response
+}
+
+fn json_response(value: &impl serde::Serialize) -> Option<HttpResponse> {
+    Some(response_with("application/json", serde_json::to_vec(value).ok()?))
+}
+
+pub fn error_response(status: StatusCode) -> HttpResponse {
+    let mut response = response_with("text/plain", status.to_string());
+    *response.status_mut() = status;
+    response
 }

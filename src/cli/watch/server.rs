@@ -5,6 +5,7 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::sync::Arc;
 use std::time::Duration;
 
+use hyper::StatusCode;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -14,51 +15,62 @@ use super::routes;
 use crate::cli::console;
 use crate::diagnostics::Diagnostic;
 
-const USUAL_PORT: u16 = 7878;
+const DEFAULT_PORT: u16 = 7878;
+/// Asks the system for any port that is free.
+const ANY_PORT: u16 = 0;
+/// The pause after a failed `accept`, such as for lack of file descriptors. Without it, the loop would spin.
+const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(100);
 
-pub fn start(board: &Arc<Board>, port: Option<u16>, opens: bool) -> Result<(), Diagnostic> {
-    let port = listen(board.clone(), port).map_err(|cause| {
+/// Starts serving in the background, and prints the address.
+pub fn start(board: &Arc<Board>, port: Option<u16>, opens_browser: bool) -> Result<(), Diagnostic> {
+    let port = spawn_server(board.clone(), port).map_err(|cause| {
         Diagnostic::error(format!("cannot serve the preview: {cause}"))
             .with_help("choose another `--port`, or 0 for any that is free")
     })?;
     let address = format!("http://127.0.0.1:{port}/");
     console::note(format!("preview at {address}"));
-    if opens && let Err(cause) = open::that_detached(&address) {
-        console::report(&[
-            Diagnostic::warning(format!("cannot open a browser: {cause}")).with_help("open the address yourself")
-        ]);
+    if opens_browser && let Err(cause) = open::that_detached(&address) {
+        let warning = Diagnostic::warning(format!("cannot open a browser: {cause}"));
+        console::report(&[warning.with_help("open the address yourself")]);
     }
     Ok(())
 }
 
-/// Serves from a thread of its own, and gives the port.
-fn listen(board: Arc<Board>, port: Option<u16>) -> std::io::Result<u16> {
+/// Serves from a thread of its own. Returns the port that was bound.
+fn spawn_server(board: Arc<Board>, port: Option<u16>) -> std::io::Result<u16> {
     let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
-    let listener = port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
-    let (port, runtime) =
-        (listener.local_addr()?.port(), tokio::runtime::Builder::new_current_thread().enable_all().build()?);
+    let listener = match port {
+        Some(port) => bind(port)?,
+        None => bind(DEFAULT_PORT).or_else(|_| bind(ANY_PORT))?,
+    };
+    let port = listener.local_addr()?.port();
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     listener.set_nonblocking(true)?;
+    // The conversion must happen inside the runtime.
     let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
-    std::thread::Builder::new().spawn(move || {
-        runtime.block_on(async {
-            loop {
-                match listener.accept().await {
-                    Ok((stream, _)) => drop(tokio::spawn(converse(stream, board.clone(), port))),
-                    Err(_) => tokio::time::sleep(Duration::from_millis(100)).await,
-                }
-            }
-        })
-    })?;
+    std::thread::Builder::new().spawn(move || runtime.block_on(accept_connections(listener, board, port)))?;
     Ok(port)
 }
 
-async fn converse(stream: tokio::net::TcpStream, board: Arc<Board>, port: u16) {
+async fn accept_connections(listener: tokio::net::TcpListener, board: Arc<Board>, port: u16) {
+    loop {
+        match listener.accept().await {
+            Ok((stream, _)) => drop(tokio::spawn(serve_connection(stream, board.clone(), port))),
+            Err(_) => tokio::time::sleep(ACCEPT_RETRY_DELAY).await,
+        }
+    }
+}
+
+async fn serve_connection(stream: tokio::net::TcpStream, board: Arc<Board>, port: u16) {
+    // Nagle's algorithm would delay the small responses that a drag of the camera waits for.
     _ = stream.set_nodelay(true);
     let service = service_fn(|request: hyper::Request<_>| {
-        let (board, head) = (board.clone(), request.into_parts().0);
+        let board = board.clone();
+        let (head, _) = request.into_parts();
         async move {
-            let answer = tokio::task::spawn_blocking(move || routes::answer(&head, &board, port)).await;
-            Ok::<_, Infallible>(answer.unwrap_or_else(|_| routes::refusal(hyper::StatusCode::INTERNAL_SERVER_ERROR)))
+            // A route may block, to wait for a change or to trace a pixel.
+            let response = tokio::task::spawn_blocking(move || routes::respond(&head, &board, port)).await;
+            Ok::<_, Infallible>(response.unwrap_or_else(|_| routes::error_response(StatusCode::INTERNAL_SERVER_ERROR)))
         }
     });
     _ = http1::Builder::new().timer(TokioTimer::new()).serve_connection(TokioIo::new(stream), service).await;
