@@ -2,7 +2,7 @@
 //!
 //! Files are polled by name. That survives saving by rename, and works on network and container mounts.
 
-mod board;
+mod preview;
 #[cfg(feature = "preview")]
 mod routes;
 #[cfg(feature = "preview")]
@@ -11,7 +11,7 @@ mod server;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use self::board::{Board, View};
+use self::preview::{Preview, View};
 use super::console;
 use super::options::check_output;
 use super::render::Arguments;
@@ -36,7 +36,7 @@ struct Watcher<'a> {
     arguments: &'a Arguments,
     format: Format,
     loader: Loader,
-    board: Arc<Board>,
+    preview: Arc<Preview>,
     files: Files,
     /// The last that loaded, as the files have it.
     scene: Option<Arc<Scene>>,
@@ -48,17 +48,17 @@ struct Watcher<'a> {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let format = arguments.out.format()?;
-    let board = Arc::new(Board::new(arguments.scene(), arguments.pass));
+    let preview = Arc::new(Preview::new(arguments.scene(), arguments.pass));
     file::check_writable(&arguments.out.output)?;
     arguments.scene().metadata().map_err(|_| crate::assets::paths::not_found("".as_ref(), arguments.scene()))?;
     #[cfg(feature = "preview")]
-    server::start(&board, arguments.watch.port, arguments.watch.open)?;
+    server::start(&preview, arguments.watch.port, arguments.watch.open)?;
     let loader = arguments.loader();
     let mut watcher = Watcher {
         arguments,
         format,
         loader,
-        board,
+        preview,
         files: Files::default(),
         scene: None,
         is_output_stale: false,
@@ -87,7 +87,7 @@ impl Watcher<'_> {
                 // A camera that the author has just edited matters more than one dragged in the page.
                 let has_moved =
                     self.scene.as_ref().is_some_and(|old| old.world.camera.text() != scene.world.camera.text());
-                self.board.update(|state| state.view.aim = state.view.aim.filter(|_| !has_moved));
+                self.preview.update(|state| state.view.aim = state.view.aim.filter(|_| !has_moved));
                 self.announce(scene.warnings());
                 self.scene = Some(Arc::new(scene));
                 self.is_output_stale = true;
@@ -105,13 +105,13 @@ impl Watcher<'_> {
 
     fn announce(&self, diagnostics: &[Diagnostic]) {
         console::report(diagnostics);
-        self.board.show_problems(diagnostics);
+        self.preview.show_problems(diagnostics);
     }
 
     /// Renders what the preview and the output file still lack. `None` if something changes first.
     fn catch_up(&mut self) -> Option<()> {
         let scene = self.scene.clone()?;
-        let view = self.board.lock().view;
+        let view = self.preview.lock().view;
         let started = Instant::now();
         let mut picture = None;
         if cfg!(feature = "preview") && self.shown != Some(view) {
@@ -143,24 +143,24 @@ impl Watcher<'_> {
         if factor > 1 {
             // A drag changes the view faster than any render, so this one is never cancelled.
             let coarse = scene.render_with(view.pass, &draft.clone().downscale(factor)).ok()?;
-            self.board.show_picture(scene, &coarse, false);
+            self.preview.show_image(scene, &coarse, false);
         }
         if scene.default_job().for_pass(view.pass).samples > 1 {
-            self.board.show_picture(scene, &self.render(scene, view.pass, draft, view)?, false);
+            self.preview.show_image(scene, &self.render(scene, view.pass, draft, view)?, false);
         }
         let throttle = Throttle::new();
         let options = RenderOptions::new().on_progress(|progress| {
             if throttle.is_due() {
-                self.board.show_progress(100 * progress.done / progress.total);
+                self.preview.show_progress(100 * progress.done / progress.total);
             }
         });
-        self.render(scene, view.pass, options, view).inspect(|picture| self.board.show_picture(scene, picture, true))
+        self.render(scene, view.pass, options, view).inspect(|picture| self.preview.show_image(scene, picture, true))
     }
 
     /// `None` if a file changes meanwhile, or the page leaves `view`.
     fn render(&self, scene: &Scene, pass: Pass, options: RenderOptions, view: View) -> Option<Picture> {
         let throttle = Throttle::new();
-        let is_stale = || throttle.is_due() && (self.files.have_changed() || self.board.lock().view != view);
+        let is_stale = || throttle.is_due() && (self.files.have_changed() || self.preview.lock().view != view);
         scene.render_with(pass, &options.cancel_when(is_stale)).ok()
     }
 }

@@ -7,7 +7,7 @@ use hyper::header::{self, HeaderName, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{Response, StatusCode};
 
-use super::board::{Aim, Board, View};
+use super::preview::{CameraPose, Preview, View};
 use crate::cli::explain::explain;
 use crate::cli::options;
 use crate::limits;
@@ -22,7 +22,7 @@ const CONTENT_SECURITY_POLICY: &str =
 const DEFAULT_HTTP_PORT: u16 = 80;
 
 /// Answers one request to the server at `port`. `/state` blocks until there is a change.
-pub fn respond(request: &Parts, board: &Board, port: u16) -> HttpResponse {
+pub fn respond(request: &Parts, preview: &Preview, port: u16) -> HttpResponse {
     if !is_same_origin(request, port) {
         return error_response(StatusCode::FORBIDDEN);
     }
@@ -30,10 +30,10 @@ pub fn respond(request: &Parts, board: &Board, port: u16) -> HttpResponse {
         ("GET", "/") => Some(response_with("text/html; charset=utf-8", include_str!("page.html"))),
         ("GET", "/page.css") => Some(response_with("text/css; charset=utf-8", include_str!("page.css"))),
         ("GET", "/page.js") => Some(response_with("text/javascript; charset=utf-8", include_str!("page.js"))),
-        ("GET", "/picture") => Some(response_with("image/png", board.lock().png.clone())),
-        ("GET", "/state") => get_state(request, board),
-        ("GET", "/explain") => get_explanation(request, board),
-        ("POST", "/view") => post_view(request, board),
+        ("GET", "/picture") => Some(response_with("image/png", preview.lock().png.clone())),
+        ("GET", "/state") => get_state(request, preview),
+        ("GET", "/explain") => get_explanation(request, preview),
+        ("POST", "/view") => post_view(request, preview),
         _ => return error_response(StatusCode::NOT_FOUND),
     };
     response.unwrap_or_else(|| error_response(StatusCode::BAD_REQUEST))
@@ -56,35 +56,35 @@ fn is_same_origin(request: &Parts, port: u16) -> bool {
 }
 
 /// `/state?after=VERSION`
-fn get_state(request: &Parts, board: &Board) -> Option<HttpResponse> {
+fn get_state(request: &Parts, preview: &Preview) -> Option<HttpResponse> {
     let known_version = query_parameter(request, "after").and_then(|version| version.parse().ok()).unwrap_or(0);
-    json_response(&*board.wait_for_change(known_version))
+    json_response(&*preview.wait_for_change(known_version))
 }
 
 /// `/explain?pixel=X,Y`
-fn get_explanation(request: &Parts, board: &Board) -> Option<HttpResponse> {
-    let scene = board.lock().scene.clone()?;
+fn get_explanation(request: &Parts, preview: &Preview) -> Option<HttpResponse> {
+    let scene = preview.lock().scene.clone()?;
     let pixel = options::numbers(query_parameter(request, "pixel")?, ',', "").ok()?;
     json_response(&explain(&scene, pixel).ok()?)
 }
 
 /// `/view?pass=NAME`, and optionally `&aim=NUMBERS`. The response is the version that has the new view.
-fn post_view(request: &Parts, board: &Board) -> Option<HttpResponse> {
+fn post_view(request: &Parts, preview: &Preview) -> Option<HttpResponse> {
     let pass = Pass::from_str(query_parameter(request, "pass")?, false).ok()?;
     let aim = match query_parameter(request, "aim") {
-        Some(text) => Some(parse_aim(text)?),
+        Some(text) => Some(parse_pose(text)?),
         None => None,
     };
-    json_response(&board.update(|state| state.view = View { pass, aim }))
+    json_response(&preview.update(|state| state.view = View { pass, aim }))
 }
 
 /// Parses a position, a target and an optional height, with commas between all the numbers.
-fn parse_aim(text: &str) -> Option<Aim> {
+fn parse_pose(text: &str) -> Option<CameraPose> {
     let parse_number = |word: &str| word.parse().ok().filter(|number: &f64| number.abs() <= limits::MAGNITUDE);
     let numbers: Vec<f64> = text.split(',').map(parse_number).collect::<Option<_>>()?;
     let (&position, rest) = numbers.split_first_chunk()?;
     let (&look_at, rest) = rest.split_first_chunk()?;
-    Some(Aim { position, look_at, height: rest.first().copied() })
+    Some(CameraPose { position, look_at, height: rest.first().copied() })
 }
 
 fn query_parameter<'a>(request: &'a Parts, name: &str) -> Option<&'a str> {

@@ -10,7 +10,7 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 
-use super::board::Board;
+use super::preview::Preview;
 use super::routes;
 use crate::cli::console;
 use crate::diagnostics::Diagnostic;
@@ -22,8 +22,8 @@ const ANY_PORT: u16 = 0;
 const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(100);
 
 /// Starts serving in the background, and prints the address.
-pub fn start(board: &Arc<Board>, port: Option<u16>, opens_browser: bool) -> Result<(), Diagnostic> {
-    let port = spawn_server(board.clone(), port).map_err(|cause| {
+pub fn start(preview: &Arc<Preview>, port: Option<u16>, opens_browser: bool) -> Result<(), Diagnostic> {
+    let port = spawn_server(preview.clone(), port).map_err(|cause| {
         Diagnostic::error(format!("cannot serve the preview: {cause}"))
             .with_help("choose another `--port`, or 0 for any that is free")
     })?;
@@ -37,7 +37,7 @@ pub fn start(board: &Arc<Board>, port: Option<u16>, opens_browser: bool) -> Resu
 }
 
 /// Serves from a thread of its own. Returns the port that was bound.
-fn spawn_server(board: Arc<Board>, port: Option<u16>) -> std::io::Result<u16> {
+fn spawn_server(preview: Arc<Preview>, port: Option<u16>) -> std::io::Result<u16> {
     let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
     let listener = match port {
         Some(port) => bind(port)?,
@@ -48,28 +48,28 @@ fn spawn_server(board: Arc<Board>, port: Option<u16>) -> std::io::Result<u16> {
     listener.set_nonblocking(true)?;
     // The conversion must happen inside the runtime.
     let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
-    std::thread::Builder::new().spawn(move || runtime.block_on(accept_connections(listener, board, port)))?;
+    std::thread::Builder::new().spawn(move || runtime.block_on(accept_connections(listener, preview, port)))?;
     Ok(port)
 }
 
-async fn accept_connections(listener: tokio::net::TcpListener, board: Arc<Board>, port: u16) {
+async fn accept_connections(listener: tokio::net::TcpListener, preview: Arc<Preview>, port: u16) {
     loop {
         match listener.accept().await {
-            Ok((stream, _)) => drop(tokio::spawn(serve_connection(stream, board.clone(), port))),
+            Ok((stream, _)) => drop(tokio::spawn(serve_connection(stream, preview.clone(), port))),
             Err(_) => tokio::time::sleep(ACCEPT_RETRY_DELAY).await,
         }
     }
 }
 
-async fn serve_connection(stream: tokio::net::TcpStream, board: Arc<Board>, port: u16) {
+async fn serve_connection(stream: tokio::net::TcpStream, preview: Arc<Preview>, port: u16) {
     // Nagle's algorithm would delay the small responses that a drag of the camera waits for.
     _ = stream.set_nodelay(true);
     let service = service_fn(|request: hyper::Request<_>| {
-        let board = board.clone();
+        let preview = preview.clone();
         let (head, _) = request.into_parts();
         async move {
             // A route may block, to wait for a change or to trace a pixel.
-            let response = tokio::task::spawn_blocking(move || routes::respond(&head, &board, port)).await;
+            let response = tokio::task::spawn_blocking(move || routes::respond(&head, &preview, port)).await;
             Ok::<_, Infallible>(response.unwrap_or_else(|_| routes::error_response(StatusCode::INTERNAL_SERVER_ERROR)))
         }
     });

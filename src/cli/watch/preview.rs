@@ -21,14 +21,14 @@ const LONG_POLL_TIMEOUT: Duration = Duration::from_secs(15);
 
 /// A camera's position and target, as dragged in the page.
 #[derive(Clone, Copy, PartialEq, Serialize)]
-pub struct Aim {
+pub struct CameraPose {
     pub position: [f64; 3],
     pub look_at: [f64; 3],
     /// The height of the view, for an orthographic camera.
     pub height: Option<f64>,
 }
 
-impl Aim {
+impl CameraPose {
     /// Overrides the scene's camera. The position already includes any orbit, so that is reset.
     pub fn apply(self, loader: Loader) -> Loader {
         let loader = loader
@@ -46,14 +46,14 @@ impl Aim {
 #[derive(Clone, Copy, PartialEq, Serialize)]
 pub struct View {
     pub pass: Pass,
-    pub aim: Option<Aim>,
+    pub aim: Option<CameraPose>,
 }
 
 #[derive(Serialize)]
 struct CameraState {
     /// The camera as a line of RON, to paste into the scene.
     text: String,
-    aim: Aim,
+    aim: CameraPose,
     up: [f64; 3],
 }
 
@@ -71,13 +71,13 @@ impl CameraState {
             Projection::Orthographic { reach } => Some(f64::from(2.0 * reach.y)),
             _ => None,
         };
-        let aim = Aim { position: camera.position.into(), look_at: camera.look_at.into(), height };
+        let aim = CameraPose { position: camera.position.into(), look_at: camera.look_at.into(), height };
         Some(Self { text: format!("camera: {},", camera.text()?), aim, up: camera.up.into() })
     }
 }
 
 #[derive(Serialize)]
-pub struct State {
+pub struct PreviewState {
     /// Goes up with every change to this state.
     version: u64,
     /// Goes up with every new image, which tells the page to fetch it.
@@ -102,14 +102,14 @@ pub struct State {
 }
 
 /// The state behind a lock, with a signal for the requests that wait for it to change.
-pub struct Board {
-    state: Mutex<State>,
+pub struct Preview {
+    state: Mutex<PreviewState>,
     changed: Condvar,
 }
 
-impl Board {
+impl Preview {
     pub fn new(scene: &Path, pass: Pass) -> Self {
-        let state = State {
+        let state = PreviewState {
             // The page first asks for whatever follows version 0, and must be answered at once.
             version: 1,
             image_version: 0,
@@ -127,12 +127,12 @@ impl Board {
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
-    pub fn lock(&self) -> MutexGuard<'_, State> {
+    pub fn lock(&self) -> MutexGuard<'_, PreviewState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Applies `change`, and wakes the waiting requests. Returns the new version.
-    pub fn update(&self, change: impl FnOnce(&mut State)) -> u64 {
+    pub fn update(&self, change: impl FnOnce(&mut PreviewState)) -> u64 {
         let mut state = self.lock();
         change(&mut state);
         state.version += 1;
@@ -142,7 +142,7 @@ impl Board {
 
     /// Long polling: blocks until the state is no longer at `version`, or until the time-out.
     #[cfg(feature = "preview")]
-    pub fn wait_for_change(&self, version: u64) -> MutexGuard<'_, State> {
+    pub fn wait_for_change(&self, version: u64) -> MutexGuard<'_, PreviewState> {
         let waited = self.changed.wait_timeout_while(self.lock(), LONG_POLL_TIMEOUT, |state| state.version == version);
         let (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
         state
@@ -162,7 +162,7 @@ impl Board {
     }
 
     /// Publishes a render of `scene`: a quick draft, or the final image.
-    pub fn show_picture(&self, scene: &Arc<Scene>, picture: &Picture, is_final: bool) {
+    pub fn show_image(&self, scene: &Arc<Scene>, picture: &Picture, is_final: bool) {
         #[cfg(feature = "preview")]
         let png = Format::Png.encode(&picture.image_for(Format::Png)).unwrap_or_default();
         #[cfg(not(feature = "preview"))]
