@@ -2,7 +2,8 @@
 
 use bytemuck::Pod;
 
-use super::PACKET;
+/// Rays in a packet. It fills one AVX-512 register, and is the same on every backend so that sums are too.
+pub const PACKET: usize = 16;
 
 /// A register of 32-bit lanes, read as floats or as integers. `f32` is the one-lane backend.
 pub trait Simd: Pod + Send + Sync {
@@ -36,17 +37,17 @@ pub trait Simd: Pod + Send + Sync {
     fn float_to_int(self) -> Self;
     fn int_to_float(self) -> Self;
 
-    fn less(self, other: Self) -> Self::Mask;
-    fn at_most(self, other: Self) -> Self::Mask;
-    fn same_bits(self, other: Self) -> Self::Mask;
+    fn cmp_lt(self, other: Self) -> Self::Mask;
+    fn cmp_le(self, other: Self) -> Self::Mask;
+    fn cmp_eq_int(self, other: Self) -> Self::Mask;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
-    fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask;
-    fn either(a: Self::Mask, b: Self::Mask) -> Self::Mask;
-    fn invert(mask: Self::Mask) -> Self::Mask;
+    fn mask_and(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn mask_or(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn mask_not(mask: Self::Mask) -> Self::Mask;
     fn mask_to_bits(mask: Self::Mask) -> u32;
     fn bits_to_mask(bits: u32) -> Self::Mask;
     /// The smallest lane. No lane may be NaN.
-    fn least(self) -> f32;
+    fn reduce_min(self) -> f32;
 
     #[inline(always)]
     fn words(&self) -> &[u32] {

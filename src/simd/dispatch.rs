@@ -1,11 +1,14 @@
 //! The choice of instruction set, made when the program runs.
 
-use super::Wide;
+use super::backend::Wide;
 use super::pair::Pair;
 use super::plain::Plain;
 #[cfg(target_arch = "x86_64")]
-use super::x86::{Avx2, Avx512, Sse2 as Four};
+use super::x86::{Avx2, Avx512, Sse2};
 
+/// Four lanes, in instructions that every processor of the target has.
+#[cfg(target_arch = "x86_64")]
+type Four = Sse2;
 /// Plain floats, which the compiler packs into the target's own registers.
 #[cfg(not(target_arch = "x86_64"))]
 type Four = Pair<Pair<f32>>;

@@ -7,7 +7,7 @@ use std::ops::{
 use bytemuck::{Pod, Zeroable};
 
 use super::backend::Simd;
-use super::inlined;
+use super::macros::inlined;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
@@ -50,14 +50,14 @@ impl<S: Simd> F32<S> {
         /// Negated where `other` has its sign bit set.
         pub fn times_sign(self, other: Self) -> Self { (self.bits() ^ (other.bits() & SIGN)).as_float() }
         pub fn lerp(self, other: impl Into<Self>, amount: Self) -> Self { self + (other.into() - self) * amount }
-        pub fn lt(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.less(other.into().0)) }
-        pub fn le(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.at_most(other.into().0)) }
-        pub fn gt(self, other: impl Into<Self>) -> Mask<S> { Mask(other.into().0.less(self.0)) }
-        pub fn ge(self, other: impl Into<Self>) -> Mask<S> { Mask(other.into().0.at_most(self.0)) }
+        pub fn lt(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.cmp_lt(other.into().0)) }
+        pub fn le(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.cmp_le(other.into().0)) }
+        pub fn gt(self, other: impl Into<Self>) -> Mask<S> { Mask(other.into().0.cmp_lt(self.0)) }
+        pub fn ge(self, other: impl Into<Self>) -> Mask<S> { Mask(other.into().0.cmp_le(self.0)) }
         /// Zero outside `mask`, whatever the lane held.
         pub fn masked(self, mask: Mask<S>) -> Self { mask.select(self, 0.0) }
         /// The least lane within `mask`, where none may be NaN. Infinity if the mask is empty.
-        pub fn reduce_min(self, mask: Mask<S>) -> f32 { mask.select(self, f32::INFINITY).0.least() }
+        pub fn reduce_min(self, mask: Mask<S>) -> f32 { mask.select(self, f32::INFINITY).0.reduce_min() }
         pub fn reduce_max(self, mask: Mask<S>) -> f32 { -(-self).reduce_min(mask) }
     }
 }
@@ -78,7 +78,7 @@ impl<S: Simd> U32<S> {
         pub fn to_float(self) -> F32<S> { F32(self.0.int_to_float()) }
         /// The top 24 bits as a fraction in [0, 1).
         pub fn to_fraction(self) -> F32<S> { (self >> 8).to_float() * (1.0 / (1 << 24) as f32) }
-        pub fn eq(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.same_bits(other.into().0)) }
+        pub fn eq(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.cmp_eq_int(other.into().0)) }
     }
 }
 
@@ -137,9 +137,9 @@ implement! {
     MulAssign, F32 { fn mul_assign(&mut self, other: Self) { *self = *self * other } }
     Shl<u32>, U32 -> Self { fn shl(self, count: u32) -> Self { Self(self.0.shift_left(count)) } }
     Shr<u32>, U32 -> Self { fn shr(self, count: u32) -> Self { Self(self.0.shift_right(count)) } }
-    BitAnd, Mask -> Self { fn bitand(self, other: Self) -> Self { Self(S::both(self.0, other.0)) } }
-    BitOr, Mask -> Self { fn bitor(self, other: Self) -> Self { Self(S::either(self.0, other.0)) } }
-    Not, Mask -> Self { fn not(self) -> Self { Self(S::invert(self.0)) } }
+    BitAnd, Mask -> Self { fn bitand(self, other: Self) -> Self { Self(S::mask_and(self.0, other.0)) } }
+    BitOr, Mask -> Self { fn bitor(self, other: Self) -> Self { Self(S::mask_or(self.0, other.0)) } }
+    Not, Mask -> Self { fn not(self) -> Self { Self(S::mask_not(self.0)) } }
     BitAndAssign, Mask { fn bitand_assign(&mut self, other: Self) { *self = *self & other } }
     BitOrAssign, Mask { fn bitor_assign(&mut self, other: Self) { *self = *self | other } }
 }

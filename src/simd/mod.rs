@@ -10,6 +10,7 @@ mod backend;
 mod dispatch;
 mod functions;
 mod lanes;
+mod macros;
 mod pair;
 mod plain;
 mod scalar;
@@ -20,32 +21,10 @@ mod x86;
 #[cfg(test)]
 mod tests;
 
-pub use backend::{Simd, Wide, prefetch};
+pub use backend::{PACKET, Simd, Wide, prefetch};
 #[cfg(feature = "cli")]
 pub use dispatch::Baseline;
 pub use dispatch::{InstructionSet, Task};
 pub use lanes::{F32, Mask, U32, groups, set_bits};
+pub(crate) use macros::kernel;
 pub use vector::{Frame, V3};
-
-/// Rays in a packet.
-pub const PACKET: usize = 16;
-
-/// Compiles a function body, out of line, with the instructions of backend `$simd`.
-macro_rules! kernel {
-    ($simd:ty, $body:expr) => {
-        <$simd as $crate::simd::Simd>::kernel(
-            #[inline(always)]
-            || $body,
-        )
-    };
-}
-pub(crate) use kernel;
-
-/// Marks a table of one-line functions `#[inline(always)]`.
-macro_rules! inlined {
-    ($($function:item)*) => {$(
-        #[inline(always)]
-        $function
-    )*};
-}
-use inlined;

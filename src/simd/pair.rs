@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Simd, Wide, inlined};
+use super::backend::{Simd, Wide};
+use super::macros::inlined;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
@@ -26,7 +27,7 @@ impl<S: Simd> Simd for Pair<S> {
         binary: add sub mul div min max and or xor add_int mul_int;
         unary: sqrt float_to_int int_to_float;
         shift: shift_left shift_right;
-        compare: less at_most same_bits
+        compare: cmp_lt cmp_le cmp_eq_int
     }
 
     inlined! {
@@ -35,12 +36,12 @@ impl<S: Simd> Simd for Pair<S> {
         fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
             Pair([S::select(mask[0], yes.0[0], no.0[0]), S::select(mask[1], yes.0[1], no.0[1])])
         }
-        fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask { [S::both(a[0], b[0]), S::both(a[1], b[1])] }
-        fn either(a: Self::Mask, b: Self::Mask) -> Self::Mask { [S::either(a[0], b[0]), S::either(a[1], b[1])] }
-        fn invert(mask: Self::Mask) -> Self::Mask { [S::invert(mask[0]), S::invert(mask[1])] }
+        fn mask_and(a: Self::Mask, b: Self::Mask) -> Self::Mask { [S::mask_and(a[0], b[0]), S::mask_and(a[1], b[1])] }
+        fn mask_or(a: Self::Mask, b: Self::Mask) -> Self::Mask { [S::mask_or(a[0], b[0]), S::mask_or(a[1], b[1])] }
+        fn mask_not(mask: Self::Mask) -> Self::Mask { [S::mask_not(mask[0]), S::mask_not(mask[1])] }
         fn mask_to_bits(mask: Self::Mask) -> u32 { S::mask_to_bits(mask[0]) | S::mask_to_bits(mask[1]) << S::LANES }
         fn bits_to_mask(bits: u32) -> Self::Mask { [S::bits_to_mask(bits), S::bits_to_mask(bits >> S::LANES)] }
-        fn least(self) -> f32 { self.0[0].min(self.0[1]).least() }
+        fn reduce_min(self) -> f32 { self.0[0].min(self.0[1]).reduce_min() }
         fn gather(table: &[u32], index: Self) -> Self { Pair([S::gather(table, index.0[0]), S::gather(table, index.0[1])]) }
         fn compress(self, bits: u32, out: &mut [u32]) {
             let low = bits & ((1 << S::LANES) - 1);

@@ -6,7 +6,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Simd, Wide};
+use super::backend::{Simd, Wide};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
@@ -29,18 +29,18 @@ impl<S: Simd> Simd for Plain<S> {
         binary: add sub mul div min max and or xor add_int mul_int permute;
         unary: sqrt float_to_int int_to_float;
         shift: shift_left shift_right;
-        compare: less at_most same_bits
+        compare: cmp_lt cmp_le cmp_eq_int
     }
 
     forward! {
         fn splat(bits: u32) -> Self { Self(S::splat(bits)) }
         fn select(mask: S::Mask, yes: Self, no: Self) -> Self { Self(S::select(mask, yes.0, no.0)) }
-        fn both(a: S::Mask, b: S::Mask) -> S::Mask { S::both(a, b) }
-        fn either(a: S::Mask, b: S::Mask) -> S::Mask { S::either(a, b) }
-        fn invert(mask: S::Mask) -> S::Mask { S::invert(mask) }
+        fn mask_and(a: S::Mask, b: S::Mask) -> S::Mask { S::mask_and(a, b) }
+        fn mask_or(a: S::Mask, b: S::Mask) -> S::Mask { S::mask_or(a, b) }
+        fn mask_not(mask: S::Mask) -> S::Mask { S::mask_not(mask) }
         fn mask_to_bits(mask: S::Mask) -> u32 { S::mask_to_bits(mask) }
         fn bits_to_mask(bits: u32) -> S::Mask { S::bits_to_mask(bits) }
-        fn least(self) -> f32 { self.0.least() }
+        fn reduce_min(self) -> f32 { self.0.reduce_min() }
         fn gather(table: &[u32], index: Self) -> Self { Self(S::gather(table, index.0)) }
         fn compress(self, bits: u32, out: &mut [u32]) { self.0.compress(bits, out) }
     }

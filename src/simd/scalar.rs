@@ -1,6 +1,7 @@
 //! One lane. It defines each operation, and serves code that needs a single value.
 
-use super::{Simd, inlined};
+use super::backend::Simd;
+use super::macros::inlined;
 
 macro_rules! methods {
     ($($name:ident($a:ident, $b:ident) -> $output:ty = $result:expr;)*) => {$(
@@ -27,9 +28,9 @@ impl Simd for f32 {
         xor(a, b) -> Self = f32::from_bits(a.to_bits() ^ b.to_bits());
         add_int(a, b) -> Self = f32::from_bits(a.to_bits().wrapping_add(b.to_bits()));
         mul_int(a, b) -> Self = f32::from_bits(a.to_bits().wrapping_mul(b.to_bits()));
-        less(a, b) -> bool = a < b;
-        at_most(a, b) -> bool = a <= b;
-        same_bits(a, b) -> bool = a.to_bits() == b.to_bits();
+        cmp_lt(a, b) -> bool = a < b;
+        cmp_le(a, b) -> bool = a <= b;
+        cmp_eq_int(a, b) -> bool = a.to_bits() == b.to_bits();
     }
 
     inlined! {
@@ -42,11 +43,11 @@ impl Simd for f32 {
         }
         fn int_to_float(self) -> Self { self.to_bits() as i32 as f32 }
         fn select(mask: bool, yes: Self, no: Self) -> Self { if mask { yes } else { no } }
-        fn both(a: bool, b: bool) -> bool { a & b }
-        fn either(a: bool, b: bool) -> bool { a | b }
-        fn invert(mask: bool) -> bool { !mask }
+        fn mask_and(a: bool, b: bool) -> bool { a & b }
+        fn mask_or(a: bool, b: bool) -> bool { a | b }
+        fn mask_not(mask: bool) -> bool { !mask }
         fn mask_to_bits(mask: bool) -> u32 { u32::from(mask) }
         fn bits_to_mask(bits: u32) -> bool { bits & 1 == 1 }
-        fn least(self) -> f32 { self }
+        fn reduce_min(self) -> f32 { self }
     }
 }

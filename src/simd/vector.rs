@@ -6,8 +6,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Vec3};
 
 use super::backend::Simd;
-use super::inlined;
 use super::lanes::{F32, Mask, U32};
+use super::macros::inlined;
 
 /// Keeps the inverse length of a zero vector finite. Any length whose square has not underflowed is greater.
 const MIN_LENGTH: f32 = 1e-30;

@@ -2,16 +2,16 @@
 //!
 //! Safety, for every intrinsic here: these types are private to `simd`, and `dispatch` names one
 //! only after the processor has reported its features. Whoever holds one may use its instructions.
-//! Each `cast` is between plain arrays of bits. It is a transmute, since a function would be compiled
+//! Each `transmute` is between plain arrays of bits. A safe cast would be a function, compiled
 //! afresh in every kernel that inlines it.
 #![allow(unsafe_code, clippy::missing_transmute_annotations, clippy::useless_transmute)]
 
 use std::arch::x86_64::*;
-use std::mem::transmute as cast;
+use std::mem::transmute;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Simd, Wide};
+use super::backend::{Simd, Wide};
 
 macro_rules! register {
     ($($name:ident($inner:ty);)*) => {$(
@@ -40,7 +40,7 @@ macro_rules! intrinsics {
 
 macro_rules! binary {
     ($($name:ident: $intrinsic:ident),*) => {
-        intrinsics! { $(fn $name(self, other: Self) -> Self { cast($intrinsic(cast(self), cast(other))) })* }
+        intrinsics! { $(fn $name(self, other: Self) -> Self { transmute($intrinsic(transmute(self), transmute(other))) })* }
     };
 }
 
@@ -73,29 +73,31 @@ impl Simd for Sse2 {
     binary!(and: _mm_and_ps, or: _mm_or_ps, xor: _mm_xor_ps, add_int: _mm_add_epi32);
 
     intrinsics! {
-        fn splat(bits: u32) -> Self { cast(_mm_set1_epi32(bits as i32)) }
+        fn splat(bits: u32) -> Self { transmute(_mm_set1_epi32(bits as i32)) }
         fn sqrt(self) -> Self { Self(_mm_sqrt_ps(self.0)) }
         fn mul_int(self, other: Self) -> Self {
-            let (a, b): ([u32; 4], [u32; 4]) = (cast(self), cast(other));
-            cast([a[0].wrapping_mul(b[0]), a[1].wrapping_mul(b[1]), a[2].wrapping_mul(b[2]), a[3].wrapping_mul(b[3])])
+            // SSE2 has no 32-bit multiply.
+            let a: [u32; 4] = transmute(self);
+            let b: [u32; 4] = transmute(other);
+            transmute([a[0].wrapping_mul(b[0]), a[1].wrapping_mul(b[1]), a[2].wrapping_mul(b[2]), a[3].wrapping_mul(b[3])])
         }
-        fn shift_left(self, count: u32) -> Self { cast(_mm_sll_epi32(cast(self), _mm_cvtsi32_si128(count as i32))) }
-        fn shift_right(self, count: u32) -> Self { cast(_mm_srl_epi32(cast(self), _mm_cvtsi32_si128(count as i32))) }
-        fn float_to_int(self) -> Self { cast(_mm_cvttps_epi32(self.0)) }
-        fn int_to_float(self) -> Self { Self(_mm_cvtepi32_ps(cast(self))) }
-        fn less(self, other: Self) -> __m128 { _mm_cmplt_ps(self.0, other.0) }
-        fn at_most(self, other: Self) -> __m128 { _mm_cmple_ps(self.0, other.0) }
-        fn same_bits(self, other: Self) -> __m128 { cast(_mm_cmpeq_epi32(cast(self), cast(other))) }
+        fn shift_left(self, count: u32) -> Self { transmute(_mm_sll_epi32(transmute(self), _mm_cvtsi32_si128(count as i32))) }
+        fn shift_right(self, count: u32) -> Self { transmute(_mm_srl_epi32(transmute(self), _mm_cvtsi32_si128(count as i32))) }
+        fn float_to_int(self) -> Self { transmute(_mm_cvttps_epi32(self.0)) }
+        fn int_to_float(self) -> Self { Self(_mm_cvtepi32_ps(transmute(self))) }
+        fn cmp_lt(self, other: Self) -> __m128 { _mm_cmplt_ps(self.0, other.0) }
+        fn cmp_le(self, other: Self) -> __m128 { _mm_cmple_ps(self.0, other.0) }
+        fn cmp_eq_int(self, other: Self) -> __m128 { transmute(_mm_cmpeq_epi32(transmute(self), transmute(other))) }
         fn select(mask: __m128, yes: Self, no: Self) -> Self { Self(_mm_or_ps(_mm_and_ps(mask, yes.0), _mm_andnot_ps(mask, no.0))) }
-        fn both(a: __m128, b: __m128) -> __m128 { _mm_and_ps(a, b) }
-        fn either(a: __m128, b: __m128) -> __m128 { _mm_or_ps(a, b) }
-        fn invert(mask: __m128) -> __m128 { _mm_xor_ps(mask, Self::splat(!0).0) }
+        fn mask_and(a: __m128, b: __m128) -> __m128 { _mm_and_ps(a, b) }
+        fn mask_or(a: __m128, b: __m128) -> __m128 { _mm_or_ps(a, b) }
+        fn mask_not(mask: __m128) -> __m128 { _mm_xor_ps(mask, Self::splat(!0).0) }
         fn mask_to_bits(mask: __m128) -> u32 { _mm_movemask_ps(mask) as u32 }
         fn bits_to_mask(bits: u32) -> __m128 {
-            let lanes = cast([1u32, 2, 4, 8]);
-            Self::splat(bits).and(lanes).same_bits(lanes)
+            let lanes = transmute([1u32, 2, 4, 8]);
+            Self::splat(bits).and(lanes).cmp_eq_int(lanes)
         }
-        fn least(self) -> f32 {
+        fn reduce_min(self) -> f32 {
             let two = _mm_min_ps(self.0, _mm_movehl_ps(self.0, self.0));
             _mm_cvtss_f32(_mm_min_ss(two, _mm_shuffle_ps::<1>(two, two)))
         }
@@ -125,26 +127,26 @@ impl Simd for Avx2 {
     intrinsics! {
         fn splat(bits: u32) -> Self { Self(_mm256_set1_ps(f32::from_bits(bits))) }
         fn sqrt(self) -> Self { Self(_mm256_sqrt_ps(self.0)) }
-        fn shift_left(self, count: u32) -> Self { cast(_mm256_sllv_epi32(cast(self), _mm256_set1_epi32(count as i32))) }
-        fn shift_right(self, count: u32) -> Self { cast(_mm256_srlv_epi32(cast(self), _mm256_set1_epi32(count as i32))) }
-        fn float_to_int(self) -> Self { cast(_mm256_cvttps_epi32(self.0)) }
-        fn int_to_float(self) -> Self { Self(_mm256_cvtepi32_ps(cast(self))) }
-        fn less(self, other: Self) -> __m256 { _mm256_cmp_ps::<_CMP_LT_OQ>(self.0, other.0) }
-        fn at_most(self, other: Self) -> __m256 { _mm256_cmp_ps::<_CMP_LE_OQ>(self.0, other.0) }
-        fn same_bits(self, other: Self) -> __m256 { cast(_mm256_cmpeq_epi32(cast(self), cast(other))) }
+        fn shift_left(self, count: u32) -> Self { transmute(_mm256_sllv_epi32(transmute(self), _mm256_set1_epi32(count as i32))) }
+        fn shift_right(self, count: u32) -> Self { transmute(_mm256_srlv_epi32(transmute(self), _mm256_set1_epi32(count as i32))) }
+        fn float_to_int(self) -> Self { transmute(_mm256_cvttps_epi32(self.0)) }
+        fn int_to_float(self) -> Self { Self(_mm256_cvtepi32_ps(transmute(self))) }
+        fn cmp_lt(self, other: Self) -> __m256 { _mm256_cmp_ps::<_CMP_LT_OQ>(self.0, other.0) }
+        fn cmp_le(self, other: Self) -> __m256 { _mm256_cmp_ps::<_CMP_LE_OQ>(self.0, other.0) }
+        fn cmp_eq_int(self, other: Self) -> __m256 { transmute(_mm256_cmpeq_epi32(transmute(self), transmute(other))) }
         fn select(mask: __m256, yes: Self, no: Self) -> Self { Self(_mm256_blendv_ps(no.0, yes.0, mask)) }
-        fn both(a: __m256, b: __m256) -> __m256 { _mm256_and_ps(a, b) }
-        fn either(a: __m256, b: __m256) -> __m256 { _mm256_or_ps(a, b) }
-        fn invert(mask: __m256) -> __m256 { _mm256_xor_ps(mask, Self::splat(!0).0) }
+        fn mask_and(a: __m256, b: __m256) -> __m256 { _mm256_and_ps(a, b) }
+        fn mask_or(a: __m256, b: __m256) -> __m256 { _mm256_or_ps(a, b) }
+        fn mask_not(mask: __m256) -> __m256 { _mm256_xor_ps(mask, Self::splat(!0).0) }
         fn mask_to_bits(mask: __m256) -> u32 { _mm256_movemask_ps(mask) as u32 }
         fn bits_to_mask(bits: u32) -> __m256 {
-            let lanes = cast([1u32, 2, 4, 8, 16, 32, 64, 128]);
-            Self::splat(bits).and(lanes).same_bits(lanes)
+            let lanes = transmute([1u32, 2, 4, 8, 16, 32, 64, 128]);
+            Self::splat(bits).and(lanes).cmp_eq_int(lanes)
         }
-        fn least(self) -> f32 { Sse2(_mm_min_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0))).least() }
+        fn reduce_min(self) -> f32 { Sse2(_mm_min_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0))).reduce_min() }
         fn compress(self, bits: u32, out: &mut [u32]) {
             let kept = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(KEPT_LANES[bits as usize & 255] as i64));
-            out[..8].copy_from_slice(self.permute(cast(kept)).words());
+            out[..8].copy_from_slice(self.permute(transmute(kept)).words());
         }
     }
 }
@@ -160,23 +162,23 @@ impl Simd for Avx512 {
     intrinsics! {
         fn splat(bits: u32) -> Self { Self(_mm512_set1_ps(f32::from_bits(bits))) }
         fn sqrt(self) -> Self { Self(_mm512_sqrt_ps(self.0)) }
-        fn shift_left(self, count: u32) -> Self { cast(_mm512_sllv_epi32(cast(self), _mm512_set1_epi32(count as i32))) }
-        fn shift_right(self, count: u32) -> Self { cast(_mm512_srlv_epi32(cast(self), _mm512_set1_epi32(count as i32))) }
-        fn float_to_int(self) -> Self { cast(_mm512_cvttps_epi32(self.0)) }
-        fn int_to_float(self) -> Self { Self(_mm512_cvtepi32_ps(cast(self))) }
-        fn less(self, other: Self) -> u16 { _mm512_cmp_ps_mask::<_CMP_LT_OQ>(self.0, other.0) }
-        fn at_most(self, other: Self) -> u16 { _mm512_cmp_ps_mask::<_CMP_LE_OQ>(self.0, other.0) }
-        fn same_bits(self, other: Self) -> u16 { _mm512_cmpeq_epi32_mask(cast(self), cast(other)) }
+        fn shift_left(self, count: u32) -> Self { transmute(_mm512_sllv_epi32(transmute(self), _mm512_set1_epi32(count as i32))) }
+        fn shift_right(self, count: u32) -> Self { transmute(_mm512_srlv_epi32(transmute(self), _mm512_set1_epi32(count as i32))) }
+        fn float_to_int(self) -> Self { transmute(_mm512_cvttps_epi32(self.0)) }
+        fn int_to_float(self) -> Self { Self(_mm512_cvtepi32_ps(transmute(self))) }
+        fn cmp_lt(self, other: Self) -> u16 { _mm512_cmp_ps_mask::<_CMP_LT_OQ>(self.0, other.0) }
+        fn cmp_le(self, other: Self) -> u16 { _mm512_cmp_ps_mask::<_CMP_LE_OQ>(self.0, other.0) }
+        fn cmp_eq_int(self, other: Self) -> u16 { _mm512_cmpeq_epi32_mask(transmute(self), transmute(other)) }
         fn select(mask: u16, yes: Self, no: Self) -> Self { Self(_mm512_mask_blend_ps(mask, no.0, yes.0)) }
-        fn both(a: u16, b: u16) -> u16 { a & b }
-        fn either(a: u16, b: u16) -> u16 { a | b }
-        fn invert(mask: u16) -> u16 { !mask }
+        fn mask_and(a: u16, b: u16) -> u16 { a & b }
+        fn mask_or(a: u16, b: u16) -> u16 { a | b }
+        fn mask_not(mask: u16) -> u16 { !mask }
         fn mask_to_bits(mask: u16) -> u32 { u32::from(mask) }
         fn bits_to_mask(bits: u32) -> u16 { bits as u16 }
-        fn least(self) -> f32 { Avx2(_mm256_min_ps(_mm512_castps512_ps256(self.0), _mm512_extractf32x8_ps::<1>(self.0))).least() }
+        fn reduce_min(self) -> f32 { Avx2(_mm256_min_ps(_mm512_castps512_ps256(self.0), _mm512_extractf32x8_ps::<1>(self.0))).reduce_min() }
         // The index is clamped into the table before it is used.
         fn gather(table: &[u32], index: Self) -> Self {
-            let index = _mm512_min_epu32(cast(index), _mm512_set1_epi32(last_index(table)));
+            let index = _mm512_min_epu32(transmute(index), _mm512_set1_epi32(last_index(table)));
             Self(_mm512_i32gather_ps::<4>(index, table.as_ptr().cast()))
         }
         // Through a register: compressing straight to memory is microcoded on AMD processors.
