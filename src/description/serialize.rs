@@ -33,10 +33,17 @@ fn to_tree(value: &(impl Serialize + ?Sized), struct_names: bool) -> Result<Node
 
 /// Gives each unnamed record in `tree` its struct's name from `named`, where `expected` has a kind of that name.
 fn name_kinds(tree: &mut Node, named: &Node, expected: &FieldType) {
+    let is_given = tree.name() != "None";
     match (expected, &mut tree.kind, &named.kind) {
         (FieldType::Either(choices), ..) => choices.iter().for_each(|choice| name_kinds(tree, named, choice)),
         (FieldType::List(item_type), Kind::List(items), Kind::List(named_items)) => {
             items.iter_mut().zip(named_items).for_each(|(item, named)| name_kinds(item, named, item_type));
+        }
+        // Serde takes an array for a tuple, and a tuple of one value is read as that value.
+        (FieldType::List(item_type), ..) if is_given => {
+            let is_empty = matches!(&named.kind, Kind::Record(name, fields) if name.is_empty() && fields.is_empty());
+            name_kinds(tree, named, item_type);
+            *tree = Node::from(if is_empty { Vec::new() } else { vec![tree.clone()] }).at(&tree.span);
         }
         (FieldType::OneOf(family), Kind::Record(name, _), _) => {
             if name.is_empty() && family().find(named.name()).is_some() {
