@@ -129,7 +129,11 @@ fn type_text(value_type: &FieldType) -> String {
 }
 
 fn range_text(range: Range) -> String {
-    if matches!(range, Range::Any) { String::new() } else { format!(", {range}") }
+    match range {
+        Range::Any => String::new(),
+        Range::Between(low, high) if low == high => format!(", only {low}"),
+        _ => format!(", {range}"),
+    }
 }
 
 /// The default as a scene would write it, if it is a value.

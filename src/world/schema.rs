@@ -31,7 +31,7 @@ kind! {
         pub NAMED_MATERIALS: MapOf = map_of("materials", &FieldType::OneOf(|| &MATERIALS));
         /// The objects.
         pub OBJECT_LIST: ListOf = list_of("objects", &OBJECT).computed("`[]`");
-        /// Keyframes, which are applied to the tree before the rest is read.
+        /// Keyframes.
         ANIMATION_SECTION: Section = section(&ANIMATION, "none");
     }
 }
