@@ -1,156 +1,258 @@
-//! The trees against brute force, on every instruction set.
+//! BLAS traversal against brute force, on every instruction set.
 
 use fastrand::Rng;
-use glam::{DVec3, Vec3};
+use glam::Vec3;
 
-use super::{Blas, HitPacket, LocalRays, NONE, RayStream};
+use super::blas::Blas;
+use super::rays::{HitPacket, LocalRays, NONE};
+use super::stream::{RayStream, coherent_rays};
 use crate::simd::{InstructionSet, Mask, PACKET, Task, U32, V3, Wide, kernel};
 
-type Ray = (Vec3, Vec3);
+#[derive(Clone, Copy, Debug)]
+struct TestRay {
+    origin: Vec3,
+    direction: Vec3,
+}
 
-/// For each ray: the distance to the nearest triangle and its index, and whether any was found by the other search.
-struct Search<'a>(&'a Blas, &'a [Ray]);
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct ClosestHit {
+    t: f32,
+    triangle: usize,
+}
 
-impl Task for Search<'_> {
-    type Output = Vec<(Option<(f32, usize)>, bool)>;
+/// What a stream found for some rays.
+#[derive(PartialEq)]
+struct Traced {
+    /// For each ray.
+    closest: Vec<Option<ClosestHit>>,
+    /// For each ray, the answer of the any-hit query.
+    occluded: Vec<bool>,
+    /// How many packets traversed as packets, and not as single rays.
+    coherent_packets: usize,
+}
 
-    fn run<S: Wide>(self) -> Self::Output {
+struct TraceRays<'a> {
+    blas: &'a Blas,
+    rays: &'a [TestRay],
+}
+
+impl Task for TraceRays<'_> {
+    type Output = Traced;
+
+    fn run<S: Wide>(self) -> Traced {
+        let Self { blas, rays } = self;
         kernel!(S, {
-            let (Self(tree, rays), mut stream) = (self, RayStream::<S>::new());
-            let mut nearest = vec![HitPacket::within(f32::INFINITY.into(), Mask::splat(true)); rays.len() / PACKET];
-            let mut any = nearest.clone();
-            for (index, packet) in rays.chunks(PACKET).enumerate() {
-                let (mut origin, mut direction) = (V3::zero(), V3::zero());
+            let all = Mask::<S>::splat(true);
+            let mut packets = Vec::new();
+            let mut coherent_packets = 0;
+            for packet in rays.chunks(PACKET) {
+                let mut origin = V3::zero();
+                let mut direction = V3::zero();
                 for (lane, ray) in packet.iter().enumerate() {
-                    origin.set_lane(lane, ray.0);
-                    direction.set_lane(lane, ray.1);
+                    origin.set_lane(lane, ray.origin);
+                    direction.set_lane(lane, ray.direction);
                 }
-                let local = LocalRays::new(origin, direction, U32::splat(NONE));
-                stream.intersect::<false>(tree, 0, &local, Mask::splat(true), &mut nearest, index);
-                stream.flush::<false>(&mut nearest);
-                stream.intersect::<true>(tree, 0, &local, Mask::splat(true), &mut any, index);
-                stream.flush::<true>(&mut any);
+                let packet = LocalRays::new(origin, direction, U32::splat(NONE));
+                coherent_packets += usize::from(coherent_rays(blas, &packet, all).any());
+                packets.push(packet);
             }
-            let result = |ray: usize| {
-                let (hits, lane) = (&nearest[ray / PACKET], ray % PACKET);
-                let hit = (hits.instance.lane(lane) != NONE)
-                    .then(|| (hits.distance.lane(lane), tree.triangle_index(hits.primitive.lane(lane))));
-                (hit, any[ray / PACKET].instance.lane(lane) != NONE)
+
+            // As in a render, each query is flushed only at its end, so that rays of many packets are interleaved.
+            let mut stream = RayStream::<S>::new();
+            let mut closest = vec![HitPacket::within(f32::INFINITY.into(), all); packets.len()];
+            let mut any = closest.clone();
+            for (index, packet) in packets.iter().enumerate() {
+                stream.intersect::<false>(blas, 0, packet, all, &mut closest, index);
+            }
+            stream.flush::<false>(&mut closest);
+            for (index, packet) in packets.iter().enumerate() {
+                stream.intersect::<true>(blas, 0, packet, all, &mut any, index);
+            }
+            stream.flush::<true>(&mut any);
+
+            let closest_hit = |ray: usize| {
+                let hits = &closest[ray / PACKET];
+                let lane = ray % PACKET;
+                hits.found().has(lane).then(|| ClosestHit {
+                    t: hits.distance.lane(lane),
+                    triangle: blas.triangle_index(hits.primitive.lane(lane)),
+                })
             };
-            (0..rays.len()).map(result).collect()
+            Traced {
+                closest: (0..rays.len()).map(closest_hit).collect(),
+                occluded: (0..rays.len()).map(|ray| any[ray / PACKET].found().has(ray % PACKET)).collect(),
+                coherent_packets,
+            }
         })
     }
 }
 
-/// Searches on each instruction set, and checks that all agree to the bit.
-fn search(corners: &[[Vec3; 3]], rays: &[Ray]) -> Vec<Option<(f32, usize)>> {
-    let indices: Vec<[u32; 3]> = (0..corners.len() as u32).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
-    let tree = Blas::build(corners.as_flattened(), &indices);
-    let results: Vec<_> = InstructionSet::all().map(|set| set.run(Search(&tree, rays))).collect();
-    assert!(results.iter().all(|result| *result == results[0]));
-    assert!(results[0].iter().all(|(nearest, any)| nearest.is_some() == *any));
-    results[0].iter().map(|(nearest, _)| *nearest).collect()
+fn build(triangles: &[[Vec3; 3]]) -> Blas {
+    let indices: Vec<[u32; 3]> = (0..triangles.len() as u32).map(|n| [3 * n, 3 * n + 1, 3 * n + 2]).collect();
+    Blas::build(triangles.as_flattened(), &indices)
 }
 
-fn point(random: &mut Rng) -> Vec3 {
+/// Traces whole packets on each instruction set. Checks that the sets agree exactly, and that the two queries do.
+fn trace(triangles: &[[Vec3; 3]], rays: &[TestRay]) -> Traced {
+    assert!(!rays.is_empty() && rays.len().is_multiple_of(PACKET));
+    let blas = &build(triangles);
+    let mut sets = InstructionSet::all();
+    let baseline = sets.next().expect("every processor has the baseline").run(TraceRays { blas, rays });
+    for set in sets {
+        assert!(set.run(TraceRays { blas, rays }) == baseline, "{} differs from the baseline", set.name());
+    }
+    for ((ray, closest), &occluded) in rays.iter().zip(&baseline.closest).zip(&baseline.occluded) {
+        assert_eq!(closest.is_some(), occluded, "the two queries disagree on {ray:?}");
+    }
+    baseline
+}
+
+/// A point in the cube from -1 to 1.
+fn random_point(random: &mut Rng) -> Vec3 {
     Vec3::new(random.f32(), random.f32(), random.f32()) * 2.0 - 1.0
 }
 
-/// Möller and Trumbore's test in double precision: the distance, and the least barycentric weight.
-fn crossing(corners: [Vec3; 3], (origin, direction): Ray) -> (f64, f64) {
-    let ([a, b, c], direction): ([DVec3; 3], _) = (corners.map(|corner| corner.as_dvec3()), direction.as_dvec3());
-    let (across, from) = (direction.cross(c - a), origin.as_dvec3() - a);
-    let [u, v, distance] = [from.dot(across), direction.dot(from.cross(b - a)), (c - a).dot(from.cross(b - a))]
-        .map(|x| x / across.dot(b - a));
-    (distance, u.min(v).min(1.0 - u - v))
+/// Where a ray meets a triangle's plane.
+struct ReferenceHit {
+    t: f64,
+    /// Negative outside the triangle.
+    min_barycentric: f64,
+}
+
+/// The test of Möller and Trumbore (1997), in double precision.
+fn reference_hit(corners: [Vec3; 3], ray: TestRay) -> ReferenceHit {
+    let [a, b, c] = corners.map(|corner| corner.as_dvec3());
+    let direction = ray.direction.as_dvec3();
+    let offset = ray.origin.as_dvec3() - a;
+    let p = direction.cross(c - a);
+    let q = offset.cross(b - a);
+    let determinant = p.dot(b - a);
+    let u = offset.dot(p) / determinant;
+    let v = direction.dot(q) / determinant;
+    ReferenceHit { t: (c - a).dot(q) / determinant, min_barycentric: u.min(v).min(1.0 - u - v) }
+}
+
+/// Checks that `found` is a true hit, and that no clear hit is closer. One on an edge may go either way.
+fn check_against_brute_force(triangles: &[[Vec3; 3]], ray: TestRay, found: Option<ClosestHit>) {
+    let closest_clear_t = triangles
+        .iter()
+        .map(|&corners| reference_hit(corners, ray))
+        .filter(|hit| hit.t > 1e-5 && hit.min_barycentric > 1e-4)
+        .map(|hit| hit.t)
+        .fold(f64::INFINITY, f64::min);
+    let found_t = found.map_or(f64::INFINITY, |hit| hit.t.into());
+    assert!(found_t <= closest_clear_t + 1e-4, "{ray:?} missed a hit at {closest_clear_t}");
+    if let Some(hit) = found {
+        let exact = reference_hit(triangles[hit.triangle], ray);
+        let is_true_hit = hit.t > 0.0 && exact.min_barycentric > -1e-3 && (exact.t - found_t).abs() < 1e-3;
+        assert!(is_true_hit, "{ray:?} has a false hit");
+    }
 }
 
 #[test]
 fn traversal_equals_brute_force() {
+    const PACKETS: usize = 96;
+    // From identical rays to scattered ones, so that frustum, per-ray and single-ray traversal all run.
+    const SPREADS: [f32; 6] = [0.0, 1e-4, 3e-3, 0.015, 1.0, 1e-3];
     let mut random = Rng::with_seed(7);
-    for (count, size) in [(1, 1.0), (9, 1.0), (300, 0.4), (4000, 0.05)] {
-        let mut triangle = |at: usize| {
-            let (center, size) = (point(&mut random), if at % 997 == 996 { 1.0 } else { size });
-            [(); 3].map(|()| center + point(&mut random) * size)
-        };
-        let triangles: Vec<[Vec3; 3]> = (0..count).map(&mut triangle).collect();
-        // Packets of every tightness take each way down the tree.
-        let mut rays = Vec::new();
-        for packet in 0..96 {
-            let (origin, spread) = (point(&mut random) * 1.5, [0.0, 1e-4, 3e-3, 0.015, 1.0, 1e-3][packet % 6]);
-            let direction = (triangles[packet % count].iter().sum::<Vec3>() / 3.0 - origin).normalize();
-            rays.extend(
-                (0..PACKET).map(|_| (origin + point(&mut random) * spread, direction + point(&mut random) * spread)),
-            );
+    for (count, usual_size) in [(1, 1.0), (9, 1.0), (300, 0.4), (4000, 0.05)] {
+        let mut triangles = Vec::new();
+        for index in 0..count {
+            let center = random_point(&mut random);
+            // A few large triangles among small ones, which the builder bins apart.
+            let size = if index % 997 == 996 { 1.0 } else { usual_size };
+            triangles.push([(); 3].map(|()| center + random_point(&mut random) * size));
         }
-        let found = search(&triangles, &rays);
-        assert!(found.iter().flatten().count() > rays.len() / 2);
-        for (&ray, found) in rays.iter().zip(found) {
-            let crossings = triangles.iter().map(|&corners| crossing(corners, ray));
-            let surely = crossings
-                .filter(|&(distance, inside)| distance > 1e-5 && inside > 1e-4)
-                .map(|hit| hit.0)
-                .fold(f64::INFINITY, f64::min);
-            assert!(
-                found.map_or(f64::INFINITY, |hit| hit.0.into()) <= surely + 1e-4,
-                "{ray:?} missed a hit at {surely}"
-            );
-            if let Some((distance, index)) = found {
-                let (exact, inside) = crossing(triangles[index], ray);
-                assert!(inside > -1e-3 && (exact - f64::from(distance)).abs() < 1e-3, "{ray:?} has a false hit");
-            }
+        let mut rays = Vec::new();
+        for packet in 0..PACKETS {
+            let origin = random_point(&mut random) * 1.5;
+            let spread = SPREADS[packet % SPREADS.len()];
+            let centroid = triangles[packet % count].iter().sum::<Vec3>() / 3.0;
+            let direction = (centroid - origin).normalize();
+            rays.extend((0..PACKET).map(|_| TestRay {
+                origin: origin + random_point(&mut random) * spread,
+                direction: direction + random_point(&mut random) * spread,
+            }));
+        }
+        let traced = trace(&triangles, &rays);
+        assert!((1..PACKETS).contains(&traced.coherent_packets), "one kind of traversal never ran");
+        assert!(traced.closest.iter().flatten().count() > rays.len() / 2);
+        for (&ray, found) in rays.iter().zip(traced.closest) {
+            check_against_brute_force(&triangles, ray, found);
         }
     }
 }
 
-/// A closed, lumpy ball.
+/// A closed, lumpy ball: a cube with 16 by 16 cells on each face, pushed out to about `radius`.
 fn ball(center: Vec3, radius: f32) -> Vec<[Vec3; 3]> {
-    let place = |cell: Vec3| {
-        center + cell.normalize() * (radius * (1.0 + 0.02 * (cell.dot(Vec3::new(3.0, 5.0, 7.0)).abs() % 4.0)))
+    let to_ball = |on_cube: Vec3| {
+        let lump = 0.02 * (on_cube.dot(Vec3::new(3.0, 5.0, 7.0)).abs() % 4.0);
+        center + on_cube.normalize() * (radius * (1.0 + lump))
     };
     let mut triangles = Vec::new();
-    for (face, cell) in (0..6).flat_map(|face| (0..256).map(move |cell| (face, cell))) {
-        let [a, b, c, d] = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(x, y)| {
-            let mut corner =
-                [if face < 3 { 8.0 } else { -8.0 }, (cell % 16 + x - 8) as f32, (cell / 16 + y - 8) as f32];
-            corner.rotate_right(face % 3);
-            place(corner.into())
-        });
-        triangles.extend([[a, b, c], [a, c, d]]);
+    for face in 0..6 {
+        let side = if face < 3 { 8.0 } else { -8.0 };
+        for cell in 0..16 * 16 {
+            let [a, b, c, d] = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(x, y)| {
+                let mut corner = [side, (cell % 16 + x - 8) as f32, (cell / 16 + y - 8) as f32];
+                corner.rotate_right(face % 3);
+                to_ball(corner.into())
+            });
+            triangles.extend([[a, b, c], [a, c, d]]);
+        }
     }
     triangles
 }
 
 #[test]
 fn closed_meshes_are_watertight_at_any_scale_and_place() {
+    const PACKETS: usize = 400;
     let mut random = Rng::with_seed(11);
     for (center, radius) in
         [(Vec3::ZERO, 1.0), (Vec3::new(1e4, -3e4, 2e4), 3.0), (Vec3::ZERO, 1e-12), (Vec3::splat(1e13), 1e12)]
     {
-        let (triangles, mut rays) = (ball(center, radius), Vec::new());
-        for packet in 0..400 {
-            // At corners and edges, where the holes would be.
-            let (origin, mut aim) = (center + point(&mut random) * (radius * 0.4), random.usize(..triangles.len()));
+        let triangles = ball(center, radius);
+        let mut rays = Vec::new();
+        // Rays from inside aim at corners and edges, where the holes would be. Every other packet is scattered.
+        for packet in 0..PACKETS {
+            let origin = center + random_point(&mut random) * (radius * 0.4);
+            let mut target = triangles[random.usize(..triangles.len())];
             for lane in 0..PACKET {
-                aim = if packet % 2 == 0 { aim } else { random.usize(..triangles.len()) };
-                let along = if lane < 4 { 0.0 } else { random.f32() * [1.0, 1e-2][packet / 2 % 2] };
-                rays.push((origin, (triangles[aim][0].lerp(triangles[aim][1 + lane % 2], along) - origin).normalize()));
+                if packet % 2 == 1 {
+                    target = triangles[random.usize(..triangles.len())];
+                }
+                let along_edge = if lane < 4 { 0.0 } else { random.f32() * [1.0, 1e-2][packet / 2 % 2] };
+                let aim = target[0].lerp(target[1 + lane % 2], along_edge);
+                rays.push(TestRay { origin, direction: (aim - origin).normalize() });
             }
         }
-        rays.extend((0..PACKET).map(|lane| (center, Vec3::AXES[lane % 3] * if lane % 2 == 0 { 1.0 } else { -1.0 })));
-        assert!(search(&triangles, &rays).iter().all(Option::is_some), "a leak at {center}");
+        // Along the axes, two components of the direction are zero.
+        rays.extend((0..PACKET).map(|lane| {
+            let sign = if lane % 2 == 0 { 1.0 } else { -1.0 };
+            TestRay { origin: center, direction: Vec3::AXES[lane % 3] * sign }
+        }));
+        let traced = trace(&triangles, &rays);
+        assert!((1..PACKETS).contains(&traced.coherent_packets), "one kind of traversal never ran");
+        assert!(traced.closest.iter().all(Option::is_some), "a leak at {center}");
     }
 }
 
+/// A ray down the Z axis.
+fn downward(x: f32, y: f32, z: f32) -> TestRay {
+    TestRay { origin: Vec3::new(x, y, z), direction: Vec3::NEG_Z }
+}
+
 #[test]
-fn the_triangle_that_stopped_one_packet_stops_only_the_rays_of_the_next_that_hit_it() {
+fn a_cached_occluder_stops_only_the_rays_that_hit_it() {
+    const PACKETS: usize = 400;
     let tiles: Vec<_> =
-        (0..40).map(|at| [Vec3::ZERO, Vec3::X, Vec3::Y].map(|corner| corner + Vec3::X * (2 * at) as f32)).collect();
-    // A sweep along the row, in steps that leave whole packets, parts of packets and none under a tile.
-    let rays: Vec<Ray> =
-        (0..400 * PACKET).map(|at| (Vec3::new(0.003 + at as f32 / 80.0, 0.25, 1.0), Vec3::NEG_Z)).collect();
-    for (ray, found) in rays.iter().zip(search(&tiles, &rays)) {
-        assert_eq!(found.is_some(), ray.0.x % 2.0 < 0.75, "{ray:?}");
+        (0..40).map(|n| [Vec3::ZERO, Vec3::X, Vec3::Y].map(|corner| corner + Vec3::X * (2 * n) as f32)).collect();
+    // A sweep along the row, in steps that put a whole packet, a part of one or none of it over a tile.
+    let rays: Vec<_> = (0..PACKETS * PACKET).map(|n| downward(0.003 + n as f32 / 80.0, 0.25, 1.0)).collect();
+    let traced = trace(&tiles, &rays);
+    assert_eq!(traced.coherent_packets, PACKETS, "only coherent packets use the occluder cache");
+    for (ray, occluded) in rays.iter().zip(traced.occluded) {
+        assert_eq!(occluded, ray.origin.x % 2.0 < 0.75, "{ray:?}");
     }
 }
 
@@ -158,13 +260,27 @@ fn the_triangle_that_stopped_one_packet_stops_only_the_rays_of_the_next_that_hit
 fn a_tiny_triangle_among_large_ones_is_found() {
     let mut triangles = ball(Vec3::ZERO, 100.0);
     triangles.push([Vec3::ZERO, Vec3::X * 1e-9, Vec3::Y * 1e-9]);
-    let found = search(&triangles, &[(Vec3::new(2e-10, 2e-10, 1.0), Vec3::NEG_Z); PACKET]);
-    assert_eq!(found[0].map(|(_, index)| index), Some(triangles.len() - 1));
+    let traced = trace(&triangles, &[downward(2e-10, 2e-10, 1.0); PACKET]);
+    assert_eq!(traced.closest[0].map(|hit| hit.triangle), Some(triangles.len() - 1));
+}
+
+/// Three degenerate triangles that reach up to z = 1, and then many copies of one triangle in the plane z = 0.
+fn degenerate_and_coincident_triangles() -> Vec<[Vec3; 3]> {
+    let mut triangles = vec![[Vec3::ZERO, Vec3::X, Vec3::Y]; 20_000];
+    triangles[..3].fill([Vec3::ZERO, Vec3::ONE, Vec3::ONE]);
+    triangles
 }
 
 #[test]
-fn the_first_of_coincident_triangles_wins_and_flat_ones_are_left_out() {
-    let mut triangles = vec![[Vec3::ZERO, Vec3::X, Vec3::Y]; 20_000];
-    triangles[..3].fill([Vec3::ZERO, Vec3::ONE, Vec3::ONE]);
-    assert_eq!(search(&triangles, &[(Vec3::new(0.25, 0.25, 2.0), Vec3::NEG_Z); PACKET])[0], Some((2.0, 3)));
+fn the_first_of_coincident_triangles_wins() {
+    let traced = trace(&degenerate_and_coincident_triangles(), &[downward(0.25, 0.25, 2.0); PACKET]);
+    assert_eq!(traced.closest[0], Some(ClosestHit { t: 2.0, triangle: 3 }));
+}
+
+/// No ray can hit a degenerate triangle, and a duplicate loses its tie, so this looks at the BLAS itself.
+#[test]
+fn degenerate_and_duplicate_triangles_are_left_out() {
+    let blas = build(&degenerate_and_coincident_triangles());
+    assert_eq!(blas.bounds.max, Vec3::new(1.0, 1.0, 0.0));
+    assert_eq!(blas.bvh.nodes.len(), 1);
 }
