@@ -1,28 +1,46 @@
-//! Feeds one reader, and all that is built from what it reads. `READER` is `ron`, `obj` or `mtl`.
+//! Fuzzes one reader, and all that is built from what it reads. `READER` is `ron`, `obj` or `mtl`.
 #![no_main]
 
 use std::sync::LazyLock;
 
 use tempfile::TempDir;
 
+/// A triangle whose material comes from the fuzzed library.
 const MODEL: &str = "mtllib input.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nusemtl a\nf 1/1 2/2 3/3\n";
 
-static READER: LazyLock<String> = LazyLock::new(|| std::env::var("READER").expect("set READER to ron, obj or mtl"));
+/// The files for one reader.
+struct Target {
+    /// Where the fuzzer's bytes go.
+    input: &'static str,
+    /// The scene that leads to the input.
+    scene: &'static str,
+}
+
+static TARGET: LazyLock<Target> = LazyLock::new(|| match std::env::var("READER").as_deref() {
+    Ok("ron") => Target { input: "input.ron", scene: "input.ron" },
+    Ok("obj") => Target { input: "input.obj", scene: "obj.ron" },
+    Ok("mtl") => Target { input: "input.mtl", scene: "mtl.ron" },
+    _ => panic!("set READER to ron, obj or mtl"),
+});
 
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("model.obj"), MODEL).unwrap();
-    std::fs::write(folder.path().join("a.png"), b"P6 1 1 255 abc").unwrap();
-    for (scene, model) in [("obj.ron", "input.obj"), ("mtl.ron", "model.obj")] {
-        std::fs::write(folder.path().join(scene), format!("Scene(objects: [Mesh(file: {model:?})])")).unwrap();
+    for (name, contents) in [
+        ("obj.ron", r#"Scene(objects: [Mesh(file: "input.obj")])"#),
+        ("mtl.ron", r#"Scene(objects: [Mesh(file: "model.obj")])"#),
+        ("model.obj", MODEL),
+        // A texture with a name short enough for the fuzzer to find.
+        ("a.png", "P6 1 1 255 abc"),
+    ] {
+        std::fs::write(folder.path().join(name), contents).unwrap();
     }
     folder
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    std::fs::write(FOLDER.path().join(format!("input.{}", *READER)), bytes).unwrap();
-    let scene = if *READER == "ron" { "input.ron".to_owned() } else { format!("{}.ron", *READER) };
-    match raytrace::Scene::load(FOLDER.path().join(scene)) {
+    std::fs::write(FOLDER.path().join(TARGET.input), bytes).unwrap();
+    // Formatting a diagnostic slices the input at its spans, which could panic too.
+    match raytrace::Scene::load(FOLDER.path().join(TARGET.scene)) {
         Ok(scene) => scene.warnings().iter().for_each(|warning| drop(warning.to_string())),
         Err(error) => assert!(!error.to_string().is_empty()),
     }
