@@ -116,15 +116,10 @@ fn edits(server: preview::Server, file: &Path, mesh: &Path) {
         )
         .unwrap();
         server.state(|state| state["size"][0] == width);
-        assert_eq!(preview::http(server.port, "GET /picture", "").0, 200);
+        server.image();
         started.elapsed().as_secs_f64()
     };
-    let resident = || {
-        std::fs::read_to_string(format!("/proc/{}/status", server.child.id()))
-            .ok()?
-            .lines()
-            .find_map(|line| Some(line.strip_prefix("VmRSS:")?.trim().to_owned()))
-    };
+    let resident = || server.memory("VmRSS").map(|bytes| format!("{} MiB", bytes / preview::MIB));
     let mut times: Vec<f64> = (1..=50).map(&mut edit).collect();
     times.sort_by(f64::total_cmp);
     row("an edit's first picture, median", times[25], None);

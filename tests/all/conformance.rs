@@ -1,61 +1,79 @@
-//! Pictures that POV-Ray, Mitsuba or the formulas in double precision made, and files as people save them.
+//! Images that POV-Ray, Mitsuba or the formulas in double precision made, and files as people save them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use image::RgbaImage;
 use raytrace::{Loader, Scene};
 
-use crate::support::{Folder, entries, finish, project};
+use crate::support::{Folder, entries, finish, is_blank, pixels, project};
 
-/// A mean error of at most 0.75 of 255, with at most 1% of the pixels off by more than 8.
-fn assert_alike(found: &[u8], expected: &[u8], name: &Path) {
-    let errors: Vec<[u8; 3]> =
-        found.chunks(4).zip(expected.chunks(4)).map(|(a, b)| [0, 1, 2].map(|at| a[at].abs_diff(b[at]))).collect();
-    let mean = errors.as_flattened().iter().map(|&error| f64::from(error)).sum::<f64>() / (3 * errors.len()) as f64;
-    let off = errors.iter().filter(|errors| errors.iter().any(|&error| error > 8)).count();
-    assert!(
-        found.len() == expected.len() && mean <= 0.75 && off * 100 <= errors.len(),
-        "{name:?}: mean {mean}, {off} pixels off"
-    );
+/// In levels of 255. It leaves room for the noise of both renderers.
+const MAX_MEAN_ERROR: f64 = 0.75;
+/// A pixel is an outlier if a channel is off by more levels than this. Edges are, as renderers sample them apart.
+const OUTLIER_ERROR: u8 = 8;
+const MAX_OUTLIER_PERCENT: usize = 1;
+
+fn assert_alike(found: &RgbaImage, expected: &RgbaImage, scene: &Path) {
+    assert_eq!(found.dimensions(), expected.dimensions(), "{scene:?}");
+    let pairs = found.pixels().zip(expected.pixels());
+    let errors: Vec<[u8; 3]> = pairs.map(|(a, b)| [0, 1, 2].map(|channel| a[channel].abs_diff(b[channel]))).collect();
+    let total_error: f64 = errors.as_flattened().iter().map(|&error| f64::from(error)).sum();
+    let mean_error = total_error / (3 * errors.len()) as f64;
+    let outliers = errors.iter().filter(|pixel| pixel.iter().any(|&error| error > OUTLIER_ERROR)).count();
+    assert!(mean_error <= MAX_MEAN_ERROR, "{scene:?} has a mean error of {mean_error}");
+    assert!(outliers * 100 <= MAX_OUTLIER_PERCENT * errors.len(), "{scene:?} has {outliers} outliers");
+}
+
+fn render_bytes(scene: &Scene) -> RgbaImage {
+    let picture = scene.render();
+    assert!(!is_blank(&pixels(&picture)), "the image is blank");
+    RgbaImage::from_raw(picture.width(), picture.height(), picture.to_rgba8()).unwrap()
 }
 
 fn assert_matches(scene: &Path, reference: &Path) {
-    assert_alike(
-        &Scene::load(scene).unwrap().render().to_rgba8(),
-        &image::open(reference).unwrap().into_rgba8(),
-        scene,
-    );
+    let expected = image::open(reference).unwrap_or_else(|cause| panic!("{reference:?}: {cause}"));
+    assert_alike(&render_bytes(&Scene::load(scene).unwrap()), &expected.into_rgba8(), scene);
 }
 
 #[test]
 fn scenes_match_their_references() {
-    let references = entries("tests/data/conformance", ".png");
-    assert_eq!(references.len(), 20);
-    references.iter().for_each(|reference| assert_matches(&reference.with_extension("ron"), reference));
+    let scenes = entries("tests/data/conformance", ".ron");
+    assert_eq!(scenes.len(), 21);
+    for scene in scenes {
+        assert_matches(&scene, &scene.with_extension("png"));
+    }
 }
 
-/// `normal_map` ties the relief to Mitsuba's. Mirroring mesh, light and camera must mirror the picture.
+/// Mirroring the mesh, the light and the camera must mirror the image.
 #[test]
 fn a_mirrored_mesh_has_the_mirror_image_of_its_relief() {
     let scene = project("tests/data/conformance/normal_map_mirrored.ron");
-    let plain =
+    let unmirror =
         Loader::new().set("objects.0.transform.scale=1").set("camera.position.x=-0.3").set("lights.0.direction.x=1");
-    let plain = image::RgbaImage::from_raw(240, 180, plain.load(&scene).unwrap().render().to_rgba8()).unwrap();
-    assert_alike(&Scene::load(&scene).unwrap().render().to_rgba8(), &image::imageops::flip_horizontal(&plain), &scene);
+    let plain = render_bytes(&unmirror.load(&scene).unwrap());
+    let mirrored = render_bytes(&Scene::load(&scene).unwrap());
+    assert_alike(&mirrored, &image::imageops::flip_horizontal(&plain), &scene);
 }
 
 #[test]
-fn every_way_of_saving_a_scene_gives_one_picture() {
-    for folder in entries("tests/data/inputs/same", "").iter().filter(|path| path.is_dir()) {
-        assert_matches(&folder.join("scene.ron"), &folder.with_file_name("expected.png"));
+fn every_way_of_saving_a_scene_gives_one_image() {
+    let cases: Vec<PathBuf> = entries("tests/data/inputs/same", "").into_iter().filter(|path| path.is_dir()).collect();
+    assert_eq!(cases.len(), 18);
+    for case in cases {
+        assert_matches(&case.join("scene.ron"), &case.with_file_name("expected.png"));
     }
 }
 
 #[test]
 fn bad_scenes_are_refused_with_their_cause() {
     let folder = Folder::new();
+    let output = folder.path("out.png");
     for case in entries("tests/data/inputs/refuse", "") {
         let message = std::fs::read_to_string(case.join("message.txt")).unwrap();
-        finish(folder.command("").arg(case.join("scene.ron"))).is(2, &message.split_whitespace().collect::<Vec<_>>());
-        assert!(!folder.path("out.png").exists());
+        let words: Vec<&str> = message.split_whitespace().collect();
+        assert!(!words.is_empty(), "{case:?}");
+        // It runs inside the case, or the printed path would hold the case's name, and so some of the words.
+        finish(folder.command("scene.ron -o").arg(&output).current_dir(&case)).is(2, &words);
+        assert!(!output.exists());
     }
 }

@@ -1,51 +1,79 @@
-//! The manual's examples.
+//! The manual's examples and links.
+
+use std::path::{Path, PathBuf};
 
 use raytrace::Loader;
 
 use crate::support::{Folder, entries, project};
 
+fn pages() -> Vec<PathBuf> {
+    let mut pages = entries("docs", ".md");
+    pages.push(project("README.md"));
+    pages
+}
+
+fn read(page: &Path) -> String {
+    std::fs::read_to_string(page).unwrap()
+}
+
+/// Each piece of `text` that runs from `opening` to the next `closing`.
+fn between<'a>(text: &'a str, opening: &'a str, closing: &'a str) -> impl Iterator<Item = &'a str> {
+    text.split(opening).skip(1).map(move |rest| rest.split_once(closing).unwrap().0)
+}
+
+/// The anchor that GitHub gives to each heading.
+fn anchors(markdown: &str) -> Vec<String> {
+    let anchor = |heading: &str| {
+        let title = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        title.chars().filter(|&letter| letter.is_alphanumeric() || "-_".contains(letter)).collect()
+    };
+    markdown.lines().filter(|line| line.starts_with('#')).map(anchor).collect()
+}
+
 #[test]
 fn every_ron_example_loads_without_a_warning() {
-    let (folder, mut count) = (Folder::new(), 0);
+    let folder = Folder::new();
+    // The examples use the files that `new` writes.
     folder.ok("new .");
-    for page in entries("docs", ".md").into_iter().chain([project("README.md")]) {
-        for block in std::fs::read_to_string(&page)
-            .unwrap()
-            .split("```ron\n")
-            .skip(1)
-            .map(|rest| rest.split("```").next().unwrap())
-        {
-            count += 1;
-            if block.starts_with("Tests(") {
-                folder
-                    .write("t/raytrace-test.ron", block)
-                    .write("t/glass.ron", "Scene(objects: [Sphere()])")
-                    .write("t/slow.ron", "");
-                folder.run("test t").is(1, &["no reference"]);
-            } else if let Err(error) =
-                Loader::new().strict(true).load(folder.write("example.ron", block).path("example.ron"))
-            {
+    folder.write("t/glass.ron", "Scene(objects: [Sphere()])").write("t/slow.ron", "");
+    let mut examples = 0;
+    for page in pages() {
+        for example in between(&read(&page), "```ron\n", "```") {
+            examples += 1;
+            if example.starts_with("Tests(") {
+                folder.write("t/raytrace-test.ron", example).run("test t").is(1, &["no reference"]);
+                continue;
+            }
+            folder.write("example.ron", example);
+            if let Err(error) = Loader::new().strict(true).load(folder.path("example.ron")) {
                 panic!("{page:?}: {error}");
             }
         }
     }
-    assert!(count >= 10);
+    assert!(examples >= 10, "{examples} examples");
 }
 
 #[test]
-fn links_lead_somewhere_and_the_gallery_shows_every_scene() {
-    for page in entries("docs", ".md").into_iter().chain([project("README.md")]) {
-        for link in std::fs::read_to_string(&page)
-            .unwrap()
-            .split("](")
-            .skip(1)
-            .map(|rest| rest.split([')', '#']).next().unwrap())
-        {
-            assert!(link.is_empty() || page.with_file_name(link).exists(), "{page:?} links to {link}");
+fn links_lead_to_a_file_and_a_heading() {
+    let mut links = 0;
+    for page in pages() {
+        for link in between(&read(&page), "](", ")") {
+            links += 1;
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            assert!(target.exists(), "{page:?} links to {link}");
+            let has_heading = anchor.is_empty() || anchors(&read(&target)).iter().any(|found| found == anchor);
+            assert!(has_heading, "{page:?} links to {link}");
         }
     }
-    let gallery = std::fs::read_to_string(project("docs/gallery.md")).unwrap();
-    entries("scenes", ".ron")
-        .iter()
-        .for_each(|scene| assert!(gallery.contains(scene.file_name().unwrap().to_str().unwrap()), "{scene:?}"));
+    assert!(links >= 50, "{links} links");
+}
+
+#[test]
+fn the_gallery_shows_every_scene() {
+    let gallery = read(&project("docs/gallery.md"));
+    for scene in entries("scenes", ".ron") {
+        let link = format!("/{})", scene.file_name().unwrap().display());
+        assert!(gallery.contains(&link), "{scene:?}");
+    }
 }

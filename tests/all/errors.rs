@@ -2,7 +2,7 @@
 
 use raytrace::Scene;
 
-use crate::support::Folder;
+use crate::support::{Folder, scene, without_quoted_source};
 
 #[test]
 fn errors_point_at_the_value() {
@@ -11,7 +11,7 @@ fn errors_point_at_the_value() {
         ("objects: [Sphere(radius: ^-1)]", "above 0"),
         ("objects: [^Shpere()]", "did you mean `Sphere`"),
         ("objects: [Sphere(^raduis: 1)]", "did you mean `radius`"),
-        ("objects: [Sphere(center: (0, ^NaN, 0))]", "NaN"),
+        ("objects: [Sphere(center: (0, ^NaN, 0))]", "NaN is not a number"),
         ("objects: [Sphere(transform: (scale: ^(1, 0, 1)))]", "scale of 0"),
         ("objects: [Sphere(transform: ^(1, 2, 3))]", "translate: ..."),
         ("objects: [Sphere(displace: ^1)]", "height: ..."),
@@ -36,56 +36,59 @@ fn errors_point_at_the_value() {
         ("version: ^2", "version 1"),
     ] {
         let error = Scene::from_ron(&format!("Scene(\n{})", marked.replace('^', ""))).unwrap_err();
-        assert_eq!(error.diagnostics()[0].position(), Some(("scene", 2, marked.find('^').unwrap() + 1)), "{error}");
-        assert!(error.to_string().contains(words) && error.diagnostics().len() == 1, "{error}");
+        let column = marked.find('^').unwrap() + 1;
+        let [diagnostic] = error.diagnostics() else { panic!("wanted one error, got:\n{error}") };
+        assert_eq!(diagnostic.position(), Some(("scene", 2, column)), "{error}");
+        assert!(without_quoted_source(&error.to_string()).contains(words), "{words:?} is not in:\n{error}");
     }
 }
 
 #[test]
-fn what_is_surely_unmeant_is_a_warning() {
+fn a_likely_mistake_is_a_warning() {
     for (fields, words) in [
         ("objects: [Sphere(material: Phong(diffuse: (255, 128, 0)))]", "#ff8000"),
         (
-            "camera: Perspective(position: (0, 0, 5), look_at: (0, 0, 9)), objects: [Sphere(), Plane(normal: (0, 0, 1))]",
+            "camera: Perspective(position: (0, 0, 5), look_at: (0, 0, 9)),
+            objects: [Sphere(), Plane(normal: (0, 0, 1))]",
             "nothing is in view",
         ),
         ("lights: [], objects: [Sphere()]", "no light"),
         ("objects: [Sphere(material: CookTorrance(fresnel: Gold, color: 1))]", "own colour"),
         (
-            "objects: [Mesh(file: \"tests/data/version-1/model.obj\", shading: Gouraud, material: Phong(bump: (height: Noise(low: -1), scale: 1)))]",
+            r#"objects: [Mesh(file: "tests/data/version-1/model.obj", shading: Gouraud,
+                material: Phong(bump: (height: Noise(low: -1), scale: 1)))]"#,
             "no relief",
         ),
         ("", "no objects"),
     ] {
-        let scene = Scene::from_ron(&format!("Scene({fields})")).unwrap();
-        assert!(matches!(scene.warnings(), [only] if only.to_string().contains(words)), "{:?}", scene.warnings());
+        let scene = scene(fields);
+        let [warning] = scene.warnings() else { panic!("wanted one warning, got {:?}", scene.warnings()) };
+        assert!(without_quoted_source(&warning.to_string()).contains(words), "{words:?} is not in:\n{warning}");
     }
 }
 
 #[test]
 fn check_reports_every_error_at_once() {
     let folder = Folder::new();
-    folder
-        .write("bad.ron", "Scene(\nambient: -1,\nobjects: [Sphere(radius: 0),\nMesh(file: \"gone.obj\")])")
-        .write("good.ron", "Scene(objects: [Sphere()])");
-    folder
-        .run("check bad.ron good.ron")
-        .is(2, &["bad.ron:2:10", "bad.ron:3:26", "bad.ron:4:12", "bad.ron: 3 errors", "good.ron: ok"]);
+    folder.write("bad.ron", "Scene(\nambient: -1,\nobjects: [Sphere(radius: 0),\nMesh(file: \"gone.obj\")])");
+    folder.write("good.ron", "Scene(objects: [Sphere()])");
+    let checked = folder.run("check bad.ron good.ron");
+    checked.is(2, &["bad.ron:2:10", "bad.ron:3:26", "bad.ron:4:12", "bad.ron: 3 errors", "good.ron: ok"]);
     folder.run("check good.ron --set camera.fvo=3").is(2, &["--set", "did you mean `fov`"]);
 }
 
 #[test]
 fn a_report_that_is_cut_short_says_so() {
     for (count, is_cut_short) in [(100, false), (101, true)] {
-        let error =
-            Scene::from_ron(&format!("Scene(objects: [{}])", "Sphere(radius: 0),\n".repeat(count))).unwrap_err();
+        let bad_spheres = "Sphere(radius: 0),\n".repeat(count);
+        let error = Scene::from_ron(&format!("Scene(objects: [{bad_spheres}])")).unwrap_err();
         assert_eq!(error.diagnostics().iter().filter(|found| found.is_error()).count(), 100);
         assert_eq!(error.to_string().contains("there are more problems"), is_cut_short);
     }
 }
 
 #[test]
-fn impostors_and_bad_lines_are_named() {
+fn files_of_other_formats_and_bad_lines_are_named() {
     let folder = Folder::new();
     for (contents, words) in [
         (&b"<!DOCTYPE html><html>"[..], "web page"),
@@ -98,19 +101,4 @@ fn impostors_and_bad_lines_are_named() {
     ] {
         folder.write("m.obj", contents).run("m.obj").is(2, &[words, "help"]);
     }
-}
-
-#[test]
-fn what_passes_a_limit_is_refused() {
-    let folder = Folder::new();
-    let nested =
-        |depth| format!("Scene(objects: [{}Sphere(){}])", "Group(objects: [".repeat(depth), "])".repeat(depth));
-    folder.write("deep.ron", nested(70)).ok("check deep.ron");
-    folder.write("deep.ron", nested(100_000)).run("check deep.ron").is(2, &["160"]);
-    folder
-        .write("huge.pfm", "PF\n60000 60000\n-1\n")
-        .write("sky.ron", r#"Scene(environment: Panorama(file: "huge.pfm"))"#);
-    folder.run("check sky.ron").is(2, &["60000x60000", "sky.ron:1"]);
-    (0..70).for_each(|at| _ = folder.write(&format!("{at}.ron"), format!("Scene(include: [\"{}.ron\"])", at + 1)));
-    folder.run("check 0.ron").is(2, &["64 deep"]);
 }

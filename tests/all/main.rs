@@ -8,15 +8,21 @@ mod determinism;
 mod docs;
 mod errors;
 mod explain;
+#[cfg(unix)]
+mod failed_writes;
 mod faults;
+mod film;
 mod inputs;
 mod library;
+mod lighting;
+mod limits;
 mod optics;
 #[path = "../common/preview.rs"]
 mod preview;
 mod queries;
 mod regression;
 mod released;
+mod self_intersection;
 mod splitting;
 mod support;
 mod watch;

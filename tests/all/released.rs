@@ -1,54 +1,80 @@
 //! What users stored with version 1 must open in every later release. Never change these files.
 
+use std::path::Path;
+
 use raytrace::Loader;
 
-use crate::support::{Folder, entries, finish, pixels, project};
+use crate::support::{Folder, assert_not_blank, entries, finish, pixels, project};
+
+/// Includes and the version are read before overrides apply, and the default size would be slow to render.
+const FIELDS_TO_KEEP: [&str; 4] = [r#""version"."#, r#""include"."#, r#""image"."#, r#""image"."size"."#];
 
 #[test]
 fn the_stored_reference_folder_passes() {
-    finish(Folder::new().command("test --strict").arg(project("tests/data/version-1"))).is(0, &["10 passed"]);
+    finish(Folder::new().command("test --strict").arg(project("tests/data/version-1"))).is(0, &["ok. 10 passed"]);
 }
 
 #[test]
 fn the_stored_shards_merge() {
     let folder = Folder::new();
     finish(folder.command("merge").args(entries("tests/data/version-1/shards", ".part"))).is(0, &[]);
+    assert_not_blank(&folder.path("out.png"));
     finish(folder.command("diff out.png").arg(project("tests/data/version-1/references/image.png"))).is(0, &[]);
 }
 
-/// The path of each field within `value`.
-fn paths(value: &ron::Value, path: &str) -> Vec<String> {
+/// The `--set` path of each field within `value`. Each starts with `prefix` and ends in a dot.
+fn field_paths(value: &ron::Value, prefix: &str) -> Vec<String> {
+    let mut paths = Vec::new();
     match value {
-        ron::Value::Map(map) => map
-            .iter()
-            .flat_map(|(key, value)| {
-                let path = format!("{path}\"{}\".", key.clone().into_rust::<String>().unwrap());
-                [paths(value, &path), vec![path]].concat()
-            })
-            .collect(),
-        ron::Value::Seq(items) => {
-            items.iter().enumerate().flat_map(|(at, item)| paths(item, &format!("{path}{at}."))).collect()
+        ron::Value::Map(fields) => {
+            for (key, field) in fields.iter() {
+                let name: String = key.clone().into_rust().unwrap();
+                let path = format!("{prefix}\"{name}\".");
+                paths.extend(field_paths(field, &path));
+                paths.push(path);
+            }
         }
-        _ => Vec::new(),
+        ron::Value::Seq(items) => {
+            for (index, item) in items.iter().enumerate() {
+                paths.extend(field_paths(item, &format!("{prefix}{index}.")));
+            }
+        }
+        _ => {}
     }
+    paths
+}
+
+/// Some fields change the light, and some only how it is displayed.
+#[derive(PartialEq)]
+struct Appearance {
+    linear: Vec<[f32; 3]>,
+    displayed: Vec<u8>,
+}
+
+/// `None` if the scene is refused.
+fn appearance(loader: &Loader, scene: &Path) -> Option<Appearance> {
+    let picture = loader.load(scene).ok()?.render();
+    Some(Appearance { linear: pixels(&picture), displayed: picture.to_rgba8() })
 }
 
 #[test]
-fn leaving_out_any_field_changes_the_picture_or_is_refused() {
-    let (loader, mut idle, mut rendered) = (Loader::new().frame(2), Vec::new(), 0);
+fn leaving_out_any_field_changes_the_image_or_is_refused() {
+    let loader = Loader::new().frame(2);
+    let mut without_effect = Vec::new();
+    let mut rendered = 0;
     for scene in entries("tests/data/version-1", ".ron").iter().filter(|scene| !scene.ends_with("common.ron")) {
-        let look = |loader: Loader| {
-            loader.load(scene).ok().map(|scene| scene.render()).map(|picture| (pixels(&picture), picture.to_rgba8()))
-        };
-        let whole = look(loader.clone());
-        for path in paths(&ron::from_str(&std::fs::read_to_string(scene).unwrap()).unwrap(), "") {
-            // Includes and the version are read before overrides, and a top-level default would be slow to render.
-            if !["\"version\".", "\"include\".", "\"image\".", "\"image\".\"size\"."].contains(&&*path) {
-                let without = look(loader.clone().set(format!("{path}=None")));
-                idle.extend((without == whole).then(|| format!("{scene:?} {path}")));
-                rendered += usize::from(without.is_some());
+        let whole = appearance(&loader, scene).unwrap();
+        // Otherwise any field would seem to have an effect.
+        assert!(appearance(&loader, scene).unwrap() == whole, "{scene:?} differs from itself");
+        let tree: ron::Value = ron::from_str(&std::fs::read_to_string(scene).unwrap()).unwrap();
+        for path in field_paths(&tree, "").iter().filter(|path| !FIELDS_TO_KEEP.contains(&path.as_str())) {
+            let Some(without) = appearance(&loader.clone().set(format!("{path}=None")), scene) else { continue };
+            rendered += 1;
+            if without == whole {
+                without_effect.push(format!("{scene:?} {path}"));
             }
         }
     }
-    assert!(idle.is_empty() && rendered > 200, "of {rendered}, these do nothing: {idle:#?}");
+    assert!(without_effect.is_empty(), "these do nothing: {without_effect:#?}");
+    assert!(rendered > 200, "only {rendered} were rendered");
 }

@@ -1,0 +1,96 @@
+//! An input past a limit is refused, and before the memory that it asks for is taken.
+
+use std::fs::File;
+use std::io::Write;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use crate::preview::{MIB, Server};
+use crate::support::{Folder, report_skip};
+
+/// The program needs about 8 MiB to refuse a scene. Each of the huge inputs asks for more than 512 MiB.
+const MAX_RESIDENT: u64 = 64 * MIB;
+/// This catches memory that is allocated and never touched. It is loose, as glibc reserves up to 128 MiB a thread.
+const MAX_ADDRESS_SPACE: u64 = 1024 * MIB;
+
+/// Checks that `scene.ron` is refused with `words`, and within the bounds on memory.
+#[track_caller]
+fn assert_refused_cheaply(folder: &Folder, words: &[&str]) {
+    folder.run("check scene.ron").is(2, words);
+    // `--watch` lives on after a refusal, so its peaks can be read. The peak that `wait4` gives for a process that
+    // has exited would count the memory of this one too.
+    let server = Server::watch(&mut folder.command("scene.ron --threads 2"));
+    let state = server.state(|state| state["problems"][0]["is_error"] == true);
+    let problem = state["problems"][0]["text"].as_str().unwrap();
+    assert!(problem.contains(words[0]), "{problem}");
+    if !cfg!(target_os = "linux") {
+        return report_skip("the peak memory of a refusal", "it is read from Linux's /proc");
+    }
+    for (field, bound) in [("VmHWM", MAX_RESIDENT), ("VmPeak", MAX_ADDRESS_SPACE)] {
+        let peak = server.memory(field).unwrap();
+        assert!((MIB..=bound).contains(&peak), "{field} is {} MiB", peak / MIB);
+    }
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    let nested =
+        |depth| format!("Scene(objects: [{}Sphere(){}])", "Group(objects: [".repeat(depth), "])".repeat(depth));
+    let folder = Folder::new();
+    folder.write("scene.ron", nested(70)).ok("check scene.ron");
+    folder.write("scene.ron", nested(100_000));
+    assert_refused_cheaply(&folder, &["160 brackets"]);
+}
+
+#[test]
+fn deep_includes_are_refused() {
+    let folder = Folder::new();
+    folder.write("scene.ron", r#"Scene(include: ["1.ron"])"#);
+    for depth in 1..70 {
+        folder.write(&format!("{depth}.ron"), format!(r#"Scene(include: ["{}.ron"])"#, depth + 1));
+    }
+    assert_refused_cheaply(&folder, &["64 deep"]);
+}
+
+#[test]
+fn a_huge_texture_is_refused() {
+    let folder = Folder::new();
+    for (name, header) in [("huge.pfm", "PF\n60000 60000\n-1\n"), ("huge.ppm", "P6 60000 60000 255 ")] {
+        folder.write(name, header).write("scene.ron", format!("Scene(environment: Panorama(file: {name:?}))"));
+        assert_refused_cheaply(&folder, &["60000x60000", "scene.ron:1"]);
+    }
+}
+
+#[test]
+fn a_huge_render_is_refused() {
+    let folder = Folder::new();
+    folder.write("scene.ron", "Scene(image: (size: (20000, 20000)))");
+    assert_refused_cheaply(&folder, &["20000x20000"]);
+}
+
+#[test]
+fn too_fine_a_displacement_is_refused() {
+    let folder = Folder::new();
+    let cube = "Box(min: (0, 0, 0), max: (1, 1, 1), displace: (height: 1, scale: 1, segments: 4096))";
+    folder.write("scene.ron", format!("Scene(objects: [{cube}])"));
+    assert_refused_cheaply(&folder, &["40000000 triangles"]);
+}
+
+#[test]
+fn a_huge_file_is_refused() {
+    let folder = Folder::new();
+    // Most file systems give such a file no blocks.
+    File::create(folder.path("scene.ron")).unwrap().set_len(513 * MIB).unwrap();
+    assert_refused_cheaply(&folder, &["512 MiB"]);
+}
+
+#[test]
+fn a_small_file_that_unpacks_to_a_huge_one_is_refused() {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
+    encoder.write_all(&vec![b' '; MIB as usize]).unwrap();
+    let one_mib = encoder.finish().unwrap();
+    let folder = Folder::new();
+    folder.write("scene.ron", one_mib.repeat(513));
+    assert_refused_cheaply(&folder, &["512 MiB"]);
+}

@@ -1,0 +1,19 @@
+//! Helpers that the integration tests share.
+
+mod folder;
+mod images;
+mod process;
+mod repository;
+mod scenes;
+mod skip;
+mod suite;
+mod wait;
+
+pub use folder::Folder;
+pub use images::{assert_near, assert_not_blank, assert_same_image, distance, is_blank, mean, pixels, reds};
+pub use process::{PROGRAM, finish, without_quoted_source};
+pub use repository::{entries, project};
+pub use scenes::{CUBE, STILL_LIFE, below, coverage, render, scene, scene_below};
+pub use skip::report_skip;
+pub use suite::{MARKUP_NAME, move_the_light, passing_suite};
+pub use wait::eventually;
