@@ -1,132 +1,148 @@
 //! `cargo bench [-- MESH.obj[.gz]]`. Each figure is the best of a few runs, and each ratio is from this one run.
 
 mod baselines;
-#[allow(dead_code)]
 #[path = "../../tests/common/preview.rs"]
 mod preview;
+mod stage;
+mod timing;
 
 use std::io::Read;
 use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use raytrace::{Pass, Scene};
+use raytrace::{Loader, Pass};
 use serde_json::Value;
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_raytrace");
-const SIZE: [u32; 2] = [1280, 720];
+use self::preview::{MIB, Server};
+use self::stage::{WIDTH, scene_text, scene_text_of_width};
+use self::timing::{RUNS, best_time, print_comparison, print_time};
 
-fn best<T>(mut work: impl FnMut() -> T) -> f64 {
-    let mut once = || {
-        let (started, _result) = (Instant::now(), std::hint::black_box(work()));
-        started.elapsed().as_secs_f64()
-    };
-    (0..5).map(|_| once()).fold(f64::MAX, f64::min)
-}
-
-fn row(name: &str, seconds: f64, baseline: Option<(&str, f64)>) {
-    let ratio =
-        baseline.map_or(String::new(), |(other, theirs)| format!("{:7.2} times as fast as {other}", theirs / seconds));
-    println!("{name:34}{:9.1} ms {ratio}", seconds * 1e3);
-}
-
-fn scene(mesh: &Path, material: &str, rest: &str) -> String {
-    let camera = "camera: Perspective(position: (0, 0.7, 3), look_at: (0, 0.7, 0), fov: 32)";
-    format!(
-        "Scene(image: (size: {SIZE:?}, samples: 1), {camera}, {rest}, objects: [Mesh(file: {mesh:?}, fit: 2, shading: Flat, material: {material})])"
-    )
-}
+const DEFAULT_MESH: &str = "scenes/assets/dragon_202k.obj.gz";
+const GZIP_SIGNATURE: [u8; 2] = [0x1f, 0x8b];
+/// Enough for a median and a worst case.
+const TIMED_EDITS: u32 = 50;
+/// Enough for a small leak to show.
+const LEAK_EDITS: u32 = 1000;
 
 fn main() {
     let given = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    let (folder, mut bytes) = (
-        tempfile::tempdir().unwrap(),
-        std::fs::read(given.as_deref().unwrap_or("scenes/assets/dragon_202k.obj.gz")).unwrap(),
-    );
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        flate2::read::GzDecoder::new(&std::mem::take(&mut bytes)[..]).read_to_end(&mut bytes).unwrap();
+    let temporary = tempfile::tempdir().unwrap();
+    let folder = temporary.path();
+    let mesh = folder.join("mesh.obj");
+    std::fs::write(&mesh, read_unpacked(given.as_deref().unwrap_or(DEFAULT_MESH))).unwrap();
+    std::fs::write(folder.join("scene.ron"), scene_text(&mesh, "Phong()", "ambient: 0.1")).unwrap();
+    time_steps(folder, &mesh);
+    time_rays(&mesh);
+    time_start_up(folder);
+    time_edits(folder, &mesh);
+}
+
+/// tobj reads no gzip, so both loaders are given plain text.
+fn read_unpacked(path: &str) -> Vec<u8> {
+    let bytes = std::fs::read(path).unwrap();
+    if !bytes.starts_with(&GZIP_SIGNATURE) {
+        return bytes;
     }
-    let (mesh, file) = (folder.path().join("mesh.obj"), folder.path().join("scene.ron"));
-    std::fs::write(&mesh, bytes).unwrap();
-    std::fs::write(&file, scene(&mesh, "Phong()", "ambient: 0.1")).unwrap();
-    let command = |flags: &str| {
-        let mut command = Command::new(PROGRAM);
-        command.current_dir(&folder).args(flags.split(' '));
-        command
-    };
-    let runs: Vec<Value> = (0..5)
-        .map(|_| serde_json::from_slice(&command("scene.ron --stats json").output().unwrap().stdout).unwrap())
-        .collect();
-    let [load, build, write] = ["load", "build", "write"]
-        .map(|step| runs.iter().map(|run| run["seconds"][step].as_f64().unwrap()).fold(f64::MAX, f64::min));
-    let mut theirs = baselines::Mesh::load(&mesh);
+    let mut unpacked = Vec::new();
+    flate2::read::GzDecoder::new(&bytes[..]).read_to_end(&mut unpacked).unwrap();
+    unpacked
+}
+
+/// The program, in `folder`, with `line` split at spaces.
+fn command(folder: &Path, line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_raytrace"));
+    command.current_dir(folder).args(line.split(' '));
+    command
+}
+
+/// Runs the program, which must succeed, and gives its standard output.
+fn run(folder: &Path, line: &str) -> Vec<u8> {
+    let output = command(folder, line).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+/// The steps before and after the render, as `--stats` reports them.
+fn time_steps(folder: &Path, mesh: &Path) {
+    let runs: Vec<Value> =
+        (0..RUNS).map(|_| serde_json::from_slice(&run(folder, "scene.ron --stats json")).unwrap()).collect();
+    let best = |step: &str| runs.iter().map(|stats| stats["seconds"][step].as_f64().unwrap()).fold(f64::MAX, f64::min);
     println!("{} triangles, {} threads, {}", runs[0]["triangles"], runs[0]["threads"], runs[0]["simd"]);
-    row("load", load, Some(("tobj", best(|| tobj::load_obj(&mesh, &tobj::LoadOptions::default())))));
-    row("build", build, Some(("bvh", best(|| theirs.build()))));
-    row("write a PNG", write, None);
-    rays(&mesh, best(|| theirs.trace(SIZE)));
-    std::fs::write(folder.path().join("small.ron"), "Scene(objects: [Sphere(center: (0, 1, 0)), Plane()])").unwrap();
-    row("a small scene, start to exit", best(|| command("small.ron --size 320x180 --samples 1").output()), None);
-    edits(preview::Server::watch(&mut command("scene.ron --samples 16")), &file, &mesh);
+    let tobj_time = best_time(|| tobj::load_obj(mesh, &tobj::LoadOptions::default()).unwrap());
+    print_comparison("load", best("load"), "tobj", tobj_time);
+    let mut triangles = baselines::load_triangles(mesh);
+    print_comparison("build", best("build"), "bvh", best_time(|| baselines::build(&mut triangles)));
+    print_time("write a PNG", best("write"));
 }
 
 /// Each row after the first adds one kind of ray or of shading to the camera's.
-fn rays(mesh: &Path, baseline: f64) {
-    let (lit, loader) = ("lights: [Point(position: (4, 6, 5))]", raytrace::Loader::new());
-    let load = |material: &str, rest: &str| -> Scene { loader.parse(&scene(mesh, material, rest)).unwrap() };
-    let plain = load("Phong()", lit);
-    row("camera rays", best(|| plain.render_pass(Pass::Depth)), Some(("bvh", baseline)));
-    let (unshadowed, sky) =
-        ("lights: [Point(position: (4, 6, 5), shadow: false)]", "environment: Color(1), lights: []");
-    for (name, material, rest) in [
-        ("+ Phong shading", "Phong(specular: 1)", unshadowed),
-        ("+ Cook-Torrance shading", "CookTorrance(reflect: false)", unshadowed),
-        (
-            "+ a picture and a bump",
-            "Phong(diffuse: Image(file: \"scenes/assets/glaze.png\"), bump: (height: Noise(), scale: 0.1))",
-            unshadowed,
-        ),
-        ("+ shadow rays", "Phong()", lit),
+fn time_rays(mesh: &Path) {
+    const SHADOWED: &str = "lights: [Point(position: (4, 6, 5))]";
+    const UNSHADOWED: &str = "lights: [Point(position: (4, 6, 5), shadow: false)]";
+    const SKY: &str = "environment: Color(1), lights: []";
+    const TEXTURED: &str =
+        r#"Phong(diffuse: Image(file: "scenes/assets/glaze.png"), bump: (height: Noise(), scale: 0.1))"#;
+    let loader = Loader::new();
+    let load = |material: &str, other_fields: &str| loader.parse(&scene_text(mesh, material, other_fields)).unwrap();
+    let plain = load("Phong()", SHADOWED);
+
+    let mut triangles = baselines::load_triangles(mesh);
+    let tree = baselines::build(&mut triangles);
+    let trace = || plain.render_pass(Pass::Depth);
+    let trace_baseline = || baselines::trace_depths(&tree, &triangles);
+    baselines::check_same_hits(&trace(), &trace_baseline());
+    print_comparison("camera rays", best_time(trace), "bvh", best_time(trace_baseline));
+
+    for (name, material, other_fields) in [
+        ("+ Phong shading", "Phong(specular: 1)", UNSHADOWED),
+        ("+ Cook-Torrance shading", "CookTorrance(reflect: false)", UNSHADOWED),
+        ("+ a texture and a bump", TEXTURED, UNSHADOWED),
+        ("+ shadow rays", "Phong()", SHADOWED),
         ("+ 4 sky rays", "Phong()", "environment: Color(1), lights: [Environment(samples: 4)]"),
-        ("+ mirror rays", "Phong(reflectivity: 0.5)", sky),
-        ("+ glossy rays", "CookTorrance(metallic: 1)", sky),
-        ("+ refracted rays", "Glass()", sky),
+        ("+ mirror rays", "Phong(reflectivity: 0.5)", SKY),
+        ("+ glossy rays", "CookTorrance(metallic: 1)", SKY),
+        ("+ refracted rays", "Glass()", SKY),
     ] {
-        let scene = load(material, rest);
-        row(name, best(|| scene.render()), None);
+        let scene = load(material, other_fields);
+        print_time(name, best_time(|| scene.render()));
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    row(
-        "shadow rays, on every thread",
-        best(|| plain.render()),
-        Some(("one", best(|| pool.install(|| plain.render())))),
-    );
+
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let parallel = best_time(|| plain.render());
+    let serial = best_time(|| one_thread.install(|| plain.render()));
+    print_comparison("shadow rays, on every thread", parallel, "one", serial);
 }
 
-/// From saving a changed material to holding the first new picture, while the last render is still going.
-fn edits(server: preview::Server, file: &Path, mesh: &Path) {
+fn time_start_up(folder: &Path) {
+    std::fs::write(folder.join("small.ron"), "Scene(objects: [Sphere(center: (0, 1, 0)), Plane()])").unwrap();
+    print_time("a small scene, start to exit", best_time(|| run(folder, "small.ron --size 320x180 --samples 1")));
+}
+
+/// From saving a changed material to holding the first new image, while the last render is still going.
+fn time_edits(folder: &Path, mesh: &Path) {
+    let server = Server::watch(&mut command(folder, "scene.ron --samples 16"));
     server.finished_after(&Value::Null);
-    let mut edit = |count: u32| {
-        // A picture of another width can only be of the new scene.
-        let (width, started) = (SIZE[0] + count, Instant::now());
-        std::fs::write(
-            file,
-            scene(mesh, &format!("Phong(diffuse: 0.{count})"), "ambient: 0.1")
-                .replace(&SIZE[0].to_string(), &width.to_string()),
-        )
-        .unwrap();
+    let time_edit = |edit: u32| {
+        // An image of another width can only be of the new scene.
+        let width = WIDTH + edit;
+        let text = scene_text_of_width(width, mesh, &format!("Phong(diffuse: 0.{edit})"), "ambient: 0.1");
+        let started = Instant::now();
+        std::fs::write(folder.join("scene.ron"), text).unwrap();
         server.state(|state| state["size"][0] == width);
         server.image();
         started.elapsed().as_secs_f64()
     };
-    let resident = || server.memory("VmRSS").map(|bytes| format!("{} MiB", bytes / preview::MIB));
-    let mut times: Vec<f64> = (1..=50).map(&mut edit).collect();
+    let mut times: Vec<f64> = (1..=TIMED_EDITS).map(time_edit).collect();
     times.sort_by(f64::total_cmp);
-    row("an edit's first picture, median", times[25], None);
-    row("an edit's first picture, slowest", times[49], None);
-    let before = resident();
-    (0..1000).for_each(|count| _ = edit(1 + count % 50));
-    if let (Some(before), Some(after)) = (before, resident()) {
-        println!("memory before and after 1000 edits: {before}, {after}");
+    print_time("an edit's first image, median", times[times.len() / 2]);
+    print_time("an edit's first image, slowest", times[times.len() - 1]);
+
+    let before = server.memory("VmRSS");
+    for edit in 0..LEAK_EDITS {
+        time_edit(1 + edit % TIMED_EDITS);
+    }
+    if let Some((before, after)) = before.zip(server.memory("VmRSS")) {
+        println!("memory before and after {LEAK_EDITS} edits: {} MiB, {} MiB", before / MIB, after / MIB);
     }
 }
