@@ -1,10 +1,11 @@
-//! A reflection model, with what every material may add to it.
+//! A material: a reflection model, with the bump map, normal map and opacity that any model may have.
 
 use glam::Vec3;
 
 use super::brdf::{Interior, PHONG, ReflectionModel, ShadingContext};
-use super::relief::{BUMP, Bump, NORMAL_MAP, NormalMap};
-use super::texture::{Parameter, Reader, TextureContext, Textured, textured_number};
+use super::bump_map::{BUMP, Bump};
+use super::normal_map::{NORMAL_MAP, NormalMap};
+use super::texture::{Parameter, ParameterReader, TextureContext, Textured, textured_number};
 use crate::assets::Assets;
 use crate::description::{Branch, Family, Fields, Node, Range, Section, field_group, section};
 use crate::diagnostics::{Report, Span};
@@ -30,6 +31,9 @@ pub static MATERIALS: Family = Family { noun: "a material", branches: MODELS, un
 /// Materials written in place on an object, which are `Phong` if they name no model.
 pub static INLINE_MATERIALS: Family = Family { noun: "a material", branches: MODELS, unnamed: Some(&PHONG) };
 
+/// A shading normal is bent until n.wo is about this, since BSDFs divide by it. More would flatten silhouettes.
+const MIN_COS_WO: f32 = 0.01;
+
 pub struct Material {
     pub model: ReflectionModel,
     pub bump: Option<Bump>,
@@ -37,9 +41,11 @@ pub struct Material {
     /// Absent when it is 1 everywhere.
     pub opacity: Option<Parameter>,
     pub interior: Option<Interior>,
+    /// Whether it needs a hit's `SurfaceDetail`, for textures or for a tangent.
     pub needs_detail: bool,
-    /// For the visible body of a light: it glows on its outside only, and glossy rays, which have counted it, miss it.
-    pub is_lamp: bool,
+    /// Whether it is on the visible shape of an area light. That emits from its outside only, and glossy rays
+    /// ignore it, since direct lighting has counted it.
+    pub is_area_light: bool,
     /// Its own name if `is_named`, and else that of its model.
     pub name: String,
     pub is_named: bool,
@@ -50,7 +56,7 @@ impl Material {
     /// `family` is `MATERIALS` or `INLINE_MATERIALS`.
     pub fn read(node: &Node, family: &Family, report: &Report, assets: &Assets) -> Option<Self> {
         let fields = Fields::open(node, report, family)?;
-        let reader = Reader::new(assets);
+        let reader = ParameterReader::new(assets);
         let model = ReflectionModel::read_kind(&fields, &reader)?;
         Some(Self {
             interior: model.interior(),
@@ -58,8 +64,8 @@ impl Material {
             bump: fields.section(&BUMP_SECTION).map(|bump| Bump::read(&bump, &reader)),
             normal_map: fields.section(&NORMAL_MAP_SECTION).map(|map| NormalMap::read(&map, &reader)),
             opacity: Some(reader.get(&fields, &OPACITY)).filter(|opacity| opacity.constant() != Some(Vec3::ONE)),
-            needs_detail: reader.needs_detail.get(),
-            is_lamp: false,
+            needs_detail: reader.needs_detail(),
+            is_area_light: false,
             is_named: false,
             name: fields.kind().to_owned(),
             span: node.span.clone(),
@@ -71,44 +77,58 @@ impl Material {
         self.opacity.is_none() && self.interior.is_none()
     }
 
-    /// Where its textures are looked up, for a ray `width` across. Nothing if it has no need of that.
+    /// Where its textures are looked up, for a ray cone `cone_width` across. `None` if it has no need of that.
     #[inline(always)]
     pub fn texture_context<S: Simd>(
         &self,
         instance: &Instance,
         surface: &SurfaceInteraction<S>,
         direction: V3<S>,
-        width: F32<S>,
+        cone_width: F32<S>,
         mask: Mask<S>,
     ) -> Option<TextureContext<S>> {
-        if self.needs_detail { TextureContext::new(instance, surface, direction, width, mask) } else { None }
+        if self.needs_detail { TextureContext::new(instance, surface, direction, cone_width, mask) } else { None }
     }
 
-    /// The surface as the model sees it from `view`: with its relief, and never facing away.
+    /// The surface as a BSDF sees it from `wo`: with its normal map and bump map, and never facing away.
     #[inline(always)]
     pub fn shading_context<'a, S: Simd>(
         &self,
         instance: &Instance,
         surface: &SurfaceInteraction<S>,
-        site: Option<&'a TextureContext<S>>,
-        view: V3<S>,
+        texture: Option<&'a TextureContext<S>>,
+        wo: V3<S>,
     ) -> ShadingContext<'a, S> {
-        const LEAST_COSINE: f32 = 0.01;
         let mut normal = surface.shading_normal;
-        if let Some(site) = site.filter(|_| self.bump.is_some() || self.normal_map.is_some()) {
-            let mut outward = normal.select(surface.front_face, -normal);
-            if let Some(map) = &self.normal_map {
-                outward = map.apply(instance, site, outward);
-            }
-            if let Some(bump) = &self.bump {
-                outward = bump.apply(site, outward);
-            }
-            normal = outward.select(surface.front_face, -outward).select(outward.dot(outward).gt(0.5), normal);
+        if let Some(texture) = texture.filter(|_| self.bump.is_some() || self.normal_map.is_some()) {
+            normal = self.perturbed_normal(instance, surface, texture);
         }
-        let shortfall = surface.geometric_normal.dot(view).min(LEAST_COSINE) - normal.dot(view);
-        if shortfall.gt(0.0).any() {
-            normal = (normal + view * shortfall).normalize().select(shortfall.gt(0.0), normal);
+        let shortfall = surface.geometric_normal.dot(wo).min(MIN_COS_WO) - normal.dot(wo);
+        let faces_away = shortfall.gt(0.0);
+        if faces_away.any() {
+            normal = (normal + wo * shortfall).normalize().select(faces_away, normal);
         }
-        ShadingContext { normal, view, texture: site, regularization: None }
+        ShadingContext { normal, wo, texture, regularization: None }
+    }
+
+    /// Both maps work on the outward normal, so a bump is a dent when it is seen from behind.
+    #[inline(always)]
+    fn perturbed_normal<S: Simd>(
+        &self,
+        instance: &Instance,
+        surface: &SurfaceInteraction<S>,
+        texture: &TextureContext<S>,
+    ) -> V3<S> {
+        let normal = surface.shading_normal;
+        let mut outward = normal.select(surface.front_face, -normal);
+        if let Some(map) = &self.normal_map {
+            outward = map.apply(instance, texture, outward);
+        }
+        if let Some(bump) = &self.bump {
+            outward = bump.apply(texture, outward);
+        }
+        // It is now of unit length, or else zero or NaN.
+        let is_valid = outward.dot(outward).gt(0.5);
+        outward.select(surface.front_face, -outward).select(is_valid, normal)
     }
 }

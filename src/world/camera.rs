@@ -8,7 +8,7 @@ use super::framing::{self, Window};
 use crate::description::{Branch, Family, Fields, Range, direction, field_group, float, kind, number, vector};
 use crate::geometry::Instance;
 use crate::math::{sin_cos_degrees, view_axes};
-use crate::shading::environment::cube_map::{FACES, Sheet};
+use crate::shading::environment::cube_faces::{CubeLayout, FACES};
 use crate::shading::environment::panorama_direction;
 use crate::simd::{F32, Mask, Simd, V3};
 
@@ -76,7 +76,7 @@ pub enum Projection {
     Panorama,
     /// `grid` is the columns and rows of faces.
     Cube {
-        sheet: Sheet,
+        sheet: CubeLayout,
         grid: Vec2,
     },
 }
@@ -232,8 +232,8 @@ impl Camera {
 }
 
 fn read_cube(fields: &Fields, [width, height]: [u32; 2]) -> Projection {
-    let Some(sheet) = Sheet::of(width, height) else {
-        let help = format!("set `image.size` to one such as (1024, 768): {}", Sheet::SHAPES);
+    let Some(sheet) = CubeLayout::of(width, height) else {
+        let help = format!("set `image.size` to one such as (1024, 768): {}", CubeLayout::SHAPES);
         fields.refuse_record(&format!("a picture of {width}x{height} cannot hold six faces"), &help);
         return Projection::Panorama;
     };

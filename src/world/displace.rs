@@ -13,7 +13,7 @@ use crate::geometry::shapes::{PLANE, UnitShape};
 use crate::geometry::tessellate::{Tessellation, Vertex};
 use crate::geometry::{Body, Instance};
 use crate::limits;
-use crate::shading::texture::{Reader, TextureContext};
+use crate::shading::texture::{ParameterReader, TextureContext};
 use crate::shading::{Bump, HEIGHT_FIELD};
 
 field_group! {
@@ -46,7 +46,7 @@ impl Displacement {
                 "displace a `Quad`",
             );
         }
-        Some(Self { relief: Bump::read(&fields, &Reader::new(assets)), segments: fields.get(&SEGMENTS) })
+        Some(Self { relief: Bump::read(&fields, &ParameterReader::new(assets)), segments: fields.get(&SEGMENTS) })
     }
 
     /// A body to take the place of that of `instance`, in the same space.

@@ -108,8 +108,7 @@ fn radiance(instance: &Instance, material: &Material, piece: &Triangle, seed: u3
         let vertex = within(piece, reach.sqrt() * turn, reach.sqrt() * (1.0 - turn));
         let site = Some(&TextureContext::of_vertex(instance, &vertex));
         let opacity = material.opacity.as_ref().map_or(1.0, |opacity| opacity.number::<f32>(site).0);
-        let shade =
-            ShadingContext { normal: Vec3::Z.into(), view: Vec3::Z.into(), texture: site, regularization: None };
+        let shade = ShadingContext { normal: Vec3::Z.into(), wo: Vec3::Z.into(), texture: site, regularization: None };
         material.model.with_bsdf(&shade, &mut |bsdf| sum += bsdf.terms().emission.lane(0).max(Vec3::ZERO) * opacity);
     }
     sum / looks as f32

@@ -98,7 +98,8 @@ impl<'a> Objects<'a> {
         let Some(body) = light.body() else { return };
         let glow = Node::record("Phong").at(&light.span).with("diffuse", 0.0).with("emission", light.color.as_dvec3());
         if let Some(material) = Material::read(&glow, &MATERIALS, &Report::default(), self.materials.assets) {
-            let material = Some(self.materials.add(Material { is_lamp: true, name: "lamp".to_owned(), ..material }));
+            let material =
+                Some(self.materials.add(Material { is_area_light: true, name: "lamp".to_owned(), ..material }));
             self.add(&body, Inherited { material, casts_shadow: false, ..Inherited::NOTHING });
         }
     }

@@ -29,7 +29,7 @@ impl Emission {
         wavefront: &mut Wavefront<S, O>,
     ) {
         let mut emission = vertex.throughput * terms.emission;
-        if vertex.material.is_lamp {
+        if vertex.material.is_area_light {
             // A glossy vertex has sampled this light already, so to see it as well would count it twice.
             emission = emission.masked(vertex.surface.front_face & !vertex.is_after_glossy());
         }

@@ -43,7 +43,7 @@ impl<S: Wide> Microfacet<S> {
         let frame = Frame::from_z(shading.normal);
         let random = path.sampler(dimension::ROUGH_TRANSMISSION).get_2d();
         Self {
-            normal: frame.to_world(distribution.sample(frame.to_local(shading.view), random)),
+            normal: frame.to_world(distribution.sample(frame.to_local(shading.wo), random)),
             cone_spread: path.cone_spread + alpha / (samples_per_pixel as f32).sqrt(),
             distribution: Some((distribution, frame)),
         }

@@ -77,12 +77,12 @@ impl<'w> Scatter<'w> {
                     wavefront.media.interface(rays, vertex.hits, object, vertex.surface, vertex.medium, vertex.mask);
                 vertex.throughput = vertex.throughput * interface.missed_transmittance;
                 vertex.medium = interface.incident_medium;
-                let refraction = Refraction { view: shading.view, facet: &facet, interface: &interface, transmission };
+                let refraction = Refraction { view: shading.wo, facet: &facet, interface: &interface, transmission };
                 let split = refraction.spawn_rays(&vertex, self.samples_per_pixel, wavefront);
                 reflectance += transmission * split.reflectance;
                 fresnel = Some(split);
             }
-            let direction = shading.view.reflect(facet.normal);
+            let direction = shading.wo.reflect(facet.normal);
             let weight = reflectance * facet.shadowing(direction, 1.0);
             let mut ray = vertex.spawn_ray(BounceKind::Reflection, direction, weight);
             ray.cone_spread = facet.cone_spread;

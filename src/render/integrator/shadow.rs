@@ -188,7 +188,7 @@ impl<S: Wide> ShadowPacket<S> {
                         });
                         // The ray is not bent, so it meets every surface as if from the air.
                         let eta = F32::splat(1.0 / interior.ior);
-                        let (reflectance, _) = fresnel::dielectric(shading.normal.dot(shading.view), eta);
+                        let (reflectance, _) = fresnel::dielectric(shading.normal.dot(shading.wo), eta);
                         let object = MediumKey { instance: instance_index, material: material_index };
                         let interface = media.interface(&rays, hits, object, &surface, self.medium, mask);
                         transmittance = transmittance * (1.0 - reflectance) * interface.missed_transmittance;

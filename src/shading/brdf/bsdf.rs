@@ -33,7 +33,7 @@ impl Interior {
 #[derive(Clone, Copy)]
 pub struct ShadingContext<'a, S: Simd> {
     pub normal: V3<S>,
-    pub view: V3<S>,
+    pub wo: V3<S>,
     pub texture: Option<&'a TextureContext<S>>,
     /// Roughness to add, for a ray that stands for a wide cone. A sharp highlight would be a speck in it.
     pub regularization: Option<F32<S>>,
@@ -46,7 +46,7 @@ impl<S: Simd> ShadingContext<'_, S> {
         match self.texture {
             // Without UVs, the grain runs round the Y axis.
             Some(site) => {
-                Frame::from_zx(self.normal, site.chart.dpdu.select(site.has_uv, V3::splat(Vec3::Y).cross(self.normal)))
+                Frame::from_zx(self.normal, site.uv.dpdu.select(site.has_uv, V3::splat(Vec3::Y).cross(self.normal)))
             }
             None => Frame::from_z(self.normal),
         }

@@ -7,7 +7,7 @@ use super::roughness::{ANISOTROPIC, Roughness, roughness};
 use crate::description::{Fields, OneOf, Range, flag, kind, one_of};
 use crate::shading::fresnel::{FRESNEL_TERMS, Fresnel};
 use crate::shading::microfacet::{Distribution, Masking, Microfacets};
-use crate::shading::texture::{Parameter, Reader, Textured, reflectance, textured_color, textured_number};
+use crate::shading::texture::{Parameter, ParameterReader, Textured, reflectance, textured_color, textured_number};
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
 kind! {
@@ -53,7 +53,7 @@ pub struct Coat {
 }
 
 impl CookTorrance {
-    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+    pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
         let fresnel_fields = fields.one_of(&FRESNEL);
         let fresnel = fresnel_fields.as_ref().map_or(Fresnel::Schlick, Fresnel::read);
         let is_metal = fresnel_fields.as_ref().is_some_and(Fresnel::names_metal);
@@ -102,7 +102,7 @@ impl Coat {
     ) -> Lobes<'_, S> {
         let (alpha, frame) = self.roughness.at(shade);
         let facing = V3::from(((ior - 1.0) / (ior + 1.0)).square()).lerp(color, metallic);
-        let view = frame.to_local(shade.view);
+        let view = frame.to_local(shade.wo);
         let view = V3([view.x(), view.y(), view.z().max(1e-6)]);
         let (mut terms, toward_viewer) =
             (BsdfTerms::lambertian(color * (1.0 - metallic), self.gloss), self.fresnel.at(view.z(), facing, ior));

@@ -2,7 +2,7 @@
 
 use super::bsdf::{Bsdf, BsdfTerms, Gloss, IOR_RANGE, Interior, ShadingContext};
 use crate::description::{Color, Fields, Range, float, kind, per_channel};
-use crate::shading::texture::{Parameter, Reader, Textured, textured_number};
+use crate::shading::texture::{Parameter, ParameterReader, Textured, textured_number};
 use crate::simd::{Simd, V3};
 
 kind! {
@@ -25,7 +25,7 @@ pub struct Glass {
 }
 
 impl Glass {
-    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+    pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
         let ior = fields.get(&IOR);
         // Abbe's number is (n - 1) / (n_F - n_C), for the lines at 486.1 and 656.3 nm.
         let spread = 1.0 / (0.4861 * 0.4861) - 1.0 / (0.6563 * 0.6563);

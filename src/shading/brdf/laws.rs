@@ -44,9 +44,9 @@ impl Verdict {
 
 impl Specimen<'_> {
     pub fn seen_from<T: Default>(self, view: Vec3, measure: impl Fn(&dyn Bsdf<f32>) -> T) -> T {
-        let (site, mut result) = (TextureContext::flat(0.5, 0.5), T::default());
+        let (site, mut result) = (TextureContext::on_unit_square(0.5, 0.5), T::default());
         self.0.with_bsdf(
-            &ShadingContext { normal: Vec3::Z.into(), view: view.into(), texture: Some(&site), regularization: None },
+            &ShadingContext { normal: Vec3::Z.into(), wo: view.into(), texture: Some(&site), regularization: None },
             &mut |bsdf| result = measure(bsdf),
         );
         result

@@ -21,11 +21,11 @@ pub use self::phong::PHONG;
 use self::phong::Phong;
 use self::subsurface::Subsurface;
 use self::ward::Ward;
-use super::texture::{Parameter, Reader};
+use super::texture::{Parameter, ParameterReader};
 use crate::description::kinds;
 use crate::simd::{Simd, kernel};
 
-kinds!($ each_model for ReflectionModel(&Reader) {
+kinds!($ each_model for ReflectionModel(&ParameterReader) {
     Phong: phong::PHONG,
     Glass: glass::GLASS,
     CookTorrance: cook_torrance::COOK_TORRANCE,

@@ -3,7 +3,7 @@
 use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, Gloss, IOR_RANGE, Interior, ShadingContext};
 use crate::description::{Fields, Range, choice, float, kind};
 use crate::shading::texture::{
-    Parameter, Reader, Textured, reflectance, textured_color, textured_fraction, textured_number,
+    Parameter, ParameterReader, Textured, reflectance, textured_color, textured_fraction, textured_number,
 };
 use crate::simd::{F32, Simd, V3, kernel};
 
@@ -46,7 +46,7 @@ pub struct Phong {
 }
 
 impl Phong {
-    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+    pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
         Self {
             diffuse: reader.get(fields, &DIFFUSE),
             ambient: fields.has(&AMBIENT).then(|| reader.get(fields, &AMBIENT)),
@@ -80,7 +80,7 @@ impl Phong {
         Lobes {
             terms,
             normal: shade.normal,
-            view: shade.view,
+            view: shade.wo,
             specular: self.specular.color(site) * solid,
             shininess: self.shininess.number(site),
             highlight: Some(self.highlight).filter(|_| !self.specular.is_zero()),

@@ -3,7 +3,7 @@
 use super::bsdf::ShadingContext;
 use crate::description::{FieldType, Fields, Handle, Kind, Node, Range, field_group, kind};
 use crate::shading::microfacet::SMOOTHEST;
-use crate::shading::texture::{NUMBER, Parameter, Reader, Textured, textured_number};
+use crate::shading::texture::{NUMBER, Parameter, ParameterReader, Textured, textured_number};
 use crate::simd::{F32, Frame, Simd};
 
 field_group! {
@@ -39,7 +39,7 @@ pub struct Roughness {
 
 impl Roughness {
     /// `handle` is made by `roughness`.
-    pub fn read(fields: &Fields, reader: &Reader, handle: &Handle<Textured>) -> Self {
+    pub fn read(fields: &Fields, reader: &ParameterReader, handle: &Handle<Textured>) -> Self {
         let record = fields.value(handle).and_then(as_pair_record);
         let Some(pair) = record.as_ref().and_then(|node| Fields::open_section(node, fields.report, &ROUGHNESS_PAIR))
         else {
@@ -51,7 +51,7 @@ impl Roughness {
             return Self { along_u, along_v: None, rotation: reader.get(fields, &ROTATION) };
         };
         // The grain follows the surface's tangent.
-        reader.needs_detail.set(true);
+        reader.require_detail();
         Self {
             along_u: reader.number_or(&pair, &ALONG_U, handle.default_number()),
             along_v: Some(reader.number_or(&pair, &ALONG_V, handle.default_number())),

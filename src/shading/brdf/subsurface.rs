@@ -11,8 +11,8 @@ use super::roughness::{ANISOTROPIC, Roughness, roughness};
 use crate::description::{Color, Fields, Range, float, kind, per_channel};
 use crate::shading::fresnel::{self, Fresnel};
 use crate::shading::microfacet::{Distribution, Masking};
-use crate::shading::samples::{SAMPLED, Samples};
-use crate::shading::texture::{Parameter, Reader, Textured, reflectance};
+use crate::shading::sample_count::{SAMPLED, SampleCount};
+use crate::shading::texture::{Parameter, ParameterReader, Textured, reflectance};
 use crate::simd::{F32, Simd, V3, kernel};
 
 kind! {
@@ -33,13 +33,13 @@ pub struct Subsurface {
     color: Parameter,
     /// The profile's length d, for each channel.
     pub distance: Vec3,
-    pub samples: Samples,
+    pub samples: SampleCount,
     ior: f32,
     coat: Coat,
 }
 
 impl Subsurface {
-    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+    pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
         let distance = fields.get(&DISTANCE).0;
         let roughness = Roughness::read(fields, reader, &ROUGHNESS);
         let gloss = Gloss::read(fields);
@@ -47,7 +47,7 @@ impl Subsurface {
         Self {
             color: reader.get(fields, &COLOR),
             distance,
-            samples: Samples::read(fields),
+            samples: SampleCount::read(fields),
             ior: fields.get(&IOR),
             coat: Coat { roughness, distribution, masking, fresnel: Fresnel::Exact, conserves_energy: true, gloss },
         }

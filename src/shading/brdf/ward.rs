@@ -5,7 +5,7 @@ use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, ShadingContext};
 use super::roughness::{ANISOTROPIC, Roughness, roughness};
 use crate::description::{Fields, kind};
 use crate::shading::microfacet::{Distribution, Microfacets};
-use crate::shading::texture::{Parameter, Reader, Textured, reflectance};
+use crate::shading::texture::{Parameter, ParameterReader, Textured, reflectance};
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
 kind! {
@@ -28,7 +28,7 @@ pub struct Ward {
 }
 
 impl Ward {
-    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+    pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
         Self {
             diffuse: reader.get(fields, &DIFFUSE),
             specular: reader.get(fields, &SPECULAR),
@@ -45,7 +45,7 @@ impl Ward {
             specular: self.specular.color(shade.texture),
             // Ward's exponential is Beckmann's, so that distribution samples it (Walter 2005).
             facets: Microfacets { distribution: Distribution::Beckmann, alpha },
-            view: frame.to_local(shade.view),
+            view: frame.to_local(shade.wo),
             frame,
         }
     }

@@ -1,4 +1,4 @@
-//! A sky that fades between three colours.
+//! A sky that fades from the horizon to the zenith, and more quickly to the ground.
 
 use glam::Vec3;
 
@@ -19,7 +19,6 @@ kind! {
     }
 }
 
-/// A sky that fades from the horizon to the zenith, and more quickly to the ground.
 pub struct Gradient {
     zenith: Vec3,
     horizon: Vec3,
@@ -31,11 +30,12 @@ impl Gradient {
         Self { zenith: fields.get(&ZENITH), horizon: fields.get(&HORIZON), ground: fields.get(&GROUND) }
     }
 
+    /// The horizon's weight is (1 - |y|)^2 above it, and (1 - |y|)^4 below.
     #[inline(always)]
-    pub fn at<S: Simd>(&self, direction: V3<S>, _: F32<S>, _: Mask<S>) -> V3<S> {
-        let (is_up, near) = (direction.y().gt(0.0), (1.0 - direction.y().abs()).square());
-        V3::splat(self.zenith)
-            .select(is_up, self.ground.into())
-            .lerp(self.horizon.into(), is_up.select(near, near.square()))
+    pub fn radiance<S: Simd>(&self, direction: V3<S>, _spread: F32<S>, _mask: Mask<S>) -> V3<S> {
+        let is_above = direction.y().gt(0.0);
+        let pole = V3::splat(self.zenith).select(is_above, self.ground.into());
+        let falloff = (1.0 - direction.y().abs()).square();
+        pole.lerp(self.horizon.into(), is_above.select(falloff, falloff.square()))
     }
 }

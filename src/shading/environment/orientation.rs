@@ -1,4 +1,4 @@
-//! The rotation of a sky that varies with direction.
+//! The rotation of an environment that varies with direction.
 
 use glam::DVec3;
 

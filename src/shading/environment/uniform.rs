@@ -1,4 +1,4 @@
-//! A sky of one colour.
+//! An environment of one colour: pbrt's `UniformInfiniteLight`.
 
 use glam::Vec3;
 
@@ -22,7 +22,7 @@ impl Uniform {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, _: V3<S>, _: F32<S>, _: Mask<S>) -> V3<S> {
+    pub fn radiance<S: Simd>(&self, _direction: V3<S>, _spread: F32<S>, _mask: Mask<S>) -> V3<S> {
         self.0.into()
     }
 }

@@ -7,7 +7,7 @@ use glam::{DVec3, Vec3};
 use super::source::{LightContext, LightSample, LightSource, LightType, toward};
 use crate::description::{Fields, Node, Range, direction, field_group, flag, kind, number, vector};
 use crate::math::random::Sampler;
-use crate::shading::samples::{SAMPLED, Samples};
+use crate::shading::sample_count::{SAMPLED, SampleCount};
 use crate::simd::{F32, Frame, Simd, V3};
 
 field_group! {
@@ -56,7 +56,7 @@ pub struct Flat {
     normal: Vec3,
     area: f32,
     is_round: bool,
-    samples: Samples,
+    samples: SampleCount,
     body: Option<Node>,
 }
 
@@ -79,7 +79,7 @@ impl Flat {
             normal: u.cross(v).normalize().as_vec3(),
             area: u.cross(v).length() as f32 * if is_round { PI } else { 4.0 },
             is_round,
-            samples: Samples::read(fields),
+            samples: SampleCount::read(fields),
             body: body(fields, shape.with("center", center)),
         }
     }
@@ -136,7 +136,7 @@ impl LightSource for Flat {
 pub struct Sphere {
     center: Vec3,
     radius: f32,
-    samples: Samples,
+    samples: SampleCount,
     body: Option<Node>,
 }
 
@@ -145,7 +145,7 @@ impl Sphere {
         let center = fields.get(&CENTER);
         let radius = fields.get(&SPHERE_RADIUS);
         let body = body(fields, Node::record("Sphere").with("center", center).with("radius", radius));
-        Self { center: center.as_vec3(), radius: radius as f32, samples: Samples::read(fields), body }
+        Self { center: center.as_vec3(), radius: radius as f32, samples: SampleCount::read(fields), body }
     }
 
     /// The cone's axis, the distance to the centre, and 1 less the cosine of its half-angle.

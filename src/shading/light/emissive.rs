@@ -8,7 +8,7 @@ use crate::limits;
 use crate::math::PiecewiseConstant;
 use crate::math::color::LUMINANCE;
 use crate::math::random::Sampler;
-use crate::shading::samples::{SAMPLED, Samples};
+use crate::shading::sample_count::{SAMPLED, SampleCount};
 use crate::simd::{F32, Simd, U32, V3};
 
 kind! {
@@ -21,7 +21,7 @@ pub struct Emissive {
     triangles: Vec<Vec3>,
     clearances: Vec<f32>,
     by_power: PiecewiseConstant,
-    samples: Samples,
+    samples: SampleCount,
 }
 
 impl Emissive {
@@ -46,7 +46,7 @@ impl Emissive {
                 .collect(),
             clearances: glows.iter().map(|glow| glow.clearance).collect(),
             by_power: PiecewiseConstant::new(&powers, powers.len()),
-            samples: Samples::read(fields),
+            samples: SampleCount::read(fields),
         }
     }
 }

@@ -11,8 +11,8 @@ use crate::description::{Fields, flag, kind};
 use crate::math::color::LUMINANCE;
 use crate::math::random::{Sampler, concentric_disk};
 use crate::math::{PiecewiseConstant, harmonics};
-use crate::shading::environment::{Environment, panorama_direction, panorama_place};
-use crate::shading::samples::{SAMPLED, SAMPLES, Samples};
+use crate::shading::environment::{Environment, panorama_coordinates, panorama_direction};
+use crate::shading::sample_count::{SAMPLED, SAMPLES, SampleCount};
 use crate::simd::{F32, Frame, Mask, Simd, U32, V3};
 
 kind! {
@@ -91,7 +91,7 @@ pub struct Sky {
     environment: Arc<Environment>,
     survey: Option<Arc<Survey>>,
     /// Nothing with harmonics.
-    samples: Option<Samples>,
+    samples: Option<SampleCount>,
 }
 
 impl Sky {
@@ -108,7 +108,7 @@ impl Sky {
             );
         }
         let survey = context.assets.cached(context.environment_key, || Ok(Survey::new(&environment))).ok();
-        Self { environment, survey, samples: (!is_smooth).then(|| Samples::read(fields)) }
+        Self { environment, survey, samples: (!is_smooth).then(|| SampleCount::read(fields)) }
     }
 
     #[inline(always)]
@@ -120,7 +120,7 @@ impl Sky {
     fn arrival<S: Simd>(&self, normal: V3<S>, direction: V3<S>) -> LightSample<S> {
         let mut density = direction.dot(normal).max(0.0) * FRAC_1_PI;
         if let Some([rows, cells]) = self.peaks() {
-            let [across, down] = panorama_place(direction);
+            let [across, down] = panorama_coordinates(direction);
             let (row, column) =
                 ((down.clamp(0.0, 0.999_999) * ROWS as f32).floor(), across.clamp(0.0, 0.999_999) * COLUMNS as f32);
             let (top, bottom) = row_ends(row);

@@ -1,4 +1,7 @@
-//! Where a texture is looked up, and how large a patch of it the ray covers.
+//! Where a texture is looked up, and the footprint to filter it over: pbrt's `TextureEvalContext`.
+//!
+//! The footprint comes from a ray cone (Amanatides 1984), which stands in for ray differentials.
+//! Surfaces with no UVs get them by triplanar mapping: a blend of three projections along the axes.
 
 use glam::Vec3;
 
@@ -6,10 +9,20 @@ use crate::geometry::tessellate::Vertex;
 use crate::geometry::{Body, Instance, SurfaceDetail, SurfaceInteraction, UvPoint};
 use crate::simd::{F32, Frame, Mask, Simd, V3, kernel};
 
-/// One diameter of the footprint, in each space.
+/// Limits the footprint at grazing angles to 1000 times the cone's width.
+const MIN_COSINE: f32 = 1e-3;
+/// Where dp/du x dp/dv is smaller than this, its inverse could overflow, so the footprint has no size in UV.
+const MIN_UV_JACOBIAN: f32 = 1e-36;
+/// A projection has no weight where the normal has less than this along its axis. More gives narrower blends.
+const TRIPLANAR_CUTOFF: f32 = 0.3;
+/// Keeps a zero normal from dividing by zero.
+const MIN_TRIPLANAR_SUM: f32 = 1e-9;
+
+/// One diameter of the elliptical footprint, in each space.
 #[derive(Clone, Copy)]
-pub struct Axis<S> {
+pub struct FootprintAxis<S> {
     pub world: V3<S>,
+    /// In the 3D space of solid textures.
     pub solid: V3<S>,
     pub uv: [F32<S>; 2],
 }
@@ -17,133 +30,140 @@ pub struct Axis<S> {
 #[derive(Clone, Copy)]
 pub struct TextureContext<S: Simd> {
     pub mask: Mask<S>,
-    pub chart: UvPoint<S>,
-    /// The other lanes see pictures projected along three axes.
+    pub uv: UvPoint<S>,
+    /// The other lanes use triplanar mapping.
     pub has_uv: Mask<S>,
-    /// Repeats of a projected picture per unit of solid space.
-    pub repeats: f32,
+    /// Repeats of an image per unit of solid space, under triplanar mapping.
+    pub triplanar_scale: f32,
+    /// The point in the 3D space of solid textures.
     pub solid: V3<S>,
-    /// The outward unit normal in solid space.
+    /// The outward unit normal in that space.
     pub normal: V3<S>,
-    pub color: V3<S>,
-    /// At right angles in the world. The first is the longer there.
-    pub axes: [Axis<S>; 2],
+    pub vertex_color: V3<S>,
+    /// The major and minor axes of the ellipse in the world.
+    pub footprint: [FootprintAxis<S>; 2],
 }
 
 impl<S: Simd> TextureContext<S> {
-    /// The ellipse that a ray `width` across cuts from the surface.
+    /// The footprint is the ellipse that a ray cone `cone_width` across cuts from the surface.
     #[inline(always)]
     pub fn new(
         instance: &Instance,
         surface: &SurfaceInteraction<S>,
         direction: V3<S>,
-        width: F32<S>,
+        cone_width: F32<S>,
         mask: Mask<S>,
     ) -> Option<Self> {
         let detail = surface.detail.as_ref()?;
         Some(kernel!(S, {
-            let (normal, chart) = (surface.geometric_normal, &detail.uv);
+            let normal = surface.geometric_normal;
             let frame = Frame::from_zx(normal, direction);
-            let stretch = 1.0 / direction.dot(normal).abs().max(1e-3);
-            let area = chart.dpdu.cross(chart.dpdv).dot(normal);
-            let inverse = (1.0 / area).masked(area.abs().gt(1e-36));
-            let gradients = [chart.dpdv.cross(normal) * inverse, normal.cross(chart.dpdu) * inverse];
-            let mut site = Self::exact(
-                instance,
-                detail,
-                surface.shading_normal.select(surface.front_face, -surface.shading_normal),
-                mask,
-            );
-            for (axis, world) in site.axes.iter_mut().zip([frame.tangent * (width * stretch), frame.bitangent * width])
-            {
-                *axis = Axis {
+            let stretch = 1.0 / direction.dot(normal).abs().max(MIN_COSINE);
+            let world_axes = [frame.tangent * (cone_width * stretch), frame.bitangent * cone_width];
+            let [u_gradient, v_gradient] = uv_gradients(&detail.uv, normal);
+            let outward = surface.shading_normal.select(surface.front_face, -surface.shading_normal);
+            let mut context = Self::unfiltered(instance, detail, outward, mask);
+            for (axis, world) in context.footprint.iter_mut().zip(world_axes) {
+                *axis = FootprintAxis {
                     world,
                     solid: world.transformed(&instance.to_texture),
-                    uv: [world.dot(gradients[0]), world.dot(gradients[1])],
+                    uv: [world.dot(u_gradient), world.dot(v_gradient)],
                 };
             }
-            site
+            context
         }))
     }
 
-    /// A site with no footprint.
+    /// A point with no footprint.
     #[inline(always)]
-    fn exact(instance: &Instance, detail: &SurfaceDetail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
-        let repeats = match &instance.body {
+    fn unfiltered(instance: &Instance, detail: &SurfaceDetail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
+        // A projected image spans a mesh once.
+        let triplanar_scale = match &instance.body {
             Body::Mesh { mesh, .. } => {
                 1.0 / (mesh.blas.bounds.size().max_element() * instance.placement.matrix3.x_axis.length())
             }
             Body::Shape(_) => 1.0,
         };
-        let normal = outward.transformed(&instance.normal_to_texture).normalize();
         Self {
             mask,
-            chart: detail.uv,
+            uv: detail.uv,
             has_uv: detail.has_uv,
-            repeats,
+            triplanar_scale,
             solid: detail.solid,
-            normal,
-            color: detail.color,
-            ..Self::flat(0.5, 0.5)
+            normal: outward.transformed(&instance.normal_to_texture).normalize(),
+            vertex_color: detail.color,
+            ..Self::on_unit_square(0.5, 0.5)
         }
     }
 
-    /// The site of one vertex of `instance`.
+    /// One vertex of `instance`, with no footprint.
     pub fn of_vertex(instance: &Instance, vertex: &Vertex) -> Self {
-        let (flat, has_uv) = (Self::flat(vertex.uv.x, vertex.uv.y), Mask::splat(!vertex.uv.is_nan()));
-        let solid = instance.placement.transform_point3(vertex.position).into();
-        let detail = SurfaceDetail { uv: flat.chart, has_uv, solid, color: vertex.color.into() };
-        Self::exact(instance, &detail, instance.normal_to_world(vertex.normal.into()), flat.mask)
+        let detail = SurfaceDetail {
+            uv: Self::on_unit_square(vertex.uv.x, vertex.uv.y).uv,
+            has_uv: Mask::splat(!vertex.uv.is_nan()),
+            solid: instance.placement.transform_point3(vertex.position).into(),
+            color: vertex.color.into(),
+        };
+        Self::unfiltered(instance, &detail, instance.normal_to_world(vertex.normal.into()), Mask::splat(true))
     }
 
-    /// A point of the unit square, which faces +Z.
+    /// A point of the unit square that faces +Z, with no footprint.
     #[inline(always)]
-    pub fn flat(u: f32, v: f32) -> Self {
+    pub fn on_unit_square(u: f32, v: f32) -> Self {
         Self {
             mask: Mask::splat(true),
-            chart: UvPoint { u: u.into(), v: v.into(), dpdu: Vec3::X.into(), dpdv: Vec3::Y.into() },
+            uv: UvPoint { u: u.into(), v: v.into(), dpdu: Vec3::X.into(), dpdv: Vec3::Y.into() },
             has_uv: Mask::splat(true),
-            repeats: 1.0,
+            triplanar_scale: 1.0,
             solid: V3::new(u, v, 0.0),
             normal: Vec3::Z.into(),
-            color: V3::from(1.0),
-            axes: [Axis { world: V3::zero(), solid: V3::zero(), uv: [F32::zero(); 2] }; 2],
+            vertex_color: V3::from(1.0),
+            footprint: [FootprintAxis { world: V3::zero(), solid: V3::zero(), uv: [F32::zero(); 2] }; 2],
         }
     }
 
-    /// The site `steps` of `axis` away.
+    /// The same footprint, moved by `amount` times `axis`.
     #[inline(always)]
-    pub fn moved(&self, axis: &Axis<S>, steps: F32<S>) -> Self {
-        let chart =
-            UvPoint { u: self.chart.u + axis.uv[0] * steps, v: self.chart.v + axis.uv[1] * steps, ..self.chart };
-        Self { chart, solid: self.solid + axis.solid * steps, ..*self }
+    pub fn shifted(&self, axis: &FootprintAxis<S>, amount: F32<S>) -> Self {
+        let uv = UvPoint { u: self.uv.u + axis.uv[0] * amount, v: self.uv.v + axis.uv[1] * amount, ..self.uv };
+        Self { uv, solid: self.solid + axis.solid * amount, ..*self }
     }
 
-    /// Each axis's share in a three-way projection.
+    /// The weights of the projections along X, Y and Z. They sum to 1.
     #[inline(always)]
-    pub fn projection_weights(&self) -> V3<S> {
-        let weights = (self.normal.abs() - 0.3).max(0.0);
-        let weights = weights * weights * weights;
-        weights * (1.0 / weights.sum().max(1e-9))
+    pub fn triplanar_weights(&self) -> V3<S> {
+        let alignment = (self.normal.abs() - TRIPLANAR_CUTOFF).max(0.0);
+        let weights = alignment * alignment * alignment;
+        weights * (1.0 / weights.sum().max(MIN_TRIPLANAR_SUM))
     }
 
-    /// The directions of u and v in the picture projected along `axis`: upright, and not mirrored.
+    /// The directions of u and v in the projection along `axis`, such that the image is upright and not mirrored.
     #[inline(always)]
-    pub fn projection(&self, axis: usize) -> [V3<S>; 2] {
-        let (right, up) = [(Vec3::NEG_Z, Vec3::Y), (Vec3::X, Vec3::NEG_Z), (Vec3::X, Vec3::Y)][axis];
+    pub fn triplanar_tangents(&self, axis: usize) -> [V3<S>; 2] {
+        let [right, up] = [[Vec3::NEG_Z, Vec3::Y], [Vec3::X, Vec3::NEG_Z], [Vec3::X, Vec3::Y]][axis];
         [V3::splat(right).times_sign(self.normal.0[axis]), up.into()]
     }
 
-    /// This site with the UVs of the picture projected along `axis`, for the lanes of `mask`.
+    /// This context with the UVs of the projection along `axis`, for the lanes of `mask`.
     #[inline(always)]
-    pub fn projected(&self, axis: usize, mask: Mask<S>) -> Self {
-        let [right, up] = self.projection(axis);
-        let (right, up) = (right * self.repeats, up * self.repeats);
-        let mut site = Self { mask, has_uv: mask, ..*self };
-        (site.chart.u, site.chart.v) = (self.solid.dot(right), self.solid.dot(up));
-        for axis in &mut site.axes {
-            axis.uv = [axis.solid.dot(right), axis.solid.dot(up)];
+    pub fn triplanar_projection(&self, axis: usize, mask: Mask<S>) -> Self {
+        let [right, up] = self.triplanar_tangents(axis);
+        let u_gradient = right * self.triplanar_scale;
+        let v_gradient = up * self.triplanar_scale;
+        let mut context = Self { mask, has_uv: mask, ..*self };
+        context.uv.u = self.solid.dot(u_gradient);
+        context.uv.v = self.solid.dot(v_gradient);
+        for axis in &mut context.footprint {
+            axis.uv = [axis.solid.dot(u_gradient), axis.solid.dot(v_gradient)];
         }
-        site
+        context
     }
+}
+
+/// The gradients of u and v over the surface: the basis that is dual to dp/du and dp/dv.
+#[inline(always)]
+fn uv_gradients<S: Simd>(uv: &UvPoint<S>, normal: V3<S>) -> [V3<S>; 2] {
+    let jacobian = uv.dpdu.cross(uv.dpdv).dot(normal);
+    let inverse = (1.0 / jacobian).masked(jacobian.abs().gt(MIN_UV_JACOBIAN));
+    [uv.dpdv.cross(normal) * inverse, normal.cross(uv.dpdu) * inverse]
 }

@@ -1,19 +1,22 @@
-//! A picture laid on a surface, filtered over the ray's footprint.
+//! An image texture, with nearest, bilinear or anisotropic filtering.
+//!
+//! The anisotropic filter averages a few trilinear probes along the footprint's major axis, as Texram does
+//! (Schilling et al. 1996). It stands in for the elliptically weighted average (EWA), which reads many more texels.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use super::context::{Axis, TextureContext};
-use super::mipmap::{MipMap, Sums, Wrap};
-use super::parameter::Usage;
+use super::context::{FootprintAxis, TextureContext};
+use super::mipmap::{MipMap, TexelSums, WrapMode};
+use super::usage::TextureUsage;
 use crate::assets::Assets;
 use crate::description::{
     FieldType, Fields, FilePath, Handle, PerAxis, Range, choice, file, float, kind, pair, per_axis,
 };
 use crate::diagnostics::Diagnostic;
-use crate::simd::{F32, Simd, U32, V3, kernel};
+use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
 
 kind! {
     /// An image, laid out by the surface's UVs. Its value is (texel `gain` + `bias`)^`power`.
@@ -25,9 +28,9 @@ kind! {
         /// Is added to the scaled UVs. (0, 0) is the image's bottom left.
         OFFSET: [f64; 2] = pair("offset").default([0.0; 2]);
         /// What lies beyond the image's edges.
-        WRAP: Wrap = Wrap::field("wrap", Wrap::Repeat);
+        WRAP: WrapMode = WrapMode::field("wrap", WrapMode::Repeat);
         /// `Mipmap` averages over the ray's footprint.
-        FILTER: Filter = Filter::field("filter", Filter::Mipmap);
+        FILTER: TextureFilter = TextureFilter::field("filter", TextureFilter::Mipmap);
         /// The colour, or one channel alone.
         CHANNEL: Channel = Channel::field("channel", Channel::Rgb);
         /// Multiplies each texel. It may be negative where the image gives a number or a normal.
@@ -39,42 +42,43 @@ kind! {
     }
 }
 
-choice!(Filter: Mipmap, Bilinear, Nearest);
+choice!(TextureFilter: Mipmap, Bilinear, Nearest);
 choice!(Channel: Rgb, Red, Green, Blue, Alpha);
 
-/// Lookups along a slanting footprint. A longer one is blurred across.
-const MOST_TAPS: f32 = 4.0;
+/// The most probes for one footprint, each of eight texels. A longer footprint is blurred across its minor axis.
+const MAX_ANISOTROPY: f32 = 4.0;
 
-pub struct Image {
+/// The mipmap of an image file, which is built once for all who use it.
+pub fn load_mipmap(assets: &Assets, path: &Path, is_color: bool) -> Result<Arc<MipMap>, Diagnostic> {
+    assets.cached((assets.identity(path), is_color), || Ok(MipMap::new(assets.read_image(path)?, is_color)))
+}
+
+/// The mipmap of the image that the field `file` names. A failure is reported, and gives `None`.
+pub fn read_mipmap(fields: &Fields, file: &Handle<FilePath>, assets: &Assets, is_color: bool) -> Option<Arc<MipMap>> {
+    fields.load(file, assets, |path| load_mipmap(assets, path, is_color))
+}
+
+pub struct ImageTexture {
     mipmap: Option<Arc<MipMap>>,
     scale: Vec2,
     offset: Vec2,
-    wrap: Wrap,
-    filter: Filter,
+    wrap: WrapMode,
+    filter: TextureFilter,
     channel: Channel,
     gain: Vec3,
     bias: Vec3,
     power: f32,
 }
 
-pub fn load_mipmap(assets: &Assets, path: &Path, is_color: bool) -> Result<Arc<MipMap>, Diagnostic> {
-    assets.cached((assets.identity(path), is_color), || Ok(MipMap::new(assets.read_image(path)?, is_color)))
-}
-
-impl Image {
-    /// The picture that `file` names.
-    pub fn load(fields: &Fields, file: &Handle<FilePath>, assets: &Assets, is_color: bool) -> Option<Arc<MipMap>> {
-        fields.load(file, assets, |path| load_mipmap(assets, path, is_color))
-    }
-
-    pub fn read(fields: &Fields, usage: Usage) -> Self {
+impl ImageTexture {
+    pub fn read(fields: &Fields, usage: TextureUsage) -> Self {
         let channel = fields.get(&CHANNEL);
-        // Alpha is raw either way, so a cut-out shares the image of its colours.
+        // Alpha is linear either way, so a cut-out can use the same mipmap as its colours.
         let is_srgb = usage.is_color || channel == Channel::Alpha;
         let to_vector = |PerAxis(components): PerAxis<3>| Vec3::from(components.map(|x| x as f32));
         let color_gain = GAIN.reading_as(to_vector(GAIN.fallback));
         Self {
-            mipmap: Self::load(fields, &FILE, usage.reader.assets, is_srgb),
+            mipmap: read_mipmap(fields, &FILE, usage.assets, is_srgb),
             scale: fields.get(&SCALE).0.map(|x| x as f32).into(),
             offset: fields.get(&OFFSET).map(|x| x as f32).into(),
             wrap: fields.get(&WRAP),
@@ -87,19 +91,22 @@ impl Image {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, site: &TextureContext<S>) -> V3<S> {
+    pub fn eval<S: Simd>(&self, context: &TextureContext<S>) -> V3<S> {
         let Some(mipmap) = &self.mipmap else { return V3::zero() };
-        let mut sums = Sums::ZERO;
-        self.add(mipmap, &mut sums, site, F32::one().masked(site.mask & site.has_uv));
-        let bare = site.mask & !site.has_uv;
-        if bare.any() {
-            for (axis, weight) in site.projection_weights().0.into_iter().enumerate() {
-                self.add(mipmap, &mut sums, &site.projected(axis, bare), weight.masked(bare));
+        let mut sums = TexelSums::ZERO;
+        self.add_filtered(mipmap, &mut sums, context, F32::one().masked(context.mask & context.has_uv));
+        let triplanar = context.mask & !context.has_uv;
+        if triplanar.any() {
+            for (axis, weight) in context.triplanar_weights().0.into_iter().enumerate() {
+                let projection = context.triplanar_projection(axis, triplanar);
+                self.add_filtered(mipmap, &mut sums, &projection, weight.masked(triplanar));
             }
         }
-        let value =
-            if self.channel == Channel::Rgb { sums.color() } else { sums.channel(self.channel as usize - 1).into() };
-        let mut value = value * self.gain + self.bias;
+        let texel = match self.channel {
+            Channel::Rgb => sums.color(),
+            single => sums.channel(single as usize - Channel::Red as usize).into(),
+        };
+        let mut value = texel * self.gain + self.bias;
         if self.power != 1.0 {
             for channel in &mut value.0 {
                 *channel = channel.max(0.0).pow(self.power);
@@ -108,53 +115,81 @@ impl Image {
         value
     }
 
+    /// Adds `weight` times the filtered value at the context's UVs.
     #[inline(always)]
-    fn texels<S: Simd>(&self, mipmap: &MipMap, axis: &Axis<S>) -> F32<S> {
-        let [width, height] = mipmap.size(0);
-        ((axis.uv[0] * (self.scale.x * width as f32)).square() + (axis.uv[1] * (self.scale.y * height as f32)).square())
-            .sqrt()
-    }
-
-    #[inline(always)]
-    fn add<S: Simd>(&self, mipmap: &MipMap, sums: &mut Sums, site: &TextureContext<S>, weight: F32<S>) {
+    fn add_filtered<S: Simd>(
+        &self,
+        mipmap: &MipMap,
+        sums: &mut TexelSums,
+        context: &TextureContext<S>,
+        weight: F32<S>,
+    ) {
         let mask = weight.gt(0.0);
         if !mask.any() {
             return;
         }
         kernel!(S, {
-            let mut place =
-                [site.chart.u * self.scale.x + self.offset.x, 1.0 - (site.chart.v * self.scale.y + self.offset.y)];
-            if self.filter != Filter::Mipmap {
-                for (place, size) in place.iter_mut().zip(mipmap.size(0)).filter(|_| self.filter == Filter::Nearest) {
-                    *place = ((*place * size as f32).floor() + 0.5) / size as f32;
-                }
-                return mipmap.add(sums, &mipmap.layout(U32::splat(0)), place, [self.wrap; 2], weight);
+            // v runs up the image, and t runs down it.
+            let s = context.uv.u * self.scale.x + self.offset.x;
+            let t = 1.0 - (context.uv.v * self.scale.y + self.offset.y);
+            let mut st = [s, t];
+            if self.filter == TextureFilter::Mipmap {
+                return self.add_anisotropic(mipmap, sums, st, &context.footprint, weight, mask);
             }
-            let [first, second] = &site.axes;
-            let lengths = [self.texels(mipmap, first), self.texels(mipmap, second)];
-            let (long, short, is_first) =
-                (lengths[0].max(lengths[1]), lengths[0].min(lengths[1]), lengths[0].gt(lengths[1]));
-            let along = [
-                is_first.select(first.uv[0], second.uv[0]) * self.scale.x,
-                is_first.select(first.uv[1], second.uv[1]) * -self.scale.y,
-            ];
-            let taps = (long / short.max(1.0) + 0.5).floor().clamp(1.0, MOST_TAPS);
-            for (level, share) in mipmap.blend(long / taps) {
-                let (layout, share) = (mipmap.layout(level), weight * share / taps);
-                for tap in 0..taps.reduce_max(mask) as u32 {
-                    let step = (tap as f32 + 0.5) / taps - 0.5;
-                    let place = [place[0] + along[0] * step, place[1] + along[1] * step];
-                    mipmap.add(sums, &layout, place, [self.wrap; 2], share.masked(taps.gt(tap as f32)));
+            if self.filter == TextureFilter::Nearest {
+                // At a texel's centre, a bilinear lookup gives that texel alone.
+                for (x, size) in st.iter_mut().zip(mipmap.size(0)) {
+                    *x = ((*x * size as f32).floor() + 0.5) / size as f32;
                 }
             }
+            mipmap.add_bilinear(sums, &mipmap.gather_levels(U32::splat(0)), st, [self.wrap; 2], weight);
         })
     }
 
     #[inline(always)]
-    pub fn finest<S: Simd>(&self, site: &TextureContext<S>, axis: &Axis<S>) -> F32<S> {
+    fn add_anisotropic<S: Simd>(
+        &self,
+        mipmap: &MipMap,
+        sums: &mut TexelSums,
+        [s, t]: [F32<S>; 2],
+        [first, second]: &[FootprintAxis<S>; 2],
+        weight: F32<S>,
+        mask: Mask<S>,
+    ) {
+        // The UVs may stretch the footprint, so either axis may be the longer in texels.
+        let first_length = self.length_in_texels(mipmap, first);
+        let second_length = self.length_in_texels(mipmap, second);
+        let major_length = first_length.max(second_length);
+        let minor_length = first_length.min(second_length);
+        let is_first_major = first_length.gt(second_length);
+        let major_s = is_first_major.select(first.uv[0], second.uv[0]) * self.scale.x;
+        let major_t = is_first_major.select(first.uv[1], second.uv[1]) * -self.scale.y;
+        let probes = (major_length / minor_length.max(1.0) + 0.5).floor().clamp(1.0, MAX_ANISOTROPY);
+        for level in mipmap.trilinear_levels(major_length / probes) {
+            let levels = mipmap.gather_levels(level.index);
+            let probe_weight = weight * level.weight / probes;
+            for probe in 0..probes.reduce_max(mask) as u32 {
+                let offset = (probe as f32 + 0.5) / probes - 0.5;
+                let st = [s + major_s * offset, t + major_t * offset];
+                mipmap.add_bilinear(sums, &levels, st, [self.wrap; 2], probe_weight.masked(probes.gt(probe as f32)));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn length_in_texels<S: Simd>(&self, mipmap: &MipMap, axis: &FootprintAxis<S>) -> F32<S> {
+        let [width, height] = mipmap.size(0);
+        let columns = axis.uv[0] * (self.scale.x * width as f32);
+        let rows = axis.uv[1] * (self.scale.y * height as f32);
+        (columns.square() + rows.square()).sqrt()
+    }
+
+    /// An image's finest feature is a texel.
+    #[inline(always)]
+    pub fn features_along<S: Simd>(&self, context: &TextureContext<S>, axis: &FootprintAxis<S>) -> F32<S> {
         let Some(mipmap) = &self.mipmap else { return F32::zero() };
-        let projected =
-            axis.solid.length() * (site.repeats * self.scale.abs().max_element() * mipmap.size(0)[0] as f32);
-        site.has_uv.select(self.texels(mipmap, axis), projected)
+        let [width, _] = mipmap.size(0);
+        let triplanar_density = context.triplanar_scale * self.scale.abs().max_element() * width as f32;
+        context.has_uv.select(self.length_in_texels(mipmap, axis), axis.solid.length() * triplanar_density)
     }
 }

@@ -1,84 +1,61 @@
-//! A picture in linear values, with its mip levels.
+//! A MIP map (Williams 1983; pbrt's `MIPMap`): an image pyramid, with bilinear and trilinear lookups.
+//!
+//! Lookups are at `st`, which runs from (0, 0) at the image's top left to (1, 1) at its bottom right.
 
 use std::sync::OnceLock;
 
-use glam::{Vec3, Vec4};
+use bytemuck::{Pod, Zeroable};
+use glam::Vec4;
 use image::DynamicImage;
 use rayon::prelude::*;
 
-use crate::assets::picture::is_float;
+use super::texels::{Texel, Texels, each_format};
 use crate::description::choice;
-use crate::math::color::decode_srgb;
 use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, kernel, set_bits};
 
-choice!(Wrap: Repeat, Clamp, Mirror);
+choice!(WrapMode: Repeat, Clamp, Mirror);
 
-trait Texel: Copy + Default + Send + Sync {
-    fn widen(self) -> Vec4;
-    fn narrow(value: Vec4) -> Self;
-}
-
-impl Texel for [u16; 4] {
-    #[inline(always)]
-    fn widen(self) -> Vec4 {
-        Vec4::new(self[0].into(), self[1].into(), self[2].into(), self[3].into()) * (1.0 / 65535.0)
-    }
-
-    fn narrow(value: Vec4) -> Self {
-        (value * 65535.0 + 0.5).to_array().map(|channel| channel as u16)
-    }
-}
-
-impl Texel for Vec3 {
-    #[inline(always)]
-    fn widen(self) -> Vec4 {
-        self.extend(1.0)
-    }
-
-    fn narrow(value: Vec4) -> Self {
-        value.truncate()
-    }
-}
-
-impl Texel for [f32; 4] {
-    #[inline(always)]
-    fn widen(self) -> Vec4 {
-        self.into()
-    }
-
-    fn narrow(value: Vec4) -> Self {
-        value.into()
-    }
-}
-
-/// Every level in turn, each with its top row first.
-enum Texels {
-    Integer(Vec<[u16; 4]>),
-    Float(Vec<Vec3>),
-    FloatWithAlpha(Vec<[f32; 4]>),
-}
-
-macro_rules! each_format {
-    ($texels:expr, $list:ident => $body:expr) => {
-        match $texels {
-            Texels::Integer($list) => $body,
-            Texels::Float($list) => $body,
-            Texels::FloatWithAlpha($list) => $body,
-        }
-    };
-}
+/// The least work worth giving to a thread.
+const MIN_ROWS_PER_TASK: usize = 16;
+/// The coarser levels of a square image add a third to it. This is room for what those of a thin one add beyond that.
+const SPARE_TEXELS: usize = 2 * 65536;
+/// The weight of a clear texel's colour, so that a wholly clear block still has a mean.
+const MIN_ALPHA_WEIGHT: f32 = 1e-4;
+/// An alpha from here up counts as opaque, which forgives the rounding of image editors.
+const OPAQUE_ALPHA: f32 = 0.99;
 
 pub struct MipMap {
+    /// Every level in turn, finest first, each with its top row first.
     texels: Texels,
-    /// The width, height and first texel of each level.
-    levels: Vec<[u32; 3]>,
+    levels: Vec<MipLevel>,
     is_cut_out: OnceLock<bool>,
 }
 
-/// A weighted sum of texels for each lane.
-pub struct Sums([Vec4; PACKET]);
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct MipLevel {
+    width: u32,
+    height: u32,
+    first_texel: u32,
+}
 
-impl Sums {
+/// A `MipLevel` in each lane.
+pub struct MipLevelLanes<S> {
+    pub width: U32<S>,
+    height: U32<S>,
+    first_texel: U32<S>,
+}
+
+/// One of the two levels of a trilinear lookup.
+pub struct WeightedLevel<S> {
+    pub index: U32<S>,
+    pub weight: F32<S>,
+}
+
+/// A weighted sum of texels for each lane. Texels are fetched lane by lane, so each sum is one RGBA vector.
+pub struct TexelSums([Vec4; PACKET]);
+
+impl TexelSums {
     pub const ZERO: Self = Self([Vec4::ZERO; PACKET]);
 
     #[inline(always)]
@@ -96,63 +73,23 @@ impl Sums {
     }
 }
 
-fn append_level<T: Texel>(
-    texels: &mut Vec<T>,
-    [width, height]: [u32; 2],
-    texel: impl Fn(&[T], u32, u32) -> Vec4 + Sync,
-) {
-    let start = texels.len();
-    texels.resize(start + width as usize * height as usize, T::default());
-    let (before, level) = texels.split_at_mut(start);
-    level.par_chunks_mut(width as usize).enumerate().with_min_len(16).for_each(|(y, row)| {
-        (0..).zip(row).for_each(|(x, out)| *out = T::narrow(texel(before, x, y as u32)));
-    });
-}
-
-/// The mean of the texels of level `from` that texel (x, y) of a level of `size` covers.
-fn shrink<T: Texel>(texels: &[T], [width, height, first]: [u32; 3], size: [u32; 2], x: u32, y: u32) -> Vec4 {
-    let covered = |at: u32, from: u32, to: u32| {
-        (at * from / to..((at + 1) * from).div_ceil(to))
-            .map(move |old| (old, (((old + 1) * to).min((at + 1) * from) - (old * to).max(at * from)) as f32))
-    };
-    let (mut sum, mut area, mut cover) = (Vec4::ZERO, 0.0, 0.0);
-    for (row, tall) in covered(y, height, size[1]) {
-        for (column, wide) in covered(x, width, size[0]) {
-            // The colour of a clear texel is arbitrary, so it must not bleed into a leaf's edge.
-            let texel = texels[(first + row * width + column) as usize].widen();
-            sum += texel.with_w(1.0) * (tall * wide * texel.w.max(1e-4));
-            (area, cover) = (area + tall * wide, cover + tall * wide * texel.w);
-        }
-    }
-    (sum / sum.w).with_w(cover / area)
-}
-
 impl MipMap {
-    pub fn new(picture: DynamicImage, is_color: bool) -> Self {
-        let mut levels = vec![[picture.width(), picture.height(), 0]];
-        let mut texels = if is_float(&picture) {
-            let has_alpha = picture.color().has_alpha();
-            let mut values =
-                if has_alpha { picture.into_rgba32f().into_raw() } else { picture.into_rgb32f().into_raw() };
-            let least = if is_color { 0.0 } else { -1e18 };
-            values
-                .par_iter_mut()
-                .with_min_len(1 << 16)
-                .for_each(|x| *x = if x.is_nan() { 0.0 } else { x.clamp(least, 1e18) });
-            values.shrink_to_fit();
-            if has_alpha {
-                Texels::FloatWithAlpha(bytemuck::cast_vec(values))
-            } else {
-                Texels::Float(bytemuck::cast_vec(values))
-            }
-        } else {
-            Texels::Integer(linear_integers(picture, is_color))
-        };
-        each_format!(&mut texels, list => list.reserve_exact(list.len() / 3 + 2 * 65536));
-        while let Some(&from @ [width, height, first]) = levels.last().filter(|[width, height, _]| width * height > 1) {
-            let size = [(width / 2).max(1), (height / 2).max(1)];
-            each_format!(&mut texels, list => append_level(list, size, |before, x, y| shrink(before, from, size, x, y)));
-            levels.push([size[0], size[1], first + width * height]);
+    pub fn new(image: DynamicImage, is_color: bool) -> Self {
+        let mut finer = MipLevel { width: image.width(), height: image.height(), first_texel: 0 };
+        let mut levels = vec![finer];
+        let mut texels = Texels::new(image, is_color);
+        each_format!(&mut texels, list => list.reserve_exact(list.len() / 3 + SPARE_TEXELS));
+        while finer.width * finer.height > 1 {
+            let coarser = MipLevel {
+                width: (finer.width / 2).max(1),
+                height: (finer.height / 2).max(1),
+                first_texel: finer.first_texel + finer.width * finer.height,
+            };
+            each_format!(&mut texels, list => {
+                append_level(list, coarser, |earlier, x, y| downsample(earlier, finer, coarser, x, y));
+            });
+            levels.push(coarser);
+            finer = coarser;
         }
         Self { texels, levels, is_cut_out: OnceLock::new() }
     }
@@ -161,9 +98,10 @@ impl MipMap {
     pub fn from_fn(is_float: bool, sizes: &[[u32; 2]], texel: impl Fn(usize, u32, u32) -> Vec4 + Sync) -> Self {
         let mut texels = if is_float { Texels::Float(Vec::new()) } else { Texels::Integer(Vec::new()) };
         let mut levels = Vec::new();
-        for (level, &size) in sizes.iter().enumerate() {
-            levels.push([size[0], size[1], each_format!(&texels, list => list.len() as u32)]);
-            each_format!(&mut texels, list => append_level(list, size, |_, x, y| texel(level, x, y)));
+        for (index, &[width, height]) in sizes.iter().enumerate() {
+            let level = MipLevel { width, height, first_texel: each_format!(&texels, list => list.len() as u32) };
+            each_format!(&mut texels, list => append_level(list, level, |_, x, y| texel(index, x, y)));
+            levels.push(level);
         }
         Self { texels, levels, is_cut_out: OnceLock::new() }
     }
@@ -174,7 +112,7 @@ impl MipMap {
 
     #[inline(always)]
     pub fn size(&self, level: usize) -> [u32; 2] {
-        [self.levels[level][0], self.levels[level][1]]
+        [self.levels[level].width, self.levels[level].height]
     }
 
     #[inline(always)]
@@ -183,8 +121,8 @@ impl MipMap {
     }
 
     pub fn texel(&self, level: usize, x: u32, y: u32) -> Vec4 {
-        let [width, _, first] = self.levels[level];
-        each_format!(&self.texels, list => list[(first + y * width + x) as usize].widen())
+        let MipLevel { width, first_texel, .. } = self.levels[level];
+        each_format!(&self.texels, list => list[(first_texel + y * width + x) as usize].to_rgba())
     }
 
     pub fn mean(&self) -> Vec4 {
@@ -193,41 +131,58 @@ impl MipMap {
 
     /// Whether some texels are clear. An alpha of 0 throughout is only a channel that was left unused.
     pub fn is_cut_out(&self) -> bool {
-        *self.is_cut_out.get_or_init(|| {
-            let [width, height] = self.size(0);
-            let any = |holds: fn(f32) -> bool| each_format!(&self.texels, list => list[..(width * height) as usize].iter().any(|texel| holds(texel.widen().w)));
-            any(|alpha| alpha < 0.99) && any(|alpha| alpha > 0.0)
-        })
+        *self
+            .is_cut_out
+            .get_or_init(|| self.any_alpha(|alpha| alpha < OPAQUE_ALPHA) && self.any_alpha(|alpha| alpha > 0.0))
     }
 
-    /// The two levels whose texels bracket a footprint of `texels` at level 0, with their weights.
-    #[inline(always)]
-    pub fn blend<S: Simd>(&self, texels: F32<S>) -> [(U32<S>, F32<S>); 2] {
-        let last = (self.levels.len() - 1) as f32;
-        let exact = texels.max(1.0).log2().clamp(0.0, last);
-        let finer = exact.floor();
-        [(finer.to_int(), 1.0 - (exact - finer)), ((finer + 1.0).min(last).to_int(), exact - finer)]
+    fn any_alpha(&self, predicate: fn(f32) -> bool) -> bool {
+        let [width, height] = self.size(0);
+        let count = (width * height) as usize;
+        each_format!(&self.texels, list => list[..count].iter().any(|texel| predicate(texel.to_rgba().w)))
     }
 
-    /// The width, height and first texel of each lane's level.
+    /// The two levels whose texels bracket a footprint `width` texels of level 0 across.
     #[inline(always)]
-    pub fn layout<S: Simd>(&self, level: U32<S>) -> [U32<S>; 3] {
-        if !(!level.eq(level.lane(0))).any() {
-            let [width, height, first] = self.levels[(level.lane(0) as usize).min(self.levels.len() - 1)];
-            return [width.into(), height.into(), first.into()];
+    pub fn trilinear_levels<S: Simd>(&self, width: F32<S>) -> [WeightedLevel<S>; 2] {
+        let coarsest = (self.levels.len() - 1) as f32;
+        let level_of_detail = width.max(1.0).log2().clamp(0.0, coarsest);
+        let finer = level_of_detail.floor();
+        let fraction = level_of_detail - finer;
+        [
+            WeightedLevel { index: finer.to_int(), weight: 1.0 - fraction },
+            WeightedLevel { index: (finer + 1.0).min(coarsest).to_int(), weight: fraction },
+        ]
+    }
+
+    #[inline(always)]
+    pub fn gather_levels<S: Simd>(&self, index: U32<S>) -> MipLevelLanes<S> {
+        // The lanes usually agree, and then need no gathers.
+        if !(!index.eq(index.lane(0))).any() {
+            let level = self.levels[(index.lane(0) as usize).min(self.levels.len() - 1)];
+            return MipLevelLanes {
+                width: level.width.into(),
+                height: level.height.into(),
+                first_texel: level.first_texel.into(),
+            };
         }
-        let (table, at) = (self.levels.as_flattened(), level * 3);
-        [U32::gather(table, at), U32::gather(table, at + 1), U32::gather(table, at + 2)]
+        let words: &[u32] = bytemuck::cast_slice(&self.levels);
+        let first_word = index * 3;
+        MipLevelLanes {
+            width: U32::gather(words, first_word),
+            height: U32::gather(words, first_word + 1),
+            first_texel: U32::gather(words, first_word + 2),
+        }
     }
 
-    /// Adds `weight` times the bilinear value at `place`, which runs from (0, 0) at the top left to (1, 1).
+    /// Adds `weight` times the bilinear value of `level` at `st`.
     #[inline(always)]
-    pub fn add<S: Simd>(
+    pub fn add_bilinear<S: Simd>(
         &self,
-        sums: &mut Sums,
-        layout: &[U32<S>; 3],
-        place: [F32<S>; 2],
-        wrap: [Wrap; 2],
+        sums: &mut TexelSums,
+        level: &MipLevelLanes<S>,
+        st: [F32<S>; 2],
+        wrap: [WrapMode; 2],
         weight: F32<S>,
     ) {
         let lanes = weight.gt(0.0).bits();
@@ -235,65 +190,90 @@ impl MipMap {
             return;
         }
         kernel!(S, {
-            let (columns, across) = neighbours(place[0], layout[0].to_float(), wrap[0]);
-            let (rows, down) = neighbours(place[1], layout[1].to_float(), wrap[1]);
-            let (top, bottom) = (layout[2] + rows[0] * layout[0], layout[2] + rows[1] * layout[0]);
-            let indices = [top + columns[0], top + columns[1], bottom + columns[0], bottom + columns[1]];
-            let (upper, lower) = (weight * (1.0 - down), weight * down);
-            let weights = [upper * (1.0 - across), upper * across, lower * (1.0 - across), lower * across];
+            let ([left, right], dx) = adjacent_texels(st[0], level.width.to_float(), wrap[0]);
+            let (rows, dy) = adjacent_texels(st[1], level.height.to_float(), wrap[1]);
+            let top = level.first_texel + rows[0] * level.width;
+            let bottom = level.first_texel + rows[1] * level.width;
+            let indices = [top + left, top + right, bottom + left, bottom + right];
+            let top_weight = weight * (1.0 - dy);
+            let bottom_weight = weight * dy;
+            let weights = [top_weight * (1.0 - dx), top_weight * dx, bottom_weight * (1.0 - dx), bottom_weight * dx];
             each_format!(&self.texels, list => for lane in set_bits(lanes) {
                 let mut sum = sums.0[lane % PACKET];
                 for corner in 0..4 {
-                    sum += list[indices[corner].lane(lane) as usize].widen() * weights[corner].lane(lane);
+                    sum += list[indices[corner].lane(lane) as usize].to_rgba() * weights[corner].lane(lane);
                 }
                 sums.0[lane % PACKET] = sum;
             });
         })
     }
 
-    /// Adds the trilinear value for a footprint of `texels`.
+    /// The colour at `st`, for a round footprint that spans `width` in s. Black outside `mask`.
     #[inline(always)]
-    pub fn add_blurred<S: Simd>(
-        &self,
-        sums: &mut Sums,
-        texels: F32<S>,
-        place: [F32<S>; 2],
-        wrap: [Wrap; 2],
-        mask: Mask<S>,
-    ) {
-        for (level, weight) in self.blend(texels) {
-            self.add(sums, &self.layout(level), place, wrap, weight.masked(mask));
+    pub fn trilinear<S: Simd>(&self, st: [F32<S>; 2], width: F32<S>, wrap: [WrapMode; 2], mask: Mask<S>) -> V3<S> {
+        let mut sums = TexelSums::ZERO;
+        for level in self.trilinear_levels(width * self.levels[0].width as f32) {
+            self.add_bilinear(&mut sums, &self.gather_levels(level.index), st, wrap, level.weight.masked(mask));
+        }
+        sums.color()
+    }
+}
+
+/// The two texels on either side of `coordinate`, along an axis of `size` texels, and the weight of the second.
+#[inline(always)]
+fn adjacent_texels<S: Simd>(coordinate: F32<S>, size: F32<S>, wrap: WrapMode) -> ([U32<S>; 2], F32<S>) {
+    let wrapped = match wrap {
+        WrapMode::Repeat => coordinate.fract(),
+        WrapMode::Clamp => coordinate,
+        WrapMode::Mirror => 1.0 - ((coordinate * 0.5).fract() * 2.0 - 1.0).abs(),
+    };
+    let position = wrapped.clamp(0.0, 1.0) * size - 0.5;
+    let floor = position.floor();
+    let last = size - 1.0;
+    let [before_start, after_end] = if wrap == WrapMode::Repeat { [last, F32::zero()] } else { [F32::zero(), last] };
+    let first = floor.lt(0.0).select(before_start, floor);
+    let second = floor.ge(last).select(after_end, floor + 1.0);
+    ([first.to_int(), second.to_int()], position - floor)
+}
+
+/// Appends the texels of `level`, each of which is `texel(the earlier levels, x, y)`.
+fn append_level<T: Texel>(texels: &mut Vec<T>, level: MipLevel, texel: impl Fn(&[T], u32, u32) -> Vec4 + Sync) {
+    let start = texels.len();
+    let width = level.width as usize;
+    texels.resize(start + width * level.height as usize, T::default());
+    let (earlier, appended) = texels.split_at_mut(start);
+    appended.par_chunks_mut(width).enumerate().with_min_len(MIN_ROWS_PER_TASK).for_each(|(y, row)| {
+        for (x, out) in (0..).zip(row) {
+            *out = T::from_rgba(texel(earlier, x, y as u32));
+        }
+    });
+}
+
+/// A box filter: the mean of what texel (x, y) of `coarser` covers in `finer`.
+fn downsample<T: Texel>(texels: &[T], finer: MipLevel, coarser: MipLevel, x: u32, y: u32) -> Vec4 {
+    let mut color_sum = Vec4::ZERO;
+    let mut alpha_sum = 0.0;
+    let mut total_area = 0.0;
+    for (row, height) in covered_texels(y, finer.height, coarser.height) {
+        for (column, width) in covered_texels(x, finer.width, coarser.width) {
+            let texel = texels[(finer.first_texel + row * finer.width + column) as usize].to_rgba();
+            let area = height * width;
+            // The colour of a clear texel is arbitrary. Weighting by alpha keeps it out of a cut-out's edge.
+            color_sum += texel.with_w(1.0) * (area * texel.w.max(MIN_ALPHA_WEIGHT));
+            alpha_sum += area * texel.w;
+            total_area += area;
         }
     }
+    (color_sum / color_sum.w).with_w(alpha_sum / total_area)
 }
 
-/// The two texels on either side of `place` along one axis, and how far it lies toward the second.
-#[inline(always)]
-fn neighbours<S: Simd>(place: F32<S>, size: F32<S>, wrap: Wrap) -> ([U32<S>; 2], F32<S>) {
-    let within = match wrap {
-        Wrap::Repeat => place.fract(),
-        Wrap::Clamp => place,
-        Wrap::Mirror => 1.0 - ((place * 0.5).fract() * 2.0 - 1.0).abs(),
-    };
-    let exact = within.clamp(0.0, 1.0) * size - 0.5;
-    let (first, last) = (exact.floor(), size - 1.0);
-    let (before, after) = if wrap == Wrap::Repeat { (last, F32::zero()) } else { (F32::zero(), last) };
-    ([first.lt(0.0).select(before, first).to_int(), first.ge(last).select(after, first + 1.0).to_int()], exact - first)
-}
-
-fn linear_integers(picture: DynamicImage, is_color: bool) -> Vec<[u16; 4]> {
-    fn convert<T: Copy + Into<usize> + Sync>(channels: &[T], most: usize, is_color: bool) -> Vec<[u16; 4]> {
-        let curve =
-            |value: usize| if is_color { decode_srgb(value as f64 / most as f64) } else { value as f64 / most as f64 };
-        let table: Vec<u16> = (0..=most).map(|value| (curve(value) * 65535.0).round() as u16).collect();
-        let texel = |&[r, g, b, a]: &[T; 4]| {
-            [table[r.into()], table[g.into()], table[b.into()], (a.into() * (65535 / most)) as u16]
-        };
-        channels.as_chunks().0.par_iter().with_min_len(1 << 14).map(texel).collect()
-    }
-    if picture.color().bytes_per_pixel() == picture.color().channel_count() {
-        convert(&picture.into_rgba8(), 255, is_color)
-    } else {
-        convert(&picture.into_rgba16(), 65535, is_color)
-    }
+/// Along one axis, each finer texel that coarser texel `index` covers, and the overlap. Odd sizes cover some in part.
+fn covered_texels(index: u32, finer_size: u32, coarser_size: u32) -> impl Iterator<Item = (u32, f32)> {
+    // In units of 1 / (finer_size coarser_size) of the image, every edge is at a whole number.
+    let start = index * finer_size;
+    let end = (index + 1) * finer_size;
+    (start / coarser_size..end.div_ceil(coarser_size)).map(move |texel| {
+        let overlap = ((texel + 1) * coarser_size).min(end) - (texel * coarser_size).max(start);
+        (texel, overlap as f32)
+    })
 }

@@ -1,18 +1,21 @@
-//! Values that vary over a surface.
+//! Textures: values that vary over a surface, filtered over the footprint of the ray that sees them.
 //!
-//! A texture's inputs may be textures, so `kinds`, `parameter` and the blending textures refer to one another.
+//! `field` declares and reads a material's textured fields. Each becomes a `Parameter`, whose texture is a `tree`.
 
 mod checker;
 mod context;
+mod field;
 mod image;
-mod kinds;
 pub mod mipmap;
 mod noise;
-mod parameter;
+mod texels;
+mod tree;
+mod usage;
 mod vertex_color;
 
 pub use self::context::TextureContext;
-pub use self::image::{Image, load_mipmap};
-pub use self::parameter::{
-    NUMBER, Parameter, Reader, Textured, reflectance, textured_color, textured_data, textured_fraction, textured_number,
+pub use self::field::{
+    NUMBER, ParameterReader, Textured, reflectance, textured_color, textured_data, textured_fraction, textured_number,
 };
+pub use self::image::{load_mipmap, read_mipmap};
+pub use self::tree::Parameter;

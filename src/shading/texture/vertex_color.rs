@@ -1,7 +1,7 @@
 //! The colours of a mesh's vertices, as a texture.
 
-use super::context::{Axis, TextureContext};
-use super::parameter::Usage;
+use super::context::{FootprintAxis, TextureContext};
+use super::usage::TextureUsage;
 use crate::description::{Fields, kind};
 use crate::simd::{F32, Simd, V3};
 
@@ -13,17 +13,17 @@ kind! {
 pub struct VertexColor;
 
 impl VertexColor {
-    pub fn read(_: &Fields, _: Usage) -> Self {
+    pub fn read(_: &Fields, _: TextureUsage) -> Self {
         Self
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, site: &TextureContext<S>) -> V3<S> {
-        site.color
+    pub fn eval<S: Simd>(&self, context: &TextureContext<S>) -> V3<S> {
+        context.vertex_color
     }
 
     #[inline(always)]
-    pub fn finest<S: Simd>(&self, _: &TextureContext<S>, _: &Axis<S>) -> F32<S> {
+    pub fn features_along<S: Simd>(&self, _: &TextureContext<S>, _: &FootprintAxis<S>) -> F32<S> {
         F32::zero()
     }
 }

@@ -19,9 +19,9 @@ pub fn for_each_corner<S: Wide>(
         for corner in 0..3 {
             let point = corners.points[corner];
             let normal = corners.normals[corner];
-            let view = shading.view.select(is_parallel, (vertex.path.rays.origin - point).normalize());
+            let wo = shading.wo.select(is_parallel, (vertex.path.rays.origin - point).normalize());
             let weighted = PathVertex { throughput: vertex.throughput * corners.barycentrics.0[corner], ..*vertex };
-            vertex.material.model.with_bsdf(&ShadingContext { normal, view, ..*shading }, &mut |bsdf| {
+            vertex.material.model.with_bsdf(&ShadingContext { normal, wo, ..*shading }, &mut |bsdf| {
                 gather(&weighted, &Receiver { is_corner: true, ..Receiver::new(point, normal, bsdf) });
             });
         }

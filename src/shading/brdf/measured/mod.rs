@@ -20,7 +20,7 @@ use crate::assets::measured::{self, Measurement};
 use crate::description::{Branch, Family, Fields, FilePath, OneOf, count, file, kind, one_of};
 use crate::diagnostics::Diagnostic;
 use crate::shading::microfacet::Microfacets;
-use crate::shading::texture::Reader;
+use crate::shading::texture::ParameterReader;
 use crate::simd::{F32, Frame, Mask, Simd, V3, kernel};
 
 kind! {
@@ -126,7 +126,7 @@ fn relative_error(compact: &Table, full: &Table) -> f32 {
 }
 
 impl Measured {
-    pub fn read(fields: &Fields, reader: &Reader) -> Self {
+    pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
         let form = match fields.one_of(&FORM) {
             Some(form) if form.is(&FACTORED) => Representation::Factored(form.get(&TERMS)),
             Some(form) if form.is(&HARMONICS) => Representation::Harmonics(form.get(&ORDER)),
@@ -135,9 +135,9 @@ impl Measured {
         let assets: &Assets = reader.assets;
         let fitted = fields
             .load(&FILE, assets, |path| assets.cached((assets.identity(path), form), || Fitted::load(path, form)));
-        reader
-            .needs_detail
-            .set(reader.needs_detail.get() || fitted.as_ref().is_some_and(|fitted| !fitted.is_isotropic));
+        if fitted.as_ref().is_some_and(|fitted| !fitted.is_isotropic) {
+            reader.require_detail();
+        }
         Self { fitted, gloss: Gloss::read(fields) }
     }
 
@@ -151,7 +151,7 @@ impl Measured {
         let (fitted, frame) = (self.fitted.as_deref(), shade.frame());
         let (albedo, alpha) = fitted.map_or((Vec3::ZERO, 1.0), |fitted| (fitted.albedo, fitted.alpha));
         let terms = BsdfTerms::lambertian(albedo.into(), self.gloss);
-        Lobes { terms, fitted, facets: Microfacets::ggx(alpha.into()), view: frame.to_local(shade.view), frame }
+        Lobes { terms, fitted, facets: Microfacets::ggx(alpha.into()), view: frame.to_local(shade.wo), frame }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The count of rays that a light or a material takes for each camera sample.
+//! How many rays a light or a material takes for each camera sample.
 
 use crate::description::{Fields, count, field_group};
 use crate::limits;
@@ -11,17 +11,21 @@ field_group! {
     }
 }
 
-/// The `samples` field of a light or a material: its rays for each camera sample.
-#[derive(Clone, Copy)]
-pub struct Samples(Option<u32>);
+/// By default a pixel takes about this many rays in all, which gives a smooth penumbra.
+const DEFAULT_PER_PIXEL: u32 = 64;
+/// The cap on that default, which keeps a draft of few camera samples quick.
+const MAX_DEFAULT: u32 = 16;
 
-impl Samples {
+/// The `samples` field of a light or a material.
+#[derive(Clone, Copy)]
+pub struct SampleCount(Option<u32>);
+
+impl SampleCount {
     pub fn read(fields: &Fields) -> Self {
         Self(fields.get(&SAMPLES))
     }
 
-    /// By default, enough to make 64 for each pixel, but at most 16.
     pub fn per_camera_sample(self, pixel_samples: u32) -> u32 {
-        self.0.unwrap_or(64u32.div_ceil(pixel_samples).min(16))
+        self.0.unwrap_or(DEFAULT_PER_PIXEL.div_ceil(pixel_samples).min(MAX_DEFAULT))
     }
 }

@@ -1,0 +1,56 @@
+//! Bump mapping (Blinn 1978): the normal is that of a displaced surface, but the surface does not move.
+
+use super::texture::{Parameter, ParameterReader, TextureContext, Textured, textured_number};
+use crate::description::{Fields, Range, field_group, float, kind};
+use crate::simd::{Simd, V3, kernel};
+
+field_group! {
+    pub HEIGHT_FIELD = "A `bump` or a `displace` section" {
+        /// The height map.
+        HEIGHT: Textured = textured_number("height", Range::Any, 0.0).required();
+        /// The distance, in world units, that a height of 1 stands for.
+        SCALE: f32 = float("scale", Range::Any);
+    }
+}
+
+kind! {
+    /// A bump map. It shades as the surface p + `scale` `height` n would, and moves nothing.
+    pub BUMP = "bump" with HEIGHT_FIELD {}
+}
+
+/// The longest finite difference, in footprints. It keeps the step finite for a texture with no features.
+const MAX_STEP: f32 = 1e6;
+
+/// A height field over a surface.
+pub struct Bump {
+    pub height: Parameter,
+    pub scale: f32,
+}
+
+impl Bump {
+    pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
+        Self { height: reader.get(fields, &HEIGHT), scale: fields.get(&SCALE) }
+    }
+
+    /// The normal of p + scale height n, which is n - scale grad(height).
+    ///
+    /// The gradient is taken by central differences along the footprint's two axes, which are at right angles.
+    #[inline(always)]
+    pub fn apply<S: Simd>(&self, context: &TextureContext<S>, outward: V3<S>) -> V3<S> {
+        let Some(texture) = &self.height.texture else { return outward };
+        kernel!(S, {
+            let mut gradient = V3::zero();
+            for axis in &context.footprint {
+                // The difference spans the footprint, or the texture's finest feature if that is larger.
+                let features = texture.features_along(context, axis);
+                let half_step = 0.5 * (1.0 / features).max(1.0).min(MAX_STEP);
+                let ahead = self.height.number(Some(&context.shifted(axis, half_step)));
+                let behind = self.height.number(Some(&context.shifted(axis, -half_step)));
+                let distance = 2.0 * half_step * axis.world.length();
+                let slope = ((ahead - behind) / distance).masked(distance.gt(0.0));
+                gradient += axis.world.normalize() * slope;
+            }
+            (outward - gradient.reject_from(outward) * self.scale).normalize()
+        })
+    }
+}

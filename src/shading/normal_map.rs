@@ -1,0 +1,80 @@
+//! Normal mapping: a texture gives the shading normal, in tangent space or in object space.
+
+use super::texture::{Parameter, ParameterReader, TextureContext, Textured, textured_data};
+use crate::description::{Fields, choice, kind};
+use crate::geometry::Instance;
+use crate::simd::{F32, Frame, Simd, V3, kernel};
+
+kind! {
+    /// A normal map.
+    pub NORMAL_MAP = "normal_map" {
+        /// The normals, with -1 to 1 stored as 0 to 1.
+        IMAGE: Textured = textured_data("image").required();
+        /// In `Tangent` space green is +v, as in OpenGL. In `DirectX` it is -v.
+        SPACE: NormalSpace = NormalSpace::field("space", NormalSpace::Tangent);
+    }
+}
+
+choice! {
+    /// `DirectX` is tangent space with green along -v.
+    NormalSpace: Tangent, DirectX, Object
+}
+
+pub struct NormalMap {
+    image: Parameter,
+    space: NormalSpace,
+}
+
+impl NormalMap {
+    pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
+        // Even a constant normal needs the surface's tangents.
+        reader.require_detail();
+        Self { image: reader.get(fields, &IMAGE), space: fields.get(&SPACE) }
+    }
+
+    /// The outward unit normal in the world, or zero where the map gives none.
+    #[inline(always)]
+    pub fn apply<S: Simd>(&self, instance: &Instance, context: &TextureContext<S>, outward: V3<S>) -> V3<S> {
+        kernel!(S, {
+            if self.space == NormalSpace::Object {
+                return self.decode(context).transformed(&instance.to_texture.transpose()).normalize();
+            }
+            let mut normal = V3::zero();
+            let with_uv = context.mask & context.has_uv;
+            if with_uv.any() {
+                let tangents = [context.uv.dpdu, context.uv.dpdv];
+                let mapped = self.in_world(&TextureContext { mask: with_uv, ..*context }, outward, tangents);
+                let has_tangent = context.uv.dpdu.abs().max_element().gt(0.0);
+                normal = mapped.select(has_tangent, outward).masked(with_uv);
+            }
+            let triplanar = context.mask & !context.has_uv;
+            if triplanar.any() {
+                let to_world = instance.normal_to_texture.transpose();
+                for (axis, weight) in context.triplanar_weights().0.into_iter().enumerate() {
+                    let mask = triplanar & weight.gt(0.0);
+                    let [right, up] = context.triplanar_tangents(axis);
+                    let tangents = [right.transformed(&to_world), up.transformed(&to_world)];
+                    let mapped = self.in_world(&context.triplanar_projection(axis, mask), outward, tangents);
+                    normal += (mapped * weight).masked(mask);
+                }
+            }
+            normal.normalize()
+        })
+    }
+
+    /// The stored vector, with components from -1 to 1.
+    #[inline(always)]
+    fn decode<S: Simd>(&self, context: &TextureContext<S>) -> V3<S> {
+        self.image.color(Some(context)) * 2.0 - 1.0
+    }
+
+    /// The stored vector, taken from tangent space to the world.
+    #[inline(always)]
+    fn in_world<S: Simd>(&self, context: &TextureContext<S>, outward: V3<S>, [dpdu, dpdv]: [V3<S>; 2]) -> V3<S> {
+        let mut frame = Frame::from_zx(outward, dpdu);
+        let green_sign = if self.space == NormalSpace::DirectX { -F32::one() } else { F32::one() };
+        // Mirrored UVs make the frame left-handed.
+        frame.bitangent = frame.bitangent.times_sign(frame.bitangent.dot(dpdv) * green_sign);
+        frame.to_world(self.decode(context))
+    }
+}
