@@ -95,7 +95,7 @@ impl<'a> Objects<'a> {
 
     /// Adds the body of `light`, if it is to be seen.
     pub fn add_lamp(&mut self, light: &Light) {
-        let Some(body) = light.body() else { return };
+        let Some(body) = light.visible_shape() else { return };
         let glow = Node::record("Phong").at(&light.span).with("diffuse", 0.0).with("emission", light.color.as_dvec3());
         if let Some(material) = Material::read(&glow, &MATERIALS, &Report::default(), self.materials.assets) {
             let material =

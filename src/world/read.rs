@@ -38,7 +38,7 @@ impl World {
             assets,
             environment: &environment,
             environment_key: sky.map_or(0, |sky| key_with_files(sky, assets)),
-            glows: &|| emissive::find(&objects.instances, &objects.materials.list),
+            emissive_triangles: &|| emissive::find(&objects.instances, &objects.materials.list),
         };
         let listed_lights = scene.has(&LIGHT_LIST).then(|| scene.list(&LIGHT_LIST));
         let lights = lighting::read(listed_lights, report, &camera, &context);

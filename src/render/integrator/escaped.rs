@@ -4,7 +4,7 @@ use super::observer::Observer;
 use super::path::PathPacket;
 use super::wavefront::Wavefront;
 use crate::shading::environment::Environment;
-use crate::shading::light::SKY_BLUR;
+use crate::shading::light::ENVIRONMENT_BLUR;
 use crate::simd::{Mask, V3, Wide};
 use crate::world::World;
 
@@ -37,7 +37,7 @@ impl<'w> Escaped<'w> {
         if self.is_transparent && wavefront.depth == 0 {
             wavefront.radiance.set_background(packet, throughput.x().masked(mask));
         } else if self.has_color {
-            let spread = path.environment_weight.lt(SHARED_WEIGHT).select(SKY_BLUR, path.cone_spread);
+            let spread = path.environment_weight.lt(SHARED_WEIGHT).select(ENVIRONMENT_BLUR, path.cone_spread);
             let environment = self.environment.radiance(path.rays.direction, spread, mask);
             let radiance = environment * throughput * path.environment_weight;
             wavefront.radiance.add(packet, radiance, mask);

@@ -1,4 +1,4 @@
-//! A light at infinity.
+//! A directional light, whose rays are parallel: pbrt's `DistantLight`.
 
 use glam::{DVec3, Vec3};
 
@@ -15,20 +15,19 @@ kind! {
     }
 }
 
-/// Parallel rays, as from the sun.
-pub struct Directional {
-    to_light: Vec3,
+pub struct DirectionalLight {
+    wi: Vec3,
 }
 
-impl Directional {
+impl DirectionalLight {
     pub fn read(fields: &Fields, _: &LightContext) -> Self {
-        Self { to_light: -fields.get(&DIRECTION).as_vec3() }
+        Self { wi: -fields.get(&DIRECTION).as_vec3() }
     }
 }
 
-impl LightSource for Directional {
+impl LightSource for DirectionalLight {
     #[inline(always)]
     fn sample<S: Simd>(&self, _: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
-        LightSample { direction: self.to_light.into(), distance: f32::INFINITY.into(), scale: V3::from(1.0), pdf: None }
+        LightSample { direction: self.wi.into(), distance: f32::INFINITY.into(), scale: V3::from(1.0), pdf: None }
     }
 }

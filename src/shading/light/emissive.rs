@@ -1,8 +1,12 @@
-//! Every surface with an `emission`, as one light that shines from both sides of each triangle.
+//! A mesh light: every emissive surface in the scene, as triangles that shine from both sides.
+//!
+//! A sample picks a triangle in proportion to its power, and then a point uniformly on it.
 
 use glam::Vec3;
 
-use super::source::{EmissiveTriangle, LightContext, LightSample, LightSource, LightType, toward};
+use super::source::{
+    EmissiveTriangle, LightContext, LightSample, LightSource, LightType, MIN_PDF, direction_and_distance,
+};
 use crate::description::{Fields, kind};
 use crate::limits;
 use crate::math::PiecewiseConstant;
@@ -16,42 +20,63 @@ kind! {
     pub EMISSIVE = "Emissive" with SAMPLED {}
 }
 
-pub struct Emissive {
-    /// For each triangle: its corners, its radiance, and its normal times its area.
+/// Shadow rays go this much of the way, so that rounding never lets them hit the surface that they are aimed at.
+const SHADOW_RAY_FRACTION: f32 = 0.999;
+
+/// A triangle's three corners, its radiance, and its vector area.
+const VECTORS_PER_TRIANGLE: usize = 5;
+
+/// Stands in where nothing emits, since a distribution cannot be empty.
+const BLACK_TRIANGLE: EmissiveTriangle =
+    EmissiveTriangle { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO, clearance: 0.0 };
+
+pub struct EmissiveLight {
+    /// `VECTORS_PER_TRIANGLE` for each, in one list for gathers.
     triangles: Vec<Vec3>,
     clearances: Vec<f32>,
-    by_power: PiecewiseConstant,
+    power_distribution: PiecewiseConstant,
     samples: SampleCount,
 }
 
-impl Emissive {
+/// The unit normal times the area.
+fn vector_area(triangle: &EmissiveTriangle) -> Vec3 {
+    let [a, b, c] = triangle.corners;
+    (b - a).cross(c - a) * 0.5
+}
+
+/// Up to a constant factor.
+fn power(triangle: &EmissiveTriangle) -> f64 {
+    vector_area(triangle).as_dvec3().length() * f64::from(triangle.radiance.dot(LUMINANCE))
+}
+
+fn pack(triangle: &EmissiveTriangle) -> [Vec3; VECTORS_PER_TRIANGLE] {
+    let [a, b, c] = triangle.corners;
+    [a, b, c, triangle.radiance, vector_area(triangle)]
+}
+
+impl EmissiveLight {
     pub fn read(fields: &Fields, context: &LightContext) -> Self {
-        let mut glows = (context.glows)();
-        if glows.len() > limits::GLOWING_TRIANGLES {
+        let mut triangles = (context.emissive_triangles)();
+        if triangles.len() > limits::GLOWING_TRIANGLES {
             let message = format!("the glowing surfaces make more than {} triangles", limits::GLOWING_TRIANGLES);
             fields.refuse_record(&message, "let fewer objects glow, or use `Sphere` and `Rect` lights");
-            glows.truncate(1);
+            triangles.truncate(1);
         }
-        if glows.is_empty() {
+        if triangles.is_empty() {
             fields.warn_record("no bounded object has an `emission`, so this gives no light", "give one to a material");
-            glows.push(EmissiveTriangle { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO, clearance: 0.0 });
+            triangles.push(BLACK_TRIANGLE);
         }
-        let area = |&EmissiveTriangle { corners: [a, b, c], .. }: &EmissiveTriangle| (b - a).cross(c - a) * 0.5;
-        let powers: Vec<f64> =
-            glows.iter().map(|glow| area(glow).as_dvec3().length() * f64::from(glow.radiance.dot(LUMINANCE))).collect();
+        let powers: Vec<f64> = triangles.iter().map(power).collect();
         Self {
-            triangles: glows
-                .iter()
-                .flat_map(|glow| glow.corners.into_iter().chain([glow.radiance, area(glow)]))
-                .collect(),
-            clearances: glows.iter().map(|glow| glow.clearance).collect(),
-            by_power: PiecewiseConstant::new(&powers, powers.len()),
+            triangles: triangles.iter().flat_map(pack).collect(),
+            clearances: triangles.iter().map(|triangle| triangle.clearance).collect(),
+            power_distribution: PiecewiseConstant::new(&powers, powers.len()),
             samples: SampleCount::read(fields),
         }
     }
 }
 
-impl LightSource for Emissive {
+impl LightSource for EmissiveLight {
     fn light_type(&self) -> LightType {
         LightType::Geometry
     }
@@ -61,20 +86,26 @@ impl LightSource for Emissive {
     }
 
     #[inline(always)]
-    fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
-        let [pick, along] = draw.get_2d();
-        let (triangle, rest) = self.by_power.sample(U32::splat(0), pick);
-        let mut rows = [V3::zero(); 5];
-        for (at, row) in (0..).zip(&mut rows) {
-            *row = V3::gather(&self.triangles, triangle * 5 + at);
+    fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, sampler: &Sampler<S>) -> LightSample<S> {
+        let [u1, u2] = sampler.get_2d();
+        let (triangle, u1_remapped) = self.power_distribution.sample(U32::splat(0), u1);
+        let mut vectors = [V3::zero(); VECTORS_PER_TRIANGLE];
+        for (index, vector) in (0..).zip(&mut vectors) {
+            *vector = V3::gather(&self.triangles, triangle * VECTORS_PER_TRIANGLE as u32 + index);
         }
-        let [a, b, c, radiance, area] = rows;
-        let (direction, distance) = toward(point, a.lerp(b.lerp(c, along), rest.sqrt()));
-        let density = self.by_power.pmf(U32::splat(0), triangle) * distance * distance / direction.dot(area).abs();
-        // The shadow ray stops short of the surface that it is aimed at.
-        let distance = (distance * 0.999
-            - F32::gather(&self.clearances, triangle) / direction.dot(area.normalize_any_scale()).abs())
-        .max(0.0);
-        LightSample { direction, distance, scale: radiance, pdf: Some(density.max(1e-20)) }
+        let [a, b, c, radiance, area] = vectors;
+        // The square root makes the point uniform (Turk 1990).
+        let target = a.lerp(b.lerp(c, u2), u1_remapped.sqrt());
+        let (wi, distance) = direction_and_distance(point, target);
+        let pmf = self.power_distribution.pmf(U32::splat(0), triangle);
+        let pdf = pmf * distance * distance / wi.dot(area).abs();
+        let cos_light = wi.dot(area.normalize_any_scale()).abs();
+        let clearance = F32::gather(&self.clearances, triangle) / cos_light;
+        LightSample {
+            direction: wi,
+            distance: (distance * SHADOW_RAY_FRACTION - clearance).max(0.0),
+            scale: radiance,
+            pdf: Some(pdf.max(MIN_PDF)),
+        }
     }
 }

@@ -1,37 +1,45 @@
-//! Lights. Each has a `read`, and says how its light arrives at a packet of points.
+//! Lights. Each kind is a `LightSource`, which gives the light that arrives at a packet of points.
+
+#![allow(clippy::enum_variant_names, reason = "`kinds!` names each variant after its type")]
 
 mod area;
 mod directional;
 mod emissive;
+mod environment;
+mod environment_distribution;
+mod environment_grid;
+mod irradiance;
+mod planar;
 mod point;
-mod sky;
 mod source;
+mod sphere;
 mod spot;
 
 use glam::Vec3;
 
-use self::area::{Flat, Sphere};
-use self::directional::Directional;
-use self::emissive::Emissive;
-use self::point::Point;
-pub use self::sky::BLUR as SKY_BLUR;
-use self::sky::Sky;
+use self::directional::DirectionalLight;
+use self::emissive::EmissiveLight;
+use self::environment::EnvironmentLight;
+pub use self::environment_grid::ENVIRONMENT_BLUR;
+use self::planar::PlanarLight;
+use self::point::PointLight;
 use self::source::LightSource;
 pub use self::source::{EmissiveTriangle, LightContext, LightSample, LightType};
-use self::spot::Spot;
+use self::sphere::SphereLight;
+use self::spot::SpotLight;
 use crate::description::{Branch, Family, Fields, Node, Range, color, field_group, flag, float, kinds};
 use crate::diagnostics::{Report, Span};
 use crate::math::random::Sampler;
 use crate::simd::{Simd, V3, kernel};
 
 kinds!($ each_emitter for Emitter(&LightContext) {
-    Point: point::POINT,
-    Directional: directional::DIRECTIONAL,
-    Spot: spot::SPOT,
-    Flat: area::RECT | area::DISK,
-    Sphere: area::SPHERE,
-    Sky: sky::ENVIRONMENT,
-    Emissive: emissive::EMISSIVE,
+    PointLight: point::POINT,
+    DirectionalLight: directional::DIRECTIONAL,
+    SpotLight: spot::SPOT,
+    PlanarLight: planar::RECT | planar::DISK,
+    SphereLight: sphere::SPHERE,
+    EnvironmentLight: environment::ENVIRONMENT,
+    EmissiveLight: emissive::EMISSIVE,
 });
 
 field_group! {
@@ -52,10 +60,10 @@ field_group! {
 pub static LIGHTS: Family =
     Family { noun: "a light", branches: &[Branch { kinds: Emitter::KINDS, common: &[&EVERY_LIGHT] }], unnamed: None };
 
+/// A `LightSource`, with the fields that every light has. Its three colours include its intensity.
 pub struct Light {
     emitter: Emitter,
     pub light_type: LightType,
-    /// Each times the intensity.
     pub color: Vec3,
     pub specular: Vec3,
     pub ambient: Vec3,
@@ -83,18 +91,18 @@ impl Light {
     }
 
     #[inline(always)]
-    pub fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
+    pub fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, sampler: &Sampler<S>) -> LightSample<S> {
         match &self.emitter {
-            // A call would cost as much as these do.
-            Emitter::Point(light) => light.sample(point, normal, draw),
-            Emitter::Directional(light) => light.sample(point, normal, draw),
-            other => kernel!(S, each_emitter!(other, emitter => emitter.sample(point, normal, draw))),
+            // These two are inlined, because a call would cost as much as they do.
+            Emitter::PointLight(light) => light.sample(point, normal, sampler),
+            Emitter::DirectionalLight(light) => light.sample(point, normal, sampler),
+            other => kernel!(S, each_emitter!(other, emitter => emitter.sample(point, normal, sampler))),
         }
     }
 
     #[inline(always)]
-    pub fn eval<S: Simd>(&self, point: V3<S>, normal: V3<S>, direction: V3<S>) -> Option<LightSample<S>> {
-        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.eval(point, normal, direction)))
+    pub fn eval<S: Simd>(&self, point: V3<S>, normal: V3<S>, wi: V3<S>) -> Option<LightSample<S>> {
+        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.eval(point, normal, wi)))
     }
 
     #[inline(always)]
@@ -102,18 +110,17 @@ impl Light {
         kernel!(S, each_emitter!(&self.emitter, emitter => emitter.sh_irradiance(normal)))
     }
 
-    /// 0 for a light that only bathes.
     pub fn sample_count(&self, pixel_samples: u32) -> u32 {
         each_emitter!(&self.emitter, emitter => emitter.sample_count(pixel_samples))
     }
 
-    pub fn body(&self) -> Option<Node> {
-        each_emitter!(&self.emitter, emitter => emitter.body())
+    pub fn visible_shape(&self) -> Option<Node> {
+        each_emitter!(&self.emitter, emitter => emitter.visible_shape())
     }
 
-    /// Whether its shadow rays seek out the environment's bright spots.
-    pub fn samples_bright_spots(&self) -> bool {
-        matches!(&self.emitter, Emitter::Sky(sky) if sky.peaks().is_some())
+    /// Whether its shadow rays importance-sample the environment map.
+    pub fn importance_samples_environment(&self) -> bool {
+        matches!(&self.emitter, Emitter::EnvironmentLight(light) if light.distribution().is_some())
             && self.sample_count(1) > 0
             && self.casts_shadow
     }

@@ -1,11 +1,11 @@
-//! A point light, with optional fall-off.
+//! A point light, with OpenGL's optional attenuation: 1 / (constant + linear r + quadratic r^2).
 
 use glam::{DVec3, Vec3};
 
-use super::source::{LightContext, LightSample, LightSource, toward};
+use super::source::{LightContext, LightSample, LightSource, direction_and_distance};
 use crate::description::{Fields, Range, Section, field_group, flag, float, kind, section, vector};
 use crate::math::random::Sampler;
-use crate::simd::{Simd, V3};
+use crate::simd::{F32, Simd, V3};
 
 field_group! {
     pub POSITIONED = "A point light or a spot light" {
@@ -33,42 +33,51 @@ kind! {
     }
 }
 
-/// Its light is scaled by 1 / (constant + linear r + quadratic r^2), up to `brightest`.
-pub struct Point {
-    pub position: Vec3,
-    attenuation: Option<[f32; 3]>,
-    brightest: f32,
+struct Attenuation {
+    constant: f32,
+    linear: f32,
+    quadratic: f32,
+    max_factor: f32,
 }
 
-impl Point {
-    pub fn read(fields: &Fields, _: &LightContext) -> Self {
-        let mut light = Self { position: fields.get(&POSITION).as_vec3(), attenuation: None, brightest: f32::MAX };
-        if let Some(section) = fields.section(&ATTENUATION_SECTION) {
-            let terms = [CONSTANT, LINEAR, QUADRATIC].map(|term| section.get(&term));
-            light.attenuation = Some(terms);
-            light.brightest = if section.get(&CLAMP) { 1.0 } else { f32::MAX };
-            if terms == [0.0; 3] && light.brightest > 1.0 && section.is_valid() {
-                fields.refuse(
-                    &ATTENUATION_SECTION,
-                    "this attenuation divides by zero",
-                    "give a term, such as `(quadratic: 1)`",
-                );
-            }
+impl Attenuation {
+    fn read(light: &Fields) -> Option<Self> {
+        let section = light.section(&ATTENUATION_SECTION)?;
+        let terms = [CONSTANT, LINEAR, QUADRATIC].map(|term| section.get(&term));
+        let is_clamped = section.get(&CLAMP);
+        if terms == [0.0; 3] && !is_clamped && section.is_valid() {
+            let help = "give a term, such as `(quadratic: 1)`";
+            light.refuse(&ATTENUATION_SECTION, "this attenuation divides by zero", help);
         }
-        light
+        let [constant, linear, quadratic] = terms;
+        Some(Self { constant, linear, quadratic, max_factor: if is_clamped { 1.0 } else { f32::MAX } })
+    }
+
+    #[inline(always)]
+    fn factor<S: Simd>(&self, distance: F32<S>) -> F32<S> {
+        (1.0 / (self.constant + distance * (self.linear + distance * self.quadratic))).min(self.max_factor)
     }
 }
 
-impl LightSource for Point {
+pub struct PointLight {
+    pub position: Vec3,
+    attenuation: Option<Attenuation>,
+}
+
+impl PointLight {
+    pub fn read(fields: &Fields, _: &LightContext) -> Self {
+        Self { position: fields.get(&POSITION).as_vec3(), attenuation: Attenuation::read(fields) }
+    }
+}
+
+impl LightSource for PointLight {
     #[inline(always)]
     fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
-        let (direction, distance) = toward(point, self.position.into());
-        let factor = match self.attenuation {
-            Some([constant, linear, quadratic]) => {
-                (1.0 / (constant + distance * (linear + distance * quadratic))).min(self.brightest).into()
-            }
+        let (direction, distance) = direction_and_distance(point, self.position.into());
+        let scale = match &self.attenuation {
+            Some(attenuation) => attenuation.factor(distance).into(),
             None => V3::from(1.0),
         };
-        LightSample { direction, distance, scale: factor, pdf: None }
+        LightSample { direction, distance, scale, pdf: None }
     }
 }

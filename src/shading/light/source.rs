@@ -10,6 +10,9 @@ use crate::math::random::Sampler;
 use crate::shading::environment::Environment;
 use crate::simd::{F32, Simd, V3};
 
+/// The least pdf of a sample, since estimators divide by it.
+pub const MIN_PDF: f32 = 1e-20;
+
 /// A triangle in the world, and its radiance.
 pub struct EmissiveTriangle {
     pub corners: [Vec3; 3],
@@ -24,27 +27,29 @@ pub struct LightContext<'a> {
     pub environment: &'a Arc<Environment>,
     /// Changes whenever the environment does.
     pub environment_key: u128,
-    pub glows: &'a dyn Fn() -> Vec<EmissiveTriangle>,
+    /// Tessellates the scene's emissive surfaces, which is slow, so it is done only for a light that asks.
+    pub emissive_triangles: &'a dyn Fn() -> Vec<EmissiveTriangle>,
 }
 
-/// Light that reaches a point from one direction, unless something is in the way.
+/// Light that arrives at a point from one direction, unless it is occluded: pbrt's `LightLiSample`.
 #[derive(Clone, Copy)]
 pub struct LightSample<S> {
-    /// A unit vector to the light.
+    /// wi: a unit vector to the light.
     pub direction: V3<S>,
+    /// How far a shadow ray must go.
     pub distance: F32<S>,
-    /// Multiplies the light's colour. For a light with a size, it is the radiance there.
+    /// Multiplies the light's colour. For a light with a size, that gives the incident radiance, Li.
     pub scale: V3<S>,
-    /// The density of this direction, per solid angle, for a light with a size.
+    /// Per solid angle. A delta light has none.
     pub pdf: Option<F32<S>>,
 }
 
-/// How a ray that a BSDF has sampled can find a light. That decides how the two share it under MIS.
+/// How a ray that a BSDF has sampled can find a light. That decides how MIS weights the two.
 #[derive(Clone, Copy, PartialEq)]
 pub enum LightType {
     /// A point or a direction, which no such ray can find.
     Delta,
-    /// A shape that is not among the scene's objects. `eval` tells whether the ray meets it.
+    /// A shape that is not among the scene's objects. `eval` tells whether the ray hits it.
     Area,
     /// The environment, which the ray finds by escaping.
     Infinite,
@@ -57,34 +62,37 @@ pub trait LightSource {
         LightType::Delta
     }
 
-    /// Shadow rays for each point, where each pixel has `_pixel_samples`.
+    /// Shadow rays for each shaded point, in an image of `_pixel_samples` for each pixel.
+    /// A light that takes none gives `sh_irradiance` instead.
     fn sample_count(&self, _pixel_samples: u32) -> u32 {
         1
     }
 
-    fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S>;
+    /// Samples a direction from `point` to the light: pbrt's `SampleLi`.
+    fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, sampler: &Sampler<S>) -> LightSample<S>;
 
-    /// What arrives from a `direction` chosen by someone else, if the light can tell.
+    /// The radiance and the pdf (pbrt's `PDF_Li`) in a direction that a BSDF has sampled, if the light can tell.
     #[inline(always)]
-    fn eval<S: Simd>(&self, _point: V3<S>, _normal: V3<S>, _direction: V3<S>) -> Option<LightSample<S>> {
+    fn eval<S: Simd>(&self, _point: V3<S>, _normal: V3<S>, _wi: V3<S>) -> Option<LightSample<S>> {
         None
     }
 
-    /// What a white matte surface shows, for a light that casts no rays.
+    /// The unshadowed irradiance over pi, from spherical harmonics: the radiance of a white Lambertian surface.
     #[inline(always)]
     fn sh_irradiance<S: Simd>(&self, _normal: V3<S>) -> Option<V3<S>> {
         None
     }
 
     /// The object that shows the light, if it is to be seen.
-    fn body(&self) -> Option<Node> {
+    fn visible_shape(&self) -> Option<Node> {
         None
     }
 }
 
 /// The unit vector from `point` to `target`, and the distance.
 #[inline(always)]
-pub fn toward<S: Simd>(point: V3<S>, target: V3<S>) -> (V3<S>, F32<S>) {
-    let distance = (target - point).length();
-    ((target - point) * (1.0 / distance), distance)
+pub fn direction_and_distance<S: Simd>(point: V3<S>, target: V3<S>) -> (V3<S>, F32<S>) {
+    let offset = target - point;
+    let distance = offset.length();
+    (offset * (1.0 / distance), distance)
 }

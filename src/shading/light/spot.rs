@@ -1,18 +1,20 @@
-//! Warn's studio light (1983): a point with an axis, a cone and flaps.
+//! A spot light, after Warn's studio light (1983): a point light with an axis, a cone and flaps, or barn doors.
 
 use glam::{DVec3, Vec3};
 
-use super::point::{POSITIONED, Point};
+use super::point::{POSITIONED, PointLight};
 use super::source::{LightContext, LightSample, LightSource};
 use crate::description::{Fields, Handle, Range, Section, float, kind, section, vector};
 use crate::math::random::Sampler;
 use crate::math::view_axes;
-use crate::simd::{Simd, V3};
+use crate::simd::{F32, Simd, V3};
 
 /// An angle off the axis, in degrees.
 const ANGLE: Range = Range::Between(0.0, 180.0);
 /// The angle of a flap that is left out: so far back that even its soft edge cuts off nothing.
 const OPEN_FLAP: f32 = 360.0;
+/// The width of a hard edge, in radians. It is about the rounding of an angle.
+const MIN_SOFTNESS: f32 = 1e-7;
 
 kind! {
     /// Warn's studio light (1983): a point light with an axis, a cone and flaps.
@@ -42,21 +44,21 @@ kind! {
     }
 }
 
-pub struct Spot {
-    point: Point,
-    /// Right, up and forward, as seen from behind the lamp.
+/// Its angles are in radians.
+pub struct SpotLight {
+    point: PointLight,
+    /// Right, up and forward, as seen from behind the light.
     axes: [Vec3; 3],
     exponent: f32,
-    /// In radians, as are the others.
     cone: f32,
-    soft: f32,
+    softness: f32,
     /// Left, right, bottom and top.
     flaps: Option<[f32; 4]>,
 }
 
-impl Spot {
+impl SpotLight {
     pub fn read(fields: &Fields, context: &LightContext) -> Self {
-        let point = Point::read(fields, context);
+        let point = PointLight::read(fields, context);
         let forward = (fields.get(&LOOK_AT).as_vec3() - point.position).as_dvec3().try_normalize();
         if forward.is_none() && fields.is_valid() {
             fields.refuse(&LOOK_AT, "the light is aimed at its own position", "move `look_at` or `position`");
@@ -70,28 +72,39 @@ impl Spot {
             axes: view_axes(forward.unwrap_or(DVec3::NEG_Y), DVec3::Y).map(|axis| axis.as_vec3()),
             exponent: fields.get(&EXPONENT),
             cone: fields.get(&CONE).to_radians(),
-            soft: fields.get(&SOFT).to_radians(),
+            softness: fields.get(&SOFT).to_radians(),
             flaps: fields.section(&FLAPS_SECTION).map(flap_angles),
         }
     }
-}
 
-impl LightSource for Spot {
+    /// The fraction of its full intensity that leaves along `direction`: cos^exponent, times a step at each edge.
     #[inline(always)]
-    fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, draw: &Sampler<S>) -> LightSample<S> {
-        let arrival = self.point.sample(point, normal, draw);
-        let (out, sharpness) = (-arrival.direction, 1.0 / self.soft.max(1e-7));
-        let (x, y, z) = (out.dot(self.axes[0]), out.dot(self.axes[1]), out.dot(self.axes[2]));
-        let mut share = ((self.cone - (x * x + y * y).sqrt().atan2(z)) * sharpness).smoothstep();
+    fn falloff<S: Simd>(&self, direction: V3<S>) -> F32<S> {
+        let [right, up, forward] = self.axes;
+        let x = direction.dot(right);
+        let y = direction.dot(up);
+        let z = direction.dot(forward);
+        let sharpness = 1.0 / self.softness.max(MIN_SOFTNESS);
+        let off_axis = (x * x + y * y).sqrt().atan2(z);
+        let mut falloff = ((self.cone - off_axis) * sharpness).smoothstep();
         if self.exponent > 0.0 {
-            share *= z.clamp(0.0, 1.0).pow(self.exponent);
+            falloff *= z.clamp(0.0, 1.0).pow(self.exponent);
         }
         if let Some(flaps) = self.flaps {
-            let (sideways, upward) = (x.atan2(z), y.atan2(z));
-            for (flap, angle) in flaps.into_iter().zip([-sideways, sideways, -upward, upward]) {
-                share *= ((flap - angle) * sharpness).smoothstep();
+            let rightward = x.atan2(z);
+            let upward = y.atan2(z);
+            for (flap, angle) in flaps.into_iter().zip([-rightward, rightward, -upward, upward]) {
+                falloff *= ((flap - angle) * sharpness).smoothstep();
             }
         }
-        LightSample { scale: arrival.scale * share, ..arrival }
+        falloff
+    }
+}
+
+impl LightSource for SpotLight {
+    #[inline(always)]
+    fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, sampler: &Sampler<S>) -> LightSample<S> {
+        let sample = self.point.sample(point, normal, sampler);
+        LightSample { scale: sample.scale * self.falloff(-sample.direction), ..sample }
     }
 }

@@ -22,7 +22,7 @@ pub struct LightSampler<'w> {
 impl<'w> LightSampler<'w> {
     pub fn new(lights: &'w [Light], samples_per_pixel: u32) -> Self {
         // A glossy ray has one MIS weight, so only one light can share with it.
-        let environment = lights.iter().position(Light::samples_bright_spots);
+        let environment = lights.iter().position(Light::importance_samples_environment);
         let sampled = |(index, light): (usize, &'w Light)| SampledLight {
             light,
             index,

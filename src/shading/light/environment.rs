@@ -1,0 +1,128 @@
+//! The environment light, for image-based lighting: pbrt's `ImageInfiniteLight`.
+//!
+//! Its samples are cosine-weighted. If the environment has bright spots, every second sample goes to those instead,
+//! and the pdf is the mean of the two. With `harmonics` it takes no samples, and gives only the irradiance.
+
+use std::f32::consts::FRAC_1_PI;
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::environment_distribution::EnvironmentDistribution;
+use super::environment_grid::{ENVIRONMENT_BLUR, tabulate};
+use super::irradiance::ShIrradiance;
+use super::source::{LightContext, LightSample, LightSource, LightType};
+use crate::description::{Fields, flag, kind};
+use crate::math::random::{Sampler, concentric_disk};
+use crate::shading::environment::Environment;
+use crate::shading::sample_count::{SAMPLED, SAMPLES, SampleCount};
+use crate::simd::{F32, Frame, Simd, V3};
+
+kind! {
+    /// Light from the environment, with occlusion. Half the samples seek its bright spots.
+    pub ENVIRONMENT = "Environment" with SAMPLED {
+        /// Lights by the first nine spherical harmonics instead: no noise, no shadows and no samples.
+        HARMONICS: bool = flag("harmonics").default(false);
+    }
+}
+
+/// Keeps a cosine-weighted sample off the horizon, where its pdf is zero.
+const MIN_COS_SQUARED: f32 = 1e-6;
+
+/// What is computed once for an environment, and cached from frame to frame.
+struct EnvironmentTables {
+    distribution: Option<EnvironmentDistribution>,
+    irradiance: ShIrradiance,
+}
+
+impl EnvironmentTables {
+    fn new(environment: &Environment) -> Self {
+        if let Some(radiance) = environment.constant() {
+            return Self { distribution: None, irradiance: ShIrradiance::uniform(radiance) };
+        }
+        let cells = tabulate(environment);
+        let irradiance = ShIrradiance::project(&cells);
+        Self { distribution: EnvironmentDistribution::new(&cells, irradiance.mean_luminance()), irradiance }
+    }
+}
+
+pub struct EnvironmentLight {
+    environment: Arc<Environment>,
+    tables: Option<Arc<EnvironmentTables>>,
+    /// `None` with `harmonics`.
+    samples: Option<SampleCount>,
+}
+
+impl EnvironmentLight {
+    pub fn read(fields: &Fields, context: &LightContext) -> Self {
+        let environment = context.environment.clone();
+        let uses_harmonics = fields.get(&HARMONICS);
+        if uses_harmonics && fields.has(&SAMPLES) {
+            fields.refuse(&SAMPLES, "light from harmonics takes no samples", "remove `samples` or `harmonics`");
+        }
+        if environment.constant() == Some(Vec3::ZERO) {
+            let help = "add one, such as `environment: Gradient()`";
+            fields.warn_record("the environment is black, so this gives no light", help);
+        }
+        let tables = context.assets.cached(context.environment_key, || Ok(EnvironmentTables::new(&environment))).ok();
+        Self { environment, tables, samples: (!uses_harmonics).then(|| SampleCount::read(fields)) }
+    }
+
+    #[inline(always)]
+    pub fn distribution(&self) -> Option<&EnvironmentDistribution> {
+        self.tables.as_ref()?.distribution.as_ref()
+    }
+
+    #[inline(always)]
+    fn light_sample<S: Simd>(&self, normal: V3<S>, wi: V3<S>) -> LightSample<S> {
+        let cos_theta = wi.dot(normal);
+        let mut pdf = cos_theta.max(0.0) * FRAC_1_PI;
+        if let Some(distribution) = self.distribution() {
+            pdf = 0.5 * (pdf + distribution.pdf(wi));
+        }
+        let radiance = self.environment.radiance(wi, ENVIRONMENT_BLUR.into(), cos_theta.gt(0.0));
+        LightSample { direction: wi, distance: f32::INFINITY.into(), scale: radiance, pdf: Some(pdf) }
+    }
+}
+
+impl LightSource for EnvironmentLight {
+    fn light_type(&self) -> LightType {
+        LightType::Infinite
+    }
+
+    /// Rounded up, so that each strategy takes the same number.
+    fn sample_count(&self, pixel_samples: u32) -> u32 {
+        let strategies = 1 + u32::from(self.distribution().is_some());
+        self.samples.map_or(0, |samples| samples.per_camera_sample(pixel_samples).next_multiple_of(strategies))
+    }
+
+    #[inline(always)]
+    fn sample<S: Simd>(&self, _: V3<S>, normal: V3<S>, sampler: &Sampler<S>) -> LightSample<S> {
+        // Each of two strategies has its own stratified sequence, of half the samples.
+        let strategy = sampler.index % 2;
+        let halved = Sampler { index: sampler.index / 2, count: sampler.count / 2, ..sampler.fork(strategy) };
+        let u = if self.distribution().is_some() { halved.get_2d() } else { sampler.get_2d() };
+        let wi = match self.distribution() {
+            Some(distribution) if strategy == 1 => distribution.sample(u),
+            _ => Frame::from_z(normal).to_world(sample_cosine_hemisphere(u)),
+        };
+        self.light_sample(normal, wi)
+    }
+
+    #[inline(always)]
+    fn eval<S: Simd>(&self, _: V3<S>, normal: V3<S>, wi: V3<S>) -> Option<LightSample<S>> {
+        Some(self.light_sample(normal, wi))
+    }
+
+    #[inline(always)]
+    fn sh_irradiance<S: Simd>(&self, normal: V3<S>) -> Option<V3<S>> {
+        Some(self.tables.as_ref()?.irradiance.eval(normal))
+    }
+}
+
+/// Malley's method: a uniform point of the disk, raised to the hemisphere about +Z. Its pdf is cos(theta) / pi.
+#[inline(always)]
+fn sample_cosine_hemisphere<S: Simd>(u: [F32<S>; 2]) -> V3<S> {
+    let [x, y] = concentric_disk(u);
+    V3([x, y, (1.0 - x * x - y * y).max(MIN_COS_SQUARED).sqrt()])
+}

@@ -1,0 +1,118 @@
+//! A rectangular or round area light, which shines from one side and is sampled uniformly by area.
+
+use std::f32::consts::PI;
+
+use glam::{DVec3, Vec3};
+
+use super::area::{AREA, CENTER, SHADOW_RAY_FRACTION, shape_if_visible};
+use super::source::{LightContext, LightSample, LightSource, LightType, MIN_PDF, direction_and_distance};
+use crate::description::{Fields, Node, Range, direction, kind, number, vector};
+use crate::math::random::{Sampler, concentric_disk};
+use crate::shading::sample_count::{SAMPLED, SampleCount};
+use crate::simd::{F32, Mask, Simd, V3};
+
+kind! {
+    /// A rectangle that shines along `u` × `v`.
+    pub RECT = "Rect" with AREA, SAMPLED {
+        /// One whole edge.
+        U: DVec3 = vector("u").default(DVec3::X).required();
+        /// The other whole edge.
+        V: DVec3 = vector("v").default(DVec3::Z).required();
+    }
+
+    /// A disk that shines from one side.
+    pub DISK = "Disk" with AREA, SAMPLED {
+        /// The direction in which it shines.
+        NORMAL: DVec3 = direction("normal").default(DVec3::NEG_Y);
+        /// The radius.
+        RADIUS: f64 = number("radius", Range::Positive).default(1.0);
+    }
+}
+
+/// The points center + x u + y v, for (x, y) in the unit disk or in the square from -1 to 1.
+pub struct PlanarLight {
+    center: Vec3,
+    /// u and v.
+    half_axes: [Vec3; 2],
+    normal: Vec3,
+    area: f32,
+    is_disk: bool,
+    samples: SampleCount,
+    visible_shape: Option<Node>,
+}
+
+impl PlanarLight {
+    pub fn read(fields: &Fields, _: &LightContext) -> Self {
+        let center = fields.get(&CENTER);
+        let is_disk = fields.is(&DISK);
+        let ([u, v], shape) = if is_disk {
+            let normal = fields.get(&NORMAL);
+            let radius = fields.get(&RADIUS);
+            let u = normal.any_orthonormal_vector() * radius;
+            ([u, normal.cross(u)], Node::record("Disk").with("normal", normal).with("radius", radius))
+        } else {
+            let [u, v] = fields.edges(&U, &V);
+            ([u * 0.5, v * 0.5], Node::record("Quad").with("u", u).with("v", v))
+        };
+        let unit_area = if is_disk { PI } else { 4.0 };
+        Self {
+            center: center.as_vec3(),
+            half_axes: [u.as_vec3(), v.as_vec3()],
+            normal: u.cross(v).normalize().as_vec3(),
+            area: u.cross(v).length() as f32 * unit_area,
+            is_disk,
+            samples: SampleCount::read(fields),
+            visible_shape: shape_if_visible(fields, shape.with("center", center)),
+        }
+    }
+
+    /// A pdf of 1 / area is distance^2 / (cos area) per solid angle.
+    #[inline(always)]
+    fn light_sample<S: Simd>(&self, wi: V3<S>, distance: F32<S>, hits: Mask<S>) -> LightSample<S> {
+        let cos_light = -wi.dot(self.normal);
+        LightSample {
+            direction: wi,
+            distance: distance * SHADOW_RAY_FRACTION,
+            scale: V3::from(1.0).masked(hits & cos_light.gt(0.0)),
+            pdf: Some((distance * distance / (cos_light * self.area)).max(MIN_PDF)),
+        }
+    }
+}
+
+impl LightSource for PlanarLight {
+    fn light_type(&self) -> LightType {
+        LightType::Area
+    }
+
+    fn sample_count(&self, pixel_samples: u32) -> u32 {
+        self.samples.per_camera_sample(pixel_samples)
+    }
+
+    #[inline(always)]
+    fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, sampler: &Sampler<S>) -> LightSample<S> {
+        let [u1, u2] = sampler.get_2d();
+        let [x, y] = if self.is_disk { concentric_disk([u1, u2]) } else { [2.0 * u1 - 1.0, 2.0 * u2 - 1.0] };
+        // Working from the centre keeps a small light's precision, far from the origin.
+        let [u, v] = self.half_axes;
+        let (wi, distance) = direction_and_distance(point - self.center, V3::splat(u) * x + V3::splat(v) * y);
+        self.light_sample(wi, distance, distance.gt(0.0))
+    }
+
+    #[inline(always)]
+    fn eval<S: Simd>(&self, point: V3<S>, _: V3<S>, wi: V3<S>) -> Option<LightSample<S>> {
+        let origin = point - self.center;
+        let distance = -origin.dot(self.normal) / wi.dot(self.normal);
+        let hit = origin + wi * distance;
+        // u and v need not be at right angles, so x and y come from the dual basis.
+        let [u, v] = self.half_axes;
+        let determinant = u.cross(v).dot(self.normal);
+        let x = hit.dot(v.cross(self.normal) / determinant);
+        let y = hit.dot(self.normal.cross(u) / determinant);
+        let extent = if self.is_disk { x * x + y * y } else { x.abs().max(y.abs()) };
+        Some(self.light_sample(wi, distance, distance.gt(0.0) & extent.le(1.0)))
+    }
+
+    fn visible_shape(&self) -> Option<Node> {
+        self.visible_shape.clone()
+    }
+}
