@@ -1,8 +1,8 @@
 //! Multiple importance sampling (MIS) between lights and BSDFs, by the balance heuristic (Veach and Guibas 1995).
 //!
-//! A glossy lobe finds a light in two ways: by n samples of the light, and by one sample of the BSDF. Either way, a
-//! direction counts as f L (n.l) / (n pdf_light + pdf_bsdf). The diffuse part has light samples alone.
-//! `Bsdf::eval` gives pi f (n.l), hence each factor of 1 / pi here.
+//! A glossy lobe finds a light in two ways: by N samples of the light, and by one sample of the BSDF. Either way, a
+//! direction counts as f Li (n.wi) / (N pdf_light + pdf_bsdf). The diffuse part has light samples alone.
+//! `Bsdf::eval` gives pi f (n.wi), hence each factor of 1 / pi here.
 
 use std::f32::consts::{FRAC_1_PI, PI};
 
@@ -37,26 +37,26 @@ impl<S: Simd> BsdfSample<S> {
         Some(Self { direction, pdf, value, mask: mask & direction.dot(normal).gt(0.0) & pdf.gt(0.0) })
     }
 
-    /// f (n.l) / pdf: what multiplies the throughput of a path that follows this sample.
+    /// f (n.wi) / pdf: what multiplies the throughput of a path that follows this sample.
     #[inline(always)]
     pub fn weight(&self) -> V3<S> {
         self.value * (FRAC_1_PI / self.pdf)
     }
 
-    /// Its weight against `light_samples` samples of a light that has `light_pdf` in this direction.
+    /// Its MIS weight against `light_samples` samples of a light that has `light_pdf` in this direction.
     #[inline(always)]
     pub fn mis_weight(&self, light_pdf: F32<S>, light_samples: u32) -> F32<S> {
         self.pdf / (self.pdf + light_pdf * light_samples as f32)
     }
 
-    /// What it reflects of a light that it meets, whose radiance is `scale` times `color`, with its MIS weight.
+    /// What it reflects of a light that it hits, whose radiance is `scale` times `color`, with its MIS weight.
     #[inline(always)]
     pub fn reflect_light(&self, scale: V3<S>, color: Vec3, light_pdf: F32<S>, light_samples: u32) -> V3<S> {
         self.value * scale * color / (PI * (self.pdf + light_pdf * light_samples as f32))
     }
 }
 
-/// How the specular part of one BSDF takes the light of one light, so that none is counted twice.
+/// Which strategies estimate one light in the specular part of one BSDF, so that none of it is counted twice.
 pub struct SpecularStrategy {
     /// The light's colour for light samples. It is black where glossy rays alone find the light.
     pub color: Vec3,

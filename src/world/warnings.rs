@@ -11,7 +11,7 @@ use crate::geometry::{Body, Instance};
 use crate::math::Bounds;
 use crate::shading::Material;
 use crate::shading::brdf::Gloss;
-use crate::shading::brdf::laws::Specimen;
+use crate::shading::brdf::plausibility::BrdfProbe;
 use crate::simd::F32;
 
 pub fn warn_if_out_of_view(world: &World, scene: &Fields) {
@@ -66,7 +66,7 @@ pub fn warn_if_out_of_view(world: &World, scene: &Fields) {
 pub fn warn_if_dark(world: &World, scene: &Fields) {
     let has_sky = world.environment.constant() != Some(Vec3::ZERO);
     let shines = |material: &Material| {
-        let shows_sky = Specimen(&material.model).seen_from(Vec3::Z, |bsdf| {
+        let shows_sky = BrdfProbe(&material.model).seen_from(Vec3::Z, |bsdf| {
             let terms = bsdf.terms();
             terms.mirror.is_some() || terms.transmission.is_some() || terms.gloss == Gloss::Reflection
         });

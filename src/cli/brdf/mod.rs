@@ -13,7 +13,7 @@ use super::status::{Outcome, Status};
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::picture::Format;
 use crate::shading::brdf::ReflectionModel;
-use crate::shading::brdf::laws::{Specimen, Verdict, direction};
+use crate::shading::brdf::plausibility::{BrdfProbe, Plausibility, direction};
 use crate::world::World;
 
 #[derive(clap::Args)]
@@ -37,13 +37,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let scene = scene?;
     console::report(scene.warnings());
     let model = find_model(&scene.world, arguments)?;
-    let specimen = Specimen(model);
-    let verdict = specimen.verdict();
-    let albedo_at = |angle| Albedo { angle, color: specimen.albedo(direction(angle, LIGHT_AZIMUTH)).into() };
+    let probe = BrdfProbe(model);
+    let plausibility = probe.plausibility();
+    let albedo_at = |angle| Albedo { angle, color: probe.albedo(direction(angle, LIGHT_AZIMUTH)).into() };
     let findings = Findings {
-        non_negative: verdict.is_non_negative(),
-        reciprocal: verdict.is_reciprocal(),
-        energy_conserving: verdict.conserves_energy(),
+        non_negative: plausibility.is_non_negative(),
+        reciprocal: plausibility.is_reciprocal(),
+        energy_conserving: plausibility.conserves_energy(),
         albedo: INCIDENCE_ANGLES.map(albedo_at),
         error_against_table: match model {
             ReflectionModel::Measured(measured) => measured.error(),
@@ -52,12 +52,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
     if let Some(path) = &arguments.output {
         check_output(path, files.paths())?;
-        Format::of(path)?.save(&plot::draw(&arguments.material, specimen, &findings).into(), path)?;
+        Format::of(path)?.save(&plot::draw(&arguments.material, probe, &findings).into(), path)?;
     }
     if arguments.json {
         console::say_json(&findings);
     } else {
-        print_findings(&findings, &verdict);
+        print_findings(&findings, &plausibility);
     }
     Ok(Status::Done)
 }
@@ -73,15 +73,15 @@ fn find_model<'a>(world: &'a World, arguments: &Arguments) -> Result<&'a Reflect
     Err(Diagnostic::error(format!("`{}` has no material \"{name}\"", arguments.scene.display())).with_help(help))
 }
 
-fn print_findings(findings: &Findings, verdict: &Verdict) {
+fn print_findings(findings: &Findings, plausibility: &Plausibility) {
     let print_law = |law: &str, holds: bool, evidence: String| {
         let answer = if holds { "yes" } else { "no" };
         console::say(format!("{law:<17}  {answer:<3}  {evidence}"));
     };
-    let least_value = format!("the least value is {}", short(verdict.least));
-    let asymmetry = format!("f(l, v) and f(v, l) differ by up to {:.2}%", 100.0 * verdict.asymmetry);
-    let (max_albedo, angle) = verdict.most_reflected;
-    let largest_albedo = format!("the largest albedo is {}, at {angle}°", short(max_albedo));
+    let least_value = format!("the least value is {}", short(plausibility.min_value));
+    let asymmetry = format!("f(l, v) and f(v, l) differ by up to {:.2}%", 100.0 * plausibility.asymmetry);
+    let angle = plausibility.max_albedo_angle;
+    let largest_albedo = format!("the largest albedo is {}, at {angle}°", short(plausibility.max_albedo));
     print_law("non-negative", findings.non_negative, least_value);
     print_law("reciprocal", findings.reciprocal, asymmetry);
     print_law("energy-conserving", findings.energy_conserving, largest_albedo);

@@ -7,7 +7,7 @@ use super::canvas::{Align, Canvas};
 use super::findings::{Findings, INCIDENCE_ANGLES, LIGHT_AZIMUTH};
 use crate::cli::console::short;
 use crate::math::color::LUMINANCE;
-use crate::shading::brdf::laws::{Specimen, direction};
+use crate::shading::brdf::plausibility::{BrdfProbe, direction};
 
 // The layout, in pixels.
 const WIDTH: u32 = 1100;
@@ -38,8 +38,8 @@ const MIN_VALUE: f32 = 1e-12;
 const MIN_LOG_VALUE: f32 = -12.0;
 const DEGREES_PER_SPOKE: usize = 15;
 
-pub fn draw(name: &str, specimen: Specimen, findings: &Findings) -> RgbImage {
-    let curves = INCIDENCE_ANGLES.map(|incidence| log_luminances(specimen, incidence));
+pub fn draw(name: &str, probe: BrdfProbe, findings: &Findings) -> RgbImage {
+    let curves = INCIDENCE_ANGLES.map(|incidence| log_luminances(probe, incidence));
     let log_peak = curves.iter().flatten().copied().fold(MIN_LOG_VALUE, f32::max);
     let decades = log_peak.ceil().clamp(0.0, MAX_DECADES_ABOVE_ONE) + DECADES_BELOW_ONE;
 
@@ -69,9 +69,9 @@ fn view_angles() -> impl Iterator<Item = f64> {
 }
 
 /// The base-10 logarithm of the BRDF's luminance at each of `view_angles`.
-fn log_luminances(specimen: Specimen, incidence: f64) -> Vec<f32> {
+fn log_luminances(probe: BrdfProbe, incidence: f64) -> Vec<f32> {
     let to_light = direction(incidence, LIGHT_AZIMUTH);
-    let luminance = |view_angle: f64| specimen.value(to_light, direction(view_angle, 0.0)).dot(LUMINANCE);
+    let luminance = |view_angle: f64| probe.value(to_light, direction(view_angle, 0.0)).dot(LUMINANCE);
     view_angles().map(|view_angle| libm::log10f(luminance(view_angle).max(MIN_VALUE))).collect()
 }
 

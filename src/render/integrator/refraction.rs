@@ -10,7 +10,7 @@ use super::wavefront::Wavefront;
 use crate::math::random::reverse_bits;
 use crate::shading::brdf::{BsdfTerms, ShadingContext};
 use crate::shading::fresnel;
-use crate::shading::microfacet::Microfacets;
+use crate::shading::microfacet::MicrofacetDistribution;
 use crate::simd::{F32, Frame, U32, V3, Wide};
 
 /// The middle and the half-width of the wavelengths that red, green and blue stand for, in micrometres.
@@ -24,7 +24,7 @@ pub struct Microfacet<S> {
     pub normal: V3<S>,
     /// The angle of the cones that leave, which roughness widens.
     pub cone_spread: F32<S>,
-    distribution: Option<(Microfacets<S>, Frame<S>)>,
+    distribution: Option<(MicrofacetDistribution<S>, Frame<S>)>,
 }
 
 impl<S: Wide> Microfacet<S> {
@@ -39,11 +39,11 @@ impl<S: Wide> Microfacet<S> {
         let Some(alpha) = terms.transmission_roughness else {
             return Self { normal: shading.normal, cone_spread: path.cone_spread, distribution: None };
         };
-        let distribution = Microfacets::ggx(alpha);
+        let distribution = MicrofacetDistribution::ggx(alpha);
         let frame = Frame::from_z(shading.normal);
         let random = path.sampler(dimension::ROUGH_TRANSMISSION).get_2d();
         Self {
-            normal: frame.to_world(distribution.sample(frame.to_local(shading.wo), random)),
+            normal: frame.to_world(distribution.sample_wh(frame.to_local(shading.wo), random)),
             cone_spread: path.cone_spread + alpha / (samples_per_pixel as f32).sqrt(),
             distribution: Some((distribution, frame)),
         }

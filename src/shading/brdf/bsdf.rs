@@ -1,4 +1,7 @@
-//! What every reflection model provides at a packet of points, and the fields that models share.
+//! The BSDF: what every reflection model provides at a packet of points. Also the fields that models share.
+//!
+//! `eval`, `sample` and `pdf` cover the diffuse and glossy lobes. Mirror reflection and refraction are only weights in
+//! `BsdfTerms`, whose rays the integrator makes.
 
 use glam::Vec3;
 
@@ -9,6 +12,9 @@ use crate::simd::{F32, Frame, Simd, V3};
 /// The indices of refraction that a material may have.
 pub const IOR_RANGE: Range = Range::Between(0.1, 100.0);
 
+/// The least n.wo that a BSDF divides by.
+pub const MIN_COS_THETA: f32 = 1e-6;
+
 field_group! {
     pub GLOSSY = "A material with a glossy lobe" {
         /// Whether the lobe also reflects the scene and the environment, by one ray for each sample.
@@ -16,10 +22,11 @@ field_group! {
     }
 }
 
-/// What fills a closed object that light can enter.
+/// The medium inside a closed object that light can enter.
 #[derive(Clone, Copy)]
 pub struct Interior {
     pub ior: f32,
+    /// The coefficient sigma_a of the Beer-Lambert law.
     pub absorption: Vec3,
     /// B in Cauchy's n = A + B / wavelength^2, with wavelengths in micrometres.
     pub dispersion: f32,
@@ -32,35 +39,34 @@ impl Interior {
 /// A packet of points to shade. The vectors are of unit length, and on the same side of the surface.
 #[derive(Clone, Copy)]
 pub struct ShadingContext<'a, S: Simd> {
+    /// The shading normal.
     pub normal: V3<S>,
+    /// The direction to the viewer.
     pub wo: V3<S>,
     pub texture: Option<&'a TextureContext<S>>,
-    /// Roughness to add, for a ray that stands for a wide cone. A sharp highlight would be a speck in it.
+    /// Roughness to add for a ray with a wide cone. This path regularisation keeps sharp highlights from being fireflies.
     pub regularization: Option<F32<S>>,
 }
 
 impl<S: Simd> ShadingContext<'_, S> {
-    /// A frame whose X runs along dp/du, where that is known.
+    /// The shading frame, whose X runs along dp/du where that is known.
     #[inline(always)]
     pub fn frame(&self) -> Frame<S> {
-        match self.texture {
-            // Without UVs, the grain runs round the Y axis.
-            Some(site) => {
-                Frame::from_zx(self.normal, site.uv.dpdu.select(site.has_uv, V3::splat(Vec3::Y).cross(self.normal)))
-            }
-            None => Frame::from_z(self.normal),
-        }
+        let Some(texture) = self.texture else { return Frame::from_z(self.normal) };
+        // Without UVs, the tangent runs round the Y axis.
+        let tangent = texture.uv.dpdu.select(texture.has_uv, V3::splat(Vec3::Y).cross(self.normal));
+        Frame::from_zx(self.normal, tangent)
     }
 }
 
-/// How a model's highlight can be sampled.
+/// What a model's glossy lobe is sampled for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Gloss {
-    /// It has none, or it is no BRDF.
+    /// It has no lobe with a `sample` and a `pdf`.
     None,
-    /// It shows lights only.
+    /// For the highlights of lights only.
     Highlight,
-    /// It shows the scene too.
+    /// For a traced ray too, so that it reflects the scene.
     Reflection,
 }
 
@@ -71,22 +77,25 @@ impl Gloss {
     }
 }
 
-/// The terms that do not depend on a light's direction.
+/// The terms that do not depend on wi.
 #[derive(Clone, Copy)]
 pub struct BsdfTerms<S> {
+    /// The emitted radiance, Le.
     pub emission: V3<S>,
-    /// The colour that a painter would name.
+    /// The base colour, for the albedo pass.
     pub albedo: V3<S>,
-    /// What multiplies ambient light.
+    /// The reflectance of ambient light.
     pub ambient: V3<S>,
-    /// The colour under an even sky.
+    /// The diffuse reflectance, which multiplies the irradiance from spherical harmonics.
     pub diffuse: V3<S>,
+    /// The weight of a perfect specular reflection.
     pub mirror: Option<V3<S>>,
-    /// The share that Fresnel's law splits into reflection and refraction.
+    /// The weight of a dielectric interface, which Fresnel's equations split into reflection and refraction.
     pub transmission: Option<V3<S>>,
-    /// The roughness of that split.
+    /// The GGX alpha of that interface.
     pub transmission_roughness: Option<F32<S>>,
     pub gloss: Gloss,
+    /// Whether `eval` can be other than zero, so that the lights are worth sampling.
     pub is_lit: bool,
     /// Whether it uses the lights' `specular` and `ambient` colours.
     pub is_phong: bool,
@@ -95,9 +104,8 @@ pub struct BsdfTerms<S> {
 impl<S: Simd> BsdfTerms<S> {
     #[inline(always)]
     pub fn lambertian(color: V3<S>, gloss: Gloss) -> Self {
-        let emission = V3::zero();
         Self {
-            emission,
+            emission: V3::zero(),
             albedo: color,
             ambient: color,
             diffuse: color,
@@ -111,33 +119,35 @@ impl<S: Simd> BsdfTerms<S> {
     }
 }
 
-/// What a light of strength 1 gives: for a BRDF f, the two parts of pi f (n.l).
+/// The two parts of pi f(wo, wi) (n.wi). With the factor of pi, a white surface facing a light of strength 1 shows 1.
 #[derive(Clone, Copy)]
 pub struct BsdfValue<S> {
     pub diffuse: V3<S>,
     pub specular: V3<S>,
 }
 
-/// A model at a packet of points. Directions to lights are unit vectors above the surface.
+/// A model at a packet of points, for a fixed wo. Each `wi` is a unit vector in the world, above the surface.
 pub trait Bsdf<S: Simd> {
     fn terms(&self) -> &BsdfTerms<S>;
 
-    fn eval(&self, _light: &V3<S>) -> BsdfValue<S> {
+    /// pbrt's `f`, times pi (n.wi).
+    fn eval(&self, _wi: &V3<S>) -> BsdfValue<S> {
         BsdfValue { diffuse: V3::zero(), specular: V3::zero() }
     }
 
-    /// A direction drawn about as the specular part is spread. It may lie under the surface.
-    fn sample(&self, _random: &[F32<S>; 2]) -> V3<S> {
+    /// Importance-samples the specular part from two uniform numbers: pbrt's `Sample_f`.
+    /// The direction may lie under the surface.
+    fn sample(&self, _u: &[F32<S>; 2]) -> V3<S> {
         V3::zero()
     }
 
     /// The density of `sample`, per solid angle.
-    fn pdf(&self, _light: &V3<S>) -> F32<S> {
+    fn pdf(&self, _wi: &V3<S>) -> F32<S> {
         F32::zero()
     }
 
     /// The named factors of the specular part, for `explain`.
-    fn factors(&self, _light: &V3<S>) -> Vec<(&'static str, V3<S>)> {
+    fn factors(&self, _wi: &V3<S>) -> Vec<(&'static str, V3<S>)> {
         Vec::new()
     }
 }

@@ -1,12 +1,19 @@
-//! Cook and Torrance (1982): f = (1 - metallic) k color / pi + D F G / (4 (n.l) (n.v)).
+//! The microfacet BRDF of Cook and Torrance (1982), over a Lambertian base:
+//!
+//! f = (1 - metallic) k color / pi + D(wh) F(wo.wh) G / (4 (n.wi) (n.wo)),
+//!
+//! where k = (1 - F(n.wi)) (1 - F(n.wo)) with `conserve_energy`, and else 1. It covers pbrt's `ConductorBxDF` and,
+//! roughly, its `CoatedDiffuseBxDF`.
 
 use std::f32::consts::FRAC_PI_4;
 
-use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, IOR_RANGE, ShadingContext};
+use glam::Vec3;
+
+use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, IOR_RANGE, MIN_COS_THETA, ShadingContext};
 use super::roughness::{ANISOTROPIC, Roughness, roughness};
 use crate::description::{Fields, OneOf, Range, flag, kind, one_of};
 use crate::shading::fresnel::{FRESNEL_TERMS, Fresnel};
-use crate::shading::microfacet::{Distribution, Masking, Microfacets};
+use crate::shading::microfacet::{Distribution, Masking, MicrofacetDistribution};
 use crate::shading::texture::{Parameter, ParameterReader, Textured, reflectance, textured_color, textured_number};
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
@@ -42,34 +49,21 @@ pub struct CookTorrance {
     coat: Coat,
 }
 
-/// The specular layer, which `Subsurface` has too.
-pub struct Coat {
-    pub roughness: Roughness,
-    pub distribution: Distribution,
-    pub masking: Masking,
-    pub fresnel: Fresnel,
-    pub conserves_energy: bool,
-    pub gloss: Gloss,
-}
-
 impl CookTorrance {
     pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
         let fresnel_fields = fields.one_of(&FRESNEL);
         let fresnel = fresnel_fields.as_ref().map_or(Fresnel::Schlick, Fresnel::read);
-        let is_metal = fresnel_fields.as_ref().is_some_and(Fresnel::names_metal);
+        let is_named_metal = fresnel_fields.as_ref().is_some_and(Fresnel::names_metal);
         let roughness = Roughness::read(fields, reader, &ROUGHNESS);
         let distribution = fields.get(&DISTRIBUTION);
         if roughness.is_anisotropic() && matches!(distribution, Distribution::Gaussian | Distribution::Blinn) {
-            fields.refuse(
-                &ROUGHNESS,
-                &format!("`{distribution:?}` has no anisotropic form"),
-                "use `Ggx` or `Beckmann`",
-            );
+            let message = format!("`{distribution:?}` has no anisotropic form");
+            fields.refuse(&ROUGHNESS, &message, "use `Ggx` or `Beckmann`");
         }
         let masking = fields.get(&MASKING);
         let conserves_energy = fields.get(&CONSERVE_ENERGY);
-        let metallic = reader.number_or(fields, &METALLIC, is_metal.into());
-        if is_metal && metallic.constant() == Some(glam::Vec3::ONE) && fields.has(&COLOR) {
+        let metallic = reader.number_or(fields, &METALLIC, is_named_metal.into());
+        if is_named_metal && metallic.constant() == Some(Vec3::ONE) && fields.has(&COLOR) {
             fields.warn(&COLOR, "a named metal has its own colour, so this is not used", "remove `color` or `fresnel`");
         }
         Self {
@@ -82,99 +76,133 @@ impl CookTorrance {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
-        let site = shade.texture;
-        let mut lobes =
-            self.coat.over(shade, self.color.color(site), self.metallic.number(site), self.ior.number(site));
-        lobes.terms.emission = self.emission.color(site);
-        lobes
+    pub fn bsdf<S: Simd>(&self, shading: &ShadingContext<S>) -> impl Bsdf<S> {
+        let color = self.color.color(shading.texture);
+        let metallic = self.metallic.number(shading.texture);
+        let ior = self.ior.number(shading.texture);
+        let mut bsdf = self.coat.over_base(shading, color, metallic, ior);
+        bsdf.terms.emission = self.emission.color(shading.texture);
+        bsdf
     }
+}
+
+/// The specular layer, which `Subsurface` has too.
+pub struct Coat {
+    pub roughness: Roughness,
+    pub distribution: Distribution,
+    pub masking: Masking,
+    pub fresnel: Fresnel,
+    pub conserves_energy: bool,
+    pub gloss: Gloss,
 }
 
 impl Coat {
+    /// The BSDF of this layer over a base of `color`.
     #[inline(always)]
-    pub fn over<S: Simd>(
+    pub fn over_base<S: Simd>(
         &self,
-        shade: &ShadingContext<S>,
+        shading: &ShadingContext<S>,
         color: V3<S>,
         metallic: F32<S>,
         ior: F32<S>,
-    ) -> Lobes<'_, S> {
-        let (alpha, frame) = self.roughness.at(shade);
-        let facing = V3::from(((ior - 1.0) / (ior + 1.0)).square()).lerp(color, metallic);
-        let view = frame.to_local(shade.wo);
-        let view = V3([view.x(), view.y(), view.z().max(1e-6)]);
-        let (mut terms, toward_viewer) =
-            (BsdfTerms::lambertian(color * (1.0 - metallic), self.gloss), self.fresnel.at(view.z(), facing, ior));
+    ) -> CookTorranceBsdf<'_, S> {
+        let (alpha, frame) = self.roughness.alpha_and_frame(shading);
+        let dielectric_f0 = ((ior - 1.0) / (ior + 1.0)).square();
+        let f0 = V3::from(dielectric_f0).lerp(color, metallic);
+        let wo = frame.to_local(shading.wo);
+        let wo = V3([wo.x(), wo.y(), wo.z().max(MIN_COS_THETA)]);
+        let fresnel_out = self.fresnel.eval(wo.z(), f0, ior);
+        let mut terms = BsdfTerms::lambertian(color * (1.0 - metallic), self.gloss);
         terms.albedo = color;
         if self.conserves_energy {
-            terms.diffuse = terms.diffuse * (V3::from(1.0) - toward_viewer);
+            terms.diffuse = terms.diffuse * (V3::from(1.0) - fresnel_out);
         }
         if self.roughness.is_zero() {
-            (terms.mirror, terms.gloss) = ((self.gloss == Gloss::Reflection).then_some(toward_viewer), Gloss::None);
+            // The lobe is a delta distribution.
+            terms.mirror = (self.gloss == Gloss::Reflection).then_some(fresnel_out);
+            terms.gloss = Gloss::None;
         }
-        Lobes {
-            coat: self,
-            terms,
-            facets: Microfacets { distribution: self.distribution, alpha },
-            frame,
-            view,
-            facing,
-            ior,
-        }
+        let microfacets = MicrofacetDistribution { distribution: self.distribution, alpha };
+        CookTorranceBsdf { coat: self, terms, microfacets, frame, wo, f0, ior }
     }
 }
 
-pub struct Lobes<'a, S> {
+pub struct CookTorranceBsdf<'a, S> {
     coat: &'a Coat,
-    pub terms: BsdfTerms<S>,
-    facets: Microfacets<S>,
+    terms: BsdfTerms<S>,
+    microfacets: MicrofacetDistribution<S>,
     frame: Frame<S>,
-    view: V3<S>,
-    facing: V3<S>,
+    /// In `frame`.
+    wo: V3<S>,
+    /// The reflectance at normal incidence.
+    f0: V3<S>,
     ior: F32<S>,
 }
 
-impl<S: Simd> Lobes<'_, S> {
-    /// D, F and G, for a light in the local frame.
+/// The factors of the specular part, by their usual letters.
+struct MicrofacetFactors<S> {
+    d: F32<S>,
+    f: V3<S>,
+    g: F32<S>,
+}
+
+impl<S: Simd> CookTorranceBsdf<'_, S> {
     #[inline(always)]
-    fn microfacet_terms(&self, light: V3<S>) -> (F32<S>, V3<S>, F32<S>) {
-        let half = (light + self.view).normalize();
-        let fresnel = self.coat.fresnel.at(self.view.dot(half), self.facing, self.ior);
-        (self.facets.density(half), fresnel, self.facets.masking(self.coat.masking, light, self.view, half))
+    fn fresnel(&self, cos_theta: F32<S>) -> V3<S> {
+        self.coat.fresnel.eval(cos_theta, self.f0, self.ior)
+    }
+
+    /// `wi` is in the local frame.
+    #[inline(always)]
+    fn microfacet_factors(&self, wi: V3<S>) -> MicrofacetFactors<S> {
+        let wh = (wi + self.wo).normalize();
+        MicrofacetFactors {
+            f: self.fresnel(self.wo.dot(wh)),
+            d: self.microfacets.ndf(wh),
+            g: self.microfacets.masking_shadowing(self.coat.masking, wi, self.wo, wh),
+        }
     }
 }
 
-impl<S: Simd> Bsdf<S> for Lobes<'_, S> {
+impl<S: Simd> Bsdf<S> for CookTorranceBsdf<'_, S> {
     fn terms(&self) -> &BsdfTerms<S> {
         &self.terms
     }
 
-    fn eval(&self, light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, wi: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
-            let light = self.frame.to_local(*light);
-            let mut lit = BsdfValue { diffuse: self.terms.diffuse * light.z(), specular: V3::zero() };
+            let wi = self.frame.to_local(*wi);
+            let mut value = BsdfValue { diffuse: self.terms.diffuse * wi.z(), specular: V3::zero() };
             if self.coat.conserves_energy {
-                lit.diffuse = lit.diffuse * (V3::from(1.0) - self.coat.fresnel.at(light.z(), self.facing, self.ior));
+                value.diffuse = value.diffuse * (V3::from(1.0) - self.fresnel(wi.z()));
             }
             if self.terms.gloss != Gloss::None {
-                let (d, f, g) = self.microfacet_terms(light);
-                lit.specular = f * (FRAC_PI_4 * d * g / self.view.z());
+                let MicrofacetFactors { d, f, g } = self.microfacet_factors(wi);
+                value.specular = f * (FRAC_PI_4 * d * g / self.wo.z());
             }
-            lit
+            value
         })
     }
 
-    fn sample(&self, random: &[F32<S>; 2]) -> V3<S> {
-        kernel!(S, self.frame.to_world(self.view.reflect(self.facets.sample(self.view, *random))))
+    fn sample(&self, u: &[F32<S>; 2]) -> V3<S> {
+        kernel!(S, {
+            let wh = self.microfacets.sample_wh(self.wo, *u);
+            self.frame.to_world(self.wo.reflect(wh))
+        })
     }
 
-    fn pdf(&self, light: &V3<S>) -> F32<S> {
-        kernel!(S, self.facets.reflection_density(self.view, (self.frame.to_local(*light) + self.view).normalize()))
+    fn pdf(&self, wi: &V3<S>) -> F32<S> {
+        kernel!(S, {
+            let wh = (self.frame.to_local(*wi) + self.wo).normalize();
+            self.microfacets.reflection_pdf(self.wo, wh)
+        })
     }
 
-    fn factors(&self, light: &V3<S>) -> Vec<(&'static str, V3<S>)> {
-        let (d, f, g) = kernel!(S, self.microfacet_terms(self.frame.to_local(*light)));
-        if self.terms.gloss == Gloss::None { Vec::new() } else { vec![("D", d.into()), ("F", f), ("G", g.into())] }
+    fn factors(&self, wi: &V3<S>) -> Vec<(&'static str, V3<S>)> {
+        if self.terms.gloss == Gloss::None {
+            return Vec::new();
+        }
+        let MicrofacetFactors { d, f, g } = kernel!(S, self.microfacet_factors(self.frame.to_local(*wi)));
+        vec![("D", d.into()), ("F", f), ("G", g.into())]
     }
 }

@@ -1,4 +1,6 @@
-//! A dielectric: Fresnel's split and nothing else. It may be tinted, frosted or dispersive.
+//! Glass, as pbrt's `DielectricBxDF`: Fresnel reflection and refraction. It may be tinted, rough or dispersive.
+//!
+//! This file gives the parameters. The integrator's `refraction` makes the rays.
 
 use super::bsdf::{Bsdf, BsdfTerms, Gloss, IOR_RANGE, Interior, ShadingContext};
 use crate::description::{Color, Fields, Range, float, kind, per_channel};
@@ -19,18 +21,24 @@ kind! {
     }
 }
 
+/// The wavelengths of Fraunhofer's F and C lines, in micrometres.
+const F_LINE: f32 = 0.4861;
+const C_LINE: f32 = 0.6563;
+
 pub struct Glass {
     pub interior: Interior,
     roughness: Parameter,
 }
 
+/// B in Cauchy's n = A + B / wavelength^2, from the Abbe number, (n - 1) / (n_F - n_C).
+fn cauchy_b(ior: f32, abbe: f32) -> f32 {
+    (ior - 1.0) / (abbe * (1.0 / (F_LINE * F_LINE) - 1.0 / (C_LINE * C_LINE)))
+}
+
 impl Glass {
     pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
         let ior = fields.get(&IOR);
-        // Abbe's number is (n - 1) / (n_F - n_C), for the lines at 486.1 and 656.3 nm.
-        let spread = 1.0 / (0.4861 * 0.4861) - 1.0 / (0.6563 * 0.6563);
-        let abbe = fields.get(&ABBE);
-        let dispersion = abbe.map_or(0.0, |abbe| (ior - 1.0) / (abbe * spread));
+        let dispersion = fields.get(&ABBE).map_or(0.0, |abbe| cauchy_b(ior, abbe));
         Self {
             interior: Interior { ior, absorption: fields.get(&ABSORPTION).0, dispersion },
             roughness: reader.get(fields, &ROUGHNESS),
@@ -38,19 +46,20 @@ impl Glass {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
-        let frost = (!self.roughness.is_zero()).then_some(self.roughness.number(shade.texture));
-        BsdfTerms {
+    pub fn bsdf<S: Simd>(&self, shading: &ShadingContext<S>) -> impl Bsdf<S> {
+        DielectricBsdf(BsdfTerms {
             transmission: Some(V3::from(1.0)),
-            transmission_roughness: frost,
+            transmission_roughness: (!self.roughness.is_zero()).then_some(self.roughness.number(shading.texture)),
             is_lit: false,
             ..BsdfTerms::lambertian(V3::zero(), Gloss::None)
-        }
+        })
     }
 }
 
-impl<S: Simd> Bsdf<S> for BsdfTerms<S> {
-    fn terms(&self) -> &Self {
-        self
+struct DielectricBsdf<S>(BsdfTerms<S>);
+
+impl<S: Simd> Bsdf<S> for DielectricBsdf<S> {
+    fn terms(&self) -> &BsdfTerms<S> {
+        &self.0
     }
 }

@@ -1,4 +1,7 @@
-//! Phong's sum (1975), with his highlight or Blinn's (1977), and Whitted's mirror and glass terms.
+//! The Phong (1975) and Blinn-Phong (1977) models, with Whitted's (1980) mirror and glass terms.
+//!
+//! A light gives diffuse (n.wi) + specular c^shininess, where c is n.wh for Blinn, and reflect(wi).wo for Phong.
+//! The highlight lacks the factor n.wi and is not normalised, so this is no physical BRDF, and it is not sampled.
 
 use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, Gloss, IOR_RANGE, Interior, ShadingContext};
 use crate::description::{Fields, Range, choice, float, kind};
@@ -65,50 +68,53 @@ impl Phong {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
-        let site = shade.texture;
-        let clear = self.transparency.color(site).min(1.0);
-        let solid = V3::from(1.0) - clear;
-        let mut terms = BsdfTerms::lambertian(self.diffuse.color(site) * solid, Gloss::None);
+    pub fn bsdf<S: Simd>(&self, shading: &ShadingContext<S>) -> impl Bsdf<S> {
+        let texture = shading.texture;
+        let transparency = self.transparency.color(texture).min(1.0);
+        // Transparency dims every term but the mirror.
+        let opaque = V3::from(1.0) - transparency;
+        let mut terms = BsdfTerms::lambertian(self.diffuse.color(texture) * opaque, Gloss::None);
         if let Some(ambient) = &self.ambient {
-            terms.ambient = ambient.color(site) * solid;
+            terms.ambient = ambient.color(texture) * opaque;
         }
-        terms.emission = self.emission.color(site) * solid;
-        terms.mirror = (!self.reflectivity.is_zero()).then_some(self.reflectivity.color(site));
-        terms.transmission = (!self.transparency.is_zero()).then_some(clear);
-        (terms.is_phong, terms.is_lit) = (true, !(self.diffuse.is_zero() && self.specular.is_zero()));
-        Lobes {
+        terms.emission = self.emission.color(texture) * opaque;
+        terms.mirror = (!self.reflectivity.is_zero()).then_some(self.reflectivity.color(texture));
+        terms.transmission = (!self.transparency.is_zero()).then_some(transparency);
+        terms.is_phong = true;
+        terms.is_lit = !(self.diffuse.is_zero() && self.specular.is_zero());
+        PhongBsdf {
             terms,
-            normal: shade.normal,
-            view: shade.wo,
-            specular: self.specular.color(site) * solid,
-            shininess: self.shininess.number(site),
-            highlight: Some(self.highlight).filter(|_| !self.specular.is_zero()),
+            normal: shading.normal,
+            wo: shading.wo,
+            specular: self.specular.color(texture) * opaque,
+            shininess: self.shininess.number(texture),
+            highlight: (!self.specular.is_zero()).then_some(self.highlight),
         }
     }
 }
 
-struct Lobes<S> {
+struct PhongBsdf<S> {
     terms: BsdfTerms<S>,
     normal: V3<S>,
-    view: V3<S>,
+    wo: V3<S>,
     specular: V3<S>,
     shininess: F32<S>,
+    /// `None` where `specular` is black.
     highlight: Option<Highlight>,
 }
 
-impl<S: Simd> Bsdf<S> for Lobes<S> {
+impl<S: Simd> Bsdf<S> for PhongBsdf<S> {
     fn terms(&self) -> &BsdfTerms<S> {
         &self.terms
     }
 
-    fn eval(&self, light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, wi: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
-            let diffuse = self.terms.diffuse * self.normal.dot(*light);
+            let diffuse = self.terms.diffuse * self.normal.dot(*wi);
             let cosine = match self.highlight {
                 None => return BsdfValue { diffuse, specular: V3::zero() },
-                Some(Highlight::Blinn) => (*light + self.view).normalize().dot(self.normal),
-                Some(Highlight::Mirror) => light.reflect(self.normal).dot(self.view),
+                Some(Highlight::Blinn) => (*wi + self.wo).normalize().dot(self.normal),
+                Some(Highlight::Mirror) => wi.reflect(self.normal).dot(self.wo),
             };
             BsdfValue { diffuse, specular: self.specular * cosine.clamp(0.0, 1.0).pow(self.shininess) }
         })

@@ -1,5 +1,8 @@
-//! A BSSRDF under a glossy coat: S = color (1 - F(n.l)) R(r) (1 - F(n.v)) / pi, where r is the distance
-//! from entry to exit and R is the normalised diffusion profile of Christensen and Burley (2015).
+//! Subsurface scattering: a separable BSSRDF under a glossy coat.
+//!
+//! S = color (1 - F(n.wi)) R(r) (1 - F(n.wo)) / pi, where r is the distance from entry to exit. R is the normalised
+//! diffusion profile of Christensen and Burley (2015), which takes the place of the dipole of Jensen et al. (2001).
+//! The integrator's `direct::subsurface` finds the entry points.
 
 use std::f32::consts::PI;
 
@@ -29,6 +32,11 @@ kind! {
     }
 }
 
+/// R has a pole at 0, so it is held level within this fraction of the shortest d.
+const MIN_RADIUS: f32 = 1e-3;
+/// The least exp(-r / 3d) that is sampled, which ends the profile's tail at about 41 d.
+const MIN_TAIL: f32 = 1e-6;
+
 pub struct Subsurface {
     color: Parameter,
     /// The profile's length d, for each channel.
@@ -41,66 +49,74 @@ pub struct Subsurface {
 impl Subsurface {
     pub fn read(fields: &Fields, reader: &ParameterReader) -> Self {
         let distance = fields.get(&DISTANCE).0;
-        let roughness = Roughness::read(fields, reader, &ROUGHNESS);
-        let gloss = Gloss::read(fields);
-        let (distribution, masking) = (Distribution::Ggx, Masking::Smith);
+        let coat = Coat {
+            roughness: Roughness::read(fields, reader, &ROUGHNESS),
+            distribution: Distribution::Ggx,
+            masking: Masking::Smith,
+            fresnel: Fresnel::Exact,
+            conserves_energy: true,
+            gloss: Gloss::read(fields),
+        };
         Self {
             color: reader.get(fields, &COLOR),
             distance,
             samples: SampleCount::read(fields),
             ior: fields.get(&IOR),
-            coat: Coat { roughness, distribution, masking, fresnel: Fresnel::Exact, conserves_energy: true, gloss },
+            coat,
         }
     }
 
-    /// The surface's BRDF, were the light to leave where it enters. The renderer spreads the matte part.
+    /// The BRDF, as if light left where it entered. The integrator spreads the diffuse part by the profile.
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
-        self.coat.over(shade, self.color.color(shade.texture), F32::zero(), F32::splat(self.ior))
+    pub fn bsdf<S: Simd>(&self, shading: &ShadingContext<S>) -> impl Bsdf<S> {
+        let metallic = F32::zero();
+        self.coat.over_base(shading, self.color.color(shading.texture), metallic, F32::splat(self.ior))
     }
 
     /// R(r) = (exp(-r / d) + exp(-r / 3d)) / (8 pi d r), which integrates to 1 over a plane.
     #[inline(always)]
     pub fn profile<S: Simd>(&self, radius: F32<S>) -> V3<S> {
-        let radius = radius.max(self.distance.min_element() * 1e-3);
-        let slow = (V3::from(radius) * (self.distance.recip() / -3.0)).exp();
-        (slow * slow * slow + slow) / (V3::from(radius) * (self.distance * (8.0 * PI)))
+        let radius = V3::from(radius.max(self.distance.min_element() * MIN_RADIUS));
+        let far = (radius * (self.distance.recip() / -3.0)).exp();
+        let near = far * far * far;
+        (near + far) / (radius * (self.distance * (8.0 * PI)))
     }
 
-    /// The radius, in units of d, within which a share `u` of the light leaves.
+    /// Inverts the profile's CDF: the radius, in units of d, within which a fraction `u` of the light leaves.
     #[inline(always)]
     pub fn sample_radius<S: Simd>(u: F32<S>) -> F32<S> {
-        // With x = exp(-r / 3), x^3 + 3x = 4 (1 - u), which Cardano's formula solves.
-        let rest = 2.0 * (1.0 - u);
-        let root = (rest + (rest * rest + 1.0).sqrt()).pow(1.0 / 3.0);
-        (-3.0 * (root - 1.0 / root).max(1e-6).ln()).max(0.0)
+        // With x = exp(-r / 3), x^3 + 3x = 2q, which Cardano's formula solves.
+        let q = 2.0 * (1.0 - u);
+        let cube_root = (q + (q * q + 1.0).sqrt()).pow(1.0 / 3.0);
+        let x = cube_root - 1.0 / cube_root;
+        (-3.0 * x.max(MIN_TAIL).ln()).max(0.0)
     }
 
-    /// How light enters at a point with this `normal`.
+    /// The BSSRDF's factor at an entry point with this `normal`: pbrt's `Sw`.
     #[inline(always)]
     pub fn entry_bsdf<S: Simd>(&self, normal: V3<S>) -> impl Bsdf<S> {
-        Entry { terms: BsdfTerms::lambertian(V3::from(1.0), Gloss::None), normal, ratio: 1.0 / self.ior }
+        EntryBsdf { terms: BsdfTerms::lambertian(V3::from(1.0), Gloss::None), normal, eta: 1.0 / self.ior }
     }
 }
 
-struct Entry<S> {
+/// f = (1 - F(n.wi)) / pi.
+struct EntryBsdf<S> {
     terms: BsdfTerms<S>,
     normal: V3<S>,
-    ratio: f32,
+    /// The index outside over the index inside.
+    eta: f32,
 }
 
-impl<S: Simd> Bsdf<S> for Entry<S> {
+impl<S: Simd> Bsdf<S> for EntryBsdf<S> {
     fn terms(&self) -> &BsdfTerms<S> {
         &self.terms
     }
 
-    fn eval(&self, light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, wi: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
-            let cosine = self.normal.dot(*light);
-            BsdfValue {
-                diffuse: (cosine * (1.0 - fresnel::dielectric(cosine, self.ratio.into()).0)).into(),
-                specular: V3::zero(),
-            }
+            let cos_theta = self.normal.dot(*wi);
+            let (reflectance, _) = fresnel::dielectric(cos_theta, self.eta.into());
+            BsdfValue { diffuse: (cos_theta * (1.0 - reflectance)).into(), specular: V3::zero() }
         })
     }
 }

@@ -1,10 +1,11 @@
-//! Ward (1992): f = diffuse / pi + specular exp(-slope^2) / (4 pi ax ay sqrt((n.l) (n.v))), where
-//! the half vector's slope is measured in units of the roughness.
+//! Ward's anisotropic BRDF (1992). With (x, y, z) the half vector, and ax and ay the roughness:
+//!
+//! f = diffuse / pi + specular exp(-((x / ax)^2 + (y / ay)^2) / z^2) / (4 pi ax ay sqrt((n.wi) (n.wo))).
 
-use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, ShadingContext};
+use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, MIN_COS_THETA, ShadingContext};
 use super::roughness::{ANISOTROPIC, Roughness, roughness};
 use crate::description::{Fields, kind};
-use crate::shading::microfacet::{Distribution, Microfacets};
+use crate::shading::microfacet::{Distribution, MicrofacetDistribution};
 use crate::shading::texture::{Parameter, ParameterReader, Textured, reflectance};
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
@@ -38,47 +39,56 @@ impl Ward {
     }
 
     #[inline(always)]
-    pub fn at<S: Simd>(&self, shade: &ShadingContext<S>) -> impl Bsdf<S> {
-        let (alpha, frame) = self.roughness.at(shade);
-        Lobes {
-            terms: BsdfTerms::lambertian(self.diffuse.color(shade.texture), self.gloss),
-            specular: self.specular.color(shade.texture),
+    pub fn bsdf<S: Simd>(&self, shading: &ShadingContext<S>) -> impl Bsdf<S> {
+        let (alpha, frame) = self.roughness.alpha_and_frame(shading);
+        WardBsdf {
+            terms: BsdfTerms::lambertian(self.diffuse.color(shading.texture), self.gloss),
+            specular: self.specular.color(shading.texture),
             // Ward's exponential is Beckmann's, so that distribution samples it (Walter 2005).
-            facets: Microfacets { distribution: Distribution::Beckmann, alpha },
-            view: frame.to_local(shade.wo),
+            microfacets: MicrofacetDistribution { distribution: Distribution::Beckmann, alpha },
+            wo: frame.to_local(shading.wo),
             frame,
         }
     }
 }
 
-struct Lobes<S> {
+struct WardBsdf<S> {
     terms: BsdfTerms<S>,
     specular: V3<S>,
-    facets: Microfacets<S>,
+    microfacets: MicrofacetDistribution<S>,
     frame: Frame<S>,
-    view: V3<S>,
+    /// In `frame`.
+    wo: V3<S>,
 }
 
-impl<S: Simd> Bsdf<S> for Lobes<S> {
+impl<S: Simd> Bsdf<S> for WardBsdf<S> {
     fn terms(&self) -> &BsdfTerms<S> {
         &self.terms
     }
 
-    fn eval(&self, light: &V3<S>) -> BsdfValue<S> {
+    fn eval(&self, wi: &V3<S>) -> BsdfValue<S> {
         kernel!(S, {
-            let light = self.frame.to_local(*light);
-            let ([x, y, z], [ax, ay]) = ((light + self.view).0, self.facets.alpha);
-            let peak = (-((x / ax).square() + (y / ay).square()) / (z * z)).exp();
-            let lobe = peak * (light.z() / self.view.z().max(1e-6)).sqrt() / (4.0 * ax * ay);
-            BsdfValue { diffuse: self.terms.diffuse * light.z(), specular: self.specular * lobe }
+            let wi = self.frame.to_local(*wi);
+            // Only the half vector's slope matters, so it need not be of unit length.
+            let [x, y, z] = (wi + self.wo).0;
+            let [alpha_x, alpha_y] = self.microfacets.alpha;
+            let gaussian = (-((x / alpha_x).square() + (y / alpha_y).square()) / (z * z)).exp();
+            let lobe = gaussian * (wi.z() / self.wo.z().max(MIN_COS_THETA)).sqrt() / (4.0 * alpha_x * alpha_y);
+            BsdfValue { diffuse: self.terms.diffuse * wi.z(), specular: self.specular * lobe }
         })
     }
 
-    fn sample(&self, random: &[F32<S>; 2]) -> V3<S> {
-        kernel!(S, self.frame.to_world(self.view.reflect(self.facets.sample(self.view, *random))))
+    fn sample(&self, u: &[F32<S>; 2]) -> V3<S> {
+        kernel!(S, {
+            let wh = self.microfacets.sample_wh(self.wo, *u);
+            self.frame.to_world(self.wo.reflect(wh))
+        })
     }
 
-    fn pdf(&self, light: &V3<S>) -> F32<S> {
-        kernel!(S, self.facets.reflection_density(self.view, (self.frame.to_local(*light) + self.view).normalize()))
+    fn pdf(&self, wi: &V3<S>) -> F32<S> {
+        kernel!(S, {
+            let wh = (self.frame.to_local(*wi) + self.wo).normalize();
+            self.microfacets.reflection_pdf(self.wo, wh)
+        })
     }
 }

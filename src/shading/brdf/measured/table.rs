@@ -1,37 +1,39 @@
-//! A BRDF of two unit vectors above the XY plane, in any of its stored forms.
+//! A tabulated BRDF of two unit vectors above the XY plane, in any of its stored forms.
 
 use glam::Vec3;
 
 use super::factored::Factored;
-use super::harmonic::Harmonic;
+use super::half_angles::HalfAngles;
 use super::merl::Merl;
 use super::rgl::Rgl;
-use crate::simd::{F32, Mask, Simd, V3, set_bits};
+use super::spherical_harmonics::ShBrdf;
+use crate::simd::{Mask, Simd, V3, set_bits};
 
-pub enum Table {
+pub enum BrdfTable {
     Merl(Merl),
     Rgl(Box<Rgl>),
     Factored(Factored),
-    Harmonic(Harmonic),
+    Harmonics(ShBrdf),
 }
 
-impl Table {
-    /// Zero outside `mask`.
+impl BrdfTable {
+    /// f(wi, wo) within `mask`, and zero outside it.
     #[inline(always)]
-    pub fn at<S: Simd>(&self, light: V3<S>, view: V3<S>, mask: Mask<S>) -> V3<S> {
+    pub fn eval<S: Simd>(&self, wi: V3<S>, wo: V3<S>, mask: Mask<S>) -> V3<S> {
         match self {
-            Self::Merl(table) => by_angles(light, view, mask, |angles| table.value(angles)),
-            Self::Factored(table) => by_angles(light, view, mask, |angles| table.value(angles)),
-            Self::Rgl(table) => by_lane(mask, |lane| table.value(light.lane(lane), view.lane(lane))),
-            Self::Harmonic(table) => table.at(light, view).masked(mask),
+            Self::Merl(table) => by_half_angles(wi, wo, mask, |angles| table.value(angles)),
+            Self::Factored(table) => by_half_angles(wi, wo, mask, |angles| table.value(angles)),
+            Self::Rgl(table) => by_lane(mask, |lane| table.value(wi.lane(lane), wo.lane(lane))),
+            Self::Harmonics(table) => table.eval(wi, wo).masked(mask),
         }
     }
 
-    pub fn value(&self, light: Vec3, view: Vec3) -> Vec3 {
-        self.at::<f32>(light.into(), view.into(), Mask::splat(true)).lane(0)
+    /// `eval` for one pair of directions.
+    pub fn value(&self, wi: Vec3, wo: Vec3) -> Vec3 {
+        self.eval::<f32>(wi.into(), wo.into(), Mask::splat(true)).lane(0)
     }
 
-    /// Of a table as it was measured.
+    /// For a table as it was measured, and not for a compact form.
     pub fn is_isotropic(&self) -> bool {
         if let Self::Rgl(table) = self { table.is_isotropic() } else { true }
     }
@@ -45,17 +47,7 @@ fn by_lane<S: Simd>(mask: Mask<S>, value: impl Fn(usize) -> Vec3) -> V3<S> {
 }
 
 #[inline(always)]
-fn by_angles<S: Simd>(light: V3<S>, view: V3<S>, mask: Mask<S>, value: impl Fn([f32; 4]) -> Vec3) -> V3<S> {
-    let angles = half_and_difference(light, view);
-    by_lane(mask, |lane| value(angles.each_ref().map(|angle| angle.lane(lane))))
-}
-
-/// Rusinkiewicz's angles: the polar angle and azimuth of the half vector, and of the light about it.
-#[inline(always)]
-fn half_and_difference<S: Simd>(light: V3<S>, view: V3<S>) -> [F32<S>; 4] {
-    let half = (light + view).normalize();
-    let side = V3::new(-half.y(), half.x(), 0.0);
-    let (sine, side) = (side.length(), side.normalize().select(side.length().gt(1e-18), Vec3::Y.into()));
-    let (x, y) = (light.dot(side.cross(half)), light.dot(side));
-    [sine.atan2(half.z()), half.y().atan2(half.x()), (x * x + y * y).sqrt().atan2(light.dot(half)), y.atan2(x)]
+fn by_half_angles<S: Simd>(wi: V3<S>, wo: V3<S>, mask: Mask<S>, value: impl Fn(HalfAngles<f32>) -> Vec3) -> V3<S> {
+    let angles = HalfAngles::new(wi, wo);
+    by_lane(mask, |lane| value(angles.lane(lane)))
 }

@@ -1,0 +1,54 @@
+//! The list of reflection models.
+
+use super::bsdf::{Bsdf, Interior, ShadingContext};
+use super::cook_torrance::{self, CookTorrance};
+use super::glass::{self, Glass};
+use super::measured::{self, Measured};
+use super::phong::{self, Phong};
+use super::subsurface::{self, Subsurface};
+use super::ward::{self, Ward};
+use crate::description::kinds;
+use crate::shading::texture::{Parameter, ParameterReader};
+use crate::simd::{Simd, kernel};
+
+kinds!($ each_model for ReflectionModel(&ParameterReader) {
+    Phong: phong::PHONG,
+    Glass: glass::GLASS,
+    CookTorrance: cook_torrance::COOK_TORRANCE,
+    Ward: ward::WARD,
+    Measured: measured::MEASURED,
+    Subsurface: subsurface::SUBSURFACE,
+});
+
+impl ReflectionModel {
+    /// Looks up the model's textures, and runs `then` on the BSDF that results: pbrt's `GetBSDF`.
+    /// A callback lets each kind of BSDF live on the stack.
+    #[inline(always)]
+    pub fn with_bsdf<S: Simd>(&self, shading: &ShadingContext<S>, then: &mut dyn FnMut(&dyn Bsdf<S>)) {
+        kernel!(S, each_model!(self, model => then(&model.bsdf(shading))))
+    }
+
+    /// The radiance that it emits, Le, if any.
+    pub fn emission(&self) -> Option<&Parameter> {
+        match self {
+            Self::Phong(Phong { emission, .. }) | Self::CookTorrance(CookTorrance { emission, .. }) => {
+                Some(emission).filter(|emission| !emission.is_zero())
+            }
+            _ => None,
+        }
+    }
+
+    /// The model of light that enters at one point and leaves at another, if it has one.
+    pub fn bssrdf(&self) -> Option<&Subsurface> {
+        if let Self::Subsurface(subsurface) = self { Some(subsurface) } else { None }
+    }
+
+    /// The medium inside, if it refracts.
+    pub fn interior(&self) -> Option<Interior> {
+        match self {
+            Self::Phong(phong) => phong.interior(),
+            Self::Glass(glass) => Some(glass.interior),
+            _ => None,
+        }
+    }
+}
