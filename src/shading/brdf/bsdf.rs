@@ -44,7 +44,7 @@ pub struct ShadingContext<'a, S: Simd> {
     /// The direction to the viewer.
     pub wo: V3<S>,
     pub texture: Option<&'a TextureContext<S>>,
-    /// Roughness to add for a ray with a wide cone. This path regularisation keeps sharp highlights from being fireflies.
+    /// Roughness to add for a ray with a wide cone. This path regularisation prevents fireflies.
     pub regularization: Option<F32<S>>,
 }
 

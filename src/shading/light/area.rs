@@ -13,7 +13,7 @@ field_group! {
     }
 }
 
-/// Shadow rays go this much of the way, so that a light may lie flush with a ceiling: pbrt's 1 - `ShadowEpsilon`.
+/// Shadow rays go this much of the way, so that a light may lie flush with a ceiling, as in pbrt.
 pub const SHADOW_RAY_FRACTION: f32 = 0.9999;
 
 /// The object that shows a light, if its `visible` field asks for one.
