@@ -5,7 +5,7 @@ use glam::{Mat3, Vec3};
 use super::instance::{Body, Instance};
 use super::normals::Normals;
 use super::ray::RayPacket;
-use super::shapes::UnitShape;
+use super::shapes::{ShapePoint, UnitShape};
 use super::uv::UvPoint;
 use crate::accel::HitPacket;
 use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
@@ -82,11 +82,11 @@ impl<S: Simd> SurfaceInteraction<S> {
             let ray_point = instance.vector_to_object(rays.origin - instance.origin + rays.direction * t);
             match &instance.body {
                 Body::Shape(shape) => {
-                    let (point, normal) = shape.touch(ray_point, hits.primitive);
+                    let ShapePoint { point, normal } = shape.closest_point(ray_point, hits.primitive);
                     let magnitude = if shape.is_curved() { V3::from(1.0) } else { point.abs() };
                     let mut surface = Self::from_object_space(instance, rays, point, normal, magnitude);
                     if wants_detail {
-                        let uv = shape.chart(point, hits.primitive);
+                        let uv = shape.uv(point, hits.primitive);
                         surface.add_detail(instance, point, uv, Mask::splat(true), V3::from(1.0));
                     }
                     surface

@@ -29,11 +29,11 @@ impl Vertex {
     fn on_shape(shape: &Shape, part: u32, u: f32, v: f32) -> Self {
         let inner_u = u.clamp(U_RANGE[0], U_RANGE[1]);
         let inner_v = v.clamp(V_RANGE[0], V_RANGE[1]);
-        let inner_point = V3::<f32>::splat(shape.spread(part, inner_u, inner_v));
-        let (_, normal) = shape.touch(inner_point, U32::splat(part));
-        let uv = shape.chart(inner_point, U32::splat(part));
+        let inner_point = V3::<f32>::splat(shape.point_at(part, inner_u, inner_v));
+        let normal = shape.closest_point(inner_point, U32::splat(part)).normal;
+        let uv = shape.uv(inner_point, U32::splat(part));
         Self {
-            position: shape.spread(part, u, v),
+            position: shape.point_at(part, u, v),
             normal: normal.lane(0),
             uv: Vec2::new(uv.u.0, uv.v.0),
             color: Vec3::ONE,
@@ -62,7 +62,7 @@ impl Tessellation {
     /// A grid of `segments` by `segments` on each part.
     pub fn of_shape(shape: &Shape, segments: u32) -> Self {
         let mut result = Self::default();
-        for part in 0..shape.parts() {
+        for part in 0..shape.part_count() {
             for row in 0..=segments {
                 for column in 0..=segments {
                     let [u, v] = [column, row].map(|step| step as f32 / segments as f32);

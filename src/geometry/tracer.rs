@@ -2,7 +2,7 @@
 
 use super::instance::{Body, Instance};
 use super::ray::RayPacket;
-use super::shapes::UnitShape;
+use super::shapes::{ShapeHit, UnitShape};
 use crate::accel::{HitPacket, LocalRays, NONE, RayStream, T_INACTIVE, Tlas, TlasTraversal};
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, U32, Wide, kernel};
@@ -152,7 +152,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
         let direction = instance.vector_to_object(rays.direction) * instance.direction_scale;
         match &instance.body {
             Body::Shape(shape) => {
-                let (distance, primitive) = shape.intersect(origin, direction);
+                let ShapeHit { distance, part: primitive } = shape.intersect(origin, direction);
                 let found =
                     HitPacket { distance, u: F32::zero(), v: F32::zero(), primitive, instance: U32::splat(index) };
                 hits[packet].merge::<ANY_HIT>(&found, active & distance.lt(MAX_SHAPE_DISTANCE));

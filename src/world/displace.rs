@@ -83,7 +83,7 @@ impl Displacement {
     fn displaced(&self, instance: &Instance, most: usize) -> Option<MeshData> {
         let (tessellation, materials) = match &instance.body {
             Body::Shape(shape) => {
-                let fits = 2 * (shape.parts() * self.segments * self.segments) as usize <= most;
+                let fits = 2 * (shape.part_count() * self.segments * self.segments) as usize <= most;
                 (fits.then(|| Tessellation::of_shape(shape, self.segments))?, vec![Named::default()])
             }
             Body::Mesh { mesh, normals, .. } => {

@@ -47,7 +47,7 @@ pub fn warn_if_out_of_view(world: &World, scene: &Fields) {
                         instance.vector_to_object(origin - instance.origin),
                         instance.vector_to_object(direction),
                     )
-                    .0
+                    .distance
                     .0
                     .is_finite()
             })

@@ -2,9 +2,9 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::unit_shape::{UnitShape, ahead, upright};
+use super::unit_shape::{ShapeHit, ShapePoint, UnitShape, hit_or_miss, y_up_placement};
 use crate::description::{Fields, kind, vector};
-use crate::geometry::UvPoint;
+use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
 
@@ -18,7 +18,10 @@ kind! {
     }
 }
 
-/// The unit cube. Its parts are its axes, plus 3 for the high face.
+/// A hit is moved this far inside the edges of its face, so that a ray spawned there is not also on the next face.
+const EDGE_INSET: f32 = 1e-7;
+
+/// The cube from 0 to 1. Part `axis` is the face at 0 on that axis, and part `axis + 3` is the face at 1.
 pub struct Cuboid;
 
 impl Cuboid {
@@ -26,7 +29,7 @@ impl Cuboid {
         let min = fields.get(&MIN);
         let max = fields.get(&MAX);
         if (max - min).min_element() > 0.0 {
-            *placement = upright(DVec3::Y, max - min, min);
+            *placement = y_up_placement(DVec3::Y, max - min, min);
         } else if fields.is_valid() {
             fields.refuse(&MAX, "`max` must be above `min` on every axis", "swap them, or use `Quad` for a flat sheet");
         }
@@ -48,45 +51,60 @@ impl UnitShape for Cuboid {
         Bounds { min: Vec3::ZERO, max: Vec3::ONE }
     }
 
+    /// The slab test (Kay and Kajiya 1986): the ray is inside from its last entry into a slab to its first exit.
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> (F32<S>, U32<S>) {
-        let (mut entry, mut exit) = (F32::splat(f32::NEG_INFINITY), F32::splat(f32::INFINITY));
-        let (mut entry_part, mut exit_part) = (U32::splat(0), U32::splat(0));
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
+        let mut entry = F32::splat(f32::NEG_INFINITY);
+        let mut exit = F32::splat(f32::INFINITY);
+        let mut entry_part = U32::splat(0);
+        let mut exit_part = U32::splat(0);
         for axis in 0..3 {
-            let (start, inverse) = (origin.0[axis as usize], 1.0 / direction.0[axis as usize]);
-            // A ray that slides along a face gives NaN, which narrows nothing.
-            let (low, high, forward) = (-start * inverse, (1.0 - start) * inverse, inverse.gt(0.0));
-            let (near, far) = (forward.select(low, high), forward.select(high, low));
-            entry_part = near.gt(entry).select_int(forward.select_int(axis, axis + 3), entry_part);
-            exit_part = far.lt(exit).select_int(forward.select_int(axis + 3, axis), exit_part);
-            (entry, exit) = (near.max(entry), far.min(exit));
+            let start = origin.0[axis as usize];
+            let inverse = 1.0 / direction.0[axis as usize];
+            let is_rising = inverse.gt(0.0);
+            // A ray in the plane of a face gives NaN, which leaves the interval as it is.
+            let t_low = -start * inverse;
+            let t_high = (1.0 - start) * inverse;
+            let near = is_rising.select(t_low, t_high);
+            let far = is_rising.select(t_high, t_low);
+            entry_part = near.gt(entry).select_int(is_rising.select_int(axis, axis + 3), entry_part);
+            exit_part = far.lt(exit).select_int(is_rising.select_int(axis + 3, axis), exit_part);
+            entry = near.max(entry);
+            exit = far.min(exit);
         }
-        let outside = entry.gt(0.0);
-        (ahead(outside.select(entry, exit), entry.le(exit)), outside.select_int(entry_part, exit_part))
+        let starts_outside = entry.gt(0.0);
+        ShapeHit {
+            distance: hit_or_miss(starts_outside.select(entry, exit), entry.le(exit)),
+            part: starts_outside.select_int(entry_part, exit_part),
+        }
     }
 
     #[inline(always)]
-    fn touch<S: Simd>(&self, near: V3<S>, part: U32<S>) -> (V3<S>, V3<S>) {
+    fn closest_point<S: Simd>(&self, near: V3<S>, part: U32<S>) -> ShapePoint<S> {
         let normal = Self::normal(part);
-        ((near.max(1e-7).min(1.0 - 1e-7) + normal * 2.0).max(0.0).min(1.0), normal)
+        let inset = near.max(EDGE_INSET).min(1.0 - EDGE_INSET);
+        // A step well out along the normal, clamped to the cube, lands exactly on the face.
+        let point = (inset + normal * 2.0).max(0.0).min(1.0);
+        ShapePoint { point, normal }
     }
 
-    /// Each face holds the whole picture, upright and the right way round.
+    /// Each face shows the whole texture, upright and not mirrored.
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, part: U32<S>) -> UvPoint<S> {
+    fn uv<S: Simd>(&self, point: V3<S>, part: U32<S>) -> UvPoint<S> {
         let normal = Self::normal(part);
         let dpdv = V3::new(0.0, 1.0 - normal.y().abs(), -normal.y());
-        let (dpdu, centered) = (dpdv.cross(normal), point - 0.5);
+        let dpdu = dpdv.cross(normal);
+        let centered = point - 0.5;
         UvPoint { u: centered.dot(dpdu) + 0.5, v: centered.dot(dpdv) + 0.5, dpdu, dpdv }
     }
 
-    fn spread(&self, part: u32, u: f32, v: f32) -> Vec3 {
+    fn point_at(&self, part: u32, u: f32, v: f32) -> Vec3 {
         let mut point = [(part / 3) as f32, u, v];
         point.rotate_right(part as usize % 3);
         point.into()
     }
 
-    fn parts(&self) -> u32 {
+    fn part_count(&self) -> u32 {
         6
     }
 }

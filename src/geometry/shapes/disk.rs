@@ -3,11 +3,11 @@
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::plane::Plane;
-use super::unit_shape::{UnitShape, ahead, round, upright};
+use super::unit_shape::{ShapeHit, ShapePoint, UnitShape, point_around_y, y_up_placement};
 use crate::description::{Fields, Range, direction, kind, number, vector};
-use crate::geometry::UvPoint;
+use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
-use crate::simd::{F32, Simd, U32, V3};
+use crate::simd::{Simd, U32, V3};
 
 kind! {
     /// A flat disk. Its UVs span its bounding square.
@@ -21,12 +21,13 @@ kind! {
     }
 }
 
+/// The unit disk in the plane y = 0.
 pub struct Disk;
 
 impl Disk {
     pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
         let radius = DVec3::splat(fields.get(&RADIUS));
-        *placement = upright(fields.get(&NORMAL), radius, fields.get(&CENTER));
+        *placement = y_up_placement(fields.get(&NORMAL), radius, fields.get(&CENTER));
         Self
     }
 }
@@ -37,22 +38,22 @@ impl UnitShape for Disk {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> (F32<S>, U32<S>) {
-        let [distance, x, z] = Plane::cross(origin, direction);
-        (ahead(distance, (x * x + z * z).le(1.0)), U32::splat(0))
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
+        let [distance, x, z] = Plane::crossing(origin, direction);
+        ShapeHit::on_only_part(distance, (x * x + z * z).le(1.0))
     }
 
     #[inline(always)]
-    fn touch<S: Simd>(&self, near: V3<S>, part: U32<S>) -> (V3<S>, V3<S>) {
-        Plane.touch(near, part)
+    fn closest_point<S: Simd>(&self, near: V3<S>, part: U32<S>) -> ShapePoint<S> {
+        Plane.closest_point(near, part)
     }
 
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
-        Plane::square_chart(point)
+    fn uv<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
+        Plane::square_uv(point)
     }
 
-    fn spread(&self, _: u32, u: f32, v: f32) -> Vec3 {
-        round(u, v, 0.0)
+    fn point_at(&self, _: u32, u: f32, v: f32) -> Vec3 {
+        point_around_y(u, v, 0.0)
     }
 }

@@ -3,11 +3,11 @@
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 
 use super::plane::Plane;
-use super::unit_shape::{UnitShape, ahead};
+use super::unit_shape::{ShapeHit, ShapePoint, UnitShape};
 use crate::description::{Fields, kind, vector};
-use crate::geometry::UvPoint;
+use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
-use crate::simd::{F32, Simd, U32, V3};
+use crate::simd::{Simd, U32, V3};
 
 kind! {
     /// A parallelogram. Its UVs run along its edges.
@@ -21,13 +21,15 @@ kind! {
     }
 }
 
-/// A parallelogram.
+/// The square from -1 to 1 in X and Z, which its placement shears into a parallelogram.
 pub struct Quad;
 
 impl Quad {
     pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
         let [u, v] = fields.edges(&U, &V);
-        let axes = DMat3::from_cols(u * 0.5, u.cross(v).normalize() * u.length(), v * -0.5);
+        // The normal is as long as an edge, which keeps the matrix well conditioned at any size.
+        let normal = u.cross(v).normalize() * u.length();
+        let axes = DMat3::from_cols(u * 0.5, normal, v * -0.5);
         *placement = DAffine3::from_mat3_translation(axes, fields.get(&CENTER));
         Self
     }
@@ -39,22 +41,22 @@ impl UnitShape for Quad {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> (F32<S>, U32<S>) {
-        let [distance, x, z] = Plane::cross(origin, direction);
-        (ahead(distance, x.abs().max(z.abs()).le(1.0)), U32::splat(0))
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
+        let [distance, x, z] = Plane::crossing(origin, direction);
+        ShapeHit::on_only_part(distance, x.abs().max(z.abs()).le(1.0))
     }
 
     #[inline(always)]
-    fn touch<S: Simd>(&self, near: V3<S>, part: U32<S>) -> (V3<S>, V3<S>) {
-        Plane.touch(near, part)
+    fn closest_point<S: Simd>(&self, near: V3<S>, part: U32<S>) -> ShapePoint<S> {
+        Plane.closest_point(near, part)
     }
 
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
-        Plane::square_chart(point)
+    fn uv<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
+        Plane::square_uv(point)
     }
 
-    fn spread(&self, part: u32, u: f32, v: f32) -> Vec3 {
-        Plane.spread(part, u, v)
+    fn point_at(&self, part: u32, u: f32, v: f32) -> Vec3 {
+        Plane.point_at(part, u, v)
     }
 }

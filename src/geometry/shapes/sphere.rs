@@ -4,9 +4,9 @@ use std::f32::consts::PI;
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::unit_shape::{UnitShape, ahead, round, turn_of, upright};
+use super::unit_shape::{ShapeHit, ShapePoint, UnitShape, azimuth, point_around_y, y_up_placement};
 use crate::description::{Fields, Range, kind, number, vector};
-use crate::geometry::UvPoint;
+use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Simd, U32, V3};
 
@@ -20,12 +20,16 @@ kind! {
     }
 }
 
+/// The least radius of a circle of latitude, which keeps dp/dv finite at the poles.
+const MIN_RING_RADIUS: f32 = 1e-6;
+
+/// The unit sphere.
 pub struct Sphere;
 
 impl Sphere {
     pub fn read(fields: &Fields, placement: &mut DAffine3) -> Self {
         let radius = fields.get(&RADIUS);
-        *placement = upright(DVec3::Y, DVec3::splat(radius), fields.get(&CENTER));
+        *placement = y_up_placement(DVec3::Y, DVec3::splat(radius), fields.get(&CENTER));
         Self
     }
 }
@@ -35,32 +39,40 @@ impl UnitShape for Sphere {
         Bounds { min: Vec3::NEG_ONE, max: Vec3::ONE }
     }
 
-    /// Solved from the point of closest approach, which keeps its precision for far origins.
+    /// The quadratic is solved from the ray's closest approach to the centre, which keeps its precision for distant
+    /// origins (Haines et al. 2019, "Precision Improvements for Ray/Sphere Intersection"):
+    /// t = t_closest ± sqrt((1 - |closest|²) / |direction|²).
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> (F32<S>, U32<S>) {
-        let slowness = 1.0 / direction.dot(direction);
-        let middle = -origin.dot(direction) * slowness;
-        let closest = origin + direction * middle;
-        let inside = 1.0 - closest.dot(closest);
-        let half = (inside * slowness).sqrt();
-        (ahead(middle.gt(half).select(middle - half, middle + half), inside.ge(0.0)), U32::splat(0))
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
+        let inverse_length_squared = 1.0 / direction.dot(direction);
+        let t_closest = -origin.dot(direction) * inverse_length_squared;
+        let closest = origin + direction * t_closest;
+        let discriminant = 1.0 - closest.dot(closest);
+        let half_chord = (discriminant * inverse_length_squared).sqrt();
+        let distance = t_closest.gt(half_chord).select(t_closest - half_chord, t_closest + half_chord);
+        ShapeHit::on_only_part(distance, discriminant.ge(0.0))
     }
 
     #[inline(always)]
-    fn touch<S: Simd>(&self, near: V3<S>, _: U32<S>) -> (V3<S>, V3<S>) {
-        (near.normalize(), near.normalize())
+    fn closest_point<S: Simd>(&self, near: V3<S>, _: U32<S>) -> ShapePoint<S> {
+        let point = near.normalize();
+        ShapePoint { point, normal: point }
     }
 
+    /// u is the azimuth, and v is the angle from -Y over π.
     #[inline(always)]
-    fn chart<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
+    fn uv<S: Simd>(&self, point: V3<S>, _: U32<S>) -> UvPoint<S> {
         let [x, y, z] = point.0;
-        let (ring, (u, dpdu)) = ((x * x + z * z).sqrt().max(1e-6), turn_of(point));
-        UvPoint { u, v: ring.atan2(-y) * (1.0 / PI), dpdu, dpdv: V3([-(x * y) / ring, ring, -(z * y) / ring]) * PI }
+        let ring_radius = (x * x + z * z).sqrt().max(MIN_RING_RADIUS);
+        let (u, dpdu) = azimuth(point);
+        let v = ring_radius.atan2(-y) * (1.0 / PI);
+        let dpdv = V3([-(x * y) / ring_radius, ring_radius, -(z * y) / ring_radius]) * PI;
+        UvPoint { u, v, dpdu, dpdv }
     }
 
-    fn spread(&self, _: u32, u: f32, v: f32) -> Vec3 {
+    fn point_at(&self, _: u32, u: f32, v: f32) -> Vec3 {
         let (sin, cos) = F32(v * 0.5).sin_cos_turns();
-        round(u, sin.0, -cos.0)
+        point_around_y(u, sin.0, -cos.0)
     }
 
     fn is_curved(&self) -> bool {
