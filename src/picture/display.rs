@@ -1,12 +1,13 @@
-//! From linear light to the whole numbers of a display.
-
-use std::sync::LazyLock;
+//! The display transform: tone mapping, posterising and quantising, from linear floats to integer pixels.
 
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
+use super::halftone;
+use super::pass::Pass;
+use super::srgb_table::SRGB_TABLE;
 use crate::description::{FieldGroup, Fields, Range, choice, count, field_group, flag, float};
-use crate::math::color::{LUMINANCE, decode_srgb, encode_srgb};
+use crate::math::color::{LUMINANCE, encode_srgb};
 use crate::math::random::hash;
 use crate::simd::{F32, U32};
 
@@ -26,36 +27,40 @@ field_group! {
 
 choice!(ToneMap: Clamp, Normalize, Reinhard, Filmic);
 
-/// What a picture's pixels hold.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Pass {
-    /// The shaded picture.
-    #[default]
-    Color,
-    /// The distance along the view axis.
-    Depth,
-    /// The shading normal, in the world.
-    Normal,
-    /// The shading normal, with +Z toward the camera.
-    ViewNormal,
-    /// The surface's own colour, unlit.
-    Albedo,
-    /// The object's number, from 1.
-    Id,
-}
-
-impl Pass {
-    /// Whether it takes one sample at each pixel's centre. A mean of depths or of ids would belong to no object.
-    pub(crate) fn is_point_sampled(self) -> bool {
-        matches!(self, Self::Depth | Self::Id)
+impl ToneMap {
+    /// `low` and `high` are the least and greatest values in the image. The result is not yet clamped.
+    fn apply(self, color: Vec3, [low, high]: [f32; 2]) -> Vec3 {
+        match self {
+            Self::Normalize if high > low => (color - low) / (high - low),
+            Self::Clamp | Self::Normalize => color,
+            // The global operator of Reinhard et al. 2002, on each channel.
+            Self::Reinhard => color / (1.0 + color),
+            Self::Filmic => aces_filmic(color),
+        }
     }
 }
 
+/// The rational fit of Narkowicz 2016, "ACES Filmic Tone Mapping Curve".
+fn aces_filmic(color: Vec3) -> Vec3 {
+    /// The curve is white long before this. Larger values could overflow when squared.
+    const MAX_INPUT: f32 = 1e3;
+    /// Narkowicz's factor to undo the exposure that is built into his fit.
+    const EXPOSURE: f32 = 0.6;
+    let x = color.min(Vec3::splat(MAX_INPUT)) * EXPOSURE;
+    x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)
+}
+
+/// The brightness of the farthest depth is 1 minus this, which keeps it apart from the black background.
+const DEPTH_CONTRAST: f32 = 0.9;
+/// Each channel of an id's colour is at least the first of these, and at most their sum, so no object is black.
+const ID_COLOR_FLOOR: f32 = 0.2;
+const ID_COLOR_SPAN: f32 = 0.8;
+/// The least divisor, for an alpha or a range of depths that may be 0.
+const MIN_DIVISOR: f32 = 1e-6;
+
+/// How the floats of a pass become integers. Part files store it, so its fields keep their names and forms.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Display {
+pub struct DisplayTransform {
     pub pass: Pass,
     tone_map: ToneMap,
     /// How many intensities there are, and the darkest.
@@ -63,7 +68,7 @@ pub struct Display {
     is_halftone: bool,
 }
 
-impl Display {
+impl DisplayTransform {
     /// The fields of the `image` section that `read` takes.
     pub const FIELDS: &FieldGroup = &DISPLAY;
 
@@ -85,7 +90,7 @@ impl Display {
         Self { pass: Pass::Color, tone_map: fields.get(&TONE_MAP), levels, is_halftone }
     }
 
-    /// Passes hold data, which no tone map touches.
+    /// Every pass but colour holds data, and so is not tone-mapped.
     pub fn for_pass(self, pass: Pass) -> Self {
         if pass == Pass::Color {
             self
@@ -94,45 +99,63 @@ impl Display {
         }
     }
 
-    /// Whether one pixel's look depends on all the others.
+    /// Whether the transform needs the `range` of the whole image.
     pub fn needs_range(&self) -> bool {
         self.tone_map == ToneMap::Normalize || self.pass == Pass::Depth
     }
 
+    /// The least and greatest channel values, leaving out transparent pixels and the background of a depth pass.
     pub(super) fn range(&self, values: &[f32], channels: usize) -> [f32; 2] {
-        let seen = values.chunks(channels).filter(|pixel| pixel.get(3) != Some(&0.0)).map(straight);
-        let seen = seen.filter(|color| self.pass != Pass::Depth || color.x > 0.0);
-        seen.fold([f32::MAX, 0.0], |[low, high], color| [low.min(color.min_element()), high.max(color.max_element())])
+        values
+            .chunks(channels)
+            .filter(|pixel| pixel.get(3) != Some(&0.0))
+            .map(unpremultiply)
+            .filter(|color| self.pass != Pass::Depth || color.x > 0.0)
+            .fold([f32::MAX, 0.0], |[low, high], color| [low.min(color.min_element()), high.max(color.max_element())])
     }
 
-    /// From 0 to 1: linear light for a colour, and else the value to store.
-    fn show(&self, color: Vec3, [low, high]: [f32; 2], x: u32, y: u32) -> Vec3 {
-        let color = match (self.pass, self.tone_map) {
-            (Pass::Depth | Pass::Id, _) if color.x <= 0.0 => Vec3::ZERO,
-            // Even in 1 / depth, so that a far horizon does not flatten the rest.
-            (Pass::Depth, _) => Vec3::splat(1.0 - 0.9 * (1.0 - low / color.x) / (1.0 - low / high).max(1e-6)),
-            (Pass::Id, _) => Vec3::from(
-                [0, 8, 16].map(|shift| 0.2 + 0.8 * (hash::<f32>(U32::splat(color.x as u32)) << shift).to_fraction().0),
-            ),
-            (Pass::Normal | Pass::ViewNormal, _) => color * 0.5 + 0.5,
-            (_, ToneMap::Normalize) if high > low => (color - low) / (high - low),
-            (_, ToneMap::Clamp | ToneMap::Normalize) => color,
-            (_, ToneMap::Reinhard) => color / (1.0 + color),
-            (_, ToneMap::Filmic) => {
-                // Narkowicz's fit to the ACES curve.
-                let x = color.min(Vec3::splat(1e3)) * 0.6;
-                x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)
-            }
+    pub fn store_bytes(&self, row: PixelRow, out: &mut [u8]) {
+        let table = &*SRGB_TABLE;
+        self.store(row, out, |linear| table.encode(linear), |value| (value * 255.0 + 0.5) as u8);
+    }
+
+    pub fn store_words(&self, row: PixelRow, out: &mut [u16]) {
+        let quantize = |value: f32| (value * 65_535.0 + 0.5) as u16;
+        self.store(row, out, |linear| quantize(encode_srgb(linear.clamp(0.0, 1.0).into()) as f32), quantize);
+    }
+
+    /// `to_srgb` clamps and encodes a colour channel. `quantize` stores alpha or data, from 0 to 1, as it is.
+    fn store<T: Copy>(&self, row: PixelRow, out: &mut [T], to_srgb: impl Fn(f32) -> T, quantize: impl Fn(f32) -> T) {
+        if row.channels == 3 && self.is_plain_srgb() {
+            return out.iter_mut().zip(row.values).for_each(|(out, &value)| *out = to_srgb(value));
+        }
+        let [first_x, y] = row.start;
+        let pixels = out.chunks_mut(row.channels).zip(row.values.chunks(row.channels));
+        for (x, (out, pixel)) in (first_x..).zip(pixels) {
+            let mapped = self.to_unit_range(unpremultiply(pixel), row.range);
+            let shown = self.reduce_levels(mapped, x, y).to_array();
+            out[..3].copy_from_slice(&if self.is_srgb() { shown.map(&to_srgb) } else { shown.map(&quantize) });
+            out[3..].iter_mut().for_each(|alpha| *alpha = quantize(pixel[3]));
+        }
+    }
+
+    /// Tone-maps a colour, or makes a data pass visible.
+    fn to_unit_range(self, value: Vec3, range: [f32; 2]) -> Vec3 {
+        let mapped = match self.pass {
+            Pass::Depth | Pass::Id if value.x <= 0.0 => Vec3::ZERO,
+            Pass::Depth => Vec3::splat(depth_brightness(value.x, range)),
+            Pass::Id => id_color(value.x as u32),
+            Pass::Normal | Pass::ViewNormal => value * 0.5 + 0.5,
+            Pass::Color | Pass::Albedo => self.tone_map.apply(value, range),
         };
-        let color = color.clamp(Vec3::ZERO, Vec3::ONE);
+        mapped.clamp(Vec3::ZERO, Vec3::ONE)
+    }
+
+    /// Applies `levels` or `halftone` to the pixel at `x` and `y`.
+    fn reduce_levels(&self, color: Vec3, x: u32, y: u32) -> Vec3 {
         match self.levels {
-            Some((count, darkest)) => {
-                let step = F32(darkest).log2().0 / (count - 1) as f32;
-                color.map(|value| F32((F32(value.max(darkest)).log2().0 / step).round() * step).exp2().0)
-            }
-            None if self.is_halftone => {
-                Vec3::splat(f32::from(color.dot(LUMINANCE) > SCREEN[(y % 8 * 8 + x % 8) as usize]))
-            }
+            Some((count, darkest)) => posterize(color, count, darkest),
+            None if self.is_halftone => Vec3::splat(f32::from(color.dot(LUMINANCE) > halftone::threshold(x, y))),
             None => color,
         }
     }
@@ -140,98 +163,46 @@ impl Display {
     fn is_srgb(&self) -> bool {
         matches!(self.pass, Pass::Color | Pass::Albedo)
     }
-}
 
-/// The colour before it was multiplied by alpha.
-#[inline]
-fn straight(pixel: &[f32]) -> Vec3 {
-    Vec3::from_slice(pixel) / pixel.get(3).map_or(1.0, |alpha| alpha.max(1e-6))
-}
-
-/// The thresholds of an 8 by 8 screen of clustered dots at 45 degrees.
-static SCREEN: LazyLock<[f32; 64]> = LazyLock::new(|| {
-    let wave = |at: usize| F32((at as f32 + 0.5) / 8.0).sin_cos_turns().1.0;
-    let mut cells: [usize; 64] = std::array::from_fn(|cell| cell);
-    cells.sort_by_key(|cell| ((wave(cell % 8) * wave(cell / 8) * 1e3).round() as i32, cell % 4, cell / 8 % 4));
-    std::array::from_fn(|cell| {
-        cells.iter().position(|&other| other == cell).map_or(0.0, |rank| (rank as f32 + 0.5) / 64.0)
-    })
-});
-
-/// Rounds linear light to an sRGB byte, exactly, by a table on the float's top bits.
-struct SrgbBytes(Vec<(f32, u8)>);
-
-/// 2^-13, which is byte 0.
-const DARKEST: f32 = 1.0 / 8192.0;
-
-static SRGB_BYTES: LazyLock<SrgbBytes> = LazyLock::new(|| {
-    let steps: Vec<f32> =
-        (0..255).map(|byte| decode_srgb((f64::from(byte) + 0.5) / 255.0) as f32).chain([f32::MAX]).collect();
-    // A slot is too narrow to hold two steps.
-    let slot = |index: u32| steps.partition_point(|&step| step <= f32::from_bits(DARKEST.to_bits() + (index << 15)));
-    SrgbBytes((0..4096).map(slot).map(|byte| (steps[byte], byte as u8)).collect())
-});
-
-impl SrgbBytes {
-    #[inline(always)]
-    fn of(&self, linear: f32) -> u8 {
-        let linear = if linear > DARKEST { linear } else { DARKEST };
-        let linear = if linear < 1.0 { linear } else { 1.0 };
-        let (step, byte) = self.0[..4096][((linear.to_bits() - DARKEST.to_bits()) >> 15) as usize % 4096];
-        byte + u8::from(linear >= step)
+    /// Whether the whole transform is to clamp each channel and encode it.
+    fn is_plain_srgb(&self) -> bool {
+        self.is_srgb() && self.tone_map == ToneMap::Clamp && self.levels.is_none() && !self.is_halftone
     }
 }
 
-/// Pixels of one row, the first of them at `place`.
-pub struct Run<'a> {
+/// Consecutive pixels of one row.
+pub struct PixelRow<'a> {
     pub values: &'a [f32],
     pub channels: usize,
-    pub place: [u32; 2],
-    /// Of the whole picture. It is read only if the display needs it.
+    /// The first pixel's x and y in the whole image.
+    pub start: [u32; 2],
+    /// The whole image's range. It is read only if the transform `needs_range`.
     pub range: [f32; 2],
 }
 
-impl Display {
-    pub fn store_bytes(&self, run: Run, out: &mut [u8]) {
-        let table = &*SRGB_BYTES;
-        self.store(run, out, |linear| table.of(linear), |share| (share * 255.0 + 0.5) as u8);
-    }
-
-    pub fn store_words(&self, run: Run, out: &mut [u16]) {
-        let word = |share: f32| (share * 65_535.0 + 0.5) as u16;
-        self.store(run, out, |linear| word(encode_srgb(linear.clamp(0.0, 1.0).into()) as f32), word);
-    }
-
-    fn store<T: Copy>(&self, run: Run, out: &mut [T], srgb: impl Fn(f32) -> T, raw: impl Fn(f32) -> T) {
-        if run.channels == 3
-            && self.is_srgb()
-            && self.tone_map == ToneMap::Clamp
-            && self.levels.is_none()
-            && !self.is_halftone
-        {
-            return out.iter_mut().zip(run.values).for_each(|(out, &value)| *out = srgb(value));
-        }
-        for (x, (out, pixel)) in (run.place[0]..).zip(out.chunks_mut(run.channels).zip(run.values.chunks(run.channels)))
-        {
-            let shown = self.show(straight(pixel), run.range, x, run.place[1]).to_array();
-            out[..3].copy_from_slice(&if self.is_srgb() { shown.map(&srgb) } else { shown.map(&raw) });
-            out[3..].iter_mut().for_each(|alpha| *alpha = raw(pixel[3]));
-        }
-    }
+/// The colour of an RGB or premultiplied RGBA pixel, with straight alpha.
+#[inline]
+fn unpremultiply(pixel: &[f32]) -> Vec3 {
+    Vec3::from_slice(pixel) / pixel.get(3).map_or(1.0, |alpha| alpha.max(MIN_DIVISOR))
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// White at the nearest depth, and linear in 1 / depth, so that a distant horizon does not flatten the rest.
+fn depth_brightness(depth: f32, [nearest, farthest]: [f32; 2]) -> f32 {
+    1.0 - DEPTH_CONTRAST * (1.0 - nearest / depth) / (1.0 - nearest / farthest).max(MIN_DIVISOR)
+}
 
-    #[test]
-    fn the_table_rounds_as_the_formula_does() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..200_000 {
-            let linear = random.f32() * random.f32() * random.f32() * 1.5;
-            let exact = 255.0 * encode_srgb(linear.min(1.0).into());
-            assert!((f64::from(SRGB_BYTES.of(linear)) - exact).abs() < 0.5001, "{linear}");
-        }
-        assert_eq!([-1.0, f32::NAN, f32::INFINITY].map(|linear| SRGB_BYTES.of(linear)), [0, 0, 255]);
-    }
+/// A colour from the id's hash, so that neighbouring ids look different.
+fn id_color(id: u32) -> Vec3 {
+    let bits = hash::<f32>(U32::splat(id));
+    Vec3::from([0, 8, 16].map(|shift| ID_COLOR_FLOOR + ID_COLOR_SPAN * (bits << shift).to_fraction().0))
+}
+
+/// Rounds each channel, in logarithms, to one of the intensities darkest^(i / (count - 1)). Equal ratios look like
+/// equal steps of brightness.
+fn posterize(color: Vec3, count: u32, darkest: f32) -> Vec3 {
+    let log_step = F32(darkest).log2().0 / (count - 1) as f32;
+    color.map(|value| {
+        let level = (F32(value.max(darkest)).log2().0 / log_step).round();
+        F32(level * log_step).exp2().0
+    })
 }

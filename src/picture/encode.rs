@@ -6,7 +6,7 @@ use image::DynamicImage;
 use rayon::prelude::*;
 
 use super::Picture;
-use super::display::{Display, Run};
+use super::display::{DisplayTransform, PixelRow};
 use super::format::Format;
 use super::interleaved::{image_of_bytes, image_of_floats, image_of_words};
 use crate::diagnostics::Diagnostic;
@@ -16,13 +16,13 @@ const MIN_ROWS_PER_TASK: usize = 16;
 
 impl Picture {
     /// Converts every row to integers with `store_row`, in parallel.
-    fn quantize<T: Copy + Default + Send>(&self, store_row: fn(&Display, Run, &mut [T])) -> Vec<T> {
+    fn quantize<T: Copy + Default + Send>(&self, store_row: fn(&DisplayTransform, PixelRow, &mut [T])) -> Vec<T> {
         let row_length = self.width() as usize * self.channels;
         let mut quantized = vec![T::default(); self.values.len()];
         let rows = quantized.par_chunks_mut(row_length).zip(self.values.par_chunks(row_length));
         rows.enumerate().with_min_len(MIN_ROWS_PER_TASK).for_each(|(y, (out, values))| {
-            let place = [self.area.x, self.area.y + y as u32];
-            store_row(&self.display, Run { values, channels: self.channels, place, range: self.range }, out);
+            let start = [self.area.x, self.area.y + y as u32];
+            store_row(&self.display, PixelRow { values, channels: self.channels, start, range: self.range }, out);
         });
         quantized
     }
@@ -35,8 +35,10 @@ impl Picture {
                 let values = self.values.chunks(4).flat_map(|pixel| &pixel[..3]).copied().collect();
                 Self { channels: 3, values, ..*self }.image_for(format)
             }
-            Format::Png | Format::Jpeg => image_of_bytes(self.area, self.channels, self.quantize(Display::store_bytes)),
-            Format::Png16 => image_of_words(self.area, self.channels, self.quantize(Display::store_words)),
+            Format::Png | Format::Jpeg => {
+                image_of_bytes(self.area, self.channels, self.quantize(DisplayTransform::store_bytes))
+            }
+            Format::Png16 => image_of_words(self.area, self.channels, self.quantize(DisplayTransform::store_words)),
             Format::Exr | Format::Hdr | Format::Pfm => image_of_floats(self.area, self.channels, self.values.clone()),
         }
     }

@@ -4,18 +4,22 @@ mod display;
 mod encode;
 pub mod file;
 mod format;
+mod halftone;
 mod interleaved;
 #[cfg(feature = "cli")]
 pub mod part;
+mod pass;
 mod region;
+mod srgb_table;
 
 use std::path::Path;
 
 use image::DynamicImage;
 
-pub use self::display::{Display, Pass, Run};
+pub use self::display::{DisplayTransform, PixelRow};
 pub use self::format::Format;
 pub use self::interleaved::image_of_bytes;
+pub use self::pass::Pass;
 pub use self::region::Region;
 use crate::diagnostics::Error;
 use crate::memory;
@@ -28,13 +32,13 @@ pub struct Picture {
     /// 3, or 4 with alpha, by which the colour is already multiplied.
     pub(crate) channels: usize,
     pub(crate) values: Vec<f32>,
-    pub(crate) display: Display,
+    pub(crate) display: DisplayTransform,
     /// The least and greatest values of the whole picture, if its display needs them.
     range: [f32; 2],
 }
 
 impl Picture {
-    pub(crate) fn blank(area: Region, channels: usize, display: Display) -> Self {
+    pub(crate) fn blank(area: Region, channels: usize, display: DisplayTransform) -> Self {
         Self { area, channels, values: memory::zeroed(area.pixels() * channels), display, range: [0.0, 1.0] }
     }
 

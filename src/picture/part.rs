@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::Picture;
-use super::display::Display;
+use super::display::DisplayTransform;
 use super::region::Region;
 use crate::assets::text;
 use crate::diagnostics::Diagnostic;
@@ -40,7 +40,7 @@ pub struct Job {
     /// The pixels that are rendered, which include `region`.
     pub area: Region,
     pub channels: usize,
-    pub display: Display,
+    pub display: DisplayTransform,
 }
 
 impl Job {

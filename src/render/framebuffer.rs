@@ -10,7 +10,7 @@ use super::job::{MAX_TILE_SIDE, RenderJob};
 use super::progress::{Cancelled, Monitor};
 use super::scheduler::TileScheduler;
 use crate::memory;
-use crate::picture::{Picture, Region, Run, image_of_bytes};
+use crate::picture::{Picture, PixelRow, Region, image_of_bytes};
 
 /// A picture of the job's area for each of its passes. Only the shard's tiles are filled in, and none is cropped yet.
 pub fn render_floats(job: &RenderJob, monitor: &Monitor) -> Result<Vec<Picture>, Cancelled> {
@@ -60,7 +60,7 @@ impl<'v, T> Framebuffer<'v, T> {
     }
 
     /// Has `store` convert each row of `pixels`, as far as it lies in the area.
-    fn write_tile(&self, tile: Region, pixels: &[Vec4], store: impl Fn(Run, &mut [T])) {
+    fn write_tile(&self, tile: Region, pixels: &[Vec4], store: impl Fn(PixelRow, &mut [T])) {
         let &Self { area, channels, tile_side, .. } = self;
         let band = Region { y: tile.y, height: tile_side, ..area }.overlap(area);
         let visible = tile.overlap(area);
@@ -75,7 +75,7 @@ impl<'v, T> Framebuffer<'v, T> {
             } else {
                 cast_slice(row)
             };
-            store(Run { values, channels, place: [visible.x, y], range: [0.0, 1.0] }, &mut band_values[to]);
+            store(PixelRow { values, channels, start: [visible.x, y], range: [0.0, 1.0] }, &mut band_values[to]);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What one trace of a world renders, and the tiles that it is cut into.
 
-use crate::picture::{Display, Pass, Region};
+use crate::picture::{DisplayTransform, Pass, Region};
 use crate::simd::InstructionSet;
 use crate::world::World;
 
@@ -86,7 +86,7 @@ impl<'w> RenderJob<'w> {
         self.world.settings.tolerance.filter(|_| self.samples > super::variance::MIN_SAMPLES)
     }
 
-    pub fn display(&self, pass: Pass) -> Display {
+    pub fn display(&self, pass: Pass) -> DisplayTransform {
         self.world.settings.display.for_pass(pass)
     }
 

@@ -2,11 +2,11 @@
 
 use crate::description::{FieldType, Fields, Node, Range, choice, count, flag, float, kind, number, pixel_size};
 use crate::limits;
-use crate::picture::Display;
+use crate::picture::DisplayTransform;
 
 kind! {
     /// How the image is sampled and shown.
-    pub IMAGE = "image" with Display::FIELDS {
+    pub IMAGE = "image" with DisplayTransform::FIELDS {
         /// The width and height in pixels.
         SIZE: [u32; 2] = pixel_size("size").default([1280, 720]);
         /// Camera rays for each pixel. 1 is a ray through the centre of the pixel and of the lens.
@@ -50,7 +50,7 @@ pub struct Settings {
     /// 2^exposure.
     pub gain: f32,
     pub is_transparent: bool,
-    pub display: Display,
+    pub display: DisplayTransform,
 }
 
 impl Settings {
@@ -68,7 +68,7 @@ impl Settings {
             min_weight: fields.get(&MIN_WEIGHT),
             gain: libm::exp2(fields.get(&EXPOSURE)) as f32,
             is_transparent: fields.get(&TRANSPARENT),
-            display: Display::read(fields),
+            display: DisplayTransform::read(fields),
         }
     }
 }
