@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use image::DynamicImage;
 
-use super::config::{Config, Options, Stored};
+use super::config::{Config, Options, ReferenceFormat};
 use super::result::{ReportImages, TestResult, TestVerdict};
 use crate::assets::picture;
 use crate::cli::console;
@@ -38,11 +38,11 @@ pub struct TestMode {
 
 impl Case {
     pub fn new(folder: &Path, name: String, config: &Config) -> Self {
-        let options = *config.each.get(&name).unwrap_or(&config.all);
+        let options = *config.per_scene.get(&name).unwrap_or(&config.defaults);
         let (format, extension) = match options.format {
-            Stored::Png => (Format::Png, "png"),
-            Stored::Png16 => (Format::Png16, "png"),
-            Stored::Exr => (Format::Exr, "exr"),
+            ReferenceFormat::Png => (Format::Png, "png"),
+            ReferenceFormat::Png16 => (Format::Png16, "png"),
+            ReferenceFormat::Exr => (Format::Exr, "exr"),
         };
         let reference = folder.join(REFERENCES).join(format!("{name}.{extension}"));
         Self { scene: folder.join(format!("{name}.ron")), reference, name, options, format }

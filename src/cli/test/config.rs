@@ -14,7 +14,10 @@ use crate::limits;
 
 pub const FILE_NAME: &str = "raytrace-test.ron";
 
-choice!(Stored: Png, Png16, Exr);
+choice! {
+    /// The file format of the reference images.
+    ReferenceFormat: Png, Png16, Exr
+}
 
 field_group! {
     OPTIONS = "A folder of tests, or one of its scenes," {
@@ -25,7 +28,7 @@ field_group! {
         /// How far a render may be from its reference.
         TOLERANCE: Section = section(&TOLERANCE_SECTION, "no difference");
         /// The format of the references.
-        FORMAT: Stored = Stored::field("format", Stored::Png);
+        FORMAT: ReferenceFormat = ReferenceFormat::field("format", ReferenceFormat::Png);
         /// Whether the test is left out.
         SKIP: bool = flag("skip").default(false);
     }
@@ -49,18 +52,30 @@ static TESTS_FAMILY: Family = Family {
 };
 static SCENE_FAMILY: Family = Family { noun: "the settings of a scene", branches: &[], unnamed: Some(&SCENE) };
 
+/// How one scene is rendered and compared.
 #[derive(Clone, Copy)]
 pub struct Options {
     pub size: Option<[u32; 2]>,
     pub samples: Option<u32>,
     pub tolerance: Tolerance,
-    pub format: Stored,
+    pub format: ReferenceFormat,
     pub skip: bool,
 }
 
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            size: None,
+            samples: None,
+            tolerance: Tolerance::default(),
+            format: FORMAT.fallback,
+            skip: SKIP.fallback,
+        }
+    }
+}
+
 impl Options {
-    /// These options, with those in `fields` in their place.
-    fn with(self, fields: &Fields) -> Self {
+    fn overridden_by(self, fields: &Fields) -> Self {
         let size = fields.get(&SIZE);
         if size.is_some_and(|[width, height]| !limits::fits_picture(width, height)) {
             fields.refuse(&SIZE, "a picture cannot be of this size", &limits::picture_help());
@@ -75,44 +90,44 @@ impl Options {
     }
 }
 
+/// The contents of a settings file.
+#[derive(Default)]
 pub struct Config {
-    pub all: Options,
-    pub each: BTreeMap<String, Options>,
+    /// For each scene that has no entry of its own.
+    pub defaults: Options,
+    /// By the scene's name, without `.ron`.
+    pub per_scene: BTreeMap<String, Options>,
 }
 
 impl Config {
-    /// `names` are those of the folder's scene files.
-    pub fn read(folder: &Path, names: &[String]) -> Result<Self, Error> {
-        let all = Options {
-            size: None,
-            samples: None,
-            tolerance: Tolerance::default(),
-            format: FORMAT.fallback,
-            skip: SKIP.fallback,
-        };
-        let mut config = Self { all, each: BTreeMap::new() };
+    /// Reads the settings file of `folder`, if it has one. `scene_names` are the scenes that it may mention.
+    pub fn read(folder: &Path, scene_names: &[String]) -> Result<Self, Error> {
         let path = folder.join(FILE_NAME);
-        let report = Report::default();
         if !path.exists() {
-            return Ok(config);
+            return Ok(Self::default());
         }
-        let source =
-            Source::file(&path, text::with_plain_line_ends(text::read(&path, "RON settings", limits::SCENE_BYTES)?));
+        let text = text::read(&path, "RON settings", limits::SCENE_BYTES)?;
+        let source = Source::file(&path, text::with_plain_line_ends(text));
         let node = parse(&source, &source.text)?;
-        if let Some(fields) = Fields::open(&node, &report, &TESTS_FAMILY) {
-            config.all = all.with(&fields);
-            for scene in fields.map(&SCENES) {
-                let name = scene.name.trim_end_matches(".ron");
-                if !names.iter().any(|known| known == name) {
-                    let help = did_you_mean(name, &names.iter().map(String::as_str).collect::<Vec<_>>());
-                    report.add(
-                        Diagnostic::error(format!("there is no scene \"{name}\"")).at(&scene.span).with_help(help),
-                    );
-                }
-                let own = Fields::open(&scene.value, &report, &SCENE_FAMILY);
-                config.each.extend(own.map(|own| (name.to_owned(), config.all.with(&own))));
+        let report = Report::default();
+        let config = Fields::open(&node, &report, &TESTS_FAMILY).map(|fields| Self::from_fields(&fields, scene_names));
+        report.finish().map(|_| config.unwrap_or_default())
+    }
+
+    fn from_fields(fields: &Fields, scene_names: &[String]) -> Self {
+        let scene_names: Vec<&str> = scene_names.iter().map(String::as_str).collect();
+        let defaults = Options::default().overridden_by(fields);
+        let mut per_scene = BTreeMap::new();
+        for entry in fields.map(&SCENES) {
+            let name = entry.name.trim_end_matches(".ron");
+            if !scene_names.contains(&name) {
+                let error = Diagnostic::error(format!("there is no scene \"{name}\"")).at(&entry.span);
+                fields.report.add(error.with_help(did_you_mean(name, &scene_names)));
+            }
+            if let Some(overrides) = Fields::open(&entry.value, fields.report, &SCENE_FAMILY) {
+                per_scene.insert(name.to_owned(), defaults.overridden_by(&overrides));
             }
         }
-        report.finish().map(|_| config)
+        Self { defaults, per_scene }
     }
 }

@@ -56,7 +56,10 @@ pub fn test_names(folder: &Path, names: Vec<String>, config: &Config) -> Vec<Str
     let includes_by_file: HashMap<PathBuf, Vec<PathBuf>> =
         names.iter().map(|name| (path_of(name), includes(&path_of(name)))).collect();
     let fragments = reachable_from_roots(&includes_by_file);
-    names.into_iter().filter(|name| !fragments.contains(&path_of(name)) || config.each.contains_key(name)).collect()
+    names
+        .into_iter()
+        .filter(|name| !fragments.contains(&path_of(name)) || config.per_scene.contains_key(name))
+        .collect()
 }
 
 /// The files that are included, at any depth, by a root: a file that nothing includes.
