@@ -1,10 +1,11 @@
-//! Keyframes: the scene as it stands at one frame.
+//! Keyframe animation: edits the tree into the scene as it stands at one frame.
 
-use super::edit::{set, steps};
+use super::edit::set;
 use super::fields::Fields;
 use super::handle::{MapOf, Raw, count, flag, map_of, raw};
 use super::macros::{choice, kind};
 use super::node::{Field, Kind, Node};
+use super::path::segments;
 use super::schema::{Family, FieldType};
 use super::values::{Color, FromNode};
 use crate::diagnostics::Report;
@@ -34,7 +35,7 @@ kind! {
 
 static KEY_FAMILY: Family = Family { noun: "a key", branches: &[], unnamed: Some(&KEY) };
 
-/// The length of a turntable that has no keys: two seconds of film.
+/// The length of a turntable that has no keys: two seconds at 24 frames a second.
 const TURNTABLE_FRAMES: u32 = 48;
 
 choice! {
@@ -43,6 +44,7 @@ choice! {
 }
 
 impl Ease {
+    /// Maps the time between two keys, from 0 to 1, to the weight of the second. `InOut` is smoothstep.
     fn apply(self, t: f64) -> f64 {
         match self {
             Self::Linear => t,
@@ -54,115 +56,132 @@ impl Ease {
     }
 }
 
-struct Key<'a> {
+struct Keyframe<'a> {
     frame: u32,
     value: &'a Node,
     ease: Ease,
 }
 
-/// Sets each animated value of `scene` for `frame`, and gives the number of frames.
+/// Sets each animated value of `scene` for `frame`, and returns the number of frames.
 pub fn apply(scene: &mut Node, frame: u32, report: &Report) -> u32 {
-    let Some(node) = scene.field(ANIMATION.name).filter(|node| node.name() != "None").cloned() else { return 1 };
+    let Some(node) = scene.field(ANIMATION.name).filter(|node| !node.is_none()).cloned() else { return 1 };
     let Some(animation) = Fields::open_section(&node, report, &ANIMATION) else { return 1 };
-    let mut last = 1;
+    let mut last_key_frame = 1;
     for track in animation.map(&KEYS) {
         let keys = read_keys(track, report);
-        last = keys.last().map_or(last, |key| key.frame.max(last));
+        if let Some(last) = keys.last() {
+            last_key_frame = last_key_frame.max(last.frame);
+        }
         if let Some(value) = value_at(&keys, frame) {
             report.check(set(scene, &track.name, &track.span, value));
         }
     }
-    let turntable = animation.get(&TURNTABLE);
-    let frames = animation.get_or(&FRAMES, if turntable && last == 1 { TURNTABLE_FRAMES } else { last });
-    if turntable && scene.field("camera").is_some_and(|camera| ["Panorama", "Cube"].contains(&camera.name())) {
-        animation.refuse(&TURNTABLE, "this camera looks all round, so it cannot orbit", "remove `turntable`");
-    } else if turntable {
-        let start = scene.field("camera").and_then(|camera| camera.field("orbit")?.as_number()).unwrap_or(0.0);
-        let angle = start + 360.0 * (f64::from(frame) - 1.0) / f64::from(frames);
-        report.check(set(scene, "camera.orbit", &node.span, angle.into()));
+    let is_turntable = animation.get(&TURNTABLE);
+    let default_frames = if is_turntable && last_key_frame == 1 { TURNTABLE_FRAMES } else { last_key_frame };
+    let frames = animation.get_or(&FRAMES, default_frames);
+    if is_turntable {
+        apply_turntable(scene, &animation, frame, frames);
     }
     frames
 }
 
-/// The scene at the keys that move its objects, so that a camera left to frame them can hold still.
-pub struct Poses(Option<(Node, Vec<u32>)>);
+/// Adds 360° (frame - 1) / frames to the camera's `orbit`, so that the frame after the last would repeat the first.
+fn apply_turntable(scene: &mut Node, animation: &Fields, frame: u32, frames: u32) {
+    let camera = scene.field("camera");
+    if camera.is_some_and(|camera| ["Panorama", "Cube"].contains(&camera.name())) {
+        return animation.refuse(&TURNTABLE, "this camera looks all round, so it cannot orbit", "remove `turntable`");
+    }
+    let start = camera.and_then(|camera| camera.field("orbit")?.as_number()).unwrap_or(0.0);
+    let angle = start + 360.0 * (f64::from(frame) - 1.0) / f64::from(frames);
+    animation.report.check(set(scene, "camera.orbit", &animation.node.span, angle.into()));
+}
+
+/// The scene at the keyframes of its objects. An automatic camera frames them all at once, and so holds still.
+pub struct Poses {
+    /// The scene at no frame. `None` if no object moves.
+    scene: Option<Node>,
+    frames: Vec<u32>,
+}
 
 impl Poses {
-    const MOST: usize = 16;
+    /// More keyframes than this are thinned out evenly, since the objects are loaded once for each pose.
+    const MAX_COUNT: usize = 16;
 
     /// `scene` is not yet at any frame.
     pub fn of(scene: &Node) -> Self {
-        let tracks = scene
-            .field(ANIMATION.name)
-            .and_then(|animation| animation.field(KEYS.name()))
-            .map_or(&[][..], Node::fields);
-        let moving = tracks.iter().filter(|track| steps(&track.name).first() == Some(&"objects"));
-        let unheard = Report::default();
-        let mut frames: Vec<u32> = moving.flat_map(|track| read_keys(track, &unheard)).map(|key| key.frame).collect();
+        let tracks = scene.field(ANIMATION.name).and_then(|animation| animation.field(KEYS.name()));
+        let moves_objects = |track: &&Field| segments(&track.name).first() == Some(&"objects");
+        let object_tracks = tracks.into_iter().flat_map(Node::fields).filter(moves_objects);
+        // `apply` reports the errors in the keys.
+        let ignored = Report::default();
+        let mut frames: Vec<u32> =
+            object_tracks.flat_map(|track| read_keys(track, &ignored)).map(|key| key.frame).collect();
         frames.sort_unstable();
         frames.dedup();
-        let count = frames.len().min(Self::MOST);
-        let chosen = (0..count).map(|at| frames[at * (frames.len() - 1) / (count - 1).max(1)]).collect();
-        Self((count > 1).then(|| (scene.clone(), chosen)))
+        let count = frames.len().min(Self::MAX_COUNT);
+        if count < 2 {
+            return Self { scene: None, frames: Vec::new() };
+        }
+        let frames = (0..count).map(|pose| frames[pose * (frames.len() - 1) / (count - 1)]).collect();
+        Self { scene: Some(scene.clone()), frames }
     }
 
-    /// None if no object moves.
-    pub fn each(&self) -> impl Iterator<Item = Node> {
-        self.0.iter().flat_map(|(scene, frames)| {
-            frames.iter().map(|&frame| {
-                let mut scene = scene.clone();
-                apply(&mut scene, frame, &Report::default());
-                scene
-            })
+    /// The scene in each pose. There are none if no object moves.
+    pub fn scenes(&self) -> impl Iterator<Item = Node> {
+        self.frames.iter().filter_map(|&frame| {
+            let mut scene = self.scene.clone()?;
+            apply(&mut scene, frame, &Report::default());
+            Some(scene)
         })
     }
 }
 
-fn read_keys<'a>(track: &'a Field, report: &'a Report) -> Vec<Key<'a>> {
-    let mut keys: Vec<Key> = Vec::new();
-    let items = if let Kind::List(items) = &track.value.kind { &items[..] } else { &[] };
+/// The valid keys of `track`, in strictly rising order of frame.
+fn read_keys<'a>(track: &'a Field, report: &'a Report) -> Vec<Keyframe<'a>> {
+    let items = track.value.items();
     if items.is_empty() {
         report.add(track.value.expected("a list of keys", "`[(frame: 1, value: 30), (frame: 48, value: 50)]`"));
     }
+    let mut keys: Vec<Keyframe> = Vec::new();
     for key in items.iter().filter_map(|item| Fields::open(item, report, &KEY_FAMILY)) {
         let frame = key.get(&FRAME);
         let ease = key.get(&EASE);
         let Some(value) = key.value(&VALUE).filter(|_| key.is_valid()) else { continue };
         match keys.last() {
-            Some(before) if before.frame >= frame => {
+            Some(previous) if previous.frame >= frame => {
                 key.refuse(&FRAME, "this key is not after the one before it", "list the keys in order of frame");
             }
-            Some(before) if ease != Ease::Step && blend(before.value, value, 0.5).is_none() => {
-                key.refuse(
-                    &VALUE,
-                    "this cannot be blended with the key before it",
-                    "match its form, or add `ease: Step`",
-                );
+            Some(previous) if ease != Ease::Step && interpolate(previous.value, value, 0.5).is_none() => {
+                let help = "match its form, or add `ease: Step`";
+                key.refuse(&VALUE, "this cannot be blended with the key before it", help);
             }
-            _ => keys.push(Key { frame, value, ease }),
+            _ => keys.push(Keyframe { frame, value, ease }),
         }
     }
     keys
 }
 
-fn value_at(keys: &[Key], frame: u32) -> Option<Node> {
-    let next = keys.partition_point(|key| key.frame <= frame);
-    let before = keys.get(next.saturating_sub(1))?;
-    let blended = keys.get(next).filter(|_| before.frame < frame).and_then(|after| {
-        let t = after.ease.apply(f64::from(frame - before.frame) / f64::from(after.frame - before.frame));
-        blend(before.value, after.value, t).filter(|_| t > 0.0)
+/// The track's value at `frame`. It holds still before the first key and after the last.
+fn value_at(keys: &[Keyframe], frame: u32) -> Option<Node> {
+    let next_index = keys.partition_point(|key| key.frame <= frame);
+    let previous = keys.get(next_index.saturating_sub(1))?;
+    let interpolated = keys.get(next_index).filter(|_| previous.frame < frame).and_then(|next| {
+        let t = next.ease.apply(f64::from(frame - previous.frame) / f64::from(next.frame - previous.frame));
+        interpolate(previous.value, next.value, t).filter(|_| t > 0.0)
     });
-    Some(blended.unwrap_or_else(|| before.value.clone()))
+    Some(interpolated.unwrap_or_else(|| previous.value.clone()))
 }
 
-fn blend(from: &Node, to: &Node, t: f64) -> Option<Node> {
+/// from + (to - from) t for each number in two values of the same structure. Values of different forms are blended as
+/// colours, in linear light. `None` if that fails too.
+fn interpolate(from: &Node, to: &Node, t: f64) -> Option<Node> {
     let kind = match (&from.kind, &to.kind) {
         (Kind::Number(a), Kind::Number(b)) => Kind::Tween(a + (b - a) * t),
         (Kind::List(a), Kind::List(b)) if a.len() == b.len() => {
-            Kind::List(a.iter().zip(b).map(|(a, b)| blend(a, b, t)).collect::<Option<_>>()?)
+            Kind::List(a.iter().zip(b).map(|(a, b)| interpolate(a, b, t)).collect::<Option<_>>()?)
         }
         (Kind::Record(name, a), Kind::Record(other, b)) if name == other && a.len() == b.len() => {
-            let field = |a: &Field| Some(Field { value: blend(&a.value, to.field(&a.name)?, t)?, ..a.clone() });
+            let field = |a: &Field| Some(Field { value: interpolate(&a.value, to.field(&a.name)?, t)?, ..a.clone() });
             Kind::Record(name.clone(), a.iter().map(field).collect::<Option<_>>()?)
         }
         (Kind::Text(a), Kind::Text(b)) if a == b => from.kind.clone(),

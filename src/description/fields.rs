@@ -114,7 +114,7 @@ impl<'a> Fields<'a> {
 
     /// The field written as `name`. One that is set to `None` counts as left out.
     fn written(&self, name: &str) -> Option<&'a Field> {
-        self.node.fields().iter().find(|field| field.name == name && field.value.name() != "None")
+        self.node.fields().iter().find(|field| field.name == name && !field.value.is_none())
     }
 
     fn given(&self, spec: &FieldSpec) -> Option<&'a Field> {

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use glam::DVec3;
+
 use super::handle::{ListOf, count, list_of};
 use super::macros::field_group;
 use super::node::{Field, Kind, Node};
@@ -22,125 +24,142 @@ field_group! {
     }
 }
 
-type Read<T> = Result<T, Diagnostic>;
+/// An included file's items are appended to these lists.
+const JOINED_LISTS: [&str; 2] = ["lights", "objects"];
+/// These are merged entry by entry. Any other field is taken whole from one file.
+const MERGED_SECTIONS: [&str; 2] = ["materials", "image"];
 
 /// The scene in a RON file, or a scene of just the model in an OBJ file.
-pub fn read_scene(path: &Path, assets: &Assets) -> Read<Node> {
-    // This path was written on this machine, so its end alone does not count.
+pub fn read_scene(path: &Path, assets: &Assets) -> Result<Node, Diagnostic> {
+    // For an absolute path that is missing, `locate` would look for its last parts. That suits a path in a file from
+    // another computer, but not one that the user has just typed.
     if path.is_absolute() && !path.exists() {
         assets.stamp(path);
         return Err(paths::not_found(Path::new(""), path));
     }
     let path = assets.locate(Path::new(""), path)?;
     if path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".obj") {
-        let mesh = Node::record("Mesh").with("file", &*path.to_string_lossy());
-        let tint = |grey: f64| glam::DVec3::new(0.92, 0.98, 1.1) * grey;
-        let backdrop =
-            Node::record("Gradient").with("zenith", 0.9).with("horizon", tint(0.32)).with("ground", tint(0.04));
-        return Ok(Node::record("Scene").with("environment", backdrop).with("objects", vec![mesh]));
+        return Ok(model_scene(&path));
     }
-    let mut includer = Includer { assets, open: Vec::new(), done: HashSet::new() };
-    includer.file(&path)
+    Includer::new(assets).read_file(&path)
+}
+
+/// One mesh before a studio backdrop, with the default camera and lights.
+fn model_scene(path: &Path) -> Node {
+    const COOL_TINT: DVec3 = DVec3::new(0.92, 0.98, 1.1);
+    let mesh = Node::record("Mesh").with("file", &*path.to_string_lossy());
+    let backdrop =
+        Node::record("Gradient").with("zenith", 0.9).with("horizon", COOL_TINT * 0.32).with("ground", COOL_TINT * 0.04);
+    Node::record("Scene").with("environment", backdrop).with("objects", vec![mesh])
 }
 
 /// Replaces the `include` field of `scene` by what its files hold.
-pub fn merge_includes(scene: &mut Node, assets: &Assets) -> Read<()> {
-    Includer { assets, open: Vec::new(), done: HashSet::new() }.expand(scene)
+pub fn merge_includes(scene: &mut Node, assets: &Assets) -> Result<(), Diagnostic> {
+    Includer::new(assets).expand(scene)
 }
 
+/// A depth-first walk over the included files, which knows each by its canonical path.
 struct Includer<'a> {
     assets: &'a Assets<'a>,
-    open: Vec<PathBuf>,
-    done: HashSet<PathBuf>,
+    /// The files being read, outermost first. Including one of them again is a cycle.
+    stack: Vec<PathBuf>,
+    /// Including one of these again does nothing.
+    finished: HashSet<PathBuf>,
 }
 
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
+impl<'a> Includer<'a> {
+    fn new(assets: &'a Assets<'a>) -> Self {
+        Self { assets, stack: Vec::new(), finished: HashSet::new() }
+    }
 
-impl Includer<'_> {
-    fn file(&mut self, path: &Path) -> Read<Node> {
+    fn read_file(&mut self, path: &Path) -> Result<Node, Diagnostic> {
         let text = text::read(path, "a RON scene", limits::SCENE_BYTES)?;
         let source = Source::file(path, text::with_plain_line_ends(text));
         let mut scene = parse(&source, &source.text)?;
         if !matches!(&scene.kind, Kind::Record(name, _) if name.is_empty() || name == "Scene") {
             return Err(scene.expected("a scene", "`Scene(objects: [Sphere()])`"));
         }
-        self.open.push(identity(path));
+        self.stack.push(canonical(path));
         self.expand(&mut scene)?;
-        self.done.extend(self.open.pop());
+        self.finished.extend(self.stack.pop());
         Ok(scene)
     }
 
-    fn expand(&mut self, scene: &mut Node) -> Read<()> {
-        if let Some(fields) = scene.fields_mut() {
-            fields.retain(|field| !([VERSION.name(), INCLUDE.name()].contains(&&*field.name) && is_absent(field)));
-        }
-        if let Some(version) =
-            scene.field(VERSION.name()).filter(|version| version.as_number() != Some(VERSION.fallback.into()))
-        {
-            return Err(version
-                .error("this program reads version 1 scenes")
-                .with_help("write `version: 1`, or upgrade"));
-        }
+    /// Checks the version of `scene`, and merges its includes into it.
+    fn expand(&mut self, scene: &mut Node) -> Result<(), Diagnostic> {
         let Some(fields) = scene.fields_mut() else { return Ok(()) };
-        let Some(at) = fields.iter().position(|field| field.name == INCLUDE.name()) else { return Ok(()) };
-        let list = fields.remove(at).value;
+        let is_file_field = |field: &Field| field.name == VERSION.name() || field.name == INCLUDE.name();
+        fields.retain(|field| !(is_file_field(field) && field.value.is_none()));
+        check_version(fields)?;
+
+        let Some(index) = fields.iter().position(|field| field.name == INCLUDE.name()) else { return Ok(()) };
+        let list = fields.remove(index).value;
         let Kind::List(names) = &list.kind else { return Err(list.expected("a list of files", "`[\"common.ron\"]`")) };
-        let mut rests = Vec::new();
+        let mut deferred = Vec::new();
         for name in names {
-            if let Some(mut included) = self.included(name).map_err(|error| error.at(&name.span))? {
-                let all = included.fields_mut().map(std::mem::take).unwrap_or_default().into_iter();
-                let (lists, rest) = all.partition(|field| ["lights", "objects"].contains(&&*field.name));
-                merge(fields, lists, true);
-                rests.push(rest);
-            }
+            let Some(mut included) = self.include(name).map_err(|error| error.at(&name.span))? else { continue };
+            let included = included.fields_mut().map(std::mem::take).unwrap_or_default();
+            let (lists, others) = included.into_iter().partition(|field| JOINED_LISTS.contains(&field.name.as_str()));
+            merge_scene(fields, lists);
+            deferred.push(others);
         }
-        // Later files win over earlier ones, so they fill the gaps first.
-        rests.into_iter().rev().for_each(|rest| merge(fields, rest, true));
+        // Lists are joined in order. For the other fields the last file wins, so it is merged first.
+        deferred.into_iter().rev().for_each(|others| merge_scene(fields, others));
         Ok(())
     }
 
-    /// Nothing if the file is in the scene already.
-    fn included(&mut self, name: &Node) -> Read<Option<Node>> {
+    /// The scene in the file that `name` gives, or `None` if that is already included.
+    fn include(&mut self, name: &Node) -> Result<Option<Node>, Diagnostic> {
         let path = self.assets.locate(name.span.folder(), Path::new(&String::from_node(name, None)?))?;
-        let identity = identity(&path);
-        if self.open.contains(&identity) {
+        let canonical_path = canonical(&path);
+        if self.stack.contains(&canonical_path) {
             let message = format!("`{}` includes itself, directly or through other files", path.display());
             return Err(Diagnostic::error(message).with_help("remove this include to break the cycle"));
         }
-        if self.open.len() > limits::INCLUDE_DEPTH || self.done.len() >= limits::INCLUDES {
+        if self.stack.len() > limits::INCLUDE_DEPTH || self.finished.len() >= limits::INCLUDES {
             let message =
                 format!("a scene includes at most {} files, {} deep", limits::INCLUDES, limits::INCLUDE_DEPTH);
             return Err(Diagnostic::error(message).with_help("join some of the files"));
         }
-        if self.done.contains(&identity) { Ok(None) } else { self.file(&path).map(Some) }
+        if self.finished.contains(&canonical_path) { Ok(None) } else { self.read_file(&path).map(Some) }
     }
 }
 
-fn is_absent(field: &Field) -> bool {
-    field.value.name() == "None"
+fn canonical(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
-/// Adds what `own` lacks. At the `top` of a scene, lists are joined and sections are merged.
-fn merge(own: &mut Vec<Field>, included: Vec<Field>, top: bool) {
-    own.retain(|mine| !(is_absent(mine) && included.iter().any(|field| field.name == mine.name)));
-    let names: HashSet<String> = own.iter().map(|field| field.name.clone()).collect();
-    for field in included {
-        if !names.contains(&field.name) {
-            own.push(field);
-        } else if let Some(mine) = own.iter_mut().filter(|_| top).find(|mine| mine.name == field.name) {
-            match (field.name.as_str(), &mut mine.value.kind, field.value.kind) {
-                ("lights" | "objects", Kind::List(mine), Kind::List(more)) => mine.extend(more),
-                (
-                    "materials" | "image",
-                    Kind::Map(mine) | Kind::Record(_, mine),
-                    Kind::Map(more) | Kind::Record(_, more),
-                ) => {
-                    merge(mine, more, false);
-                }
-                _ => {}
+fn check_version(scene: &[Field]) -> Result<(), Diagnostic> {
+    match scene.iter().find(|field| field.name == VERSION.name()) {
+        Some(Field { value, .. }) if value.as_number() != Some(VERSION.fallback.into()) => {
+            Err(value.error("this program reads version 1 scenes").with_help("write `version: 1`, or upgrade"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Merges top-level fields of an included scene into `scene`, whose own values win.
+fn merge_scene(scene: &mut Vec<Field>, included: Vec<Field>) {
+    for Field { name, value, .. } in add_missing(scene, included) {
+        let Some(own) = scene.iter_mut().find(|own| own.name == name) else { continue };
+        match (&mut own.value.kind, value.kind) {
+            (Kind::List(own), Kind::List(more)) if JOINED_LISTS.contains(&name.as_str()) => own.extend(more),
+            (Kind::Map(own) | Kind::Record(_, own), Kind::Map(more) | Kind::Record(_, more))
+                if MERGED_SECTIONS.contains(&name.as_str()) =>
+            {
+                add_missing(own, more);
             }
+            _ => {}
         }
     }
+}
+
+/// Adds the fields of `included` that `own` lacks or sets to `None`, and returns the rest.
+fn add_missing(own: &mut Vec<Field>, included: Vec<Field>) -> Vec<Field> {
+    own.retain(|field| !(field.value.is_none() && included.iter().any(|other| other.name == field.name)));
+    let own_names: HashSet<&str> = own.iter().map(|field| field.name.as_str()).collect();
+    let (duplicates, missing): (_, Vec<_>) =
+        included.into_iter().partition(|field| own_names.contains(field.name.as_str()));
+    own.extend(missing);
+    duplicates
 }

@@ -1,19 +1,23 @@
+//! The tree of a scene's values. Each node knows where it was written, so that errors can show the line.
+
 use std::hash::{Hash, Hasher};
 
 use glam::DVec3;
 
 use crate::diagnostics::{Diagnostic, Span};
 
+/// One value, with its position in the source.
 #[derive(Clone, Debug)]
 pub struct Node {
     pub kind: Kind,
     pub span: Span,
 }
 
+/// The forms that a value can have.
 #[derive(Clone, Debug)]
 pub enum Kind {
     Number(f64),
-    /// A number between two keyframes, which a whole-number field rounds.
+    /// A number interpolated between keyframes. A field that needs a whole number rounds it.
     Tween(f64),
     Bool(bool),
     Text(String),
@@ -26,14 +30,17 @@ pub enum Kind {
     Record(String, Vec<Field>),
 }
 
+/// One entry of a record or a map.
 #[derive(Clone, Debug)]
 pub struct Field {
     pub name: String,
+    /// The position of the name.
     pub span: Span,
     pub value: Node,
 }
 
 impl Node {
+    /// A record with no fields and no span.
     pub fn record(name: &str) -> Self {
         Kind::Record(name.to_owned(), Vec::new()).into()
     }
@@ -43,7 +50,7 @@ impl Node {
         self
     }
 
-    /// Sets a field of a record or a map. A value with no place of its own takes the record's.
+    /// Sets a field of a record or a map. A value with no span takes the record's.
     pub fn with(mut self, name: &str, value: impl Into<Node>) -> Self {
         let mut value = value.into();
         value.span = value.span.or(&self.span);
@@ -54,6 +61,7 @@ impl Node {
         self
     }
 
+    /// Empty for anything but a record or a map.
     pub fn fields(&self) -> &[Field] {
         match &self.kind {
             Kind::Record(_, fields) | Kind::Map(fields) => fields,
@@ -81,14 +89,24 @@ impl Node {
         if let Kind::Record(name, _) = &self.kind { name } else { "" }
     }
 
+    /// The items of a list. Empty for anything else.
+    pub fn items(&self) -> &[Node] {
+        if let Kind::List(items) = &self.kind { items } else { &[] }
+    }
+
+    /// Whether it is the word `None`, which stands for a value that is left out.
+    pub fn is_none(&self) -> bool {
+        self.name() == "None"
+    }
+
     pub fn as_number(&self) -> Option<f64> {
         if let Kind::Number(number) | Kind::Tween(number) = self.kind { Some(number) } else { None }
     }
 
-    /// How many values deep this one is, counting itself.
+    /// The height of this subtree, which is 1 for a leaf.
     pub fn depth(&self) -> usize {
-        let items = if let Kind::List(items) = &self.kind { &items[..] } else { &[] };
-        1 + items.iter().chain(self.fields().iter().map(|field| &field.value)).map(Self::depth).max().unwrap_or(0)
+        let children = self.items().iter().chain(self.fields().iter().map(|field| &field.value));
+        1 + children.map(Self::depth).max().unwrap_or(0)
     }
 
     pub fn error(&self, message: impl AsRef<str>) -> Diagnostic {
@@ -110,7 +128,7 @@ impl Node {
     }
 }
 
-/// What the value says, wherever and however it was written.
+/// Hashes the meaning alone: spans and the order of fields do not count. The fingerprints in part files depend on this.
 impl Hash for Node {
     fn hash<H: Hasher>(&self, state: &mut H) {
         let mut fields: Vec<_> = self.fields().iter().map(|field| (&field.name, &field.value)).collect();

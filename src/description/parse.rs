@@ -1,32 +1,31 @@
-//! RON text to a tree. `ron` checks the syntax and reads strings and numbers, and one more pass notes where each value is.
+//! Parses RON into the tree. `ron` checks the syntax, and then a recursive-descent pass builds nodes with their spans.
 //!
-//! `ron`'s raw values would give the places too, but they fail at 26 nested groups whatever the options.
+//! `ron`'s raw values would give the spans too, but they fail at 26 nested groups whatever the options.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use serde::de::{Deserialize, IgnoredAny};
 
+use super::lexer::{identifier, number_length, skip_space, starts_with_string, string_length};
 use super::node::{Field, Kind, Node};
-use super::syntax::{self, skip_space, string_length, word};
-use crate::diagnostics::{Diagnostic, ErrorKind, Source};
+use super::syntax;
+use crate::diagnostics::{Diagnostic, ErrorKind, Source, Span};
 use crate::limits;
 
 /// `ron` recurses several times for each bracket. This leaves it to `check_brackets` to refuse deep nesting.
 pub(super) const RECURSION_LIMIT: usize = 8 * limits::NESTING;
 
-type Parsed<T> = Result<T, Diagnostic>;
-
 /// Parses `text`, which is all or part of `source`.
-pub fn parse(source: &Arc<Source>, text: &str) -> Parsed<Node> {
-    parse_value(source, text).map_err(|error| error.with_kind(ErrorKind::Syntax))
+pub fn parse(source: &Arc<Source>, text: &str) -> Result<Node, Diagnostic> {
+    parse_document(source, text).map_err(|error| error.with_kind(ErrorKind::Syntax))
 }
 
-fn parse_value(source: &Arc<Source>, text: &str) -> Parsed<Node> {
+fn parse_document(source: &Arc<Source>, text: &str) -> Result<Node, Diagnostic> {
     syntax::check_brackets(source, text)?;
     let mut parser = Parser { source, rest: skip_space(text) };
-    parser.read::<IgnoredAny>(text)?;
-    // Lines such as `#![enable(..)]`.
+    parser.deserialize::<IgnoredAny>(text)?;
+    // Skip attributes such as `#![enable(..)]`.
     while let Some((_, rest)) = parser.rest.strip_prefix('#').and_then(|line| line.split_once(']')) {
         parser.rest = skip_space(rest);
     }
@@ -35,95 +34,119 @@ fn parse_value(source: &Arc<Source>, text: &str) -> Parsed<Node> {
 
 struct Parser<'a> {
     source: &'a Arc<Source>,
+    /// The text that is not yet consumed.
     rest: &'a str,
 }
 
+/// The values between a pair of brackets.
+#[derive(Default)]
+struct Members {
+    unnamed: Vec<Node>,
+    named: Vec<Field>,
+}
+
 impl<'a> Parser<'a> {
-    fn read<T: Deserialize<'a>>(&self, text: &'a str) -> Parsed<T> {
+    /// Has `ron` read `text`, which is a slice of the source.
+    fn deserialize<T: Deserialize<'a>>(&self, text: &'a str) -> Result<T, Diagnostic> {
         let options = ron::Options::default().with_recursion_limit(RECURSION_LIMIT);
         options.from_str(text).map_err(|error| syntax::explain(self.source, text, &error))
     }
 
     fn take(&mut self, length: usize) -> &'a str {
-        let taken;
-        (taken, self.rest) = self.rest.split_at(length);
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
         taken
     }
 
-    /// Steps past `symbol`, if it comes next.
-    fn skips(&mut self, symbol: char) -> bool {
-        skip_space(self.rest).strip_prefix(symbol).inspect(|rest| self.rest = rest).is_some()
+    /// Consumes `symbol` if it comes next, and says whether it did.
+    fn accept(&mut self, symbol: char) -> bool {
+        let Some(rest) = skip_space(self.rest).strip_prefix(symbol) else { return false };
+        self.rest = rest;
+        true
     }
 
-    fn value(&mut self) -> Parsed<Node> {
+    /// The span of what has been consumed since `self.rest` was `start`.
+    fn span_since(&self, start: &str) -> Span {
+        self.source.span_of(&start[..start.len() - self.rest.len()])
+    }
+
+    fn value(&mut self) -> Result<Node, Diagnostic> {
         self.rest = skip_space(self.rest);
-        let (start, name) = (self.rest, word(self.rest));
+        let start = self.rest;
+        let name = identifier(start);
         let kind = match name {
-            _ if ["\"", "r\"", "r#"].iter().any(|quote| start.starts_with(quote)) => {
+            _ if starts_with_string(start) => {
                 let quoted = self.take(string_length(start).unwrap_or(1));
-                Kind::Text(self.read(quoted)?)
+                Kind::Text(self.deserialize(quoted)?)
             }
             "true" | "false" => Kind::Bool(self.take(name.len()) == "true"),
-            "" if self.skips('[') => Kind::List(self.members(']')?.0),
-            "" if self.skips('{') => Kind::Map(self.members('}')?.1),
+            "" if self.accept('[') => Kind::List(self.members(']')?.unnamed),
+            "" if self.accept('{') => Kind::Map(self.members('}')?.named),
             "" if !start.starts_with('(') => self.number()?,
             "NaN" | "inf" => self.number()?,
-            _ => {
-                self.take(name.len());
-                let (mut items, mut fields) = if self.skips('(') { self.members(')')? } else { Default::default() };
-                match (name, items.len()) {
-                    ("" | "Some", 1) => return Ok(items.remove(0)),
-                    ("", 2..) => Kind::List(items),
-                    _ => {
-                        let span = self.source.span_of(&start[name.len()..start.len() - self.rest.len()]);
-                        let unnamed = if items.len() > 1 { Some(Node::from(items).at(&span)) } else { items.pop() };
-                        fields.extend(unnamed.map(|value| Field {
-                            name: String::new(),
-                            span: value.span.clone(),
-                            value,
-                        }));
-                        Kind::Record(name.to_owned(), fields)
-                    }
-                }
+            _ => return self.tuple_or_record(name),
+        };
+        Ok(Node { kind, span: self.span_since(start) })
+    }
+
+    /// `name`, `name(...)` or `(...)`, where `name` comes next.
+    fn tuple_or_record(&mut self, name: &str) -> Result<Node, Diagnostic> {
+        let start = self.rest;
+        self.take(name.len());
+        let after_name = self.rest;
+        let Members { mut unnamed, mut named } = if self.accept('(') { self.members(')')? } else { Members::default() };
+        let kind = match (name, unnamed.len()) {
+            // `(x)` and `Some(x)` both mean `x`.
+            ("" | "Some", 1) => return Ok(unnamed.remove(0)),
+            ("", 2..) => Kind::List(unnamed),
+            (_, count) => {
+                // `Color(1, 0, 0)` is short for `Color((1, 0, 0))`.
+                let value =
+                    if count > 1 { Some(Node::from(unnamed).at(&self.span_since(after_name))) } else { unnamed.pop() };
+                named.extend(value.map(|value| Field { name: String::new(), span: value.span.clone(), value }));
+                Kind::Record(name.to_owned(), named)
             }
         };
-        Ok(Node { kind, span: self.source.span_of(&start[..start.len() - self.rest.len()]) })
+        Ok(Node { kind, span: self.span_since(start) })
     }
 
-    fn number(&mut self) -> Parsed<Kind> {
-        let text =
-            self.take(self.rest.find(|c: char| !c.is_alphanumeric() && !"+-._".contains(c)).unwrap_or(self.rest.len()));
-        Ok(Kind::Number(text.parse().or_else(|_| self.read(text))?))
+    fn number(&mut self) -> Result<Kind, Diagnostic> {
+        let text = self.take(number_length(self.rest));
+        // `ron` is slower, but also knows forms such as `1_000`.
+        Ok(Kind::Number(text.parse().or_else(|_| self.deserialize(text))?))
     }
 
-    /// The values without names and those with, up to `closer`.
-    fn members(&mut self, closer: char) -> Parsed<(Vec<Node>, Vec<Field>)> {
-        let (mut items, mut fields) = (Vec::new(), Vec::new());
-        while !self.skips(closer) {
+    /// Consumes the values up to `closer`, and that too.
+    fn members(&mut self, closer: char) -> Result<Members, Diagnostic> {
+        let mut members = Members::default();
+        while !self.accept(closer) {
             let first = self.value()?;
-            match first.kind {
-                _ if !self.skips(':') => items.push(first),
-                Kind::Text(name) if closer == '}' => {
-                    fields.push(Field { name, span: first.span, value: self.value()? })
-                }
-                Kind::Record(name, _) if closer == ')' => {
-                    fields.push(Field { name, span: first.span, value: self.value()? })
-                }
-                _ => return Err(first.expected("a name in quotes", "`\"gold\": ...`")),
+            if self.accept(':') {
+                let name = match first.kind {
+                    Kind::Text(name) if closer == '}' => name,
+                    Kind::Record(name, _) if closer == ')' => name,
+                    _ => return Err(first.expected("a name in quotes", "`\"gold\": ...`")),
+                };
+                members.named.push(Field { name, span: first.span, value: self.value()? });
+            } else {
+                members.unnamed.push(first);
             }
-            if !self.skips(',') && !skip_space(self.rest).starts_with(closer) {
-                let error =
-                    Diagnostic::error("a scene has no value of this kind").at(&self.source.span_of(self.rest).head(1));
+            // `ron` has passed the text, so anything else here is RON that scenes lack, such as a byte string.
+            if !self.accept(',') && !skip_space(self.rest).starts_with(closer) {
+                let span = self.source.span_of(self.rest).head(1);
+                let error = Diagnostic::error("a scene has no value of this kind").at(&span);
                 return Err(error.with_help("use numbers, text in plain quotes, words and brackets"));
             }
         }
-        let mut seen = HashSet::new();
-        if let Some(again) = fields.iter().find(|field| !seen.insert(&field.name)) {
-            return Err(Diagnostic::error(format!("`{}` is given twice", again.name))
-                .at(&again.span)
-                .with_help("remove one of the two"));
-        }
-        fields.shrink_to_fit();
-        Ok((items, fields))
+        check_unique_names(&members.named)?;
+        members.named.shrink_to_fit();
+        Ok(members)
     }
+}
+
+fn check_unique_names(fields: &[Field]) -> Result<(), Diagnostic> {
+    let mut seen = HashSet::new();
+    let Some(repeat) = fields.iter().find(|field| !seen.insert(&field.name)) else { return Ok(()) };
+    let error = Diagnostic::error(format!("`{}` is given twice", repeat.name));
+    Err(error.at(&repeat.span).with_help("remove one of the two"))
 }

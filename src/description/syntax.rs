@@ -1,60 +1,16 @@
-//! Syntax errors in an author's words: `ron` says where it stopped, and this says why.
+//! Helpful syntax errors. `ron` reports where it stopped, and this works out the likely mistake.
 
 use std::sync::Arc;
 
-use ron::error::SpannedError;
+use ron::Error;
+use ron::error::{Position, SpannedError};
 
+use super::lexer::{first_token, skip_space, starts_with_string, string_length};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::limits;
 
-/// The identifier that `text` starts with.
-pub fn word(text: &str) -> &str {
-    let length = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
-    if text.starts_with(|c: char| c.is_ascii_digit()) { "" } else { &text[..length] }
-}
-
-/// Skips white space and comments.
-pub fn skip_space(mut text: &str) -> &str {
-    loop {
-        text = text.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200e}' | '\u{200f}'));
-        if text.starts_with("//") {
-            text = &text[text.find('\n').unwrap_or(text.len())..];
-        } else if text.starts_with("/*") {
-            text = &text[block_comment_length(text.as_bytes())..];
-        } else {
-            return text;
-        }
-    }
-}
-
-fn block_comment_length(bytes: &[u8]) -> usize {
-    let (mut at, mut depth) = (2, 1);
-    while depth > 0 && at < bytes.len() {
-        let change = i32::from(bytes[at..].starts_with(b"/*")) - i32::from(bytes[at..].starts_with(b"*/"));
-        depth += change;
-        at += if change == 0 { 1 } else { 2 };
-    }
-    at
-}
-
-/// The length of the string that `text` starts with, or nothing if it does not end on its line.
-pub fn string_length(text: &str) -> Option<usize> {
-    if let Some(raw) = text.strip_prefix('r') {
-        let hashes = raw.len() - raw.trim_start_matches('#').len();
-        let (start, close) = (hashes + 2, format!("\"{}", &raw[..hashes]));
-        return Some(start + text.get(start..)?.find(&close)? + close.len());
-    }
-    let mut escaped = false;
-    for (at, byte) in text.bytes().enumerate().skip(1).take_while(|&(_, byte)| byte != b'\n') {
-        if byte == b'"' && !escaped {
-            return Some(at + 1);
-        }
-        escaped = byte == b'\\' && !escaped;
-    }
-    None
-}
-
-/// Finds unpaired brackets and quotes where they start, and nesting too deep to recurse into.
+/// Reports an unpaired bracket or quote where it opens, which `ron` cannot. It also refuses nesting deep enough to
+/// overflow the stack of a recursive parser.
 pub fn check_brackets(source: &Arc<Source>, text: &str) -> Result<(), Diagnostic> {
     let error = |token: &str, message: &str, help: &str| {
         Err(Diagnostic::error(message).at(&source.span_of(token)).with_help(help))
@@ -67,9 +23,9 @@ pub fn check_brackets(source: &Arc<Source>, text: &str) -> Result<(), Diagnostic
     let mut open: Vec<&str> = Vec::new();
     let mut rest = skip_space(text);
     while let Some(first) = rest.chars().next() {
-        let mut token = &rest[..word(rest).len().max(first.len_utf8())];
+        let mut token = first_token(rest);
         match first {
-            _ if first == '"' || rest.starts_with("r\"") || rest.starts_with("r#") => match string_length(rest) {
+            _ if starts_with_string(rest) => match string_length(rest) {
                 Some(length) => token = &rest[..length],
                 None => return error(token, "this text has no closing quote", "end it with `\"` on the same line"),
             },
@@ -103,33 +59,41 @@ pub fn check_brackets(source: &Arc<Source>, text: &str) -> Result<(), Diagnostic
     }
 }
 
-/// Puts `error`, which came from parsing `text`, a slice of `source`, into words.
+/// Rewords the `error` that `ron` gave for `text`, which is a slice of `source`.
 pub fn explain(source: &Arc<Source>, text: &str, error: &SpannedError) -> Diagnostic {
-    use ron::Error as E;
-    let line_start: usize = text.split_inclusive('\n').take(error.span.end.line - 1).map(str::len).sum();
-    let at =
-        text[line_start..].char_indices().nth(error.span.end.col - 1).map_or(text.len(), |(at, _)| line_start + at);
-    let (before, rest) = (text[..at].trim_end(), &text[at..]);
-    let token = &rest[..word(rest).len().max(rest.chars().next().map_or(0, char::len_utf8))];
+    let (before, rest) = text.split_at(byte_offset(text, error.span.end));
+    let token = first_token(rest);
     let cause = error.code.to_string();
     let (message, help) = match (&error.code, token) {
-        (E::InvalidEscape(_), _) => ("a backslash in quotes starts an escape", "write paths with `/`"),
+        (Error::InvalidEscape(_), _) => ("a backslash in quotes starts an escape", "write paths with `/`"),
         (_, "#") => {
             ("`#` is not expected here", "a comment starts with `//`, and a colour needs quotes: `\"#ffe29b\"`")
         }
         (_, "=") => ("`=` is not expected here", "a field is written `name: value`"),
         (_, ";") => ("`;` is not expected here", "separate values with `,`"),
-        (_, "{") if before.ends_with(char::is_alphanumeric) => ("`{` is not expected here", "fields go in `(...)`"),
+        (_, "{") if before.trim_end().ends_with(char::is_alphanumeric) => {
+            ("`{` is not expected here", "fields go in `(...)`")
+        }
         (_, ":") => ("`:` is not expected here", "name every field in these brackets, and put `,` between them"),
-        (E::Eof, _) if skip_space(text).is_empty() => ("the scene is empty", "start with `Scene(objects: [Sphere()])`"),
-        (E::ExpectedComma, _) => ("a comma is missing before this", "separate values with `,`"),
-        (E::ExpectedMapColon, _) => ("a colon is missing before this", "a field is written `name: value`"),
-        (E::ExpectedIdentifier, _) => {
+        (Error::Eof, _) if skip_space(text).is_empty() => {
+            ("the scene is empty", "start with `Scene(objects: [Sphere()])`")
+        }
+        (Error::ExpectedComma, _) => ("a comma is missing before this", "separate values with `,`"),
+        (Error::ExpectedMapColon, _) => ("a colon is missing before this", "a field is written `name: value`"),
+        (Error::ExpectedIdentifier, _) => {
             ("expected the name of a field", "a field is written `name: value`, without quotes")
         }
-        (E::TrailingCharacters, _) => ("there is more after the end", "remove this, or a closing bracket before it"),
-        (E::UnexpectedChar(_), _) => ("expected a value", "write a number, text in quotes, a name or a list"),
+        (Error::TrailingCharacters, _) => {
+            ("there is more after the end", "remove this, or a closing bracket before it")
+        }
+        (Error::UnexpectedChar(_), _) => ("expected a value", "write a number, text in quotes, a name or a list"),
         _ => (cause.as_str(), "correct the RON syntax here"),
     };
     Diagnostic::error(message).at(&source.span_of(token)).with_help(help)
+}
+
+/// `ron` counts lines and columns from 1, and columns in characters.
+fn byte_offset(text: &str, position: Position) -> usize {
+    let line_start: usize = text.split_inclusive('\n').take(position.line - 1).map(str::len).sum();
+    text[line_start..].char_indices().nth(position.col - 1).map_or(text.len(), |(offset, _)| line_start + offset)
 }

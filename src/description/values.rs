@@ -5,16 +5,19 @@ use std::fmt;
 use glam::{DVec3, Vec3};
 
 use super::node::{Kind, Node};
+use super::path::component_index;
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::limits;
 use crate::math::color;
 
-type Read<T> = Result<T, Diagnostic>;
-
+/// A type that a node can be read as.
 pub trait FromNode: Sized {
     /// `default` fills the gaps in a vector given as `(y: 30)`.
-    fn from_node(node: &Node, default: Option<&Self>) -> Read<Self>;
+    fn from_node(node: &Node, default: Option<&Self>) -> Result<Self, Diagnostic>;
 }
+
+/// The least value that a texture gives a positive field. Its square is still a normal `f32`.
+const MIN_POSITIVE: f32 = 1e-18;
 
 /// The numbers that a field allows.
 #[derive(Clone, Copy)]
@@ -28,7 +31,8 @@ pub enum Range {
 impl Range {
     pub const UNIT: Self = Self::Between(0.0, 1.0);
 
-    pub fn check(self, name: &str, node: &Node, value: f64) -> Read<f64> {
+    /// `value` if it is in range, and otherwise an error at `node`, for the field called `name`.
+    pub fn check(self, name: &str, node: &Node, value: f64) -> Result<f64, Diagnostic> {
         let is_outside = match self {
             Self::Any => false,
             Self::Positive => value < 1.0 / limits::MAGNITUDE,
@@ -43,11 +47,11 @@ impl Range {
         Ok(value)
     }
 
-    /// The nearest allowed numbers, for values that come from a texture.
+    /// The least and greatest allowed numbers, to which values from a texture are clamped.
     pub fn ends(self) -> (f32, f32) {
         match self {
             Self::Any => (f32::MIN, f32::MAX),
-            Self::Positive => (1e-18, f32::MAX),
+            Self::Positive => (MIN_POSITIVE, f32::MAX),
             Self::NotNegative => (0.0, f32::MAX),
             Self::Between(low, high) => (low as f32, high as f32),
         }
@@ -66,7 +70,7 @@ impl fmt::Display for Range {
 }
 
 impl FromNode for f64 {
-    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+    fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
         let number = node.as_number().ok_or_else(|| node.expected("a number", "`0.5`"))?;
         if number.abs() <= limits::MAGNITUDE {
             return Ok(number);
@@ -77,7 +81,7 @@ impl FromNode for f64 {
 }
 
 impl FromNode for u32 {
-    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+    fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
         let number = f64::from_node(node, None)?;
         let number = if matches!(node.kind, Kind::Tween(_)) { number.round() } else { number };
         if number == f64::from(number as u32) {
@@ -90,43 +94,42 @@ impl FromNode for u32 {
 }
 
 impl FromNode for bool {
-    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+    fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
         if let Kind::Bool(value) = node.kind { Ok(value) } else { Err(node.expected("`true` or `false`", "`true`")) }
     }
 }
 
 impl FromNode for String {
-    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+    fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
         if let Kind::Text(text) = &node.kind { Ok(text.clone()) } else { Err(node.expected("text", "`\"name\"`")) }
     }
 }
 
-/// Which component `x`, `g` or `2` means.
-pub fn component(name: &str) -> Option<usize> {
-    [["0", "x", "r"], ["1", "y", "g"], ["2", "z", "b"]].iter().position(|names| names.contains(&name))
-}
-
+/// Written as a list, or by component as in `(x: 1, y: 2)`.
 impl<T: FromNode + Copy + Default, const N: usize> FromNode for [T; N] {
-    fn from_node(node: &Node, default: Option<&Self>) -> Read<Self> {
-        let wrong = || node.expected(&format!("{N} numbers"), if N == 2 { "`(4, 3)`" } else { "`(0, 1, 0)`" });
+    fn from_node(node: &Node, default: Option<&Self>) -> Result<Self, Diagnostic> {
+        let wrong_form = || node.expected(&format!("{N} numbers"), if N == 2 { "`(4, 3)`" } else { "`(0, 1, 0)`" });
+        let mut given: Vec<(usize, &Node)> = Vec::new();
+        match &node.kind {
+            Kind::List(items) if items.len() == N => given.extend(items.iter().enumerate()),
+            Kind::Record(name, fields) if name.is_empty() && (default.is_some() || fields.len() == N) => {
+                for field in fields {
+                    let index = component_index(&field.name).filter(|&index| index < N).ok_or_else(wrong_form)?;
+                    given.push((index, &field.value));
+                }
+            }
+            _ => return Err(wrong_form()),
+        }
         let mut values = default.copied().unwrap_or([T::default(); N]);
-        let given: Vec<(usize, &Node)> = match &node.kind {
-            Kind::List(items) if items.len() == N => items.iter().enumerate().collect(),
-            Kind::Record(name, fields) if name.is_empty() && (default.is_some() || fields.len() == N) => fields
-                .iter()
-                .map(|field| component(&field.name).filter(|&at| at < N).map(|at| (at, &field.value)).ok_or_else(wrong))
-                .collect::<Read<_>>()?,
-            _ => return Err(wrong()),
-        };
-        for (at, item) in given {
-            values[at] = T::from_node(item, None)?;
+        for (index, item) in given {
+            values[index] = T::from_node(item, None)?;
         }
         Ok(values)
     }
 }
 
 impl FromNode for DVec3 {
-    fn from_node(node: &Node, default: Option<&Self>) -> Read<Self> {
+    fn from_node(node: &Node, default: Option<&Self>) -> Result<Self, Diagnostic> {
         <[f64; 3]>::from_node(node, default.map(Self::to_array).as_ref()).map(Self::from)
     }
 }
@@ -136,17 +139,17 @@ impl FromNode for DVec3 {
 pub struct Color(pub Vec3);
 
 impl FromNode for Color {
-    fn from_node(node: &Node, default: Option<&Self>) -> Read<Self> {
-        let wrong = || node.expected("a colour", "`0.5`, `(1, 0.5, 0)` or `\"#ff8000\"`");
+    fn from_node(node: &Node, default: Option<&Self>) -> Result<Self, Diagnostic> {
+        let wrong_form = || node.expected("a colour", "`0.5`, `(1, 0.5, 0)` or `\"#ff8000\"`");
         let rgb = match &node.kind {
             Kind::Number(_) | Kind::Tween(_) => Vec3::splat(f64::from_node(node, None)? as f32),
             Kind::Text(text) => color::from_hex(text).ok_or_else(|| {
                 node.error(format!("\"{text}\" is not a colour"))
                     .with_help("write `\"#rrggbb\"`, or `Image(file: ...)`")
             })?,
-            Kind::List(items) if items.len() != 3 => return Err(wrong()),
-            Kind::Bool(_) | Kind::Map(_) => return Err(wrong()),
-            _ if !node.name().is_empty() => return Err(wrong()),
+            Kind::List(items) if items.len() != 3 => return Err(wrong_form()),
+            Kind::Bool(_) | Kind::Map(_) => return Err(wrong_form()),
+            _ if !node.name().is_empty() => return Err(wrong_form()),
             _ => DVec3::from_node(node, default.map(|color| color.0.as_dvec3()).as_ref())?.as_vec3(),
         };
         if rgb.min_element() < 0.0 {
@@ -162,14 +165,14 @@ pub trait Choice: Copy + 'static {
 }
 
 impl<T: Choice> FromNode for T {
-    fn from_node(node: &Node, _: Option<&Self>) -> Read<Self> {
+    fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
         let words: Vec<&str> = T::WORDS.iter().map(|&(word, _)| word).collect();
-        let (name, problem) = match &node.kind {
+        let (written, problem) = match &node.kind {
             Kind::Record(name, fields) if fields.is_empty() => (name, format!("`{name}` is not a choice here")),
             Kind::Text(text) => (text, "a choice is written without quotes".to_owned()),
             _ => return Err(node.expected("a bare word", &format!("`{}`", words[0]))),
         };
         let found = T::WORDS.iter().find(|(word, _)| *word == node.name()).map(|&(_, choice)| choice);
-        found.ok_or_else(|| node.error(problem).with_help(did_you_mean(name, &words)))
+        found.ok_or_else(|| node.error(problem).with_help(did_you_mean(written, &words)))
     }
 }

@@ -84,5 +84,5 @@ fn posed_instances(poses: &Poses, assets: &Assets) -> Vec<Instance> {
         let scene = Fields::open(&pose, &report, &SCENES)?;
         Some(read_objects(&scene, assets).instances)
     };
-    poses.each().filter_map(instances).flatten().collect()
+    poses.scenes().filter_map(instances).flatten().collect()
 }
