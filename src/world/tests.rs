@@ -1,4 +1,4 @@
-//! The declared fields against the readers, the stored scenes and the manual.
+//! Checks that the declared fields agree with the readers, the stored scenes and the manual.
 
 use std::path::Path;
 
@@ -24,7 +24,8 @@ fn stored_scenes() -> Vec<Node> {
     let cache = Cache::default();
     let names = paths::listing(folder);
     let scenes = names.iter().filter(|name| name.ends_with(".ron") && !name.starts_with("raytrace"));
-    scenes.map(|name| read_scene(&folder.join(name), &Assets::new(&cache, &Default::default())).unwrap()).collect()
+    let read = |name: &String| read_scene(&folder.join(name), &Assets::new(&cache, &Default::default())).unwrap();
+    scenes.map(read).collect()
 }
 
 /// Every record in `scenes`, found by following the schema from its root.
@@ -76,6 +77,7 @@ fn every_field_of_every_kind_is_read() {
     let scenes = stored_scenes();
     let occurrences = occurrences(&scenes);
     let mut loader = Loader::new();
+    // Every asset stays cached over the hundreds of loads.
     loader.retained_loads = u32::MAX / 2;
     let mut checked = 0;
     for (topic, record) in records(&SCENES) {
@@ -91,6 +93,10 @@ fn every_field_of_every_kind_is_read() {
         }
     }
     assert!(checked > 250, "the root reaches only {checked} fields");
+
+    // The check itself: an error that comes without reading the value must not count.
+    let unread = FieldSpec { name: "unread", ..*occurrences[0].spec.fields().next().unwrap() };
+    assert!(!is_read(&occurrences[0], &unread, &loader));
 }
 
 #[test]
@@ -118,7 +124,9 @@ fn the_stored_scenes_give_every_declared_field() {
 #[test]
 fn no_kind_declares_a_name_twice() {
     for (topic, record) in records(&SCENES) {
-        let names = record.field_names();
+        // Not `field_names`, which could drop repeats and hide them.
+        let mut names: Vec<&str> = record.fields().map(|field| field.name).collect();
+        names.sort_unstable();
         assert!(names.windows(2).all(|pair| pair[0] != pair[1]), "the {topic} `{}` has {names:?}", record.kind.name);
     }
 }
