@@ -8,7 +8,7 @@ use crate::accel::NONE;
 use crate::geometry::RayPacket;
 use crate::math::random::{Sampler, concentric_disk, hash};
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, kernel};
-use crate::world::Camera;
+use crate::world::{Camera, CameraRay};
 
 /// Each of n samples filters textures over 1/n of its pixel, up to this n. A sharper look-up than that would not
 /// show, and would miss the cache more.
@@ -74,7 +74,7 @@ impl<'j> CameraRays<'j> {
         let y = (pixel >> 16).to_float() + (0.5 - half_height);
         let center = [x * (1.0 / half_width), y * (1.0 / half_height)];
         let sample = [(x + offset[0]) * (1.0 / half_width), (y + offset[1]) * (1.0 / half_height)];
-        let (origin, direction, has_ray) = self.camera.generate_rays(center, sample, lens);
+        let CameraRay { origin, direction, has_ray } = self.camera.generate_rays(center, sample, lens);
         PathPacket {
             rays: RayPacket { origin, direction, from_instance: U32::splat(NONE), from_primitive: U32::splat(NONE) },
             throughput: V3::from(1.0),

@@ -1,4 +1,5 @@
-//! True displacement: the surface is cut into small triangles, and each vertex moves to p + scale height n.
+//! Displacement mapping (Cook 1984, "Shade Trees"): the surface is tessellated, and each vertex moves to
+//! p + scale height(p) n.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -31,12 +32,17 @@ kind! {
     }
 }
 
+/// An object's fields that are left out of its displaced mesh's cache key, so that editing them rebuilds nothing. The
+/// key takes the linear part of the transform from the instance.
+const FIELDS_NOT_IN_KEY: [&str; 4] = ["material", "materials", "transform", "shadow"];
+
 pub struct Displacement {
-    relief: Bump,
+    height_field: Bump,
     segments: u32,
 }
 
 impl Displacement {
+    /// `None` if `object` has no `displace` section.
     pub fn read(object: &Fields, assets: &Assets) -> Option<Self> {
         let fields = object.section(&DISPLACE_SECTION)?;
         if object.is(&PLANE) {
@@ -46,32 +52,25 @@ impl Displacement {
                 "displace a `Quad`",
             );
         }
-        Some(Self { relief: Bump::read(&fields, &ParameterReader::new(assets)), segments: fields.get(&SEGMENTS) })
+        Some(Self { height_field: Bump::read(&fields, &ParameterReader::new(assets)), segments: fields.get(&SEGMENTS) })
     }
 
-    /// A body to take the place of that of `instance`, in the same space.
+    /// The displaced mesh to replace the body of `instance`, in the same object space.
     pub fn apply(&self, instance: &Instance, object: &Fields, meshes: &mut Meshes) -> Result<Body, Diagnostic> {
-        let source = if let Body::Mesh { mesh, .. } = &instance.body { mesh.key } else { 0 };
-        let shaping = object
-            .node
-            .fields()
-            .iter()
-            .filter(|field| !["material", "materials", "transform", "shadow"].contains(&&*field.name));
-        let shaping: Vec<_> = shaping.map(|field| (&field.name, key_with_files(&field.value, meshes.assets))).collect();
-        let key = Assets::key((source, object.kind(), shaping, instance.to_world.to_cols_array().map(f32::to_bits)));
-        let refuse = |message: String, help| object.location(&DISPLACE_SECTION).error(message).with_help(help);
-        let too_fine = || {
+        let error = |message: &str, help| object.location(&DISPLACE_SECTION).error(message).with_help(help);
+        let too_many_triangles = || {
             let message =
                 format!("displacement makes more than {} triangles in this scene", limits::DISPLACED_TRIANGLES);
-            refuse(message, "give fewer `segments`")
+            error(&message, "give fewer `segments`")
         };
-        let most = limits::DISPLACED_TRIANGLES.saturating_sub(meshes.displaced_triangles);
-        let mesh = meshes.build(key, || self.displaced(instance, most).ok_or_else(too_fine))?;
-        if meshes.displaced.insert(key) {
+        let key = cache_key(instance, object, meshes.assets);
+        let max_triangles = limits::DISPLACED_TRIANGLES.saturating_sub(meshes.displaced_triangles);
+        let mesh = meshes.build(key, || self.displaced_mesh(instance, max_triangles).ok_or_else(too_many_triangles))?;
+        if meshes.displaced_keys.insert(key) {
             meshes.displaced_triangles += mesh.data.triangles.len();
         }
         if !mesh.blas.bounds.is_finite() {
-            return Err(refuse("the displaced surface has no area".to_owned(), "give more `segments`"));
+            return Err(error("the displaced surface has no area", "give more `segments`"));
         }
         if object.is(&MESH) {
             meshes.body(mesh, object.get(&SHADING), object.get(&CREASE))
@@ -80,27 +79,49 @@ impl Displacement {
         }
     }
 
-    fn displaced(&self, instance: &Instance, most: usize) -> Option<MeshData> {
-        let (tessellation, materials) = match &instance.body {
-            Body::Shape(shape) => {
-                let fits = 2 * (shape.part_count() * self.segments * self.segments) as usize <= most;
-                (fits.then(|| Tessellation::of_shape(shape, self.segments))?, vec![Named::default()])
-            }
-            Body::Mesh { mesh, normals, .. } => {
-                let mut tessellation = Tessellation::of_mesh(&mesh.data, normals);
-                tessellation.subdivide(mesh.blas.bounds.size().max_element() / self.segments as f32, most)?;
-                (tessellation, mesh.data.materials.clone())
-            }
+    /// `None` if it would have over `max_triangles`.
+    fn displaced_mesh(&self, instance: &Instance, max_triangles: usize) -> Option<MeshData> {
+        let tessellation = self.tessellate(&instance.body, max_triangles)?;
+        let offsets: Vec<Vec3> = tessellation.vertices.par_iter().map(|vertex| self.offset(instance, vertex)).collect();
+        let materials = match &instance.body {
+            Body::Shape(_) => vec![Named::default()],
+            Body::Mesh { mesh, .. } => mesh.data.materials.clone(),
         };
-        let offset = |vertex: &Vertex| {
-            let height = self.relief.height.number::<f32>(Some(&TextureContext::of_vertex(instance, vertex)))
-                * self.relief.scale;
-            let offset = instance
-                .vector_to_object(instance.normal_to_world::<f32>(vertex.normal.into()).normalize() * height)
-                .lane(0);
-            if offset.abs().cmplt(Vec3::splat(limits::MAGNITUDE as f32)).all() { offset } else { Vec3::ZERO }
-        };
-        let offsets: Vec<Vec3> = tessellation.vertices.par_iter().map(offset).collect();
         Some(tessellation.displaced(&offsets, materials))
     }
+
+    fn tessellate(&self, body: &Body, max_triangles: usize) -> Option<Tessellation> {
+        match body {
+            Body::Shape(shape) => {
+                let triangle_count = 2 * (shape.part_count() * self.segments * self.segments) as usize;
+                (triangle_count <= max_triangles).then(|| Tessellation::of_shape(shape, self.segments))
+            }
+            Body::Mesh { mesh, normals, .. } => {
+                let max_edge = mesh.blas.bounds.size().max_element() / self.segments as f32;
+                let mut tessellation = Tessellation::of_mesh(&mesh.data, normals);
+                tessellation.subdivide(max_edge, max_triangles)?;
+                Some(tessellation)
+            }
+        }
+    }
+
+    /// How far `vertex` moves, in object space. The height is in world units, along the normal in world space.
+    fn offset(&self, instance: &Instance, vertex: &Vertex) -> Vec3 {
+        let texture = TextureContext::of_vertex(instance, vertex);
+        let height = self.height_field.height.number::<f32>(Some(&texture)) * self.height_field.scale;
+        let normal = instance.normal_to_world::<f32>(vertex.normal.into()).normalize();
+        let offset = instance.vector_to_object(normal * height).lane(0);
+        // This also fails for NaN, which a degenerate normal gives.
+        let is_in_range = offset.abs().cmplt(Vec3::splat(limits::MAGNITUDE as f32)).all();
+        if is_in_range { offset } else { Vec3::ZERO }
+    }
+}
+
+/// A hash of all that the displaced mesh depends on.
+fn cache_key(instance: &Instance, object: &Fields, assets: &Assets) -> u128 {
+    let source_mesh = if let Body::Mesh { mesh, .. } = &instance.body { mesh.key } else { 0 };
+    let fields = object.node.fields().iter().filter(|field| !FIELDS_NOT_IN_KEY.contains(&field.name.as_str()));
+    let fields: Vec<_> = fields.map(|field| (&field.name, key_with_files(&field.value, assets))).collect();
+    let linear_transform = instance.to_world.to_cols_array().map(f32::to_bits);
+    Assets::key((source_mesh, object.kind(), fields, linear_transform))
 }

@@ -1,4 +1,4 @@
-//! Finds the surfaces that give off light, as triangles for the `Emissive` light.
+//! Tessellates the emissive surfaces into triangles of constant radiance, which the `Emissive` light samples.
 
 use glam::{Vec2, Vec3};
 
@@ -13,54 +13,86 @@ use crate::shading::light::EmissiveTriangle;
 use crate::shading::texture::TextureContext;
 use crate::simd::U32;
 
-/// An object whose glow varies is cut into about this many pieces, each of one colour.
-const PIECES: f64 = 4096.0;
-/// Places at which the colour of such a piece is taken.
-const LOOKS: u32 = 4;
-/// Raises flat triangles to the outside of a curved unit shape.
-const LIFT: f32 = 3e-3;
+/// An object with textured emission is subdivided into about this many triangles. More follow the texture more
+/// closely, and take longer to load.
+const TEXTURED_TRIANGLES: f64 = 4096.0;
+/// The texture samples that are averaged for each of those triangles.
+const TEXTURE_SAMPLES: u32 = 4;
+/// A curved shape is tessellated into a grid with this many segments a side.
+const CURVED_SEGMENTS: u32 = 48;
+/// The triangles of a curved shape are chords, which the shape itself would shadow. They move out along the normal by
+/// this much, in the shape's unit space. It exceeds the sagitta, 1 - cos(π / `CURVED_SEGMENTS`).
+const CURVED_OFFSET: f32 = 3e-3;
+/// The true surface is within this many offsets of a triangle. Shadow rays stop that far short, and so miss it.
+const CLEARANCE_IN_OFFSETS: f32 = 1.5;
 
 type Triangle = [Vertex; 3];
 
-/// It stops soon after the limit.
-pub fn find(instances: &[Instance], materials: &[Material]) -> Vec<EmissiveTriangle> {
-    let mut glows = Vec::new();
+/// The triangles of every bounded emissive surface. The list is cut short soon after it passes the limit, which the
+/// light then reports.
+pub fn triangles(instances: &[Instance], materials: &[Material]) -> Vec<EmissiveTriangle> {
+    let mut found = Vec::new();
     for instance in instances.iter().filter(|instance| instance.bounds.is_finite()) {
-        let material = |own: u32| &materials[instance.materials[own as usize % instance.materials.len()] as usize];
-        let shines = |own: u32| material(own).model.emission().is_some();
-        if glows.len() > limits::GLOWING_TRIANGLES || !(0..instance.materials.len() as u32).any(shines) {
-            continue;
+        let is_emissive = instance.materials.iter().any(|&index| emits(&materials[index as usize]));
+        if is_emissive && !is_over_limit(&found) {
+            add_instance(instance, materials, &mut found);
         }
-        let lift = if matches!(&instance.body, Body::Shape(shape) if shape.is_curved()) { LIFT } else { 0.0 };
-        let mut whole = 0.0;
-        each_triangle(instance, &mut |triangle, own| whole += if shines(own) { area(&triangle) } else { 0.0 });
-        each_triangle(instance, &mut |triangle, own| {
-            if shines(own) && glows.len() <= limits::GLOWING_TRIANGLES {
-                let cuts =
-                    if material(own).needs_detail { (PIECES * area(&triangle) / whole).sqrt().ceil() } else { 1.0 };
-                for piece in pieces(triangle, cuts as u32) {
-                    let place = |at: Vertex| instance.to_world * (at.position + at.normal * lift) + instance.origin;
-                    glows.push(EmissiveTriangle {
-                        corners: piece.map(place),
-                        radiance: radiance(instance, material(own), &piece, glows.len() as u32),
-                        clearance: 1.5 * lift * (instance.to_world * piece[0].normal).length(),
-                    });
-                }
-            }
-        });
     }
-    glows
+    found
 }
 
-/// Visits the triangles of a body, each with the body's own index of its material.
-fn each_triangle(instance: &Instance, visit: &mut dyn FnMut(Triangle, u32)) {
+fn emits(material: &Material) -> bool {
+    material.model.emission().is_some()
+}
+
+fn is_over_limit(found: &[EmissiveTriangle]) -> bool {
+    found.len() > limits::GLOWING_TRIANGLES
+}
+
+fn add_instance(instance: &Instance, materials: &[Material], found: &mut Vec<EmissiveTriangle>) {
+    let material_in = |slot: u32| &materials[instance.materials[slot as usize % instance.materials.len()] as usize];
+    let is_curved = matches!(&instance.body, Body::Shape(shape) if shape.is_curved());
+    let offset = if is_curved { CURVED_OFFSET } else { 0.0 };
+    let to_world = |vertex: Vertex| instance.to_world * (vertex.position + vertex.normal * offset) + instance.origin;
+
+    let mut total_area = 0.0;
+    for_each_triangle(instance, &mut |triangle, slot| {
+        if emits(material_in(slot)) {
+            total_area += double_area(&triangle);
+        }
+    });
+    for_each_triangle(instance, &mut |triangle, slot| {
+        let material = material_in(slot);
+        if !emits(material) || is_over_limit(found) {
+            return;
+        }
+        let segments = if material.needs_detail {
+            (TEXTURED_TRIANGLES * double_area(&triangle) / total_area).sqrt().ceil() as u32
+        } else {
+            1
+        };
+        for piece in subdivide(triangle, segments) {
+            let seed = found.len() as u32;
+            found.push(EmissiveTriangle {
+                corners: piece.map(to_world),
+                radiance: mean_radiance(instance, material, &piece, seed),
+                clearance: CLEARANCE_IN_OFFSETS * offset * (instance.to_world * piece[0].normal).length(),
+            });
+        }
+    });
+}
+
+/// Visits the triangles of the instance's body in object space, each with its material slot.
+fn for_each_triangle(instance: &Instance, visit: &mut dyn FnMut(Triangle, u32)) {
     match &instance.body {
         Body::Mesh { mesh, .. } => {
             for (triangle, indices) in mesh.data.triangles.iter().enumerate() {
-                let ([a, b, c], uvs) = (mesh.data.corners(triangle), mesh.data.corner_uvs(triangle));
+                let positions @ [a, b, c] = mesh.data.corners(triangle);
+                let normal = (b - a).cross(c - a).normalize_or_zero();
+                let uvs = mesh.data.corner_uvs(triangle);
                 let vertex = |corner: usize| Vertex {
-                    position: [a, b, c][corner],
-                    normal: (b - a).cross(c - a).normalize_or_zero(),
+                    position: positions[corner],
+                    normal,
                     uv: uvs.map_or(Vec2::NAN, |uvs| uvs[corner]),
                     color: mesh.data.colors.get(indices[corner] as usize).copied().unwrap_or(Vec3::ONE),
                 };
@@ -68,21 +100,22 @@ fn each_triangle(instance: &Instance, visit: &mut dyn FnMut(Triangle, u32)) {
             }
         }
         Body::Shape(shape) => {
-            let segments = if matches!(shape, Shape::Quad(_) | Shape::Cuboid(_)) { 1 } else { 48 };
+            let segments = if matches!(shape, Shape::Quad(_) | Shape::Cuboid(_)) { 1 } else { CURVED_SEGMENTS };
             let Tessellation { vertices, triangles } = Tessellation::of_shape(shape, segments);
             triangles.iter().for_each(|(corners, _)| visit(corners.map(|index| vertices[index as usize]), 0));
         }
     }
 }
 
-fn area(triangle: &Triangle) -> f64 {
+/// Twice the area, which serves as well in a ratio.
+fn double_area(triangle: &Triangle) -> f64 {
     let [a, b, c] = triangle.map(|corner| corner.position.as_dvec3());
     (b - a).cross(c - a).length()
 }
 
-/// The vertex `u` of the way to the second corner, and `v` to the third.
-fn within([a, b, c]: &Triangle, u: f32, v: f32) -> Vertex {
-    let blend = |of: fn(&Vertex) -> Vec3| of(a) * (1.0 - u - v) + of(b) * u + of(c) * v;
+/// The vertex with barycentric coordinates (1 - u - v, u, v).
+fn interpolate([a, b, c]: &Triangle, u: f32, v: f32) -> Vertex {
+    let blend = |attribute: fn(&Vertex) -> Vec3| attribute(a) * (1.0 - u - v) + attribute(b) * u + attribute(c) * v;
     Vertex {
         position: blend(|corner| corner.position),
         normal: blend(|corner| corner.normal),
@@ -91,25 +124,30 @@ fn within([a, b, c]: &Triangle, u: f32, v: f32) -> Vertex {
     }
 }
 
-/// The `cuts` squared triangles that tile one.
-fn pieces(triangle: Triangle, cuts: u32) -> impl Iterator<Item = Triangle> {
-    let at = move |[u, v]: [u32; 2]| within(&triangle, u as f32 / cuts as f32, v as f32 / cuts as f32);
-    (0..cuts).flat_map(move |u| (0..cuts - u).map(move |v| (u, v))).flat_map(move |(u, v)| {
-        let turned = (u + v + 1 < cuts).then_some([[u + 1, v + 1], [u, v + 1], [u + 1, v]]);
-        std::iter::once([[u, v], [u + 1, v], [u, v + 1]]).chain(turned).map(move |corners| corners.map(at))
+/// Cuts each edge into `segments`, which gives `segments`² equal triangles.
+fn subdivide(triangle: Triangle, segments: u32) -> impl Iterator<Item = Triangle> {
+    let vertex = move |[u, v]: [u32; 2]| interpolate(&triangle, u as f32 / segments as f32, v as f32 / segments as f32);
+    let cells = (0..segments).flat_map(move |u| (0..segments - u).map(move |v| [u, v]));
+    cells.flat_map(move |[u, v]| {
+        let upright = [[u, v], [u + 1, v], [u, v + 1]];
+        let inverted = (u + v + 1 < segments).then_some([[u + 1, v + 1], [u, v + 1], [u + 1, v]]);
+        std::iter::once(upright).chain(inverted).map(move |corners| corners.map(vertex))
     })
 }
 
-/// The mean of what a camera would see `piece` give off. The places are random, so that no pattern hides between them.
-fn radiance(instance: &Instance, material: &Material, piece: &Triangle, seed: u32) -> Vec3 {
-    let (looks, mut sum) = (if material.needs_detail { LOOKS } else { 1 }, Vec3::ZERO);
-    for look in 0..looks {
-        let [reach, turn] = sobol_2d::<f32>(hash(U32::splat(seed)), U32::splat(look)).map(|share| share.0);
-        let vertex = within(piece, reach.sqrt() * turn, reach.sqrt() * (1.0 - turn));
-        let site = Some(&TextureContext::of_vertex(instance, &vertex));
-        let opacity = material.opacity.as_ref().map_or(1.0, |opacity| opacity.number::<f32>(site).0);
-        let shade = ShadingContext { normal: Vec3::Z.into(), wo: Vec3::Z.into(), texture: site, regularization: None };
-        material.model.with_bsdf(&shade, &mut |bsdf| sum += bsdf.terms().emission.lane(0).max(Vec3::ZERO) * opacity);
+/// The mean of emission times opacity over `triangle`. The samples are scrambled by `seed`, so that a regular texture
+/// does not alias with the grid of triangles.
+fn mean_radiance(instance: &Instance, material: &Material, triangle: &Triangle, seed: u32) -> Vec3 {
+    let sample_count = if material.needs_detail { TEXTURE_SAMPLES } else { 1 };
+    let mut sum = Vec3::ZERO;
+    for index in 0..sample_count {
+        // The square-root warp is uniform over the area (Turk 1990, "Generating Random Points in Triangles").
+        let [s, t] = sobol_2d::<f32>(hash(U32::splat(seed)), U32::splat(index)).map(|sample| sample.0);
+        let vertex = interpolate(triangle, s.sqrt() * t, s.sqrt() * (1.0 - t));
+        let texture = Some(&TextureContext::of_vertex(instance, &vertex));
+        let opacity = material.opacity.as_ref().map_or(1.0, |opacity| opacity.number::<f32>(texture).0);
+        let context = ShadingContext { normal: Vec3::Z.into(), wo: Vec3::Z.into(), texture, regularization: None };
+        material.model.with_bsdf(&context, &mut |bsdf| sum += bsdf.terms().emission.lane(0).max(Vec3::ZERO) * opacity);
     }
-    sum / looks as f32
+    sum / sample_count as f32
 }

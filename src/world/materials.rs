@@ -8,14 +8,14 @@ use crate::diagnostics::{Report, did_you_mean};
 use crate::limits;
 use crate::shading::{INLINE_MATERIALS, MATERIALS, Material};
 
-/// What `Materials::find` takes: a name from the scene's `materials`, or a material in place.
+/// What `Materials::resolve` takes: a name from the scene's `materials`, or a material in place.
 pub const MATERIAL_OR_NAME: FieldType = FieldType::Either(&[FieldType::Name, FieldType::OneOf(|| &INLINE_MATERIALS)]);
 
 pub struct Materials<'a> {
     pub list: Vec<Material>,
-    /// Nothing for one that could not be read.
+    /// Indices into `list`. `None` marks a definition that has errors, so that its uses report no more.
     named: BTreeMap<String, Option<u32>>,
-    plain: Option<u32>,
+    default: Option<u32>,
     pub report: &'a Report,
     pub assets: &'a Assets<'a>,
 }
@@ -23,7 +23,7 @@ pub struct Materials<'a> {
 impl<'a> Materials<'a> {
     /// `named` is the scene's `materials`.
     pub fn read(named: &[Field], report: &'a Report, assets: &'a Assets<'a>) -> Self {
-        let mut materials = Self { list: Vec::new(), named: BTreeMap::new(), plain: None, report, assets };
+        let mut materials = Self { list: Vec::new(), named: BTreeMap::new(), default: None, report, assets };
         for field in named {
             let material = Material::read(&field.value, &MATERIALS, report, assets);
             let index = material
@@ -33,38 +33,38 @@ impl<'a> Materials<'a> {
         materials
     }
 
+    /// Returns its index.
     pub fn add(&mut self, material: Material) -> u32 {
         self.list.push(material);
         self.list.len() as u32 - 1
     }
 
-    /// The material that `node` names or spells out.
-    pub fn find(&mut self, node: &Node) -> u32 {
-        let found = match &node.kind {
+    /// The index of the material that `node` names or defines in place. After an error it is the default material.
+    pub fn resolve(&mut self, node: &Node) -> u32 {
+        let index = match &node.kind {
             Kind::Text(name) => self.named.get(name).copied().unwrap_or_else(|| {
-                // Past the limit on errors, the search for a near name would be wasted.
-                let names: Vec<&str> = self
-                    .named
-                    .keys()
-                    .map(String::as_str)
-                    .take_while(|_| self.report.errors() < limits::DIAGNOSTICS)
-                    .collect();
-                let help = if names.is_empty() {
-                    format!("define it: `materials: {{\"{name}\": Phong()}}`")
-                } else {
-                    did_you_mean(name, &names)
-                };
-                self.report.add(node.error(format!("there is no material \"{name}\"")).with_help(help));
+                self.report_unknown(node, name);
                 None
             }),
             _ => Material::read(node, &INLINE_MATERIALS, self.report, self.assets).map(|material| self.add(material)),
         };
-        found.unwrap_or_else(|| self.plain())
+        index.unwrap_or_else(|| self.default_material())
     }
 
-    /// For objects that name none.
-    pub fn plain(&mut self) -> u32 {
-        let index = self.plain.unwrap_or_else(|| self.find(&Node::record("Phong")));
-        *self.plain.insert(index)
+    fn report_unknown(&self, node: &Node, name: &str) {
+        // Past the limit, the error is only counted, so a search for a similar name would be wasted.
+        let is_shown = self.report.errors() < limits::DIAGNOSTICS;
+        let help = if is_shown && !self.named.is_empty() {
+            did_you_mean(name, &self.named.keys().map(String::as_str).collect::<Vec<_>>())
+        } else {
+            format!("define it: `materials: {{\"{name}\": Phong()}}`")
+        };
+        self.report.add(node.error(format!("there is no material \"{name}\"")).with_help(help));
+    }
+
+    /// The index of `Phong()`, for objects that have no material. It is added when first needed.
+    pub fn default_material(&mut self) -> u32 {
+        let index = self.default.unwrap_or_else(|| self.resolve(&Node::record("Phong")));
+        *self.default.insert(index)
     }
 }

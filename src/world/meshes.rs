@@ -8,12 +8,13 @@ use std::time::{Duration, Instant};
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::materials::{MATERIAL_OR_NAME, Materials};
-use super::mtl;
+use super::mtl::import_materials;
 use crate::assets::Assets;
 use crate::assets::mesh::MeshData;
-use crate::description::{Fields, FilePath, MapOf, Range, file, kind, map_of, number};
+use crate::description::{Field, Fields, FilePath, MapOf, Range, file, kind, map_of, number};
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::geometry::{Body, Mesh, Normals, Shading};
+use crate::math::Bounds;
 
 kind! {
     /// A triangle mesh. Its UVs are the file's, or else projected along three axes.
@@ -32,14 +33,20 @@ kind! {
     }
 }
 
+/// Instances of a mesh reuse one import of its MTL materials if their scales agree without this many low bits. That
+/// leaves 5 bits of mantissa, so a bump's height is off by 3% at most. Fewer would make more materials.
+const IGNORED_SCALE_BITS: u32 = 18;
+
+/// The meshes of one scene.
 pub struct Meshes<'a> {
     pub assets: &'a Assets<'a>,
+    /// The time spent building BVHs and vertex normals.
     pub build_time: Duration,
-    /// The keys of the displaced surfaces, and the triangles of them all.
-    pub displaced: HashSet<u128>,
+    /// The cache keys of the displaced meshes, so that each counts once toward `displaced_triangles`.
+    pub displaced_keys: HashSet<u128>,
     pub displaced_triangles: usize,
     files: HashMap<PathBuf, Result<Arc<Mesh>, Diagnostic>>,
-    /// The materials made from a mesh's libraries, by what they depend on.
+    /// The results of `import_materials`, by a hash of its inputs.
     imported: HashMap<u128, Vec<Option<u32>>>,
 }
 
@@ -48,19 +55,21 @@ impl<'a> Meshes<'a> {
         Self {
             assets,
             build_time: Duration::ZERO,
-            displaced: HashSet::new(),
+            displaced_keys: HashSet::new(),
             displaced_triangles: 0,
             files: HashMap::new(),
             imported: HashMap::new(),
         }
     }
 
-    /// The body, and the world's index of each of its materials. `whole` replaces all that are not replaced by name.
+    /// Reads a `Mesh` object: its body, and the world's index for each of its material slots.
+    ///
+    /// A slot takes its entry in the `materials` field, or else `object_material`, or else its MTL definition.
     pub fn read(
         &mut self,
         fields: &Fields,
         materials: &mut Materials,
-        whole: Option<u32>,
+        object_material: Option<u32>,
         transform: &DAffine3,
         placement: &mut DAffine3,
     ) -> Option<(Body, Arc<[u32]>)> {
@@ -70,47 +79,56 @@ impl<'a> Meshes<'a> {
         if shading != Shading::Auto && fields.has(&CREASE) {
             fields.refuse(&CREASE, "only `shading: Auto` has a crease angle", "remove `crease` or `shading`");
         }
-        let replaced: Vec<_> =
-            fields.map(&MATERIALS).iter().map(|field| (field, materials.find(&field.value))).collect();
+        // These are read first, so that their errors are reported even if the file fails to load.
+        let overrides: Vec<_> =
+            fields.map(&MATERIALS).iter().map(|entry| (entry, materials.resolve(&entry.value))).collect();
+
         let (path, mesh) = fields.load(&FILE, self.assets, |path| Ok((path.to_owned(), self.load(path)?)))?;
         mesh.data.warnings.iter().for_each(|warning| fields.report.add(warning.clone()));
-        if let Some(fit) = fit {
-            let (min, max) = (mesh.blas.bounds.min.as_dvec3(), mesh.blas.bounds.max.as_dvec3());
-            let (scale, foot) = (fit / (max - min).max_element(), min.midpoint(max).with_y(min.y));
-            *placement = DAffine3::from_mat3_translation(DMat3::from_diagonal(DVec3::splat(scale)), -foot * scale);
+        if let Some(longest_side) = fit {
+            *placement = fit_placement(mesh.blas.bounds, longest_side);
         }
-        let mut chosen = vec![whole; mesh.data.materials.len()];
-        for (field, index) in replaced {
-            let names: Vec<&str> = mesh.data.materials.iter().map(|named| named.name.as_str()).collect();
-            match names.iter().position(|name| *name == field.name) {
-                Some(at) => chosen[at] = Some(index),
-                None => {
-                    let error =
-                        Diagnostic::error(format!("the mesh has no material \"{}\"", field.name)).at(&field.span);
-                    let named: Vec<&str> = names.into_iter().filter(|name| !name.is_empty()).collect();
-                    fields.report.add(error.with_help(did_you_mean(&field.name, &named)));
-                }
+
+        let mut slots = vec![object_material; mesh.data.materials.len()];
+        for (entry, material) in overrides {
+            if let Some(slot) = fields.report.check(find_slot(&mesh.data, entry)) {
+                slots[slot] = Some(material);
             }
         }
-        if chosen.contains(&None) {
-            // A bump's height is in world units, so the materials depend on the scale.
-            let scale = libm::cbrt((*transform * *placement).matrix3.determinant().abs()) as f32;
-            let wanted: Vec<bool> = chosen.iter().map(Option::is_none).collect();
-            let (has_maps, folder) = (!mesh.data.libraries.is_empty(), path.parent().unwrap_or(Path::new("")));
-            let imported = self.imported.entry(Assets::key((
-                mesh.key,
-                &wanted,
-                has_maps.then_some((folder, scale.to_bits() >> 18)),
-            )));
-            let imported = imported.or_insert_with(|| mtl::import(&mesh, folder, &wanted, scale, materials));
-            chosen.iter_mut().zip(imported).for_each(|(chosen, imported)| *chosen = chosen.or(*imported));
+        if slots.contains(&None) {
+            self.fill_from_mtl(&mut slots, &mesh, &path, *transform * *placement, materials);
         }
         let mut indices: Vec<u32> =
-            chosen.into_iter().map(|index| index.unwrap_or_else(|| materials.plain())).collect();
+            slots.into_iter().map(|slot| slot.unwrap_or_else(|| materials.default_material())).collect();
+        // An instance with one material needs no lookup for each triangle.
         if indices.iter().all(|&index| index == indices[0]) {
             indices.truncate(1);
         }
-        Some((fields.report.check(self.body(mesh, shading, crease))?, indices.into()))
+        let body = fields.report.check(self.body(mesh, shading, crease))?;
+        Some((body, indices.into()))
+    }
+
+    /// Fills the empty `slots` from the MTL libraries of the mesh at `path`.
+    fn fill_from_mtl(
+        &mut self,
+        slots: &mut [Option<u32>],
+        mesh: &Mesh,
+        path: &Path,
+        to_world: DAffine3,
+        materials: &mut Materials,
+    ) {
+        // A bump's height is in world units, so the materials depend on the mean scale, cbrt(|determinant|).
+        let scale = libm::cbrt(to_world.matrix3.determinant().abs()) as f32;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let wanted: Vec<bool> = slots.iter().map(Option::is_none).collect();
+        let has_libraries = !mesh.data.libraries.is_empty();
+        let library_inputs = has_libraries.then_some((folder, scale.to_bits() >> IGNORED_SCALE_BITS));
+        let key = Assets::key((mesh.key, &wanted, library_inputs));
+        let imported =
+            self.imported.entry(key).or_insert_with(|| import_materials(mesh, folder, &wanted, scale, materials));
+        for (slot, imported) in slots.iter_mut().zip(imported) {
+            *slot = slot.or(*imported);
+        }
     }
 
     fn load(&mut self, path: &Path) -> Result<Arc<Mesh>, Diagnostic> {
@@ -118,38 +136,57 @@ impl<'a> Meshes<'a> {
             return known.clone();
         }
         let assets = self.assets;
-        let key = assets.identity(path);
-        let loaded = self.build(key, || assets.read_mesh(path)).and_then(|mesh| {
-            let empty = || {
-                Diagnostic::error(format!("no face of `{}` has any area", path.display())).with_help(
-                    "export it again with its faces; if it is tiny beside its coordinates, move it to the origin first",
-                )
-            };
-            mesh.blas.bounds.is_finite().then_some(mesh).ok_or_else(empty)
-        });
+        let no_area = || {
+            Diagnostic::error(format!("no face of `{}` has any area", path.display())).with_help(
+                "export it again with its faces; if it is tiny beside its coordinates, move it to the origin first",
+            )
+        };
+        let loaded = self
+            .build(assets.identity(path), || assets.read_mesh(path))
+            .and_then(|mesh| if mesh.blas.bounds.is_finite() { Ok(mesh) } else { Err(no_area()) });
         self.files.entry(path.to_owned()).or_insert(loaded).clone()
     }
 
-    /// The mesh that `key` stands for, made from `data` unless it is cached.
+    /// The mesh that is cached under `key`, or else a new one with its BVH, from `make_data`.
     pub fn build(
         &mut self,
         key: u128,
-        data: impl FnOnce() -> Result<MeshData, Diagnostic>,
+        make_data: impl FnOnce() -> Result<MeshData, Diagnostic>,
     ) -> Result<Arc<Mesh>, Diagnostic> {
         self.assets.cached(key, || {
-            let (data, started) = (data()?, Instant::now());
+            let data = make_data()?;
+            let started = Instant::now();
             let mesh = Mesh::build(data, key);
             self.build_time += started.elapsed();
             Ok(mesh)
         })
     }
 
+    /// `mesh` with the vertex normals that `shading` and `crease` call for.
     pub fn body(&mut self, mesh: Arc<Mesh>, shading: Shading, crease: f64) -> Result<Body, Diagnostic> {
         let started = Instant::now();
-        let normals = self
-            .assets
-            .cached((mesh.key, shading, crease.to_bits()), || Ok(Normals::new(&mesh.data, shading, crease)))?;
+        let key = (mesh.key, shading, crease.to_bits());
+        let normals = self.assets.cached(key, || Ok(Normals::new(&mesh.data, shading, crease)))?;
         self.build_time += started.elapsed();
         Ok(Body::Mesh { mesh, normals, is_gouraud: shading == Shading::Gouraud })
     }
+}
+
+/// Scales `bounds` to have this longest side, and moves the centre of its base to the origin.
+fn fit_placement(bounds: Bounds, longest_side: f64) -> DAffine3 {
+    let min = bounds.min.as_dvec3();
+    let max = bounds.max.as_dvec3();
+    let scale = longest_side / (max - min).max_element();
+    let base_center = min.midpoint(max).with_y(min.y);
+    DAffine3::from_mat3_translation(DMat3::from_diagonal(DVec3::splat(scale)), -base_center * scale)
+}
+
+/// The mesh's own index for the material that `entry`, in the `materials` field, overrides.
+fn find_slot(mesh: &MeshData, entry: &Field) -> Result<usize, Diagnostic> {
+    let names = || mesh.materials.iter().map(|material| material.name.as_str());
+    names().position(|name| name == entry.name).ok_or_else(|| {
+        let known: Vec<&str> = names().filter(|name| !name.is_empty()).collect();
+        let error = Diagnostic::error(format!("the mesh has no material \"{}\"", entry.name));
+        error.at(&entry.span).with_help(did_you_mean(&entry.name, &known))
+    })
 }

@@ -1,10 +1,12 @@
-//! A description made ready to trace.
+//! A scene that is ready to trace: its camera, lights, materials and geometry, built from its description.
+//!
+//! `schema` is the root of the scene format, and `read` follows it.
 
+mod bounds;
 mod cache_key;
 mod camera;
 mod displace;
 mod emissive;
-mod framing;
 mod lighting;
 mod materials;
 mod meshes;
@@ -23,7 +25,7 @@ use std::time::Duration;
 
 use glam::Vec3;
 
-pub use self::camera::{Camera, Projection};
+pub use self::camera::{Camera, CameraRay, Projection};
 pub use self::objects::Label;
 pub use self::schema::SCENES;
 pub use self::settings::{Filter, Settings};
@@ -43,12 +45,12 @@ pub struct World {
     pub geometry: Geometry,
     /// One for each instance.
     pub labels: Vec<Label>,
-    /// The part of loading that went on trees and normals.
+    /// The part of the load time that was spent building BVHs and vertex normals.
     pub build_time: Duration,
 }
 
 impl World {
-    /// Each instance of a mesh counts in full.
+    /// The number of triangles. Each instance of a mesh counts in full.
     pub fn triangles(&self) -> u64 {
         let count = |body: &Body| if let Body::Mesh { mesh, .. } = body { mesh.data.triangles.len() as u64 } else { 0 };
         self.geometry.instances.iter().map(|instance| count(&instance.body)).sum()
@@ -59,7 +61,8 @@ impl World {
         self.materials.iter().filter(|material| material.is_named).map(|material| material.name.as_str())
     }
 
+    /// The box around every object that is bounded.
     pub fn bounds(&self) -> Bounds {
-        framing::bounds(&self.geometry.instances)
+        bounds::finite_bounds(&self.geometry.instances)
     }
 }

@@ -1,4 +1,4 @@
-//! Reads `objects` into a flat list of instances.
+//! Flattens the hierarchy of `objects` and groups into a list of instances.
 
 use std::sync::Arc;
 
@@ -66,7 +66,17 @@ pub struct Label {
     pub span: Span,
 }
 
-/// What a group hands down to its members.
+impl Label {
+    fn of(object: &Fields) -> Self {
+        let name = match object.node.field(FILE.name()).map(|file| &file.kind) {
+            Some(Kind::Text(file)) if object.is(&MESH) => format!("Mesh \"{file}\""),
+            _ => object.kind().to_owned(),
+        };
+        Self { name, span: object.node.span.clone() }
+    }
+}
+
+/// The attributes that the members of a group inherit.
 #[derive(Clone, Copy)]
 struct Inherited {
     transform: DAffine3,
@@ -75,11 +85,13 @@ struct Inherited {
 }
 
 impl Inherited {
-    const NOTHING: Self = Self { transform: DAffine3::IDENTITY, material: None, casts_shadow: true };
+    const ROOT: Self = Self { transform: DAffine3::IDENTITY, material: None, casts_shadow: true };
 }
 
+/// The instances read so far, with the materials and meshes that they use.
 pub struct Objects<'a> {
     pub instances: Vec<Instance>,
+    /// One for each instance.
     pub labels: Vec<Label>,
     pub materials: Materials<'a>,
     pub meshes: Meshes<'a>,
@@ -89,60 +101,54 @@ impl<'a> Objects<'a> {
     pub fn read(nodes: &[Node], materials: Materials<'a>) -> Self {
         let meshes = Meshes::new(materials.assets);
         let mut objects = Self { instances: Vec::new(), labels: Vec::new(), materials, meshes };
-        nodes.iter().for_each(|node| objects.add(node, Inherited::NOTHING));
+        nodes.iter().for_each(|node| objects.add(node, Inherited::ROOT));
         objects
     }
 
-    /// Adds the body of `light`, if it is to be seen.
-    pub fn add_lamp(&mut self, light: &Light) {
+    /// Adds the emissive shape that shows an area light to the camera, if `light` is visible.
+    pub fn add_light_body(&mut self, light: &Light) {
         let Some(body) = light.visible_shape() else { return };
-        let glow = Node::record("Phong").at(&light.span).with("diffuse", 0.0).with("emission", light.color.as_dvec3());
-        if let Some(material) = Material::read(&glow, &MATERIALS, &Report::default(), self.materials.assets) {
+        let emitter =
+            Node::record("Phong").at(&light.span).with("diffuse", 0.0).with("emission", light.color.as_dvec3());
+        if let Some(material) = Material::read(&emitter, &MATERIALS, &Report::default(), self.materials.assets) {
             let material =
                 Some(self.materials.add(Material { is_area_light: true, name: "lamp".to_owned(), ..material }));
-            self.add(&body, Inherited { material, casts_shadow: false, ..Inherited::NOTHING });
+            self.add(&body, Inherited { material, casts_shadow: false, ..Inherited::ROOT });
         }
     }
 
-    fn add(&mut self, node: &Node, outer: Inherited) {
+    fn add(&mut self, node: &Node, parent: Inherited) {
         let Some(fields) = Fields::open(node, self.materials.report, &OBJECTS) else { return };
-        let own = Inherited {
-            transform: outer.transform
-                * fields.section(&TRANSFORM_SECTION).map_or(DAffine3::IDENTITY, |section| read_transform(&section)),
-            material: fields.value(&MATERIAL).map(|node| self.materials.find(node)).or(outer.material),
-            casts_shadow: fields.get_or(&SHADOW, outer.casts_shadow),
+        let local = fields.section(&TRANSFORM_SECTION).map_or(DAffine3::IDENTITY, |section| read_transform(&section));
+        let attributes = Inherited {
+            transform: parent.transform * local,
+            material: fields.value(&MATERIAL).map(|node| self.materials.resolve(node)).or(parent.material),
+            casts_shadow: fields.get_or(&SHADOW, parent.casts_shadow),
         };
         if fields.is(&GROUP) {
-            fields.list(&MEMBERS).iter().for_each(|node| self.add(node, own));
-        } else if let Some(mut instance) = self.instance(&fields, &own) {
-            let used = || instance.materials.iter().map(|&index| &self.materials.list[index as usize]);
-            let is_clear = used().any(|material| material.interior.is_some());
-            (instance.needs_detail, instance.casts_shadow) =
-                (used().any(|material| material.needs_detail), own.casts_shadow);
-            let is_cut_out = used().any(|material| material.opacity.is_some());
-            warn_of_lost_relief(&fields, &instance, used());
-            if is_clear {
-                instance.prepare_for_refraction();
-            } else if is_cut_out {
-                instance.prepare_for_cutout();
-            }
-            let name = match node.field(FILE.name()).map(|file| &file.kind) {
-                Some(Kind::Text(file)) if fields.is(&MESH) => format!("Mesh \"{file}\""),
-                _ => fields.kind().to_owned(),
-            };
-            self.labels.push(Label { name, span: node.span.clone() });
+            fields.list(&MEMBERS).iter().for_each(|member| self.add(member, attributes));
+        } else if let Some(mut instance) = self.read_instance(&fields, &attributes) {
+            instance.casts_shadow = attributes.casts_shadow;
+            self.adapt_to_materials(&mut instance, &fields);
+            self.labels.push(Label::of(&fields));
             self.instances.push(instance);
         }
     }
 
-    fn instance(&mut self, fields: &Fields, own: &Inherited) -> Option<Instance> {
-        let (mut placement, displacement) = (DAffine3::IDENTITY, Displacement::read(fields, self.materials.assets));
+    /// Reads a shape or a mesh, and displaces it if it asks for that.
+    fn read_instance(&mut self, fields: &Fields, attributes: &Inherited) -> Option<Instance> {
+        let Inherited { transform, material, .. } = *attributes;
+        let displacement = Displacement::read(fields, self.materials.assets);
+        let mut placement = DAffine3::IDENTITY;
         let (body, materials) = match Shape::read_kind(fields, &mut placement) {
-            Some(shape) => (Body::Shape(shape), Arc::from([own.material.unwrap_or_else(|| self.materials.plain())])),
-            None => self.meshes.read(fields, &mut self.materials, own.material, &own.transform, &mut placement)?,
+            Some(shape) => {
+                let material = material.unwrap_or_else(|| self.materials.default_material());
+                (Body::Shape(shape), Arc::from([material]))
+            }
+            None => self.meshes.read(fields, &mut self.materials, material, &transform, &mut placement)?,
         };
-        let place = |body, materials| {
-            let instance = Instance::new(body, placement, own.transform, materials);
+        let instantiate = |body, materials| {
+            let instance = Instance::new(body, placement, transform, materials);
             if instance.is_none() && fields.is_valid() {
                 fields.refuse(
                     &TRANSFORM_SECTION,
@@ -152,32 +158,39 @@ impl<'a> Objects<'a> {
             }
             instance
         };
-        let instance = place(body, materials)?;
-        match displacement.filter(|_| fields.is_valid()) {
-            Some(displacement) => {
-                place(fields.report.check(displacement.apply(&instance, fields, &mut self.meshes))?, instance.materials)
-            }
-            None => Some(instance),
+        let instance = instantiate(body, materials)?;
+        let Some(displacement) = displacement.filter(|_| fields.is_valid()) else { return Some(instance) };
+        let displaced = fields.report.check(displacement.apply(&instance, fields, &mut self.meshes))?;
+        instantiate(displaced, instance.materials)
+    }
+
+    /// Tells `instance` what its materials will need of it, and warns of what it cannot give.
+    fn adapt_to_materials(&self, instance: &mut Instance, fields: &Fields) {
+        let indices = instance.materials.clone();
+        let any_material =
+            |test: fn(&Material) -> bool| indices.iter().any(|&index| test(&self.materials.list[index as usize]));
+        instance.needs_detail = any_material(|material| material.needs_detail);
+        if any_material(|material| material.interior.is_some()) {
+            instance.prepare_for_refraction();
+        } else if any_material(|material| material.opacity.is_some()) {
+            instance.prepare_for_cutout();
+        }
+        let is_gouraud = matches!(instance.body, Body::Mesh { is_gouraud: true, .. });
+        if is_gouraud && any_material(|material| material.bump.is_some() || material.normal_map.is_some()) {
+            fields.warn(&SHADING, "Gouraud shading lights the corners, so lights show no relief", "use `Smooth`");
         }
     }
 }
 
-fn warn_of_lost_relief<'m>(fields: &Fields, instance: &Instance, mut materials: impl Iterator<Item = &'m Material>) {
-    if matches!(instance.body, Body::Mesh { is_gouraud: true, .. })
-        && materials.any(|material| material.bump.is_some() || material.normal_map.is_some())
-    {
-        fields.warn(&SHADING, "Gouraud shading lights the corners, so lights show no relief", "use `Smooth`");
-    }
-}
-
-/// The objects in a scene or a group, at any depth.
-pub fn count(owner: &Node) -> usize {
-    match owner.field(MEMBERS.name()).map(|list| &list.kind) {
+/// The number of shapes and meshes in a scene or a group, at any depth.
+pub fn count(parent: &Node) -> usize {
+    match parent.field(MEMBERS.name()).map(|list| &list.kind) {
         Some(Kind::List(items)) => items.iter().map(count).sum(),
         _ => 1,
     }
 }
 
+/// The matrix T R S.
 fn read_transform(fields: &Fields) -> DAffine3 {
     let mut scale = DVec3::from(fields.get(&SCALE).0);
     if scale.abs().min_element() == 0.0 {
@@ -188,6 +201,6 @@ fn read_transform(fields: &Fields) -> DAffine3 {
         );
         scale = DVec3::ONE;
     }
-    let turned = rotation(fields.get(&ROTATE)) * DMat3::from_diagonal(scale);
-    DAffine3::from_mat3_translation(turned, fields.get(&TRANSLATE))
+    let linear = rotation(fields.get(&ROTATE)) * DMat3::from_diagonal(scale);
+    DAffine3::from_mat3_translation(linear, fields.get(&TRANSLATE))
 }

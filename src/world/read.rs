@@ -1,10 +1,11 @@
-//! Reads a scene's tree into a `World`.
+//! Builds a `World` from a scene's description.
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::cache_key::key_with_files;
-use super::camera::{Camera, PERSPECTIVE};
+use super::camera::Camera;
+use super::camera::read::PERSPECTIVE;
 use super::materials::Materials;
 use super::objects::{self, Objects};
 use super::schema::{AMBIENT, CAMERA, ENVIRONMENT, IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, SCENES};
@@ -20,29 +21,30 @@ use crate::shading::environment::Environment;
 use crate::shading::light::LightContext;
 
 impl World {
-    /// Nothing once `report` has an error.
+    /// `None` if `report` has an error. The order matters: the camera frames the objects, the default lights follow the
+    /// camera, and the bodies of lights come last so that they are not framed.
     pub fn read(node: &Node, poses: &Poses, report: &Report, assets: &Assets) -> Option<Self> {
         let scene = Fields::open(node, report, &SCENES)?;
         let image = scene.section(&IMAGE_SECTION).unwrap_or_else(|| Fields::defaults(report, &IMAGE));
         let settings = Settings::read(&image);
-        let sky = scene.value(&ENVIRONMENT);
-        let environment =
-            Arc::new(sky.and_then(|sky| Environment::read(sky, report, assets)).unwrap_or(Environment::BLACK));
+        let environment_node = scene.value(&ENVIRONMENT);
+        let environment = environment_node.and_then(|node| Environment::read(node, report, assets));
+        let environment = Arc::new(environment.unwrap_or(Environment::BLACK));
         let mut objects = read_objects(&scene, assets);
 
         let camera_fields = scene.one_of(&CAMERA).unwrap_or_else(|| Fields::defaults(report, &PERSPECTIVE));
-        let camera =
-            Camera::read(&camera_fields, settings.size, &objects.instances, &|| posed_instances(poses, assets));
+        let all_poses = || posed_instances(poses, assets);
+        let camera = Camera::read(&camera_fields, settings.size, &objects.instances, &all_poses);
 
         let context = LightContext {
             assets,
             environment: &environment,
-            environment_key: sky.map_or(0, |sky| key_with_files(sky, assets)),
-            emissive_triangles: &|| emissive::find(&objects.instances, &objects.materials.list),
+            environment_key: environment_node.map_or(0, |node| key_with_files(node, assets)),
+            emissive_triangles: &|| emissive::triangles(&objects.instances, &objects.materials.list),
         };
         let listed_lights = scene.has(&LIGHT_LIST).then(|| scene.list(&LIGHT_LIST));
         let lights = lighting::read(listed_lights, report, &camera, &context);
-        lights.iter().for_each(|light| objects.add_lamp(light));
+        lights.iter().for_each(|light| objects.add_light_body(light));
         let ambient = scene.get(&AMBIENT);
 
         let started = Instant::now();
@@ -77,7 +79,7 @@ fn read_objects<'a>(scene: &Fields<'a>, assets: &'a Assets<'a>) -> Objects<'a> {
     Objects::read(scene.list(&OBJECT_LIST), materials)
 }
 
-/// The instances of every pose. Their faults are reported at their own frames.
+/// The instances of every pose. Errors are dropped here, and reported when their own frame is read.
 fn posed_instances(poses: &Poses, assets: &Assets) -> Vec<Instance> {
     let instances = |pose: Node| {
         let report = Report::default();

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::camera::CAMERAS;
+use super::camera::read::CAMERAS;
 use super::objects::OBJECT;
 use super::settings::IMAGE;
 use crate::description::animation::ANIMATION;

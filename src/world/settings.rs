@@ -1,4 +1,4 @@
-//! The `image` section.
+//! The render settings, which are the scene's `image` section.
 
 use crate::description::{FieldType, Fields, Node, Range, choice, count, flag, float, kind, number, pixel_size};
 use crate::limits;
@@ -36,16 +36,17 @@ choice! {
 }
 
 /// What `adaptive: true` allows, in levels of 255. A lower tolerance takes more samples.
-const TOLERANCE: f32 = 1.2;
+const DEFAULT_TOLERANCE: f32 = 1.2;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub size: [u32; 2],
     pub samples: u32,
-    /// The error, in levels of 255, at which adaptive sampling leaves a pixel.
+    /// The error, in levels of 255, at which adaptive sampling stops. `None` if it is off.
     pub tolerance: Option<f32>,
     pub filter: Filter,
     pub max_depth: u32,
+    /// A path ends when its throughput falls below this.
     pub min_weight: f32,
     /// 2^exposure.
     pub gain: f32,
@@ -59,10 +60,7 @@ impl Settings {
         Self {
             size: read_size(fields),
             samples: fields.get(&SAMPLES),
-            tolerance: match fields.value(&ADAPTIVE).and_then(Node::as_number) {
-                Some(_) => Some(fields.get(&ADAPTIVE.reading_as(TOLERANCE))),
-                None => fields.get(&ADAPTIVE).then_some(TOLERANCE),
-            },
+            tolerance: read_tolerance(fields),
             filter: fields.get(&FILTER),
             max_depth: fields.get(&MAX_DEPTH),
             min_weight: fields.get(&MIN_WEIGHT),
@@ -70,6 +68,14 @@ impl Settings {
             is_transparent: fields.get(&TRANSPARENT),
             display: DisplayTransform::read(fields),
         }
+    }
+}
+
+/// `adaptive` is either a flag or the tolerance itself.
+fn read_tolerance(fields: &Fields) -> Option<f32> {
+    match fields.value(&ADAPTIVE).and_then(Node::as_number) {
+        Some(_) => Some(fields.get(&ADAPTIVE.reading_as(DEFAULT_TOLERANCE))),
+        None => fields.get(&ADAPTIVE).then_some(DEFAULT_TOLERANCE),
     }
 }
 

@@ -1,84 +1,109 @@
 //! Warnings for a valid scene whose image would be blank: nothing is in view, or nothing is lit.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 use super::World;
-use super::camera::Projection;
+use super::camera::{Camera, Projection};
 use super::schema::{CAMERA, LIGHT_LIST, OBJECT_LIST};
 use crate::description::Fields;
-use crate::geometry::shapes::UnitShape;
+use crate::geometry::shapes::{Shape, UnitShape};
 use crate::geometry::{Body, Instance};
-use crate::math::Bounds;
 use crate::shading::Material;
 use crate::shading::brdf::Gloss;
 use crate::shading::brdf::plausibility::BrdfProbe;
 use crate::simd::F32;
 
+const SCREEN_CORNERS: [[f32; 2]; 4] = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]];
+
 pub fn warn_if_out_of_view(world: &World, scene: &Fields) {
-    let (instances, camera) = (&world.geometry.instances, &world.camera);
+    let instances = &world.geometry.instances;
     if instances.is_empty() {
         if world.environment.constant().is_some() {
-            scene.warn(
-                &OBJECT_LIST,
-                "nothing is in view: the scene has no objects",
-                "add one, such as `objects: [Sphere()]`",
-            );
+            let help = "add one, such as `objects: [Sphere()]`";
+            scene.warn(&OBJECT_LIST, "nothing is in view: the scene has no objects", help);
         }
         return;
     }
-    let (slope, margin) = match camera.projection {
-        Projection::Perspective { reach, aperture, .. } => (reach, glam::Vec2::splat(aperture)),
-        Projection::Orthographic { reach } => (glam::Vec2::ZERO, reach),
-        _ => return,
-    };
-    let sides_passed = |point: Vec3| {
-        let [x, y, z] = camera.axes.map(|axis| axis.dot(point - camera.position.as_vec3()));
-        let room = slope * z + margin;
-        [z < 0.0, x > room.x, -x > room.x, y > room.y, -y > room.y]
-            .iter()
-            .fold(0, |bits, &is_past| bits << 1 | u32::from(is_past))
-    };
-    let may_be_seen = |instance: &Instance| match &instance.body {
-        Body::Shape(shape) if !instance.bounds.is_finite() => {
-            [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]].iter().any(|corner| {
-                let (origin, direction, _) = camera.generate_rays::<f32>(corner.map(F32), corner.map(F32), None);
-                shape
-                    .intersect(
-                        instance.vector_to_object(origin - instance.origin),
-                        instance.vector_to_object(direction),
-                    )
-                    .distance
-                    .0
-                    .is_finite()
-            })
-        }
-        _ => instance.bounds.corners().into_iter().fold(!0, |bits, corner| bits & sides_passed(corner)) == 0,
-    };
-    if !instances.iter().any(may_be_seen) {
-        let [x, y, z] =
-            Some(world.bounds()).filter(|all| all.is_finite()).map_or(instances[0].origin, Bounds::center).into();
+    let Some(view_volume) = ViewVolume::of(&world.camera) else { return };
+    if !instances.iter().any(|instance| view_volume.may_contain(instance)) {
+        let bounds = world.bounds();
+        let [x, y, z] = if bounds.is_finite() { bounds.center() } else { instances[0].origin }.into();
         let help =
             format!("the objects are around ({x}, {y}, {z}): aim `look_at` there, or remove `camera` to frame them");
         scene.warn(&CAMERA, "nothing is in view", &help);
     }
 }
 
+/// What a camera sees. At depth z, half its width and height are `tangents` z + `half_extent_at_camera`.
+struct ViewVolume<'a> {
+    camera: &'a Camera,
+    tangents: Vec2,
+    half_extent_at_camera: Vec2,
+}
+
+impl<'a> ViewVolume<'a> {
+    /// `None` for a camera that sees in every direction.
+    fn of(camera: &'a Camera) -> Option<Self> {
+        match camera.projection {
+            Projection::Perspective { half_extent, lens_radius, .. } => {
+                Some(Self { camera, tangents: half_extent, half_extent_at_camera: Vec2::splat(lens_radius) })
+            }
+            Projection::Orthographic { half_extent } => {
+                Some(Self { camera, tangents: Vec2::ZERO, half_extent_at_camera: half_extent })
+            }
+            Projection::Panorama | Projection::Cube { .. } => None,
+        }
+    }
+
+    /// Frustum culling, by the trivial rejection of Cohen and Sutherland: a box is out of view if all its corners are
+    /// outside the same plane.
+    fn may_contain(&self, instance: &Instance) -> bool {
+        match &instance.body {
+            Body::Shape(plane) if !instance.bounds.is_finite() => self.sees_plane(instance, plane),
+            _ => instance.bounds.corners().into_iter().fold(!0, |common, corner| common & self.outcode(corner)) == 0,
+        }
+    }
+
+    /// One bit for each bounding plane that `point` is outside.
+    fn outcode(&self, point: Vec3) -> u32 {
+        let [x, y, z] = self.camera.axes.map(|axis| axis.dot(point - self.camera.position.as_vec3()));
+        let limit = self.tangents * z + self.half_extent_at_camera;
+        let is_outside = [z < 0.0, x > limit.x, -x > limit.x, y > limit.y, -y > limit.y];
+        is_outside.into_iter().fold(0, |bits, is_outside| bits << 1 | u32::from(is_outside))
+    }
+
+    /// An unbounded plane that is in view covers a corner of the screen.
+    fn sees_plane(&self, instance: &Instance, plane: &Shape) -> bool {
+        SCREEN_CORNERS.iter().any(|corner| {
+            let corner = corner.map(F32);
+            let ray = self.camera.generate_rays::<f32>(corner, corner, None);
+            let origin = instance.vector_to_object(ray.origin - instance.origin);
+            let direction = instance.vector_to_object(ray.direction);
+            plane.intersect(origin, direction).distance.0.is_finite()
+        })
+    }
+}
+
 pub fn warn_if_dark(world: &World, scene: &Fields) {
-    let has_sky = world.environment.constant() != Some(Vec3::ZERO);
-    let shines = |material: &Material| {
-        let shows_sky = BrdfProbe(&material.model).seen_from(Vec3::Z, |bsdf| {
-            let terms = bsdf.terms();
-            terms.mirror.is_some() || terms.transmission.is_some() || terms.gloss == Gloss::Reflection
-        });
-        material.model.emission().is_some() || has_sky && shows_sky
-    };
     let is_lit = world.ambient != Vec3::ZERO
         || world.lights.iter().any(|light| light.color + light.specular + light.ambient != Vec3::ZERO);
-    if !is_lit && !world.labels.is_empty() && !world.materials.iter().any(shines) {
+    let has_objects = !world.labels.is_empty();
+    let has_environment = world.environment.constant() != Some(Vec3::ZERO);
+    let is_visible_unlit =
+        |material: &Material| material.model.emission().is_some() || has_environment && shows_environment(material);
+    if !is_lit && has_objects && !world.materials.iter().any(is_visible_unlit) {
         scene.warn(
             &LIGHT_LIST,
             "the scene has no light, so every object is black",
             "add a light, or remove `lights` to get a default rig",
         );
     }
+}
+
+/// Whether `material` spawns reflected or refracted rays, which can find the environment.
+fn shows_environment(material: &Material) -> bool {
+    BrdfProbe(&material.model).seen_from(Vec3::Z, |bsdf| {
+        let terms = bsdf.terms();
+        terms.mirror.is_some() || terms.transmission.is_some() || terms.gloss == Gloss::Reflection
+    })
 }

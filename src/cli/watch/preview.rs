@@ -68,7 +68,7 @@ impl CameraState {
     fn of(scene: &Scene) -> Option<Self> {
         let camera = &scene.world.camera;
         let height = match camera.projection {
-            Projection::Orthographic { reach } => Some(f64::from(2.0 * reach.y)),
+            Projection::Orthographic { half_extent } => Some(f64::from(2.0 * half_extent.y)),
             _ => None,
         };
         let aim = CameraPose { position: camera.position.into(), look_at: camera.look_at.into(), height };

@@ -1,0 +1,136 @@
+//! The kinds of camera, and how their fields become a `Camera`.
+
+use glam::{DQuat, DVec3, Vec2, Vec3};
+
+use super::framing::{self, Aim, View};
+use super::{Camera, Projection};
+use crate::description::{Branch, Family, Fields, Range, direction, field_group, float, kind, number, vector};
+use crate::geometry::Instance;
+use crate::math::{sin_cos_degrees, view_axes};
+use crate::shading::environment::cube_faces::CubeLayout;
+
+field_group! {
+    AIMED = "A `Perspective` or `Orthographic` camera" {
+        /// Where the camera is.
+        POSITION: Option<DVec3> = vector("position").optional("far enough to see everything");
+        /// The point at the centre of the view.
+        LOOK_AT: Option<DVec3> = vector("look_at").optional("the middle of the objects");
+        /// The direction that is up in the image. Looking along it is allowed.
+        UP: DVec3 = direction("up").default(DVec3::Y);
+        /// Turns `position` about `up` through `look_at`.
+        ORBIT: Option<f64> = number("orbit", Range::Any).optional("no turn");
+    }
+
+    OMNIDIRECTIONAL = "A `Panorama` or `Cube` camera" {
+        /// The point that it looks out from.
+        CENTER: DVec3 = vector("position").default(DVec3::ZERO);
+    }
+}
+
+kind! {
+    /// A pinhole or thin-lens camera. A camera with no name is of this kind.
+    pub PERSPECTIVE = "Perspective" with AIMED {
+        /// The vertical field of view.
+        FOV: f64 = number("fov", Range::Between(0.0001, 179.0)).default(40.0);
+        /// The lens's radius, for depth of field.
+        APERTURE: f32 = float("aperture", Range::NotNegative).default(0.0);
+        /// The distance that is sharp, along the view axis.
+        FOCUS: f64 = number("focus", Range::Positive).computed("the distance to `look_at`");
+    }
+
+    /// A camera whose rays are parallel.
+    ORTHOGRAPHIC = "Orthographic" with AIMED {
+        /// The height of the view, in world units.
+        HEIGHT: f64 = number("height", Range::Positive).computed("fits the objects");
+    }
+
+    /// Captures every direction, in an image that the `Panorama` environment loads.
+    PANORAMA = "Panorama" with OMNIDIRECTIONAL {}
+
+    /// Captures six faces, in an image that the `CubeMap` environment loads. The image's `size` picks the layout: a
+    /// cross of 4:3 or 3:4, or a strip of 6:1 or 1:6.
+    CUBE = "Cube" with OMNIDIRECTIONAL {}
+}
+
+pub static CAMERAS: Family = Family {
+    noun: "a camera",
+    branches: &[Branch { kinds: &[&PERSPECTIVE, &ORTHOGRAPHIC, &PANORAMA, &CUBE], common: &[] }],
+    unnamed: Some(&PERSPECTIVE),
+};
+
+impl Camera {
+    /// What the scene leaves out is chosen so that `instances` fill the image. If objects move, the camera frames
+    /// `all_poses` instead, and so holds still.
+    pub fn read(
+        fields: &Fields,
+        size: [u32; 2],
+        instances: &[Instance],
+        all_poses: &dyn Fn() -> Vec<Instance>,
+    ) -> Self {
+        if fields.is(&PANORAMA) {
+            return Self::omnidirectional(fields, Projection::Panorama);
+        }
+        if fields.is(&CUBE) {
+            return Self::omnidirectional(fields, read_cube(fields, size));
+        }
+        let has_extent = fields.is(&PERSPECTIVE) || fields.has(&HEIGHT);
+        let needs_framing = !(fields.has(&POSITION) && fields.has(&LOOK_AT) && has_extent);
+        let posed = if needs_framing { all_poses() } else { Vec::new() };
+        let aspect = f64::from(size[0]) / f64::from(size[1]);
+        Self::aimed(fields, aspect, if posed.is_empty() { instances } else { &posed })
+    }
+
+    fn omnidirectional(fields: &Fields, projection: Projection) -> Self {
+        let position = fields.get(&CENTER);
+        Self { position, look_at: position - DVec3::Z, up: DVec3::Y, axes: [Vec3::X, Vec3::Y, Vec3::NEG_Z], projection }
+    }
+
+    fn aimed(fields: &Fields, aspect: f64, instances: &[Instance]) -> Self {
+        let up = fields.get(&UP);
+        let orbit = fields.get(&ORBIT);
+        let tan_half_fov = fields.is(&PERSPECTIVE).then(|| {
+            let (sin, cos) = sin_cos_degrees(0.5 * fields.get(&FOV));
+            sin / cos
+        });
+        let view = View { aspect, tan_half_fov, up, is_orbiting: orbit.is_some() };
+        let Aim { mut position, look_at, orthographic_height } =
+            framing::aim(instances, &view, fields.get(&POSITION), fields.get(&LOOK_AT));
+        if position.as_vec3() == look_at.as_vec3() && fields.is_valid() {
+            fields.refuse(&LOOK_AT, "the camera is on its own target", "move `position` away from `look_at`");
+        }
+        // Whole turns are skipped, so that they add no rounding error.
+        if let Some(degrees) = orbit.filter(|degrees| degrees % 360.0 != 0.0) {
+            position = look_at + rotation_about(up, degrees) * (position - look_at);
+        }
+        let half_extent = |half_height: f64| Vec2::new((half_height * aspect) as f32, half_height as f32);
+        let projection = match tan_half_fov {
+            Some(tan_half_fov) => Projection::Perspective {
+                half_extent: half_extent(tan_half_fov),
+                lens_radius: fields.get(&APERTURE),
+                focus_distance: fields.get_or(&FOCUS, position.distance(look_at)) as f32,
+            },
+            None => {
+                let height = fields.get_or(&HEIGHT, orthographic_height);
+                Projection::Orthographic { half_extent: half_extent(0.5 * height) }
+            }
+        };
+        let forward = (look_at - position).normalize_or(DVec3::NEG_Z);
+        let axes = view_axes(forward, up).map(|axis| axis.as_vec3());
+        Self { position, look_at, up, axes, projection }
+    }
+}
+
+/// The quaternion (axis sin(θ/2), cos(θ/2)), made with sines that are the same on every platform.
+fn rotation_about(axis: DVec3, degrees: f64) -> DQuat {
+    let (sin, cos) = sin_cos_degrees(0.5 * degrees);
+    DQuat::from_vec4((axis * sin).extend(cos))
+}
+
+fn read_cube(fields: &Fields, [width, height]: [u32; 2]) -> Projection {
+    let Some(sheet) = CubeLayout::of(width, height) else {
+        let help = format!("set `image.size` to one such as (1024, 768): {}", CubeLayout::SHAPES);
+        fields.refuse_record(&format!("a picture of {width}x{height} cannot hold six faces"), &help);
+        return Projection::Panorama;
+    };
+    Projection::Cube { sheet, grid: Vec2::new((width / sheet.side) as f32, (height / sheet.side) as f32) }
+}
