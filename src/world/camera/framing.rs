@@ -23,7 +23,7 @@ const ORTHOGRAPHIC_TANGENT: f64 = 0.5;
 const MAX_INSTANCES_FOR_VERTICES: usize = 16;
 
 /// What is known of the camera before it is placed.
-pub struct View {
+pub struct ViewSettings {
     /// The width over the height.
     pub aspect: f64,
     /// The tangent of half the vertical field of view. `None` for an orthographic camera.
@@ -41,7 +41,7 @@ pub struct Aim {
 }
 
 /// Chooses whichever of `position` and `target` the scene leaves out.
-pub fn aim(instances: &[Instance], view: &View, position: Option<DVec3>, target: Option<DVec3>) -> Aim {
+pub fn aim(instances: &[Instance], view: &ViewSettings, position: Option<DVec3>, target: Option<DVec3>) -> Aim {
     let bounds = finite_bounds(instances);
     let framed = if bounds.is_finite() { bounds } else { DEFAULT_BOUNDS };
     let min = framed.min.as_dvec3();
@@ -80,7 +80,13 @@ struct FrustumFit {
 /// Each of the frustum's four side planes is moved in until it supports them. The right plane's offset is the greatest
 /// x - z tan θ of any point, in view space about `center`. Opposite planes with offsets a and b meet (a - b) / 2 to
 /// the side, and (a + b) / (2 tan θ) back.
-fn fit_frustum(instances: &[Instance], view: &View, tan_half_fov: f64, center: DVec3, forward: DVec3) -> FrustumFit {
+fn fit_frustum(
+    instances: &[Instance],
+    view: &ViewSettings,
+    tan_half_fov: f64,
+    center: DVec3,
+    forward: DVec3,
+) -> FrustumFit {
     let [right, up, _] = view_axes(forward, view.up);
     let tangents = DVec3::new(view.aspect, 1.0, 0.0) * tan_half_fov * FILL;
     let mut offsets = DVec4::NEG_INFINITY;

@@ -2,7 +2,7 @@
 
 use glam::{DQuat, DVec3, Vec2, Vec3};
 
-use super::framing::{self, Aim, View};
+use super::framing::{self, Aim, ViewSettings};
 use super::{Camera, Projection};
 use crate::description::{Branch, Family, Fields, Range, direction, field_group, float, kind, number, vector};
 use crate::geometry::Instance;
@@ -92,7 +92,7 @@ impl Camera {
             let (sin, cos) = sin_cos_degrees(0.5 * fields.get(&FOV));
             sin / cos
         });
-        let view = View { aspect, tan_half_fov, up, is_orbiting: orbit.is_some() };
+        let view = ViewSettings { aspect, tan_half_fov, up, is_orbiting: orbit.is_some() };
         let Aim { mut position, look_at, orthographic_height } =
             framing::aim(instances, &view, fields.get(&POSITION), fields.get(&LOOK_AT));
         if position.as_vec3() == look_at.as_vec3() && fields.is_valid() {
