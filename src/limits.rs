@@ -3,9 +3,9 @@
 //! Each is far above what a real scene needs, and turns a runaway input into an error before it exhausts the machine.
 
 /// An image's width or height, in pixels. It is the most that a JPEG can hold.
-pub const PICTURE_SIDE: u32 = 65_535;
+pub const IMAGE_SIDE: u32 = 65_535;
 /// Pixels in an image, which take 4 GiB as RGBA floats.
-pub const PICTURE_PIXELS: u64 = 1 << 28;
+pub const IMAGE_PIXELS: u64 = 1 << 28;
 /// Camera samples in a pixel. Times `INNER_SAMPLES`, it must fit the 32 bits of a sample index.
 pub const SAMPLES: u32 = 65_536;
 /// Samples of a light or a material, for each camera sample.
@@ -27,7 +27,7 @@ pub const SEGMENTS: u32 = 4096;
 /// Triangles that all of a scene's displaced surfaces may become.
 pub const DISPLACED_TRIANGLES: usize = 40_000_000;
 /// Emissive triangles in the `Emissive` light.
-pub const GLOWING_TRIANGLES: usize = 8_000_000;
+pub const EMISSIVE_TRIANGLES: usize = 8_000_000;
 /// The size of a scene file or an MTL library.
 pub const SCENE_BYTES: u64 = 1 << 29;
 /// The size of any other file, after decompression.
@@ -42,11 +42,11 @@ pub const LAYERS: u32 = 256;
 pub const DIAGNOSTICS: usize = 100;
 
 /// Whether an image of this size has any pixels, and is within the limits.
-pub fn fits_picture(width: u32, height: u32) -> bool {
-    (1..=PICTURE_PIXELS).contains(&(u64::from(width) * u64::from(height))) && width.max(height) <= PICTURE_SIDE
+pub fn fits_image(width: u32, height: u32) -> bool {
+    (1..=IMAGE_PIXELS).contains(&(u64::from(width) * u64::from(height))) && width.max(height) <= IMAGE_SIDE
 }
 
-/// The help for a size that `fits_picture` refuses.
-pub fn picture_help() -> String {
-    format!("a side may be 1 to {PICTURE_SIDE} pixels, and the whole {PICTURE_PIXELS}")
+/// The help for a size that `fits_image` refuses.
+pub fn image_size_help() -> String {
+    format!("a side may be 1 to {IMAGE_SIDE} pixels, and the whole {IMAGE_PIXELS}")
 }

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3A};
 
-use crate::description::{Kind, Node};
+use crate::description::{Node, NodeKind};
 
 /// Any part of a scene, put together in code. The names and fields are those of a scene file.
 ///
@@ -39,7 +39,7 @@ impl Value {
     /// If this came from a number, text or list, which have no fields.
     #[must_use]
     pub fn with(self, name: &str, value: impl Into<Self>) -> Self {
-        assert!(matches!(self.0.kind, Kind::Record(..)), "cannot set `{name}` on a value that has no fields");
+        assert!(matches!(self.0.kind, NodeKind::Record(..)), "cannot set `{name}` on a value that has no fields");
         Self(self.0.with(name, value.into().0))
     }
 }

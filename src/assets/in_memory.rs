@@ -70,9 +70,9 @@ impl InMemoryAsset {
 
     pub fn image(&self) -> Result<DynamicImage, Diagnostic> {
         match &self.contents {
-            Contents::Image(image) if limits::fits_picture(image.width(), image.height()) => Ok(image.clone()),
+            Contents::Image(image) if limits::fits_image(image.width(), image.height()) => Ok(image.clone()),
             Contents::Image(image) => {
-                Err(self.error(&format!("is {}x{}", image.width(), image.height()), &limits::picture_help()))
+                Err(self.error(&format!("is {}x{}", image.width(), image.height()), &limits::image_size_help()))
             }
             Contents::Mesh(_) => Err(self.error("is a mesh, and not an image", "give the name of a `Loader::texture`")),
         }

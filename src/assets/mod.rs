@@ -2,13 +2,13 @@
 
 mod cache;
 mod files;
+pub mod image_file;
 mod in_memory;
 pub mod measured;
 pub mod mesh;
 pub mod mtl;
 pub mod obj;
 pub mod paths;
-pub mod picture;
 mod resolver;
 pub mod text;
 mod triangle_mesh;

@@ -14,7 +14,7 @@ use super::files::Files;
 use super::files::{Lookup, Stamp};
 use super::in_memory::InMemoryAssets;
 use super::mesh::MeshData;
-use super::{obj, paths, picture};
+use super::{image_file, obj, paths};
 use crate::diagnostics::{Diagnostic, closest};
 
 pub struct Assets<'a> {
@@ -87,7 +87,7 @@ impl<'a> Assets<'a> {
 
     /// The image at a `path` that `locate` gave.
     pub fn read_image(&self, path: &Path) -> Result<DynamicImage, Diagnostic> {
-        self.in_memory.at(path).map_or_else(|| picture::read(path), |asset| asset.image())
+        self.in_memory.at(path).map_or_else(|| image_file::read(path), |asset| asset.image())
     }
 
     pub fn key(parts: impl Hash) -> u128 {

@@ -8,7 +8,7 @@ use super::console;
 use super::options::check_output;
 use super::status::{Outcome, Status};
 use super::tolerance::{Tolerance, describe};
-use crate::assets::picture;
+use crate::assets::image_file;
 use crate::compare::{Comparison, Difference};
 use crate::picture::Format;
 
@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         check_output(path, [&arguments.a, &arguments.b])?;
         heat_map_file = Some((path, Format::of(path)?));
     }
-    let (reference, tested) = rayon::join(|| picture::read(&arguments.a), || picture::read(&arguments.b));
+    let (reference, tested) = rayon::join(|| image_file::read(&arguments.a), || image_file::read(&arguments.b));
     let reference = reference?;
     let tested = tested?;
     let comparison = Comparison::new(&reference, &tested);

@@ -106,5 +106,5 @@ pub fn numbers<const N: usize>(text: &str, separator: char, example: &str) -> Re
 
 fn parse_size(text: &str) -> Result<[u32; 2], String> {
     let [width, height] = numbers(&text.replace(['X', '×'], "x"), 'x', "1920x1080")?;
-    if limits::fits_picture(width, height) { Ok([width, height]) } else { Err(limits::picture_help()) }
+    if limits::fits_image(width, height) { Ok([width, height]) } else { Err(limits::image_size_help()) }
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::flip;
-use crate::assets::picture::is_float;
+use crate::assets::image_file::is_float;
 use crate::math::color::{decode_srgb, encode_srgb};
 use crate::picture::Format;
 

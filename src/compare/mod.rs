@@ -15,7 +15,7 @@ pub use self::comparison::Difference;
 use self::comparison::format_like;
 #[cfg(feature = "cli")]
 pub use self::visualize::for_display;
-use crate::assets::picture;
+use crate::assets::image_file;
 use crate::diagnostics::{Diagnostic, Error, ErrorKind};
 use crate::picture::Picture;
 
@@ -25,7 +25,7 @@ impl Picture {
     /// It is an error if that file cannot be read, or has another size.
     pub fn compare(&self, reference: impl AsRef<Path>) -> Result<Difference, Error> {
         let path = reference.as_ref();
-        Ok(self.difference_from(&picture::read(path)?, &format!("`{}`", path.display()))?)
+        Ok(self.difference_from(&image_file::read(path)?, &format!("`{}`", path.display()))?)
     }
 
     /// Compares this picture with an [`image`] buffer, as [`Self::compare`] does with a file that holds it.

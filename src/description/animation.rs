@@ -4,7 +4,7 @@ use super::edit::set;
 use super::fields::Fields;
 use super::handle::{MapOf, Raw, count, flag, map_of, raw};
 use super::macros::{choice, kind};
-use super::node::{Field, Kind, Node};
+use super::node::{Field, Node, NodeKind};
 use super::path::segments;
 use super::schema::{Family, FieldType};
 use super::values::{Color, FromNode};
@@ -176,16 +176,16 @@ fn value_at(keys: &[Keyframe], frame: u32) -> Option<Node> {
 /// colours, in linear light. `None` if that fails too.
 fn interpolate(from: &Node, to: &Node, t: f64) -> Option<Node> {
     let kind = match (&from.kind, &to.kind) {
-        (Kind::Number(a), Kind::Number(b)) => Kind::Tween(a + (b - a) * t),
-        (Kind::List(a), Kind::List(b)) if a.len() == b.len() => {
-            Kind::List(a.iter().zip(b).map(|(a, b)| interpolate(a, b, t)).collect::<Option<_>>()?)
+        (NodeKind::Number(a), NodeKind::Number(b)) => NodeKind::Tween(a + (b - a) * t),
+        (NodeKind::List(a), NodeKind::List(b)) if a.len() == b.len() => {
+            NodeKind::List(a.iter().zip(b).map(|(a, b)| interpolate(a, b, t)).collect::<Option<_>>()?)
         }
-        (Kind::Record(name, a), Kind::Record(other, b)) if name == other && a.len() == b.len() => {
+        (NodeKind::Record(name, a), NodeKind::Record(other, b)) if name == other && a.len() == b.len() => {
             let field = |a: &Field| Some(Field { value: interpolate(&a.value, to.field(&a.name)?, t)?, ..a.clone() });
-            Kind::Record(name.clone(), a.iter().map(field).collect::<Option<_>>()?)
+            NodeKind::Record(name.clone(), a.iter().map(field).collect::<Option<_>>()?)
         }
-        (Kind::Text(a), Kind::Text(b)) if a == b => from.kind.clone(),
-        (Kind::Bool(a), Kind::Bool(b)) if a == b => from.kind.clone(),
+        (NodeKind::Text(a), NodeKind::Text(b)) if a == b => from.kind.clone(),
+        (NodeKind::Bool(a), NodeKind::Bool(b)) if a == b => from.kind.clone(),
         _ => {
             let color = |node| Color::from_node(node, None).ok().map(|color| color.0.as_dvec3());
             Node::from(color(from)?.lerp(color(to)?, t)).kind

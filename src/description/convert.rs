@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use super::handle::PerAxis;
-use super::node::{Kind, Node};
+use super::node::{Node, NodeKind};
 use super::schema::{FieldSpec, FieldType};
 use super::values::{Choice, Color, FromNode, Range};
 use crate::diagnostics::{Diagnostic, Report};
@@ -118,7 +118,7 @@ impl FieldValue for Vec3 {
     fn read(given: &Given, default: Option<&Self>) -> Option<Self> {
         let Color(color) = given.parse(default.copied().map(Color).as_ref())?;
         let is_bytes = color == color.round() && (100.0..=255.0).contains(&color.max_element());
-        if is_bytes && matches!(given.node.kind, Kind::List(_)) {
+        if is_bytes && matches!(given.node.kind, NodeKind::List(_)) {
             given.report.add(byte_color_warning(given.name, given.node, color));
         }
         given.color_in_range(color)

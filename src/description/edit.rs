@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::node::{Field, Kind, Node};
+use super::node::{Field, Node, NodeKind};
 use super::parse::parse;
 use super::path::{component_index, overlap, segments};
 use crate::diagnostics::{Diagnostic, Source, Span, did_you_mean};
@@ -50,7 +50,7 @@ fn override_tracks(scene: &mut Node, path: &[&str], span: &Span, value: &Node) -
     tracks.retain(|track| length_if_overlapping(track).is_none_or(|length| length < path.len()));
     for track in tracks {
         let Some(length) = length_if_overlapping(track) else { continue };
-        let Kind::List(keys) = &mut track.value.kind else { continue };
+        let NodeKind::List(keys) = &mut track.value.kind else { continue };
         for key_value in keys.iter_mut().filter_map(|key| key.field_mut("value")) {
             set_at(key_value, &path[length..], span, value.clone())?;
         }
@@ -74,7 +74,7 @@ fn set_at(root: &mut Node, path: &[&str], span: &Span, value: Node) -> Result<()
             Diagnostic::error(format!("`{}` has no `{segment}`", path[..index].join("."))).at(span).with_help(help)
         })?;
         if index == 0 && LIST_FIELDS.contains(segment) && is_blank(node) {
-            node.kind = Kind::List(Vec::new());
+            node.kind = NodeKind::List(Vec::new());
         }
     }
     *node = value;
@@ -83,7 +83,7 @@ fn set_at(root: &mut Node, path: &[&str], span: &Span, value: Node) -> Result<()
 
 /// Whether `node` is `()` or `None`.
 fn is_blank(node: &Node) -> bool {
-    matches!(&node.kind, Kind::Record(name, fields) if fields.is_empty() && (name.is_empty() || node.is_none()))
+    matches!(&node.kind, NodeKind::Record(name, fields) if fields.is_empty() && (name.is_empty() || node.is_none()))
 }
 
 /// The child of `node` that `segment` names, which is created if it may be. The error is help for the user.
@@ -95,17 +95,19 @@ fn child<'a>(node: &'a mut Node, segment: &str, span: &Span, is_last: bool) -> R
         node.kind = Node::record("").kind;
     }
     // A new entry of a map must be given whole, so a path through an unknown name is a mistake.
-    let must_exist = matches!(node.kind, Kind::Map(_)) && !is_last;
+    let must_exist = matches!(node.kind, NodeKind::Map(_)) && !is_last;
     match &mut node.kind {
-        Kind::List(items) => list_item(items, segment, span, is_last),
-        Kind::Map(fields) | Kind::Record(_, fields) => {
+        NodeKind::List(items) => list_item(items, segment, span, is_last),
+        NodeKind::Map(fields) | NodeKind::Record(_, fields) => {
             if must_exist {
                 map_entry(fields, segment)
             } else {
                 Ok(field_or_insert(fields, segment, span))
             }
         }
-        Kind::Text(name) => Err(format!("it is the text \"{name}\"; a named material is set through `materials.NAME`")),
+        NodeKind::Text(name) => {
+            Err(format!("it is the text \"{name}\"; a named material is set through `materials.NAME`"))
+        }
         _ => Err("it is a single value: set it whole".to_owned()),
     }
 }
@@ -113,8 +115,8 @@ fn child<'a>(node: &'a mut Node, segment: &str, span: &Span, is_last: bool) -> R
 /// Rewrites a single number or a hex colour as a list of three, so that one component can be set.
 fn expand_to_components(node: &mut Node, span: &Span) {
     match &node.kind {
-        Kind::Number(_) | Kind::Tween(_) => node.kind = Kind::List(vec![node.clone(); 3]),
-        Kind::Text(text) => {
+        NodeKind::Number(_) | NodeKind::Tween(_) => node.kind = NodeKind::List(vec![node.clone(); 3]),
+        NodeKind::Text(text) => {
             if let Some(color) = from_hex(text) {
                 *node = Node::from(color.as_dvec3()).at(span);
             }

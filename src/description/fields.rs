@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::convert::{FieldValue, Given};
 use super::handle::{FilePath, Handle, ListOf, MapOf, OneOf, Section};
-use super::node::{Field, Kind, Node};
+use super::node::{Field, Node, NodeKind};
 use super::schema::{Family, FieldDefault, FieldSpec, KindSpec, RecordSpec};
 use super::values::FromNode;
 use crate::assets::Assets;
@@ -30,7 +30,7 @@ pub struct Fields<'a> {
 impl<'a> Fields<'a> {
     /// Opens `node` as the kind of `family` that it names.
     pub fn open(node: &'a Node, report: &'a Report, family: &Family) -> Option<Self> {
-        let is_record = matches!(node.kind, Kind::Record(..));
+        let is_record = matches!(node.kind, NodeKind::Record(..));
         if let Some(spec) = family.find(node.name()).filter(|_| is_record) {
             return Some(Self::validated(node, report, spec));
         }
@@ -47,8 +47,8 @@ impl<'a> Fields<'a> {
         let spec = RecordSpec::of(kind);
         let noun = || format!("the fields of `{}`", kind.name);
         match &node.kind {
-            Kind::Record(name, _) if name.is_empty() => Some(Self::validated(node, report, spec)),
-            Kind::Record(..) => {
+            NodeKind::Record(name, _) if name.is_empty() => Some(Self::validated(node, report, spec)),
+            NodeKind::Record(..) => {
                 report.add(wrong_name(node, &noun(), &[]));
                 None
             }
@@ -185,7 +185,7 @@ impl<'a> Fields<'a> {
 
     pub fn list(&self, handle: &Handle<ListOf>) -> &'a [Node] {
         match self.value(handle) {
-            Some(Node { kind: Kind::List(items), .. }) => return items,
+            Some(Node { kind: NodeKind::List(items), .. }) => return items,
             Some(other) => self.report.add(other.expected("a list", &format!("`{}: [...]`", handle.name()))),
             None => {}
         }
@@ -194,7 +194,7 @@ impl<'a> Fields<'a> {
 
     pub fn map(&self, handle: &Handle<MapOf>) -> &'a [Field] {
         match self.value(handle) {
-            Some(map @ Node { kind: Kind::Map(_) | Kind::Record(..), .. }) if map.name().is_empty() => {
+            Some(map @ Node { kind: NodeKind::Map(_) | NodeKind::Record(..), .. }) if map.name().is_empty() => {
                 return map.fields();
             }
             Some(other) => self.report.add(other.expected("a map", &format!("`{}: {{\"name\": ...}}`", handle.name()))),

@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::handle::{ListOf, count, list_of};
 use super::macros::field_group;
-use super::node::{Field, Kind, Node};
+use super::node::{Field, Node, NodeKind};
 use super::parse::parse;
 use super::schema::FieldType;
 use super::values::FromNode;
@@ -76,7 +76,7 @@ impl<'a> Includer<'a> {
         let text = text::read(path, "a RON scene", limits::SCENE_BYTES)?;
         let source = Source::file(path, text::with_plain_line_ends(text));
         let mut scene = parse(&source, &source.text)?;
-        if !matches!(&scene.kind, Kind::Record(name, _) if name.is_empty() || name == "Scene") {
+        if !matches!(&scene.kind, NodeKind::Record(name, _) if name.is_empty() || name == "Scene") {
             return Err(scene.expected("a scene", "`Scene(objects: [Sphere()])`"));
         }
         self.stack.push(canonical(path));
@@ -94,7 +94,9 @@ impl<'a> Includer<'a> {
 
         let Some(index) = fields.iter().position(|field| field.name == INCLUDE.name()) else { return Ok(()) };
         let list = fields.remove(index).value;
-        let Kind::List(names) = &list.kind else { return Err(list.expected("a list of files", "`[\"common.ron\"]`")) };
+        let NodeKind::List(names) = &list.kind else {
+            return Err(list.expected("a list of files", "`[\"common.ron\"]`"));
+        };
         let mut deferred = Vec::new();
         for name in names {
             let Some(mut included) = self.include(name).map_err(|error| error.at(&name.span))? else { continue };
@@ -143,8 +145,8 @@ fn merge_scene(scene: &mut Vec<Field>, included: Vec<Field>) {
     for Field { name, value, .. } in add_missing(scene, included) {
         let Some(own) = scene.iter_mut().find(|own| own.name == name) else { continue };
         match (&mut own.value.kind, value.kind) {
-            (Kind::List(own), Kind::List(more)) if JOINED_LISTS.contains(&name.as_str()) => own.extend(more),
-            (Kind::Map(own) | Kind::Record(_, own), Kind::Map(more) | Kind::Record(_, more))
+            (NodeKind::List(own), NodeKind::List(more)) if JOINED_LISTS.contains(&name.as_str()) => own.extend(more),
+            (NodeKind::Map(own) | NodeKind::Record(_, own), NodeKind::Map(more) | NodeKind::Record(_, more))
                 if MERGED_SECTIONS.contains(&name.as_str()) =>
             {
                 add_missing(own, more);

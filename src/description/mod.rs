@@ -28,7 +28,7 @@ pub use fields::Fields;
 pub use handle::*;
 pub use include::{SCENE_FILE, merge_includes, read_scene};
 pub(crate) use macros::{choice, declared_fields, field_group, kind, kinds};
-pub use node::{Field, Kind, Node};
+pub use node::{Field, Node, NodeKind};
 pub use parse::parse;
 pub use schema::*;
 pub use serialize::from_serialize;

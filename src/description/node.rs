@@ -9,13 +9,13 @@ use crate::diagnostics::{Diagnostic, Span};
 /// One value, with its position in the source.
 #[derive(Clone, Debug)]
 pub struct Node {
-    pub kind: Kind,
+    pub kind: NodeKind,
     pub span: Span,
 }
 
 /// The forms that a value can have.
 #[derive(Clone, Debug)]
-pub enum Kind {
+pub enum NodeKind {
     Number(f64),
     /// A number interpolated between keyframes. A field that needs a whole number rounds it.
     Tween(f64),
@@ -42,7 +42,7 @@ pub struct Field {
 impl Node {
     /// A record with no fields and no span.
     pub fn record(name: &str) -> Self {
-        Kind::Record(name.to_owned(), Vec::new()).into()
+        NodeKind::Record(name.to_owned(), Vec::new()).into()
     }
 
     pub fn at(mut self, span: &Span) -> Self {
@@ -64,14 +64,14 @@ impl Node {
     /// Empty for anything but a record or a map.
     pub fn fields(&self) -> &[Field] {
         match &self.kind {
-            Kind::Record(_, fields) | Kind::Map(fields) => fields,
+            NodeKind::Record(_, fields) | NodeKind::Map(fields) => fields,
             _ => &[],
         }
     }
 
     pub fn fields_mut(&mut self) -> Option<&mut Vec<Field>> {
         match &mut self.kind {
-            Kind::Record(_, fields) | Kind::Map(fields) => Some(fields),
+            NodeKind::Record(_, fields) | NodeKind::Map(fields) => Some(fields),
             _ => None,
         }
     }
@@ -86,12 +86,12 @@ impl Node {
 
     /// The name of a record; empty for anything else.
     pub fn name(&self) -> &str {
-        if let Kind::Record(name, _) = &self.kind { name } else { "" }
+        if let NodeKind::Record(name, _) = &self.kind { name } else { "" }
     }
 
     /// The items of a list. Empty for anything else.
     pub fn items(&self) -> &[Node] {
-        if let Kind::List(items) = &self.kind { items } else { &[] }
+        if let NodeKind::List(items) = &self.kind { items } else { &[] }
     }
 
     /// Whether it is the word `None`, which stands for a value that is left out.
@@ -100,7 +100,7 @@ impl Node {
     }
 
     pub fn as_number(&self) -> Option<f64> {
-        if let Kind::Number(number) | Kind::Tween(number) = self.kind { Some(number) } else { None }
+        if let NodeKind::Number(number) | NodeKind::Tween(number) = self.kind { Some(number) } else { None }
     }
 
     /// The height of this subtree, which is 1 for a leaf.
@@ -116,13 +116,13 @@ impl Node {
     /// The error for a value of the wrong type.
     pub fn expected(&self, wanted: &str, example: &str) -> Diagnostic {
         let found = match &self.kind {
-            Kind::Number(_) | Kind::Tween(_) => "a number".to_owned(),
-            Kind::Bool(value) => format!("`{value}`"),
-            Kind::Text(_) => "text in quotes".to_owned(),
-            Kind::List(items) => format!("a list of {}", items.len()),
-            Kind::Map(_) => "a map".to_owned(),
-            Kind::Record(name, _) if name.is_empty() => "named fields".to_owned(),
-            Kind::Record(name, _) => format!("`{name}`"),
+            NodeKind::Number(_) | NodeKind::Tween(_) => "a number".to_owned(),
+            NodeKind::Bool(value) => format!("`{value}`"),
+            NodeKind::Text(_) => "text in quotes".to_owned(),
+            NodeKind::List(items) => format!("a list of {}", items.len()),
+            NodeKind::Map(_) => "a map".to_owned(),
+            NodeKind::Record(name, _) if name.is_empty() => "named fields".to_owned(),
+            NodeKind::Record(name, _) => format!("`{name}`"),
         };
         self.error(format!("expected {wanted}, found {found}")).with_help(format!("for example {example}"))
     }
@@ -134,11 +134,11 @@ impl Hash for Node {
         let mut fields: Vec<_> = self.fields().iter().map(|field| (&field.name, &field.value)).collect();
         fields.sort_by_key(|(name, _)| *name);
         match &self.kind {
-            Kind::Number(number) | Kind::Tween(number) => (0u8, number.to_bits()).hash(state),
-            Kind::Bool(value) => (1u8, value).hash(state),
-            Kind::Text(text) => (2u8, text).hash(state),
-            Kind::List(items) => (3u8, items).hash(state),
-            Kind::Map(_) | Kind::Record(..) => (4u8, self.name(), fields).hash(state),
+            NodeKind::Number(number) | NodeKind::Tween(number) => (0u8, number.to_bits()).hash(state),
+            NodeKind::Bool(value) => (1u8, value).hash(state),
+            NodeKind::Text(text) => (2u8, text).hash(state),
+            NodeKind::List(items) => (3u8, items).hash(state),
+            NodeKind::Map(_) | NodeKind::Record(..) => (4u8, self.name(), fields).hash(state),
         }
     }
 }
@@ -154,10 +154,10 @@ macro_rules! conversions {
 }
 
 conversions! {
-    Kind: |kind| kind;
-    f64: |number| Kind::Number(number);
-    bool: |value| Kind::Bool(value);
-    &str: |text| Kind::Text(text.to_owned());
-    Vec<Node>: |items| Kind::List(items);
-    DVec3: |vector| Kind::List(vector.to_array().map(Node::from).into());
+    NodeKind: |kind| kind;
+    f64: |number| NodeKind::Number(number);
+    bool: |value| NodeKind::Bool(value);
+    &str: |text| NodeKind::Text(text.to_owned());
+    Vec<Node>: |items| NodeKind::List(items);
+    DVec3: |vector| NodeKind::List(vector.to_array().map(Node::from).into());
 }

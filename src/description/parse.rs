@@ -8,7 +8,7 @@ use std::sync::Arc;
 use serde::de::{Deserialize, IgnoredAny};
 
 use super::lexer::{identifier, number_length, skip_space, starts_with_string, string_length};
-use super::node::{Field, Kind, Node};
+use super::node::{Field, Node, NodeKind};
 use super::syntax;
 use crate::diagnostics::{Diagnostic, ErrorKind, Source, Span};
 use crate::limits;
@@ -77,11 +77,11 @@ impl<'a> Parser<'a> {
         let kind = match name {
             _ if starts_with_string(start) => {
                 let quoted = self.take(string_length(start).unwrap_or(1));
-                Kind::Text(self.deserialize(quoted)?)
+                NodeKind::Text(self.deserialize(quoted)?)
             }
-            "true" | "false" => Kind::Bool(self.take(name.len()) == "true"),
-            "" if self.accept('[') => Kind::List(self.members(']')?.unnamed),
-            "" if self.accept('{') => Kind::Map(self.members('}')?.named),
+            "true" | "false" => NodeKind::Bool(self.take(name.len()) == "true"),
+            "" if self.accept('[') => NodeKind::List(self.members(']')?.unnamed),
+            "" if self.accept('{') => NodeKind::Map(self.members('}')?.named),
             "" if !start.starts_with('(') => self.number()?,
             "NaN" | "inf" => self.number()?,
             _ => return self.tuple_or_record(name),
@@ -98,22 +98,22 @@ impl<'a> Parser<'a> {
         let kind = match (name, unnamed.len()) {
             // `(x)` and `Some(x)` both mean `x`.
             ("" | "Some", 1) => return Ok(unnamed.remove(0)),
-            ("", 2..) => Kind::List(unnamed),
+            ("", 2..) => NodeKind::List(unnamed),
             (_, count) => {
                 // `Color(1, 0, 0)` is short for `Color((1, 0, 0))`.
                 let value =
                     if count > 1 { Some(Node::from(unnamed).at(&self.span_since(after_name))) } else { unnamed.pop() };
                 named.extend(value.map(|value| Field { name: String::new(), span: value.span.clone(), value }));
-                Kind::Record(name.to_owned(), named)
+                NodeKind::Record(name.to_owned(), named)
             }
         };
         Ok(Node { kind, span: self.span_since(start) })
     }
 
-    fn number(&mut self) -> Result<Kind, Diagnostic> {
+    fn number(&mut self) -> Result<NodeKind, Diagnostic> {
         let text = self.take(number_length(self.rest));
         // `ron` is slower, but also knows forms such as `1_000`.
-        Ok(Kind::Number(text.parse().or_else(|_| self.deserialize(text))?))
+        Ok(NodeKind::Number(text.parse().or_else(|_| self.deserialize(text))?))
     }
 
     /// Consumes the values up to `closer`, and that too.
@@ -123,8 +123,8 @@ impl<'a> Parser<'a> {
             let first = self.value()?;
             if self.accept(':') {
                 let name = match first.kind {
-                    Kind::Text(name) if closer == '}' => name,
-                    Kind::Record(name, _) if closer == ')' => name,
+                    NodeKind::Text(name) if closer == '}' => name,
+                    NodeKind::Record(name, _) if closer == ')' => name,
                     _ => return Err(first.expected("a name in quotes", "`\"gold\": ...`")),
                 };
                 members.named.push(Field { name, span: first.span, value: self.value()? });

@@ -6,7 +6,7 @@ use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 use serde::Serialize;
 
-use super::node::{Kind, Node};
+use super::node::{Node, NodeKind};
 use super::parse::{RECURSION_LIMIT, parse};
 use super::schema::{FamilyRef, FieldType, RecordSpec};
 use crate::diagnostics::{Diagnostic, Source};
@@ -36,16 +36,17 @@ fn name_kinds(tree: &mut Node, named: &Node, expected: &FieldType) {
     let is_given = tree.name() != "None";
     match (expected, &mut tree.kind, &named.kind) {
         (FieldType::Either(choices), ..) => choices.iter().for_each(|choice| name_kinds(tree, named, choice)),
-        (FieldType::List(item_type), Kind::List(items), Kind::List(named_items)) => {
+        (FieldType::List(item_type), NodeKind::List(items), NodeKind::List(named_items)) => {
             items.iter_mut().zip(named_items).for_each(|(item, named)| name_kinds(item, named, item_type));
         }
         // Serde takes an array for a tuple, and a tuple of one value is read as that value.
         (FieldType::List(item_type), ..) if is_given => {
-            let is_empty = matches!(&named.kind, Kind::Record(name, fields) if name.is_empty() && fields.is_empty());
+            let is_empty =
+                matches!(&named.kind, NodeKind::Record(name, fields) if name.is_empty() && fields.is_empty());
             name_kinds(tree, named, item_type);
             *tree = Node::from(if is_empty { Vec::new() } else { vec![tree.clone()] }).at(&tree.span);
         }
-        (FieldType::OneOf(family), Kind::Record(name, _), _) => {
+        (FieldType::OneOf(family), NodeKind::Record(name, _), _) => {
             if name.is_empty() && family().find(named.name()).is_some() {
                 named.name().clone_into(name);
             }

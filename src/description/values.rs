@@ -4,7 +4,7 @@ use std::fmt;
 
 use glam::{DVec3, Vec3};
 
-use super::node::{Kind, Node};
+use super::node::{Node, NodeKind};
 use super::path::component_index;
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::limits;
@@ -83,7 +83,7 @@ impl FromNode for f64 {
 impl FromNode for u32 {
     fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
         let number = f64::from_node(node, None)?;
-        let number = if matches!(node.kind, Kind::Tween(_)) { number.round() } else { number };
+        let number = if matches!(node.kind, NodeKind::Tween(_)) { number.round() } else { number };
         if number == f64::from(number as u32) {
             return Ok(number as u32);
         }
@@ -95,13 +95,17 @@ impl FromNode for u32 {
 
 impl FromNode for bool {
     fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
-        if let Kind::Bool(value) = node.kind { Ok(value) } else { Err(node.expected("`true` or `false`", "`true`")) }
+        if let NodeKind::Bool(value) = node.kind {
+            Ok(value)
+        } else {
+            Err(node.expected("`true` or `false`", "`true`"))
+        }
     }
 }
 
 impl FromNode for String {
     fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
-        if let Kind::Text(text) = &node.kind { Ok(text.clone()) } else { Err(node.expected("text", "`\"name\"`")) }
+        if let NodeKind::Text(text) = &node.kind { Ok(text.clone()) } else { Err(node.expected("text", "`\"name\"`")) }
     }
 }
 
@@ -111,8 +115,8 @@ impl<T: FromNode + Copy + Default, const N: usize> FromNode for [T; N] {
         let wrong_form = || node.expected(&format!("{N} numbers"), if N == 2 { "`(4, 3)`" } else { "`(0, 1, 0)`" });
         let mut given: Vec<(usize, &Node)> = Vec::new();
         match &node.kind {
-            Kind::List(items) if items.len() == N => given.extend(items.iter().enumerate()),
-            Kind::Record(name, fields) if name.is_empty() && (default.is_some() || fields.len() == N) => {
+            NodeKind::List(items) if items.len() == N => given.extend(items.iter().enumerate()),
+            NodeKind::Record(name, fields) if name.is_empty() && (default.is_some() || fields.len() == N) => {
                 for field in fields {
                     let index = component_index(&field.name).filter(|&index| index < N).ok_or_else(wrong_form)?;
                     given.push((index, &field.value));
@@ -142,13 +146,13 @@ impl FromNode for Color {
     fn from_node(node: &Node, default: Option<&Self>) -> Result<Self, Diagnostic> {
         let wrong_form = || node.expected("a colour", "`0.5`, `(1, 0.5, 0)` or `\"#ff8000\"`");
         let rgb = match &node.kind {
-            Kind::Number(_) | Kind::Tween(_) => Vec3::splat(f64::from_node(node, None)? as f32),
-            Kind::Text(text) => color::from_hex(text).ok_or_else(|| {
+            NodeKind::Number(_) | NodeKind::Tween(_) => Vec3::splat(f64::from_node(node, None)? as f32),
+            NodeKind::Text(text) => color::from_hex(text).ok_or_else(|| {
                 node.error(format!("\"{text}\" is not a colour"))
                     .with_help("write `\"#rrggbb\"`, or `Image(file: ...)`")
             })?,
-            Kind::List(items) if items.len() != 3 => return Err(wrong_form()),
-            Kind::Bool(_) | Kind::Map(_) => return Err(wrong_form()),
+            NodeKind::List(items) if items.len() != 3 => return Err(wrong_form()),
+            NodeKind::Bool(_) | NodeKind::Map(_) => return Err(wrong_form()),
             _ if !node.name().is_empty() => return Err(wrong_form()),
             _ => DVec3::from_node(node, default.map(|color| color.0.as_dvec3()).as_ref())?.as_vec3(),
         };
@@ -168,8 +172,8 @@ impl<T: Choice> FromNode for T {
     fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
         let words: Vec<&str> = T::WORDS.iter().map(|&(word, _)| word).collect();
         let (written, problem) = match &node.kind {
-            Kind::Record(name, fields) if fields.is_empty() => (name, format!("`{name}` is not a choice here")),
-            Kind::Text(text) => (text, "a choice is written without quotes".to_owned()),
+            NodeKind::Record(name, fields) if fields.is_empty() => (name, format!("`{name}` is not a choice here")),
+            NodeKind::Text(text) => (text, "a choice is written without quotes".to_owned()),
             _ => return Err(node.expected("a bare word", &format!("`{}`", words[0]))),
         };
         let found = T::WORDS.iter().find(|(word, _)| *word == node.name()).map(|&(_, choice)| choice);

@@ -98,8 +98,8 @@ impl Header {
         let Self { job, number, tiles } = self;
         let is_in_area = |region: Region| region.pixels() > 0 && job.area.holds(region);
         let tile_bytes = |tile: &Region| tile.pixels() * job.channels * size_of::<f32>();
-        Region::whole([limits::PICTURE_SIDE; 2]).holds(job.area)
-            && limits::fits_picture(job.area.width, job.area.height)
+        Region::whole([limits::IMAGE_SIDE; 2]).holds(job.area)
+            && limits::fits_image(job.area.width, job.area.height)
             && is_in_area(job.region)
             && (3..=4).contains(&job.channels)
             && (1..=job.parts).contains(number)

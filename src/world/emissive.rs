@@ -46,7 +46,7 @@ fn emits(material: &Material) -> bool {
 }
 
 fn is_over_limit(found: &[EmissiveTriangle]) -> bool {
-    found.len() > limits::GLOWING_TRIANGLES
+    found.len() > limits::EMISSIVE_TRIANGLES
 }
 
 fn add_instance(instance: &Instance, materials: &[Material], found: &mut Vec<EmissiveTriangle>) {

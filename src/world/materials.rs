@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::assets::Assets;
-use crate::description::{Field, FieldType, Kind, Node};
+use crate::description::{Field, FieldType, Node, NodeKind};
 use crate::diagnostics::{Report, did_you_mean};
 use crate::limits;
 use crate::shading::{INLINE_MATERIALS, MATERIALS, Material};
@@ -42,7 +42,7 @@ impl<'a> Materials<'a> {
     /// The index of the material that `node` names or defines in place. After an error it is the default material.
     pub fn resolve(&mut self, node: &Node) -> u32 {
         let index = match &node.kind {
-            Kind::Text(name) => self.named.get(name).copied().unwrap_or_else(|| {
+            NodeKind::Text(name) => self.named.get(name).copied().unwrap_or_else(|| {
                 self.report_unknown(node, name);
                 None
             }),

@@ -8,7 +8,7 @@ use super::displace::{DISPLACEABLE, Displacement};
 use super::materials::{MATERIAL_OR_NAME, Materials};
 use super::meshes::{FILE, MESH, Meshes, SHADING};
 use crate::description::{
-    Branch, Family, FieldType, Fields, Kind, ListOf, Node, PerAxis, Raw, Section, field_group, flag, kind, list_of,
+    Branch, Family, FieldType, Fields, ListOf, Node, NodeKind, PerAxis, Raw, Section, field_group, flag, kind, list_of,
     per_axis, raw, section, vector,
 };
 use crate::diagnostics::{Report, Span};
@@ -69,7 +69,7 @@ pub struct Label {
 impl Label {
     fn of(object: &Fields) -> Self {
         let name = match object.node.field(FILE.name()).map(|file| &file.kind) {
-            Some(Kind::Text(file)) if object.is(&MESH) => format!("Mesh \"{file}\""),
+            Some(NodeKind::Text(file)) if object.is(&MESH) => format!("Mesh \"{file}\""),
             _ => object.kind().to_owned(),
         };
         Self { name, span: object.node.span.clone() }
@@ -185,7 +185,7 @@ impl<'a> Objects<'a> {
 /// The number of shapes and meshes in a scene or a group, at any depth.
 pub fn count(parent: &Node) -> usize {
     match parent.field(MEMBERS.name()).map(|list| &list.kind) {
-        Some(Kind::List(items)) => items.iter().map(count).sum(),
+        Some(NodeKind::List(items)) => items.iter().map(count).sum(),
         _ => 1,
     }
 }

@@ -81,9 +81,9 @@ fn read_tolerance(fields: &Fields) -> Option<f32> {
 
 fn read_size(fields: &Fields) -> [u32; 2] {
     let [width, height] = fields.get(&SIZE);
-    if limits::fits_picture(width, height) {
+    if limits::fits_image(width, height) {
         return [width, height];
     }
-    fields.refuse(&SIZE, &format!("a picture cannot be {width}x{height}"), &limits::picture_help());
+    fields.refuse(&SIZE, &format!("a picture cannot be {width}x{height}"), &limits::image_size_help());
     SIZE.fallback
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::schema::SCENES;
 use crate::assets::{Assets, Cache, paths};
 use crate::description::reference::{Article, articles, records};
-use crate::description::{FieldSpec, FieldType, Kind, Node, RecordSpec, read_scene, set};
+use crate::description::{FieldSpec, FieldType, Node, NodeKind, RecordSpec, read_scene, set};
 use crate::{Loader, Value};
 
 const STORED_SCENES: &str = "tests/data/version-1";
@@ -42,12 +42,12 @@ fn collect<'a>(scene: &'a Node, node: &'a Node, path: &str, value_type: &FieldTy
         collect(scene, child, &format!("{path}.\"{step}\""), child_type, found);
     };
     let spec = match (*value_type, &node.kind) {
-        (FieldType::OneOf(family), Kind::Record(name, _)) => family().find(name),
+        (FieldType::OneOf(family), NodeKind::Record(name, _)) => family().find(name),
         // A list is the short form of an anisotropic roughness.
-        (FieldType::Section(kind), Kind::Record(..) | Kind::List(_)) if node.name().is_empty() => {
+        (FieldType::Section(kind), NodeKind::Record(..) | NodeKind::List(_)) if node.name().is_empty() => {
             Some(RecordSpec::of(kind))
         }
-        (FieldType::List(item_type), Kind::List(items)) => {
+        (FieldType::List(item_type), NodeKind::List(items)) => {
             return items.iter().enumerate().for_each(|(index, item)| descend(&index.to_string(), item, item_type));
         }
         (FieldType::Map(item_type), _) => {
@@ -106,7 +106,7 @@ fn the_stored_scenes_give_every_declared_field() {
     let gives = |occurrence: &Occurrence, field: &FieldSpec| {
         let is_declared_here = occurrence.spec.field(field.name).is_some_and(|own| std::ptr::eq(own, field));
         is_declared_here
-            && (occurrence.node.field(field.name).is_some() || matches!(occurrence.node.kind, Kind::List(_)))
+            && (occurrence.node.field(field.name).is_some() || matches!(occurrence.node.kind, NodeKind::List(_)))
     };
     for (topic, record) in records(&SCENES) {
         // Reading a scene has replaced its `include` by what the files hold.

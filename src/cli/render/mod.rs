@@ -105,7 +105,7 @@ impl RenderCommand<'_> {
         // It hashes every input file, which only parts need.
         let description = LazyCell::new(|| resume::describe(&job, &files, scene.fingerprint));
         let is_whole = || match kind {
-            OutputKind::Image(format) => resume::is_whole_picture(output, format, job.region),
+            OutputKind::Image(format) => resume::is_whole_image(output, format, job.region),
             OutputKind::Part(shard) => {
                 part::read(output).is_ok_and(|(old, _)| old.job == *description && old.number == shard.number)
             }

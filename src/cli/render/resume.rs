@@ -5,7 +5,7 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::assets::{Assets, Files, picture};
+use crate::assets::{Assets, Files, image_file};
 use crate::picture::part::Job;
 use crate::picture::{Format, Region};
 use crate::render::RenderJob;
@@ -28,7 +28,7 @@ pub fn describe(job: &RenderJob, files: &Files, fingerprint: u128) -> Job {
     }
 }
 
-pub fn is_whole_picture(path: &Path, format: Format, region: Region) -> bool {
+pub fn is_whole_image(path: &Path, format: Format, region: Region) -> bool {
     // Decoders forgive a missing end.
     let end: &[u8] = match format {
         Format::Png | Format::Png16 => b"IEND\xae\x42\x60\x82",
@@ -36,5 +36,5 @@ pub fn is_whole_picture(path: &Path, format: Format, region: Region) -> bool {
         _ => b"",
     };
     std::fs::read(path).is_ok_and(|bytes| bytes.ends_with(end))
-        && picture::read(path).is_ok_and(|old| (old.width(), old.height()) == (region.width, region.height))
+        && image_file::read(path).is_ok_and(|old| (old.width(), old.height()) == (region.width, region.height))
 }

@@ -7,7 +7,7 @@ use image::DynamicImage;
 
 use super::config::{Config, Options, ReferenceFormat};
 use super::result::{ReportImages, TestResult, TestVerdict};
-use crate::assets::picture;
+use crate::assets::image_file;
 use crate::cli::console;
 use crate::cli::tolerance::describe;
 use crate::compare::Comparison;
@@ -64,7 +64,7 @@ impl Case {
         images: &mut ReportImages,
     ) -> Result<(TestVerdict, String), Error> {
         let rendered = self.render(loader)?;
-        let reference = picture::read(&self.reference);
+        let reference = image_file::read(&self.reference);
         let comparison = reference.as_ref().ok().and_then(|reference| Comparison::new(reference, &rendered));
         if mode.keeps_images {
             *images = ReportImages::new(reference.as_ref().ok(), &rendered, comparison.as_ref());

@@ -77,8 +77,8 @@ impl Default for Options {
 impl Options {
     fn overridden_by(self, fields: &Fields) -> Self {
         let size = fields.get(&SIZE);
-        if size.is_some_and(|[width, height]| !limits::fits_picture(width, height)) {
-            fields.refuse(&SIZE, "a picture cannot be of this size", &limits::picture_help());
+        if size.is_some_and(|[width, height]| !limits::fits_image(width, height)) {
+            fields.refuse(&SIZE, "a picture cannot be of this size", &limits::image_size_help());
         }
         Self {
             size: size.or(self.size),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::case::{Case, REFERENCES};
 use super::config::{self, Config};
 use crate::assets::{paths, text};
-use crate::description::{FromNode, Kind, parse};
+use crate::description::{FromNode, NodeKind, parse};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::limits;
 
@@ -39,7 +39,7 @@ fn includes(scene: &Path) -> Vec<PathBuf> {
     let source = Source::file(scene, text::read(scene, "a RON scene", limits::SCENE_BYTES).unwrap_or_default());
     let names: Vec<String> = match parse(&source, &source.text) {
         Ok(root) => match root.field("include").map(|list| &list.kind) {
-            Some(Kind::List(names)) => names.iter().filter_map(|name| String::from_node(name, None).ok()).collect(),
+            Some(NodeKind::List(names)) => names.iter().filter_map(|name| String::from_node(name, None).ok()).collect(),
             _ => Vec::new(),
         },
         // Guess from the quoted names, so that a syntax error does not turn the included files into tests.

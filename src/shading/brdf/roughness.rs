@@ -1,7 +1,7 @@
 //! The roughness, alpha, of a microfacet model, which may be anisotropic.
 
 use super::bsdf::ShadingContext;
-use crate::description::{FieldType, Fields, Handle, Kind, Node, Range, field_group, kind};
+use crate::description::{FieldType, Fields, Handle, Node, NodeKind, Range, field_group, kind};
 use crate::shading::microfacet::MIN_ALPHA;
 use crate::shading::texture::{NUMBER, Parameter, ParameterReader, Textured, textured_number};
 use crate::simd::{F32, Frame, Simd};
@@ -88,11 +88,11 @@ impl Roughness {
 /// A roughness of two values, in the form `(x: ..., y: ...)`.
 fn as_pair_record(node: &Node) -> Option<Node> {
     match &node.kind {
-        Kind::List(items) if items.len() == 2 => {
+        NodeKind::List(items) if items.len() == 2 => {
             let record = Node::record("").at(&node.span);
             Some(record.with(ALPHA_X.name(), items[0].clone()).with(ALPHA_Y.name(), items[1].clone()))
         }
-        Kind::Record(name, _) if name.is_empty() => Some(node.clone()),
+        NodeKind::Record(name, _) if name.is_empty() => Some(node.clone()),
         _ => None,
     }
 }

@@ -57,8 +57,8 @@ fn pack(triangle: &EmissiveTriangle) -> [Vec3; VECTORS_PER_TRIANGLE] {
 impl EmissiveLight {
     pub fn read(fields: &Fields, context: &LightContext) -> Self {
         let mut triangles = (context.emissive_triangles)();
-        if triangles.len() > limits::GLOWING_TRIANGLES {
-            let message = format!("the glowing surfaces make more than {} triangles", limits::GLOWING_TRIANGLES);
+        if triangles.len() > limits::EMISSIVE_TRIANGLES {
+            let message = format!("the glowing surfaces make more than {} triangles", limits::EMISSIVE_TRIANGLES);
             fields.refuse_record(&message, "let fewer objects glow, or use `Sphere` and `Rect` lights");
             triangles.truncate(1);
         }

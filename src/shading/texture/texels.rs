@@ -4,7 +4,7 @@ use glam::{Vec3, Vec4};
 use image::DynamicImage;
 use rayon::prelude::*;
 
-use crate::assets::picture::is_float;
+use crate::assets::image_file::is_float;
 use crate::math::color::decode_srgb;
 
 /// Floats are clamped to this, so that even their squares are finite.

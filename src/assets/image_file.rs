@@ -34,8 +34,8 @@ pub fn is_float(image: &DynamicImage) -> bool {
 }
 
 fn check_size(width: u32, height: u32) -> Result<(), String> {
-    if !limits::fits_picture(width, height) {
-        return Err(format!("it is {width}x{height}; {}", limits::picture_help()));
+    if !limits::fits_image(width, height) {
+        return Err(format!("it is {width}x{height}; {}", limits::image_size_help()));
     }
     Ok(())
 }
@@ -56,7 +56,7 @@ fn decode(bytes: &[u8]) -> DecodeResult {
     // TGA is the only format without a signature.
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format.unwrap_or(ImageFormat::Tga));
     let mut decoder_limits = image::Limits::default();
-    decoder_limits.max_alloc = Some(limits::PICTURE_PIXELS * MAX_BYTES_PER_PIXEL);
+    decoder_limits.max_alloc = Some(limits::IMAGE_PIXELS * MAX_BYTES_PER_PIXEL);
     reader.limits(decoder_limits);
     match reader.into_decoder() {
         Err(ImageError::Decoding(_) | ImageError::Unsupported(_) | ImageError::IoError(_)) if format.is_none() => {
