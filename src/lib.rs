@@ -42,13 +42,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # Go further
+//!
+//! | To | See |
+//! |---|---|
+//! | Supply meshes and textures from memory | [`TriangleMesh`], [`Loader::texture`] |
+//! | Load your own `Serialize` types, or text with a base folder | [`Loader::build_from`], [`Loader::parse_in`] |
+//! | Choose a region, a thread pool, progress reports and cancellation | [`RenderOptions`] |
+//! | Render several passes at once | [`Scene::render_passes`] |
+//! | Trace your own rays | [`Scene::closest_hit`], [`Scene::is_occluded`] |
+//! | Read and compare pixels | [`Picture::as_slice`], [`Picture::to_image`], [`Picture::difference`] |
+//! | Tell errors apart | [`ErrorKind`] |
+//!
 //! # Features
 //!
 //! `cli` builds the `raytrace` command, and `preview` the page that `--watch` serves. Both are on by
 //! default, and the library needs neither.
-
-// Much of what the command needs has no other caller.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod limits;
 mod memory;

@@ -63,12 +63,14 @@ impl Lookup {
 }
 
 /// The files that loading a scene read, or looked for and did not find.
+#[cfg(feature = "cli")]
 #[derive(Default)]
 pub struct Files {
     pub(super) stamps: Vec<(PathBuf, Stamp)>,
     pub(super) missed: Vec<Lookup>,
 }
 
+#[cfg(feature = "cli")]
 impl Files {
     /// In the order of first use.
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {

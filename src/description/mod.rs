@@ -32,4 +32,6 @@ pub use node::{Field, Node, NodeKind};
 pub use parse::parse;
 pub use schema::*;
 pub use serialize::from_serialize;
-pub use values::{Choice, Color, FromNode, Range};
+#[cfg(feature = "cli")]
+pub use values::FromNode;
+pub use values::{Choice, Color, Range};

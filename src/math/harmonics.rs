@@ -12,7 +12,8 @@ use crate::simd::{F32, Simd, V3};
 pub fn evaluate<S: Simd>(direction: V3<S>, order: usize, out: &mut [F32<S>]) {
     let [x, y, z] = direction.0;
     // (x + iy)^m.
-    let (mut real, mut imaginary) = (F32::one(), F32::zero());
+    let mut real = F32::one();
+    let mut imaginary = F32::zero();
     // The normalised Legendre function P(m, m).
     let mut diagonal = (0.25 / PI).sqrt();
     for m in 0..=order {

@@ -13,6 +13,7 @@ use crate::diagnostics::Diagnostic;
 static TEMPORARY_FILES: RwLock<()> = RwLock::new(());
 
 /// Calls `action` at a moment when no temporary file exists, so that it can exit without leaving one behind.
+#[cfg(feature = "cli")]
 pub fn between_writes(action: impl FnOnce()) {
     let _guard = TEMPORARY_FILES.write().unwrap_or_else(PoisonError::into_inner);
     action();
@@ -25,12 +26,14 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
 }
 
 /// Fails now if `replace` would fail later for lack of a folder or a permission.
+#[cfg(feature = "cli")]
 pub fn check_writable(path: &Path) -> Result<(), Diagnostic> {
     let _guard = TEMPORARY_FILES.read().unwrap_or_else(PoisonError::into_inner);
     temporary_beside(&follow_links(path)).map(drop).map_err(|cause| write_error(path, &cause))
 }
 
 /// Creates the folder that will hold `path`, and any missing ancestors.
+#[cfg(feature = "cli")]
 pub fn make_folder_for(path: &Path) -> Result<(), Diagnostic> {
     let folder = path.parent().unwrap_or(Path::new(""));
     std::fs::create_dir_all(folder)

@@ -48,7 +48,9 @@ pub struct Material {
     pub is_area_light: bool,
     /// Its own name if `is_named`, and else that of its model.
     pub name: String,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `info` and `brdf` list materials"))]
     pub is_named: bool,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `explain` shows it"))]
     pub span: Span,
 }
 

@@ -58,6 +58,7 @@ impl InstructionSet {
         }
     }
 
+    #[cfg(any(test, feature = "cli"))]
     pub fn name(self) -> &'static str {
         NAMES[self.0]
     }

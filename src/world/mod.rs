@@ -25,7 +25,9 @@ use std::time::Duration;
 
 use glam::Vec3;
 
-pub use self::camera::{Camera, CameraRay, Projection};
+#[cfg(feature = "cli")]
+pub use self::camera::Projection;
+pub use self::camera::{Camera, CameraRay};
 pub use self::objects::Label;
 pub use self::schema::SCENES;
 pub use self::settings::{Filter, Settings};
@@ -46,6 +48,7 @@ pub struct World {
     /// One for each instance.
     pub labels: Vec<Label>,
     /// The part of the load time that was spent building BVHs and vertex normals.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `--stats` prints it"))]
     pub build_time: Duration,
 }
 
@@ -57,6 +60,7 @@ impl World {
     }
 
     /// The names that the scene and its MTL libraries gave to materials.
+    #[cfg(feature = "cli")]
     pub fn material_names(&self) -> impl Iterator<Item = &str> {
         self.materials.iter().filter(|material| material.is_named).map(|material| material.name.as_str())
     }

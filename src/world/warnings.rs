@@ -9,8 +9,8 @@ use crate::description::Fields;
 use crate::geometry::shapes::{Shape, UnitShape};
 use crate::geometry::{Body, Instance};
 use crate::shading::Material;
+use crate::shading::brdf::BrdfProbe;
 use crate::shading::brdf::Gloss;
-use crate::shading::brdf::plausibility::BrdfProbe;
 use crate::simd::F32;
 
 const SCREEN_CORNERS: [[f32; 2]; 4] = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]];

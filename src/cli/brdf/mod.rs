@@ -12,8 +12,9 @@ use super::options::{SceneOptions, check_output};
 use super::status::{Outcome, Status};
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::picture::Format;
+use crate::shading::brdf::BrdfProbe;
 use crate::shading::brdf::ReflectionModel;
-use crate::shading::brdf::plausibility::{BrdfProbe, Plausibility, direction};
+use crate::shading::brdf::plausibility::{Plausibility, direction};
 use crate::world::World;
 
 #[derive(clap::Args)]

@@ -7,7 +7,8 @@ use super::canvas::{Align, Canvas};
 use super::findings::{Findings, INCIDENCE_ANGLES, LIGHT_AZIMUTH};
 use crate::cli::console::short;
 use crate::math::color::LUMINANCE;
-use crate::shading::brdf::plausibility::{BrdfProbe, direction};
+use crate::shading::brdf::BrdfProbe;
+use crate::shading::brdf::plausibility::direction;
 
 // The layout, in pixels.
 const WIDTH: u32 = 1100;

@@ -147,6 +147,7 @@ pub trait Bsdf<S: Simd> {
     }
 
     /// The named factors of the specular part, for `explain`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `explain` shows them"))]
     fn factors(&self, _wi: &V3<S>) -> Vec<(&'static str, V3<S>)> {
         Vec::new()
     }

@@ -6,7 +6,9 @@ mod glass;
 mod measured;
 mod model;
 mod phong;
+#[cfg(any(test, feature = "cli"))]
 pub mod plausibility;
+mod probe;
 mod roughness;
 pub mod subsurface;
 mod ward;
@@ -17,3 +19,4 @@ mod tests;
 pub use self::bsdf::{Bsdf, BsdfTerms, BsdfValue, Gloss, Interior, ShadingContext};
 pub use self::model::ReflectionModel;
 pub use self::phong::PHONG;
+pub use self::probe::BrdfProbe;

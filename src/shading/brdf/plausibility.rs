@@ -4,10 +4,9 @@ use std::f32::consts::{FRAC_1_PI, PI};
 
 use glam::{DVec3, Vec3};
 
-use super::bsdf::{Bsdf, BsdfTerms, Gloss, ShadingContext};
-use super::model::ReflectionModel;
+use super::bsdf::{Bsdf, BsdfTerms, Gloss};
+use super::probe::BrdfProbe;
 use crate::math::sin_cos_degrees;
-use crate::shading::texture::TextureContext;
 use crate::simd::{F32, Frame, V3};
 
 /// The directions that are tested, in degrees. They crowd toward the horizon, where models tend to fail.
@@ -61,21 +60,7 @@ impl Plausibility {
     }
 }
 
-/// Measures a model as a gonioreflectometer would: on a surface that faces +Z, at the middle of its textures.
-#[derive(Clone, Copy)]
-pub struct BrdfProbe<'a>(pub &'a ReflectionModel);
-
 impl BrdfProbe<'_> {
-    /// Runs `measure` on the BSDF that is seen from `wo`.
-    pub fn seen_from<T: Default>(self, wo: Vec3, measure: impl Fn(&dyn Bsdf<f32>) -> T) -> T {
-        let texture = TextureContext::on_unit_square(0.5, 0.5);
-        let shading =
-            ShadingContext { normal: Vec3::Z.into(), wo: wo.into(), texture: Some(&texture), regularization: None };
-        let mut result = T::default();
-        self.0.with_bsdf(&shading, &mut |bsdf| result = measure(bsdf));
-        result
-    }
-
     /// f(wi, wo), without the mirror and glass terms.
     pub fn value(self, wi: Vec3, wo: Vec3) -> Vec3 {
         self.seen_from(wo, |bsdf| f_cos(bsdf, wi)) / wi.z

@@ -4,8 +4,9 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::Vec3;
 
+use super::BrdfProbe;
 use super::ReflectionModel;
-use super::plausibility::{BrdfProbe, Plausibility, direction};
+use super::plausibility::{Plausibility, direction};
 use crate::assets::{Assets, Cache};
 use crate::description::parse;
 use crate::diagnostics::{Report, Source};

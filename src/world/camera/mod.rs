@@ -2,6 +2,7 @@
 
 mod framing;
 pub mod read;
+#[cfg(feature = "cli")]
 mod text;
 
 use std::f32::consts::PI;
@@ -37,7 +38,9 @@ pub enum Projection {
 #[derive(Clone)]
 pub struct Camera {
     pub position: DVec3,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands print a camera"))]
     pub look_at: DVec3,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands print a camera"))]
     pub up: DVec3,
     /// Right, up and forward.
     pub axes: [Vec3; 3],

@@ -79,6 +79,7 @@ impl Measured {
     }
 
     /// A compact form's relative RMS error against the table.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `raytrace brdf` prints it"))]
     pub fn error(&self) -> Option<f32> {
         self.brdf.as_ref().map(|brdf| brdf.error).filter(|&error| error > 0.0)
     }
