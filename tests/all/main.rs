@@ -24,5 +24,6 @@ mod regression;
 mod released;
 mod self_intersection;
 mod splitting;
+mod structure;
 mod support;
 mod watch;
