@@ -61,6 +61,7 @@
 
 mod limits;
 mod memory;
+mod parallel;
 mod simd;
 
 mod diagnostics;

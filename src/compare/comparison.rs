@@ -2,12 +2,12 @@
 
 use glam::{Vec3, Vec4};
 use image::DynamicImage;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::flip;
 use crate::assets::image_file::is_float;
 use crate::math::color::{decode_srgb, encode_srgb};
+use crate::parallel;
 use crate::picture::Format;
 
 /// Figures for two pictures of one size.
@@ -58,7 +58,7 @@ impl Comparison {
         let differing_pixels = max_errors.iter().filter(|&&error| error != 0.0).count() as u64;
 
         let is_linear = is_float(reference) && is_float(result);
-        let displayed = |pixels: &Vec<Vec4>| pixels.par_iter().map(|&pixel| over_black(pixel, is_linear)).collect();
+        let displayed = |pixels: &Vec<Vec4>| parallel::tabulate(pixels.len(), |at| over_black(pixels[at], is_linear));
         let flip_errors = match differing_pixels {
             0 => vec![0.0; max_errors.len()],
             _ => flip::errors(pair.each_ref().map(displayed), size[0] as usize),
@@ -88,16 +88,16 @@ pub fn format_like(image: &DynamicImage) -> Format {
 /// The pixels of `image`, with white as 1. Floats are first quantised as `format` would store them.
 pub fn stored_values(image: &DynamicImage, format: Format) -> Vec<Vec4> {
     let floats = image.to_rgba32f();
-    let pixels = floats.par_chunks(4).map(Vec4::from_slice);
+    let pixels = floats.as_chunks::<4>().0;
     if !is_float(image) || format == Format::Exr {
-        return pixels.collect();
+        return parallel::tabulate(pixels.len(), |index| pixels[index].into());
     }
     let white = if format == Format::Png { 255.0 } else { 65_535.0 };
     let quantize = |pixel: Vec4| {
         let unpremultiplied = pixel / Vec3::splat(pixel.w.max(1e-6)).extend(1.0);
         (map_color(unpremultiplied, encode_srgb) * white).round() / white
     };
-    pixels.map(quantize).collect()
+    parallel::tabulate(pixels.len(), |index| quantize(pixels[index].into()))
 }
 
 /// Equal infinities are no error.

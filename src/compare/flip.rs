@@ -7,8 +7,8 @@
 use std::f32::consts::{PI, SQRT_2};
 
 use glam::{Mat3, Vec3, Vec4};
-use rayon::prelude::*;
 
+use crate::parallel;
 use crate::simd::F32;
 
 /// The default viewing conditions: a monitor 0.7 m wide and 3840 pixels across, seen from 0.7 m.
@@ -41,7 +41,7 @@ pub fn errors(images: [Vec<Vec3>; 2], width: usize) -> Vec<f32> {
         let feature_difference = features[0][pixel].difference(features[1][pixel]);
         F32(color_difference).pow(1.0 - feature_difference).0
     };
-    (0..images[0].len()).into_par_iter().map(error).collect()
+    parallel::tabulate(images[0].len(), error)
 }
 
 /// The matrix from linear sRGB to CIE XYZ, scaled so that white is (1, 1, 1).
@@ -104,8 +104,9 @@ fn perceived_colors(pixels: &[Vec3], width: usize) -> Vec<Vec3> {
         let rgb = to_rgb * Vec3::new(luminance + red_green, luminance, luminance - blue_yellow);
         hunt_lab(to_xyz * rgb.clamp(Vec3::ZERO, Vec3::ONE))
     };
-    let blurred = convolve(&pixels.par_iter().map(to_opponent).collect::<Vec<_>>(), width, &weights, &weights);
-    blurred.into_par_iter().map(to_lab).collect()
+    let opponents = parallel::tabulate(pixels.len(), |index| to_opponent(&pixels[index]));
+    let blurred = convolve(&opponents, width, &weights, &weights);
+    parallel::tabulate(blurred.len(), |index| to_lab(blurred[index]))
 }
 
 /// How strongly a pixel's luminance responds to a Gaussian's first derivative, and to its second.
@@ -170,7 +171,7 @@ fn convolve_1d(pixels: &[Vec4], width: usize, kernel: &[Vec4], axis: FilterAxis)
     // The tap at index `radius` is the centre.
     let source = |center: usize, tap: usize, length: usize| (center + tap).saturating_sub(radius).min(length - 1);
     let mut filtered = vec![Vec4::ZERO; pixels.len()];
-    filtered.par_chunks_mut(width).enumerate().for_each(|(y, sums)| {
+    parallel::for_each_row(&mut filtered, width, 1, |y, sums| {
         for (tap, &weight) in kernel.iter().enumerate() {
             let (tap_x, tap_y) = match axis {
                 FilterAxis::Horizontal => (tap, radius),

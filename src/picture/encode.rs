@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use image::DynamicImage;
-use rayon::prelude::*;
 
 use super::Picture;
 use super::display::{DisplayTransform, PixelRow};
 use super::format::Format;
 use super::interleaved::{image_of_bytes, image_of_floats, image_of_words};
 use crate::diagnostics::Diagnostic;
+use crate::parallel;
 
 /// The fewest rows that a thread takes at once. With fewer, a small image spends its time on scheduling.
 const MIN_ROWS_PER_TASK: usize = 16;
@@ -19,8 +19,8 @@ impl Picture {
     fn quantize<T: Copy + Default + Send>(&self, store_row: fn(&DisplayTransform, PixelRow, &mut [T])) -> Vec<T> {
         let row_length = self.width() as usize * self.channels;
         let mut quantized = vec![T::default(); self.values.len()];
-        let rows = quantized.par_chunks_mut(row_length).zip(self.values.par_chunks(row_length));
-        rows.enumerate().with_min_len(MIN_ROWS_PER_TASK).for_each(|(y, (out, values))| {
+        parallel::for_each_row(&mut quantized, row_length, MIN_ROWS_PER_TASK, |y, out| {
+            let values = &self.values[y * row_length..][..row_length];
             let start = [self.area.x, self.area.y + y as u32];
             store_row(&self.display, PixelRow { values, channels: self.channels, start, range: self.range }, out);
         });

@@ -3,9 +3,10 @@
 use std::io::{Cursor, Write};
 use std::path::Path;
 
+use image::codecs::hdr::HdrEncoder;
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{DynamicImage, ImageFormat, ImageResult};
+use image::{DynamicImage, ImageResult};
 
 use super::file;
 use crate::diagnostics::Diagnostic;
@@ -51,7 +52,7 @@ impl Format {
                 image.to_rgb8().write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))?
             }
             Self::Exr => write_exr(image, &mut bytes).map_err(std::io::Error::other)?,
-            Self::Hdr => image.to_rgb32f().write_to(&mut Cursor::new(&mut bytes), ImageFormat::Hdr)?,
+            Self::Hdr => image.to_rgb32f().write_with_encoder(HdrEncoder::new(&mut bytes))?,
             Self::Pfm => write_pfm(image, &mut bytes)?,
         }
         Ok(bytes)

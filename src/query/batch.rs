@@ -53,10 +53,8 @@ fn pack<S: Wide>(rays: &[Ray]) -> (RayPacket<S>, HitPacket<S>) {
     let mut t_max = F32::zero();
     let mut active = 0;
     for (lane, ray) in rays.iter().enumerate().filter(|(_, ray)| ray.is_valid()) {
-        for axis in 0..3 {
-            packet.origin.0[axis].lanes_mut()[lane] = ray.origin[axis];
-            packet.direction.0[axis].lanes_mut()[lane] = ray.direction[axis];
-        }
+        packet.origin.set_lane(lane, ray.origin);
+        packet.direction.set_lane(lane, ray.direction);
         [packet.from_instance.lanes_mut()[lane], packet.from_primitive.lanes_mut()[lane]] = ray.source;
         t_max.lanes_mut()[lane] = ray.t_max;
         active |= 1 << lane;

@@ -3,10 +3,9 @@
 mod batch;
 mod ray;
 
-use rayon::prelude::*;
-
 use self::batch::{Answers, QueryBatch};
 pub use self::ray::{Ray, RayHit};
+use crate::parallel;
 use crate::scene::Scene;
 use crate::simd::F32;
 
@@ -61,8 +60,8 @@ impl Scene {
     /// ```
     pub fn closest_hits(&self, rays: &[Ray]) -> Vec<Option<RayHit<'_>>> {
         let mut hits = vec![None; rays.len()];
-        let batches = rays.par_chunks(BATCH_RAYS).zip(hits.par_chunks_mut(BATCH_RAYS));
-        batches.for_each(|(rays, hits)| self.query(rays, Answers::ClosestHits(hits)));
+        let batches = rays.chunks(BATCH_RAYS).zip(hits.chunks_mut(BATCH_RAYS));
+        parallel::map(batches, |(rays, hits)| self.query(rays, Answers::ClosestHits(hits)));
         hits
     }
 
@@ -78,8 +77,8 @@ impl Scene {
     /// ```
     pub fn are_occluded(&self, rays: &[Ray]) -> Vec<bool> {
         let mut occlusions = vec![false; rays.len()];
-        let batches = rays.par_chunks(BATCH_RAYS).zip(occlusions.par_chunks_mut(BATCH_RAYS));
-        batches.for_each(|(rays, occlusions)| self.query(rays, Answers::Occlusions(occlusions)));
+        let batches = rays.chunks(BATCH_RAYS).zip(occlusions.chunks_mut(BATCH_RAYS));
+        parallel::map(batches, |(rays, occlusions)| self.query(rays, Answers::Occlusions(occlusions)));
         occlusions
     }
 

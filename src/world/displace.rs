@@ -2,7 +2,6 @@
 //! p + scale height(p) n.
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::cache_key::key_with_files;
 use super::meshes::{CREASE, MESH, Meshes, SHADING};
@@ -14,6 +13,7 @@ use crate::geometry::shapes::{PLANE, UnitShape};
 use crate::geometry::tessellate::{Tessellation, Vertex};
 use crate::geometry::{Body, Instance};
 use crate::limits;
+use crate::parallel;
 use crate::shading::texture::{ParameterReader, TextureContext};
 use crate::shading::{Bump, HEIGHT_FIELD};
 
@@ -82,7 +82,8 @@ impl Displacement {
     /// `None` if it would have over `max_triangles`.
     fn displaced_mesh(&self, instance: &Instance, max_triangles: usize) -> Option<MeshData> {
         let tessellation = self.tessellate(&instance.body, max_triangles)?;
-        let offsets: Vec<Vec3> = tessellation.vertices.par_iter().map(|vertex| self.offset(instance, vertex)).collect();
+        let vertices = &tessellation.vertices;
+        let offsets = parallel::tabulate(vertices.len(), |index| self.offset(instance, &vertices[index]));
         let materials = match &instance.body {
             Body::Shape(_) => vec![Named::default()],
             Body::Mesh { mesh, .. } => mesh.data.materials.clone(),

@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::path::Path;
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::chunk::{Chunk, prefix_sums};
 use super::records::{Counts, MarkedLine, NORMAL, POSITION, SkipReason, Statement, UV};
@@ -14,6 +13,7 @@ use crate::assets::triangulate;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 use crate::math::color::decode_srgb;
+use crate::parallel;
 
 /// A channel above this means that vertex colours run to 255. The margin over 1 allows for slight overshoot.
 const MAX_UNIT_COLOR: f32 = 2.0;
@@ -97,7 +97,7 @@ pub fn linearize_colors(colors: &mut [Vec3]) {
             DEFAULT_VERTEX_GREY
         }
     };
-    colors.par_iter_mut().for_each(|color| *color = color.map(linearize));
+    parallel::update_each(colors, |_, color| *color = color.map(linearize));
 }
 
 /// Gives each triangle the material and smoothing group in force at its line, and collects libraries and warnings.

@@ -16,8 +16,6 @@ mod tokens;
 use std::ops::Range;
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use self::assemble::assemble;
 pub(super) use self::assemble::linearize_colors;
 use self::chunk::{Chunk, prefix_sums};
@@ -26,6 +24,7 @@ use super::mesh::MeshData;
 use super::text;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
+use crate::parallel;
 
 /// The text in one chunk. Smaller chunks stay in the cache and balance the threads, but each costs a seek and a join.
 const CHUNK_BYTES: usize = 1 << 19;
@@ -47,8 +46,9 @@ fn parse_streaming(path: &Path, chunk_bytes: usize) -> Option<Vec<Chunk>> {
         let bytes = split::read_range(path, range.clone())?;
         Some(Chunk::parse(str::from_utf8(&bytes).ok()?, file_counts))
     };
-    let mut chunks = ranges.par_iter().map(|range| parse_range(range, None)).collect::<Option<Vec<_>>>()?;
-    second_pass(&mut chunks).into_par_iter().try_for_each(|Reparse { index, chunk, file_counts }| {
+    let mut chunks =
+        parallel::map(&ranges, |range| parse_range(range, None)).into_iter().collect::<Option<Vec<_>>>()?;
+    let results = parallel::map(second_pass(&mut chunks), |Reparse { index, chunk, file_counts }| {
         let reparsed = parse_range(&ranges[index], Some(file_counts))?;
         let file_has_changed = reparsed.error.is_none() && reparsed.counts() != chunk.counts();
         if file_has_changed {
@@ -56,14 +56,14 @@ fn parse_streaming(path: &Path, chunk_bytes: usize) -> Option<Vec<Chunk>> {
         }
         *chunk = reparsed;
         Some(())
-    })?;
-    Some(chunks)
+    });
+    results.iter().all(Option::is_some).then_some(chunks)
 }
 
 fn parse_text(text: &str, chunk_bytes: usize) -> Vec<Chunk> {
     let pieces = split::text_pieces(text, chunk_bytes);
-    let mut chunks: Vec<Chunk> = pieces.par_iter().map(|piece| Chunk::parse(piece, None)).collect();
-    second_pass(&mut chunks).into_par_iter().for_each(|Reparse { index, chunk, file_counts }| {
+    let mut chunks: Vec<Chunk> = parallel::map(&pieces, |piece| Chunk::parse(piece, None));
+    parallel::map(second_pass(&mut chunks), |Reparse { index, chunk, file_counts }| {
         *chunk = Chunk::parse(pieces[index], Some(file_counts));
     });
     chunks

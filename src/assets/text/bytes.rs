@@ -4,9 +4,8 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use crate::diagnostics::{Diagnostic, ErrorKind};
+use crate::parallel;
 
 /// What one thread reads at a time: one huge page, so that no two threads fault in the same one.
 const BLOCK_BYTES: usize = 2 << 20;
@@ -47,11 +46,12 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, Diagnostic> {
 /// Reads in blocks, so that the threads share the copying and the page faults.
 fn read_in_parallel(path: &Path, length: usize) -> io::Result<Vec<u8>> {
     let mut bytes = crate::memory::zeroed(length);
-    bytes.par_chunks_mut(BLOCK_BYTES).enumerate().try_for_each(|(index, block)| {
+    let results = parallel::map(bytes.chunks_mut(BLOCK_BYTES).enumerate(), |(index, block)| {
         let mut file = File::open(path)?;
         file.seek(SeekFrom::Start((index * BLOCK_BYTES) as u64))?;
         file.read_exact(block)
-    })?;
+    });
+    results.into_iter().collect::<io::Result<()>>()?;
     Ok(bytes)
 }
 

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use image::DynamicImage;
-use rayon::prelude::*;
 
 use super::cube_faces::CubeLayout;
 use crate::assets::{Assets, paths};
 use crate::diagnostics::Diagnostic;
+use crate::parallel;
 
 const CONVENTIONS: usize = 6;
 
@@ -28,7 +28,7 @@ type FaceFiles = [Option<PathBuf>; 6];
 /// Six squares of one size, from six `files` or from one.
 pub fn read_faces(assets: &Assets, files: &[PathBuf]) -> Result<Vec<DynamicImage>, Diagnostic> {
     // Collecting every result first makes the error that of the first bad file, whichever thread fails first.
-    let results: Vec<_> = files.par_iter().map(|file| assets.read_image(file)).collect();
+    let results = parallel::map(files, |file| assets.read_image(file));
     let images: Vec<DynamicImage> = results.into_iter().collect::<Result<_, _>>()?;
     let faces = if let [whole] = &images[..] { split_into_faces(whole)? } else { images };
     let side = faces[0].width();

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 use image::DynamicImage;
-use rayon::prelude::*;
 
 use super::cube_faces::{FACES, FacePoint};
 use super::cube_files::{find_faces, read_faces};
@@ -13,6 +12,7 @@ use super::orientation::ORIENTED;
 use crate::assets::Assets;
 use crate::description::{Fields, FilePath, Handle, file, flag, kind};
 use crate::diagnostics::Diagnostic;
+use crate::parallel;
 use crate::shading::texture::mipmap::{MipMap, TexelSums, WrapMode};
 use crate::simd::{F32, Mask, Simd, V3};
 
@@ -55,7 +55,7 @@ impl CubeAtlas {
     }
 
     fn new(faces: Vec<DynamicImage>) -> Self {
-        let faces: Vec<MipMap> = faces.into_par_iter().map(|face| MipMap::new(face, true)).collect();
+        let faces: Vec<MipMap> = parallel::map(faces, |face| MipMap::new(face, true));
         let padded_side = |level| faces[0].size(level)[0] + 2;
         let sizes: Vec<_> = (0..faces[0].level_count()).map(padded_side).map(|side| [side, 6 * side]).collect();
         let is_float = faces.iter().any(MipMap::is_float);

@@ -3,8 +3,8 @@
 use std::f32::consts::TAU;
 
 use glam::Vec3;
-use rayon::prelude::*;
 
+use crate::parallel;
 use crate::shading::environment::{Environment, panorama_direction};
 use crate::simd::{F32, Mask, Simd, V3};
 
@@ -41,7 +41,7 @@ pub fn tabulate(environment: &Environment) -> Vec<EnvironmentCell> {
             solid_angle: (top - bottom).0 * TAU / COLUMNS as f32,
         }
     };
-    (0..ROWS * COLUMNS).into_par_iter().map(cell).collect()
+    parallel::map(0..ROWS * COLUMNS, cell)
 }
 
 /// cos(theta) at the top and at the bottom of a row.

@@ -7,10 +7,10 @@ use std::sync::OnceLock;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 use image::DynamicImage;
-use rayon::prelude::*;
 
 use super::texels::{Texel, Texels, each_format};
 use crate::description::choice;
+use crate::parallel;
 use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, kernel, set_bits};
 
 choice!(WrapMode: Repeat, Clamp, Mirror);
@@ -242,7 +242,7 @@ fn append_level<T: Texel>(texels: &mut Vec<T>, level: MipLevel, texel: impl Fn(&
     let width = level.width as usize;
     texels.resize(start + width * level.height as usize, T::default());
     let (earlier, appended) = texels.split_at_mut(start);
-    appended.par_chunks_mut(width).enumerate().with_min_len(MIN_ROWS_PER_TASK).for_each(|(y, row)| {
+    parallel::for_each_row(appended, width, MIN_ROWS_PER_TASK, |y, row| {
         for (x, out) in (0..).zip(row) {
             *out = T::from_rgba(texel(earlier, x, y as u32));
         }

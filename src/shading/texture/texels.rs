@@ -2,17 +2,13 @@
 
 use glam::{Vec3, Vec4};
 use image::DynamicImage;
-use rayon::prelude::*;
 
 use crate::assets::image_file::is_float;
 use crate::math::color::decode_srgb;
+use crate::parallel;
 
 /// Floats are clamped to this, so that even their squares are finite.
 const MAX_FLOAT: f32 = 1e18;
-
-/// The least work worth giving to a thread.
-const MIN_FLOATS_PER_TASK: usize = 1 << 16;
-const MIN_TEXELS_PER_TASK: usize = 1 << 14;
 
 /// The value that stands for 1 in an integer texel.
 const UNORM16_ONE: f32 = u16::MAX as f32;
@@ -90,8 +86,8 @@ impl Texels {
         let has_alpha = image.color().has_alpha();
         let mut values = if has_alpha { image.into_rgba32f().into_raw() } else { image.into_rgb32f().into_raw() };
         let min = if is_color { 0.0 } else { -MAX_FLOAT };
-        let sanitize = |x: &mut f32| *x = if x.is_nan() { 0.0 } else { x.clamp(min, MAX_FLOAT) };
-        values.par_iter_mut().with_min_len(MIN_FLOATS_PER_TASK).for_each(sanitize);
+        let sanitize = |_, x: &mut f32| *x = if x.is_nan() { 0.0 } else { x.clamp(min, MAX_FLOAT) };
+        parallel::update_each(&mut values, sanitize);
         // The cast needs a capacity of whole texels.
         values.shrink_to_fit();
         if has_alpha {
@@ -110,9 +106,11 @@ impl Texels {
         };
         let table: Vec<u16> = (0..=max).map(to_linear).collect();
         let alpha_scale = usize::from(u16::MAX) / max;
-        let texel = |&[r, g, b, a]: &[T; 4]| {
+        let pixels = channels.as_chunks::<4>().0;
+        let texel = |index: usize| {
+            let [r, g, b, a] = pixels[index];
             [table[r.into()], table[g.into()], table[b.into()], (a.into() * alpha_scale) as u16]
         };
-        Self::Integer(channels.as_chunks().0.par_iter().with_min_len(MIN_TEXELS_PER_TASK).map(texel).collect())
+        Self::Integer(parallel::tabulate(pixels.len(), texel))
     }
 }

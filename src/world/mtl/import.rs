@@ -5,8 +5,6 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::files::{MapFile, find_maps, open_libraries};
 use super::translate::{LoadedMap, Translation, is_color_map};
 use crate::assets::Assets;
@@ -15,6 +13,7 @@ use crate::assets::mtl::{Definition, Library};
 use crate::description::Node;
 use crate::diagnostics::{Diagnostic, Report, closest};
 use crate::geometry::Mesh;
+use crate::parallel;
 use crate::shading::texture::load_mipmap;
 use crate::shading::texture::mipmap::MipMap;
 use crate::shading::{MATERIALS, Material};
@@ -121,7 +120,7 @@ impl<'a> LoadedTextures<'a> {
     /// Decodes the distinct files in parallel.
     fn load(files: impl Iterator<Item = &'a MapFile>, assets: &Assets) -> Self {
         let distinct: BTreeSet<_> = files.map(TextureKey::of).collect();
-        Self(distinct.into_par_iter().map(|key| (key, load_mipmap(assets, key.path, key.is_color))).collect())
+        Self(parallel::map(distinct, |key| (key, load_mipmap(assets, key.path, key.is_color))).into_iter().collect())
     }
 
     /// The maps of `definition` by keyword. One that failed to load is left out, with a warning.

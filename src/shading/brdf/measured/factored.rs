@@ -5,10 +5,10 @@
 use std::f32::consts::{FRAC_1_PI, FRAC_2_PI, TAU};
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::half_angles::HalfAngles;
 use super::interpolation::{Tap, bilinear_taps, clamped_taps, periodic_taps};
+use crate::parallel;
 use crate::simd::{F32, V3};
 
 /// The table of wh holds the highlight, so it is the finer. It has one phi_h unless the BRDF is anisotropic.
@@ -39,7 +39,7 @@ pub struct Factored {
 }
 
 /// One entry of the matrix that is factorised, and its weight in the squared error.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct FitTarget {
     value: Vec3,
     weight: f32,
@@ -59,7 +59,7 @@ impl Factored {
                 FitTarget { value: Vec3::ZERO, weight: 0.0 }
             }
         };
-        let targets: Vec<FitTarget> = (0..rows * columns).into_par_iter().map(target).collect();
+        let targets: Vec<FitTarget> = parallel::tabulate(rows * columns, target);
         let first_guess = |index: usize| Vec3::splat(0.5 + (index as f32 * INVERSE_GOLDEN_RATIO).fract());
         let mut half_table: Vec<Vec3> = (0..rows * terms).map(first_guess).collect();
         let mut difference_table: Vec<Vec3> = (0..columns * terms).map(first_guess).collect();
@@ -107,7 +107,7 @@ fn cell_directions(half_cell: usize, difference_cell: usize, phi_h_count: usize)
 /// One multiplicative update of `factor`, with `other` held still. Each value is scaled by the ratio of
 /// sum(weight target other) to sum(weight estimate other), which never raises the weighted squared error.
 fn update_factor(factor: &mut [Vec3], other: &[Vec3], terms: usize, target: impl Fn(usize, usize) -> FitTarget + Sync) {
-    factor.par_chunks_mut(terms).enumerate().with_min_len(MIN_CELLS_PER_TASK).for_each(|(cell, values)| {
+    parallel::for_each_row(factor, terms, MIN_CELLS_PER_TASK, |cell, values| {
         let mut ratios = vec![[Vec3::splat(MIN_SUM); 2]; terms];
         for (other_cell, other_values) in other.chunks(terms).enumerate() {
             let target = target(cell, other_cell);

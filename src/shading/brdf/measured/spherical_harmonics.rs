@@ -5,9 +5,9 @@
 use std::f32::consts::{SQRT_2, TAU};
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use crate::math::harmonics;
+use crate::parallel;
 use crate::simd::{F32, Simd, V3};
 
 /// An evaluation costs the fourth power of the order. At this one the matrix is 91 by 91.
@@ -41,7 +41,7 @@ impl ShBrdf {
         };
         let tapered = |wi: Vec3, wo: Vec3| brdf(wi, wo) * taper(F32(wi.z), F32(wo.z)).0;
         let project_over_wi = |&wo: &Vec3| project(directions.iter().map(|&wi| tapered(wi, wo)).collect());
-        let by_wo: Vec<_> = directions.par_iter().map(project_over_wi).collect();
+        let by_wo = parallel::map(&directions, project_over_wi);
         let matrix: Vec<_> = (0..count).map(|i| project(by_wo.iter().map(|row| row[i]).collect())).collect();
         let symmetric_row = |i: usize| (0..count).map(|j| (matrix[i][j] + matrix[j][i]) * 0.5).collect();
         Self { order, matrix: (0..count).map(symmetric_row).collect() }
