@@ -1,6 +1,6 @@
 //! Hashes and scrambled Sobol points: random numbers as pure functions of a seed and a sample's index.
 
-use crate::simd::{F32, Simd, U32};
+use crate::simd::{F32, Simd, U32, subroutine};
 
 /// 2^32 over the golden ratio. Its multiples spread evenly over the integers, as in Fibonacci hashing.
 const GOLDEN_RATIO: u32 = 0x9e37_79b9;
@@ -12,9 +12,11 @@ const BIT_BLOCKS: [(u32, u32); 5] =
 /// A one-to-one integer hash: Wellons's `lowbias32`.
 #[inline(always)]
 pub fn hash<S: Simd>(x: U32<S>) -> U32<S> {
-    let x = (x ^ x >> 16) * 0x7feb_352d;
-    let x = (x ^ x >> 15) * 0x846c_a68b;
-    x ^ x >> 16
+    subroutine!(S, {
+        let x = (x ^ x >> 16) * 0x7feb_352d;
+        let x = (x ^ x >> 15) * 0x846c_a68b;
+        x ^ x >> 16
+    })
 }
 
 /// A seed that is independent of `seed`, and of those for other values of `purpose`.
@@ -58,9 +60,11 @@ fn laine_karras_permutation<S: Simd>(mut x: U32<S>, seed: U32<S>) -> U32<S> {
 /// their bits, which is random digit scrambling (Kollig and Keller 2002).
 #[inline(always)]
 pub fn sobol_2d<S: Simd>(seed: U32<S>, index: U32<S>) -> [F32<S>; 2] {
-    let x = laine_karras_permutation(reverse_bits(index), seed);
-    let flips = hash(seed);
-    [(x ^ flips).to_fraction(), (sobol_second_dimension(x) ^ (flips * GOLDEN_RATIO)).to_fraction()]
+    subroutine!(S, {
+        let x = laine_karras_permutation(reverse_bits(index), seed);
+        let flips = hash(seed);
+        [(x ^ flips).to_fraction(), (sobol_second_dimension(x) ^ (flips * GOLDEN_RATIO)).to_fraction()]
+    })
 }
 
 /// Maps the unit square uniformly to the unit disk, and keeps strata compact (Shirley and Chiu 1997).

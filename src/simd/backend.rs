@@ -16,6 +16,12 @@ pub trait Simd: Pod + Send + Sync {
         body()
     }
 
+    /// Calls `body`, which is long and has many callers. A backend that compiles slowly keeps one copy of it.
+    #[inline(always)]
+    fn subroutine<T>(body: impl FnOnce() -> T) -> T {
+        body()
+    }
+
     fn splat(bits: u32) -> Self;
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;

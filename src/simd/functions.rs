@@ -7,6 +7,7 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2, TAU};
 
 use super::backend::Simd;
 use super::lanes::F32;
+use super::macros::subroutine;
 
 /// 1.5 * 2^23. Adding it leaves the nearest integer in the low bits of the mantissa.
 const ROUND_TO_INTEGER: f32 = 12_582_912.0;
@@ -60,12 +61,14 @@ impl<S: Simd> F32<S> {
     /// 2^x is 2^n e^r, where n is the integer nearest to x, and r is (x - n) ln 2.
     #[inline(always)]
     pub fn exp2(self) -> Self {
-        let x = self.clamp(MIN_EXPONENT, MAX_EXPONENT);
-        let shifted = x + ROUND_TO_INTEGER;
-        let remainder = (x - (shifted - ROUND_TO_INTEGER)) * LN_2;
-        let series = remainder.polynomial([1.0, 1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0]);
-        let power_of_two = ((shifted.bits() + EXPONENT_BIAS) << MANTISSA_BITS).as_float();
-        (series * power_of_two).masked(self.gt(MIN_EXPONENT))
+        subroutine!(S, {
+            let x = self.clamp(MIN_EXPONENT, MAX_EXPONENT);
+            let shifted = x + ROUND_TO_INTEGER;
+            let remainder = (x - (shifted - ROUND_TO_INTEGER)) * LN_2;
+            let series = remainder.polynomial([1.0, 1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0]);
+            let power_of_two = ((shifted.bits() + EXPONENT_BIAS) << MANTISSA_BITS).as_float();
+            (series * power_of_two).masked(self.gt(MIN_EXPONENT))
+        })
     }
 
     #[inline(always)]
@@ -76,15 +79,17 @@ impl<S: Simd> F32<S> {
     /// For positive numbers; zero gives -127.
     #[inline(always)]
     pub fn log2(self) -> Self {
-        let mantissa = (self.bits() & MANTISSA_MASK | 1f32.to_bits()).as_float();
-        // Halving the larger mantissas centres their range on 1, where the series converges fastest.
-        let is_halved = mantissa.gt(SQRT_2);
-        let bias = is_halved.select((EXPONENT_BIAS - 1) as f32, EXPONENT_BIAS as f32);
-        let exponent = (self.bits() >> MANTISSA_BITS).to_float() - bias;
-        let mantissa = is_halved.select(mantissa * 0.5, mantissa);
-        // ln m = 2 artanh((m - 1) / (m + 1))
-        let z = (mantissa - 1.0) / (mantissa + 1.0);
-        exponent + z * (2.0 * LOG2_E) * (z * z).polynomial([1.0, 1.0 / 3.0, 1.0 / 5.0, 1.0 / 7.0])
+        subroutine!(S, {
+            let mantissa = (self.bits() & MANTISSA_MASK | 1f32.to_bits()).as_float();
+            // Halving the larger mantissas centres their range on 1, where the series converges fastest.
+            let is_halved = mantissa.gt(SQRT_2);
+            let bias = is_halved.select((EXPONENT_BIAS - 1) as f32, EXPONENT_BIAS as f32);
+            let exponent = (self.bits() >> MANTISSA_BITS).to_float() - bias;
+            let mantissa = is_halved.select(mantissa * 0.5, mantissa);
+            // ln m = 2 artanh((m - 1) / (m + 1))
+            let z = (mantissa - 1.0) / (mantissa + 1.0);
+            exponent + z * (2.0 * LOG2_E) * (z * z).polynomial([1.0, 1.0 / 3.0, 1.0 / 5.0, 1.0 / 7.0])
+        })
     }
 
     #[inline(always)]
@@ -102,31 +107,35 @@ impl<S: Simd> F32<S> {
     /// The sine and cosine of an angle given in whole turns.
     #[inline(always)]
     pub fn sin_cos_turns(self) -> (Self, Self) {
-        // `x` is the angle in radians from the nearest quarter turn.
-        let shifted = self * 4.0 + ROUND_TO_INTEGER;
-        let x = (self - (shifted - ROUND_TO_INTEGER) * 0.25) * TAU;
-        let sin = x * (x * x).polynomial([1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0]);
-        let cos = (x * x).polynomial([1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40_320.0]);
-        let quadrant = shifted.bits();
-        let is_even = (quadrant & 1).eq(0);
-        // The shift moves bit 1 to the sign: the sine is negated in quadrants 2 and 3, and the cosine in 1 and 2.
-        (
-            is_even.select(sin, cos).times_sign((quadrant << 30).as_float()),
-            is_even.select(cos, sin).times_sign(((quadrant + 1) << 30).as_float()),
-        )
+        subroutine!(S, {
+            // `x` is the angle in radians from the nearest quarter turn.
+            let shifted = self * 4.0 + ROUND_TO_INTEGER;
+            let x = (self - (shifted - ROUND_TO_INTEGER) * 0.25) * TAU;
+            let sin = x * (x * x).polynomial([1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0]);
+            let cos = (x * x).polynomial([1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40_320.0]);
+            let quadrant = shifted.bits();
+            let is_even = (quadrant & 1).eq(0);
+            // The shift moves bit 1 to the sign: the sine is negated in quadrants 2 and 3, and the cosine in 1 and 2.
+            (
+                is_even.select(sin, cos).times_sign((quadrant << 30).as_float()),
+                is_even.select(cos, sin).times_sign(((quadrant + 1) << 30).as_float()),
+            )
+        })
     }
 
     /// The angle of (`x`, `self`) in radians, from -pi to pi.
     #[inline(always)]
     pub fn atan2(self, x: Self) -> Self {
-        let ratio = self.abs().min(x.abs()) / self.abs().max(x.abs()).max(MIN_DIVISOR);
-        // Above tan(pi / 8), use atan r = pi / 4 + atan((r - 1) / (r + 1)).
-        let is_large = ratio.gt(SQRT_2 - 1.0);
-        let z = is_large.select((ratio - 1.0) / (ratio + 1.0), ratio);
-        let series = [1.0, -1.0 / 3.0, 1.0 / 5.0, -1.0 / 7.0, 1.0 / 9.0, -1.0 / 11.0, 1.0 / 13.0, -1.0 / 15.0];
-        let angle = z * (z * z).polynomial(series) + is_large.select(FRAC_PI_4, 0.0);
-        // Unfold the first octant into the whole circle.
-        let angle = self.abs().gt(x.abs()).select(FRAC_PI_2 - angle, angle);
-        x.lt(0.0).select(PI - angle, angle).times_sign(self)
+        subroutine!(S, {
+            let ratio = self.abs().min(x.abs()) / self.abs().max(x.abs()).max(MIN_DIVISOR);
+            // Above tan(pi / 8), use atan r = pi / 4 + atan((r - 1) / (r + 1)).
+            let is_large = ratio.gt(SQRT_2 - 1.0);
+            let z = is_large.select((ratio - 1.0) / (ratio + 1.0), ratio);
+            let series = [1.0, -1.0 / 3.0, 1.0 / 5.0, -1.0 / 7.0, 1.0 / 9.0, -1.0 / 11.0, 1.0 / 13.0, -1.0 / 15.0];
+            let angle = z * (z * z).polynomial(series) + is_large.select(FRAC_PI_4, 0.0);
+            // Unfold the first octant into the whole circle.
+            let angle = self.abs().gt(x.abs()).select(FRAC_PI_2 - angle, angle);
+            x.lt(0.0).select(PI - angle, angle).times_sign(self)
+        })
     }
 }

@@ -11,6 +11,17 @@ macro_rules! kernel {
 }
 pub(crate) use kernel;
 
+/// The body of a long function with many callers: inlined on the wide backends, and compiled once on the baseline.
+macro_rules! subroutine {
+    ($simd:ty, $body:expr) => {
+        <$simd as $crate::simd::Simd>::subroutine(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use subroutine;
+
 /// Marks a table of one-line functions `#[inline(always)]`.
 macro_rules! inlined {
     ($($function:item)*) => {$(

@@ -26,5 +26,5 @@ pub use backend::{PACKET, Simd, Wide, prefetch};
 pub use dispatch::Baseline;
 pub use dispatch::{InstructionSet, Task};
 pub use lanes::{F32, Mask, U32, groups, set_bits};
-pub(crate) use macros::kernel;
+pub(crate) use macros::{kernel, subroutine};
 pub use vector::{Frame, V3};

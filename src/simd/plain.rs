@@ -41,8 +41,17 @@ impl<S: Simd> Simd for Plain<S> {
         fn mask_to_bits(mask: S::Mask) -> u32 { S::mask_to_bits(mask) }
         fn bits_to_mask(bits: u32) -> S::Mask { S::bits_to_mask(bits) }
         fn reduce_min(self) -> f32 { self.0.reduce_min() }
-        fn gather(table: &[u32], index: Self) -> Self { Self(S::gather(table, index.0)) }
         fn compress(self, bits: u32, out: &mut [u32]) { self.0.compress(bits, out) }
+    }
+
+    #[inline(never)]
+    fn subroutine<T>(body: impl FnOnce() -> T) -> T {
+        body()
+    }
+
+    #[inline(never)]
+    fn gather(table: &[u32], index: Self) -> Self {
+        Self(S::gather(table, index.0))
     }
 }
 

@@ -7,7 +7,7 @@ use glam::{Mat3, Vec3};
 
 use super::backend::Simd;
 use super::lanes::{F32, Mask, U32};
-use super::macros::inlined;
+use super::macros::{inlined, subroutine};
 
 /// Keeps the inverse length of a zero vector finite. Any length whose square has not underflowed is greater.
 const MIN_LENGTH: f32 = 1e-30;
@@ -54,7 +54,7 @@ impl<S: Simd> V3<S> {
         }
         pub fn length(self) -> F32<S> { self.dot(self).sqrt() }
         /// Zero stays zero.
-        pub fn normalize(self) -> Self { self * (1.0 / self.length().max(MIN_LENGTH)) }
+        pub fn normalize(self) -> Self { subroutine!(S, self * (1.0 / self.length().max(MIN_LENGTH))) }
         /// As `normalize`, for vectors whose squared length may overflow or underflow, such as cross products.
         pub fn normalize_any_scale(self) -> Self {
             (self * (1.0 / self.abs().max_element().max(MIN_COMPONENT))).normalize()
@@ -86,7 +86,9 @@ impl<S: Simd> V3<S> {
         /// The part at right angles to a unit `normal`.
         pub fn reject_from(self, normal: Self) -> Self { self - normal * self.dot(normal) }
         pub fn transformed(self, m: &Mat3) -> Self {
-            Self::splat(m.x_axis) * self.x() + Self::splat(m.y_axis) * self.y() + Self::splat(m.z_axis) * self.z()
+            subroutine!(S, {
+                Self::splat(m.x_axis) * self.x() + Self::splat(m.y_axis) * self.y() + Self::splat(m.z_axis) * self.z()
+            })
         }
         /// The direction at height `z` and `turn` whole turns about +Z.
         pub fn on_sphere(z: F32<S>, turn: F32<S>) -> Self {
