@@ -8,9 +8,9 @@ use raytrace::{Loader, TriangleMesh};
 
 const SCENE: &str = r#"Scene(
     image: (size: (960, 540), samples: 64, tone_map: Filmic),
-    camera: Perspective(position: (0, 7, 17), look_at: (0, 2.9, 0), fov: 26),
+    camera: Perspective(position: (0, 7, 17), look_at: (0, 2.7, 0), fov: 23),
     environment: Gradient(zenith: 0.9, horizon: 0.6, ground: 0.2),
-    lights: [Environment(), Directional(direction: (1, -2, -1), intensity: 0.7)],
+    lights: [Environment(samples: 6), Directional(direction: (1, -2, -1), intensity: 0.7)],
     objects: [
         Mesh(file: "knot", fit: 6, material: CookTorrance(color: Image(file: "stripes"), roughness: 0.08)),
         Plane(material: Phong(diffuse: 0.6)),
