@@ -93,6 +93,7 @@ impl Loader {
     }
 
     /// Supplies an image from memory, for any texture, environment or MTL map that gives `name` as its file.
+    /// A cube map's `folder` is always on disk, so name its faces.
     ///
     /// It is read as a file would be: floats are linear, and whole numbers are sRGB where they give a colour.
     ///
@@ -148,7 +149,8 @@ impl Loader {
     /// Makes a scene from a program's own types, which mirror a scene file. Its paths start from the current folder.
     ///
     /// An enum's variant names a kind. So does a struct, if there is a kind of its name; any other struct is just its
-    /// fields. `None` leaves a field out. Serde's `flatten` and its tagged enums, which write maps, do not work.
+    /// fields. A newtype stands for its contents, and `None` leaves a field out.
+    /// Serde's `flatten` and its tagged enums, which write maps, do not work.
     /// An error shows its line in the value's RON text.
     ///
     /// ```

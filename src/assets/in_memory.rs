@@ -15,6 +15,11 @@ use crate::limits;
 /// Starts the path of each, so that no file found on disk is taken for one. Messages show it.
 const PATH_PREFIX: &str = "<memory>/";
 
+/// A name for the asset at `path` that finds it from any folder.
+pub fn absolute_path(path: &Path) -> Option<PathBuf> {
+    if path.starts_with(PATH_PREFIX) { Some(path.to_owned()) } else { std::path::absolute(path).ok() }
+}
+
 #[derive(Clone, Default)]
 pub struct InMemoryAssets(BTreeMap<String, Arc<InMemoryAsset>>);
 
@@ -49,8 +54,11 @@ impl InMemoryAssets {
         self.0.keys().map(String::as_str)
     }
 
-    /// The path of the asset that a scene calls `name`.
+    /// The path of the asset that a scene calls `name`. That path is a name for it too.
     pub(super) fn locate(&self, name: &Path) -> Option<PathBuf> {
+        if self.at(name).is_some() {
+            return Some(name.to_owned());
+        }
         let name = name.to_str().filter(|name| self.0.contains_key(*name))?;
         Some(format!("{PATH_PREFIX}{name}").into())
     }

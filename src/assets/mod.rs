@@ -17,6 +17,6 @@ mod triangulate;
 pub use cache::Cache;
 #[cfg(feature = "cli")]
 pub use files::Files;
-pub use in_memory::InMemoryAssets;
+pub use in_memory::{InMemoryAssets, absolute_path};
 pub use resolver::Assets;
 pub use triangle_mesh::TriangleMesh;

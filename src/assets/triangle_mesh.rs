@@ -24,7 +24,8 @@ use crate::limits;
 /// # Ok::<(), raytrace::Error>(())
 /// ```
 ///
-/// A [`tobj::Mesh`] converts to one, whichever options loaded it. Its material is not part of it.
+/// A [`tobj::Mesh`] converts to one, with its polygons and its separate indices. Its material is not part of it.
+/// Normals and UVs must be on every face or on none.
 ///
 /// ```
 /// use raytrace::{Loader, tobj};
@@ -76,7 +77,7 @@ impl TriangleMesh {
         Self { uvs: uvs.into_iter().map(|uv| Vec2::from(uv.into())).collect(), uv_indices: Vec::new(), ..self }
     }
 
-    /// Sets a linear RGB colour for each position. They show where the object has no material, or in `VertexColor`.
+    /// Sets a linear RGB colour, with 1 as white, for each position. They show where the object has no material, or in `VertexColor`.
     #[must_use]
     pub fn with_colors(self, colors: impl IntoIterator<Item = impl Into<[f32; 3]>>) -> Self {
         Self { colors: vectors(colors), ..self }

@@ -58,6 +58,29 @@ fn a_tobj_mesh_and_an_image_buffer_render_as_their_files_do() {
 }
 
 #[test]
+fn assets_in_memory_serve_an_mtl_map_and_a_bare_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    std::fs::write(path("model.obj"), format!("mtllib model.mtl\nusemtl paint\n{OBJ}")).unwrap();
+    std::fs::write(path("model.mtl"), "newmtl paint\nmap_Kd map.png\n").unwrap();
+    let image = RgbImage::from_fn(8, 8, |x, y| Rgb([30 * x as u8, 30 * y as u8, 128]));
+    let loader = || Loader::new().size(48, 32).samples(2).strict(true);
+    let from_memory = loader().texture("map.png", image.clone()).load(path("model.obj")).unwrap().render();
+    image.save(path("map.png")).unwrap();
+    assert_same(&from_memory, &loader().load(path("model.obj")).unwrap().render());
+
+    let sail = TriangleMesh::new([[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], [[0, 1, 2]]);
+    assert_eq!(loader().mesh("sail.obj", sail).load("sail.obj").unwrap().triangles(), 1);
+}
+
+#[test]
+fn a_buffer_may_be_longer_than_its_image() {
+    let sky = raytrace::image::Rgb32FImage::from_raw(4, 2, [vec![0.5; 24], vec![9.0; 7]].concat()).unwrap();
+    let scene = Loader::new().size(4, 4).texture("sky", sky).parse(r#"Scene(environment: Panorama(file: "sky"))"#);
+    assert!(scene.unwrap().render().as_slice().iter().all(|value| (value - 0.5).abs() < 1e-4));
+}
+
+#[test]
 fn the_cache_never_serves_an_asset_that_was_replaced() {
     let text = r#"Scene(image: (size: (4, 4)), environment: Panorama(file: "sky"), objects: [Mesh(file: "mesh")])"#;
     let corners = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0]];

@@ -84,7 +84,10 @@ impl Texels {
 
     fn from_floats(image: DynamicImage, is_color: bool) -> Self {
         let has_alpha = image.color().has_alpha();
+        let length = image.width() as usize * image.height() as usize * usize::from(image.color().channel_count());
         let mut values = if has_alpha { image.into_rgba32f().into_raw() } else { image.into_rgb32f().into_raw() };
+        // A program's own buffer may be longer than its image.
+        values.truncate(length);
         let min = if is_color { 0.0 } else { -MAX_FLOAT };
         let sanitize = |_, x: &mut f32| *x = if x.is_nan() { 0.0 } else { x.clamp(min, MAX_FLOAT) };
         parallel::update_each(&mut values, sanitize);

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use super::files::{MapFile, find_maps, open_libraries};
 use super::translate::{LoadedMap, Translation, is_color_map};
-use crate::assets::Assets;
 use crate::assets::mesh::Named;
 use crate::assets::mtl::{Definition, Library};
+use crate::assets::{Assets, absolute_path};
 use crate::description::Node;
 use crate::diagnostics::{Diagnostic, Report, closest};
 use crate::geometry::Mesh;
@@ -134,7 +134,7 @@ impl<'a> LoadedTextures<'a> {
             let span = &definition.maps[file.keyword].span;
             let loaded = self.0[&TextureKey::of(file)].clone();
             let mipmap = report.check(loaded.map_err(|error| error.at(span).with_severity(false)))?;
-            Some((file.keyword, LoadedMap { path: std::path::absolute(&file.path).ok()?, mipmap }))
+            Some((file.keyword, LoadedMap { path: absolute_path(&file.path)?, mipmap }))
         };
         files.iter().filter_map(map).collect()
     }
