@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::node::{Node, NodeKind};
 use super::parse::{RECURSION_LIMIT, parse};
+use super::reference::records;
 use super::schema::{FamilyRef, FieldType, RecordSpec};
 use crate::diagnostics::{Diagnostic, Source};
 
@@ -15,7 +16,7 @@ use crate::diagnostics::{Diagnostic, Source};
 pub fn from_serialize(value: &(impl Serialize + ?Sized), family: FamilyRef) -> Result<Node, Diagnostic> {
     // RON writes the names of all structs or of none, and a scene wants only those that are kinds.
     let mut tree = to_tree(value, false)?;
-    name_kinds(&mut tree, &to_tree(value, true)?, &FieldType::OneOf(family));
+    name_kinds(family, &mut tree, &to_tree(value, true)?, &FieldType::OneOf(family));
     Ok(tree)
 }
 
@@ -32,18 +33,20 @@ fn to_tree(value: &(impl Serialize + ?Sized), struct_names: bool) -> Result<Node
 }
 
 /// Gives each unnamed record in `tree` its struct's name from `named`, where `expected` has a kind of that name.
-fn name_kinds(tree: &mut Node, named: &Node, expected: &FieldType) {
+fn name_kinds(root: FamilyRef, tree: &mut Node, named: &Node, expected: &FieldType) {
     let is_given = tree.name() != "None";
     match (expected, &mut tree.kind, &named.kind) {
-        (FieldType::Either(choices), ..) => choices.iter().for_each(|choice| name_kinds(tree, named, choice)),
+        (FieldType::Either(choices), ..) => choices.iter().for_each(|choice| name_kinds(root, tree, named, choice)),
         (FieldType::List(item_type), NodeKind::List(items), NodeKind::List(named_items)) => {
-            items.iter_mut().zip(named_items).for_each(|(item, named)| name_kinds(item, named, item_type));
+            items.iter_mut().zip(named_items).for_each(|(item, named)| name_kinds(root, item, named, item_type));
         }
+        // A tuple struct.
+        (FieldType::List(_), NodeKind::List(_), _) => {}
         // Serde takes an array for a tuple, and a tuple of one value is read as that value.
         (FieldType::List(item_type), ..) if is_given => {
             let is_empty =
                 matches!(&named.kind, NodeKind::Record(name, fields) if name.is_empty() && fields.is_empty());
-            name_kinds(tree, named, item_type);
+            name_kinds(root, tree, named, item_type);
             *tree = Node::from(if is_empty { Vec::new() } else { vec![tree.clone()] }).at(&tree.span);
         }
         (FieldType::OneOf(family), NodeKind::Record(name, _), _) => {
@@ -51,21 +54,33 @@ fn name_kinds(tree: &mut Node, named: &Node, expected: &FieldType) {
                 named.name().clone_into(name);
             }
             if let Some(spec) = family().find(name) {
-                name_fields(tree, named, |field| Some(spec.field(field)?.value_type));
+                name_fields(root, tree, named, |field| Some(spec.field(field)?.value_type));
             }
         }
         (FieldType::Section(kind), ..) => {
-            name_fields(tree, named, |field| Some(RecordSpec::of(kind).field(field)?.value_type));
+            name_fields(root, tree, named, |field| Some(RecordSpec::of(kind).field(field)?.value_type));
         }
-        (FieldType::Map(value_type), ..) => name_fields(tree, named, |_| Some(**value_type)),
+        (FieldType::Map(value_type), ..) => name_fields(root, tree, named, |_| Some(**value_type)),
+        // An animation key may stand anywhere, so any kind counts.
+        (FieldType::Any, NodeKind::List(_), NodeKind::List(_)) => {
+            name_kinds(root, tree, named, &FieldType::List(&FieldType::Any))
+        }
+        (FieldType::Any, kind, _) => {
+            if let NodeKind::Record(name, _) = kind
+                && records(root()).iter().any(|(_, record)| record.kind.name == named.name())
+            {
+                named.name().clone_into(name);
+            }
+            name_fields(root, tree, named, |_| Some(FieldType::Any));
+        }
         _ => {}
     }
 }
 
-fn name_fields(tree: &mut Node, named: &Node, type_of: impl Fn(&str) -> Option<FieldType>) {
+fn name_fields(root: FamilyRef, tree: &mut Node, named: &Node, type_of: impl Fn(&str) -> Option<FieldType>) {
     for (field, named) in tree.fields_mut().into_iter().flatten().zip(named.fields()) {
         if let Some(expected) = type_of(&field.name).filter(|_| field.name == named.name) {
-            name_kinds(&mut field.value, &named.value, &expected);
+            name_kinds(root, &mut field.value, &named.value, &expected);
         }
     }
 }

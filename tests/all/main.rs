@@ -23,6 +23,7 @@ mod queries;
 mod regression;
 mod released;
 mod self_intersection;
+mod serialize;
 mod splitting;
 mod structure;
 mod support;
