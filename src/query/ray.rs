@@ -6,6 +6,9 @@ use crate::accel::NONE;
 
 /// A segment stops short of its end by this fraction, as a shadow ray does, so that a surface there does not block it.
 const SEGMENT_EPSILON: f32 = 1.0 / 65_536.0;
+/// It stops shorter still by this fraction of its end's coordinates, whose rounding moves that point off the surface.
+/// More allows for a more grazing arrival, and misses more of what lies just before the end.
+const END_ERROR: f32 = 32.0 * f32::EPSILON;
 
 /// A ray in world space, for [`Scene::closest_hit`](crate::Scene::closest_hit) and its siblings.
 ///
@@ -29,11 +32,13 @@ impl Ray {
         Self { origin: origin.into().into(), direction, t_max: f32::INFINITY, source: [NONE; 2] }
     }
 
-    /// The segment from `start` to just short of `end`: a line of sight.
+    /// The segment from `start` to just short of `end`: a line of sight. To start on a surface, use
+    /// [`RayHit::spawn_ray_to`].
     pub fn between(start: impl Into<[f32; 3]>, end: impl Into<[f32; 3]>) -> Self {
         let start = Vec3::from(start.into());
-        let offset = Vec3::from(end.into()) - start;
-        Self::new(start, offset).with_max_distance(offset.length() * (1.0 - SEGMENT_EPSILON))
+        let end = Vec3::from(end.into());
+        let length = start.distance(end) * (1.0 - SEGMENT_EPSILON) - end.abs().max_element() * END_ERROR;
+        Self::new(start, end - start).with_max_distance(length)
     }
 
     /// Ignores whatever is further than `distance`, in world units.
@@ -108,5 +113,22 @@ impl RayHit<'_> {
         let is_reflected = direction.dot(self.geometric_normal.into()) >= 0.0;
         let origin = if is_reflected { self.offset_above } else { self.offset_below };
         Ray { source: [self.object as u32, self.primitive], ..Ray::new(origin, direction) }
+    }
+
+    /// The segment from this point to just short of `end`: a shadow ray.
+    ///
+    /// ```
+    /// use raytrace::{Ray, Scene};
+    ///
+    /// let scene = Scene::from_ron("Scene(objects: [Plane(), Sphere(center: (0, 3, 0))])")?;
+    /// let floor = scene.closest_hit(Ray::new([0.0, 1.0, 0.0], [0.0, -1.0, 0.0])).unwrap();
+    /// assert!(scene.is_occluded(floor.spawn_ray_to([0.0, 9.0, 0.0])));
+    /// assert!(!scene.is_occluded(floor.spawn_ray_to([9.0, 9.0, 0.0])));
+    /// # Ok::<(), raytrace::Error>(())
+    /// ```
+    pub fn spawn_ray_to(&self, end: impl Into<[f32; 3]>) -> Ray {
+        let end = Vec3::from(end.into());
+        let Ray { origin, source, .. } = self.spawn_ray(end - Vec3::from(self.point));
+        Ray { source, ..Ray::between(origin, end) }
     }
 }

@@ -85,6 +85,20 @@ fn spawned_rays_never_hit_their_own_point_at_any_scale() {
 }
 
 #[test]
+fn a_point_far_from_the_origin_and_its_viewer_see_each_other() {
+    let scene = Scene::from_ron("Scene(image: (size: (64, 64)), objects: [Sphere(center: (1000, 0, 0))])").unwrap();
+    let rays = (0..64 * 64).filter_map(|pixel| scene.camera_ray((pixel % 64) as f32, (pixel / 64) as f32));
+    let hits: Vec<_> = rays.filter_map(|ray| Some((ray.origin(), scene.closest_hit(ray)?))).collect();
+    assert!(hits.len() > 1000);
+    for (eye, hit) in hits {
+        assert!(
+            !scene.is_occluded(Ray::between(eye, hit.point)) && !scene.is_occluded(hit.spawn_ray_to(eye)),
+            "{hit:?}"
+        );
+    }
+}
+
+#[test]
 fn camera_rays_pick_what_the_id_pass_shows() {
     let text =
         "Scene(image: (size: (40, 24)), objects: [Sphere(), Box(min: (1, 0, 0), max: (2, 2, 1)), Disk(radius: 2)])";
