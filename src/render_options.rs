@@ -31,6 +31,7 @@ impl<'a> RenderOptions<'a> {
     }
 
     /// Renders only these pixels. They are the very pixels that the whole image has there.
+    /// The depth pass and the `Normalize` tone map are shown by the whole image's range, so they still trace it all.
     ///
     /// ```
     /// use raytrace::{Pass, Region, RenderOptions, Scene};

@@ -20,7 +20,9 @@ use crate::diagnostics::{Diagnostic, Error, ErrorKind};
 use crate::picture::Picture;
 
 impl Picture {
-    /// Compares this picture, as it would be saved in the same kind of file, with the one at `reference`.
+    /// Compares this picture with the one at `reference`: as 8 or 16 bits of tone-mapped sRGB, or as linear floats,
+    /// whichever that file holds. Only PNG and EXR keep all of a picture: JPEG and HDR round it, and they and PFM have
+    /// no alpha.
     ///
     /// It is an error if that file cannot be read, or has another size.
     pub fn compare(&self, reference: impl AsRef<Path>) -> Result<Difference, Error> {
