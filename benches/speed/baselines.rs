@@ -80,7 +80,7 @@ pub fn build(triangles: &mut [Triangle]) -> Bvh<f32, 3> {
 ///
 /// `nearest_traverse_iterator` yields triangles in the order in which the ray enters their boxes, which is not that of
 /// their hits. So the first hit may not be the closest, but the search can stop at the first box beyond the best hit.
-fn closest_hit(tree: &Bvh<f32, 3>, triangles: &[Triangle], direction: Vec3) -> Option<f32> {
+pub fn nearest_first(tree: &Bvh<f32, 3>, triangles: &[Triangle], direction: Vec3) -> Option<f32> {
     let ray = Ray::new(EYE.to_array().into(), direction.to_array().into());
     let starts_beyond = |triangle: &Triangle, distance: f32| {
         ray.intersection_slice_for_aabb(&triangle.aabb()).is_some_and(|(entry, _exit)| entry >= distance)
@@ -99,8 +99,16 @@ fn closest_hit(tree: &Bvh<f32, 3>, triangles: &[Triangle], direction: Vec3) -> O
     closest
 }
 
+/// The same by the crate's plain `traverse_iterator`, which cannot stop early and needs no heap.
+pub fn exhaustive(tree: &Bvh<f32, 3>, triangles: &[Triangle], direction: Vec3) -> Option<f32> {
+    let ray = Ray::new(EYE.to_array().into(), direction.to_array().into());
+    tree.traverse_iterator(&ray, triangles).filter_map(|triangle| triangle.intersect(EYE, direction)).reduce(f32::min)
+}
+
+pub type Traversal = fn(&Bvh<f32, 3>, &[Triangle], Vec3) -> Option<f32>;
+
 /// The depth pass, row by row: the distance along the view axis at each pixel's centre, or 0 for no hit.
-pub fn trace_depths(tree: &Bvh<f32, 3>, triangles: &[Triangle]) -> Vec<f32> {
+pub fn trace_depths(tree: &Bvh<f32, 3>, triangles: &[Triangle], closest_hit: Traversal) -> Vec<f32> {
     let pixel_size = 2.0 * libm::tanf((0.5 * FIELD_OF_VIEW).to_radians()) / HEIGHT as f32;
     let depth = |pixel: u32| {
         let x = (pixel % WIDTH) as f32 + 0.5 - 0.5 * WIDTH as f32;

@@ -90,9 +90,16 @@ fn time_rays(mesh: &Path) {
     let mut triangles = baselines::load_triangles(mesh);
     let tree = baselines::build(&mut triangles);
     let trace = || plain.render_pass(Pass::Depth);
-    let trace_baseline = || baselines::trace_depths(&tree, &triangles);
-    baselines::check_same_hits(&trace(), &trace_baseline());
-    print_comparison("camera rays", best_time(trace), "bvh", best_time(trace_baseline));
+
+    let traversals: [(&str, baselines::Traversal); 2] = [
+        ("bvh's nearest_traverse_iterator", baselines::nearest_first),
+        ("bvh's traverse_iterator", baselines::exhaustive),
+    ];
+    for (name, traversal) in traversals {
+        let trace_baseline = || baselines::trace_depths(&tree, &triangles, traversal);
+        baselines::check_same_hits(&trace(), &trace_baseline());
+        print_comparison("camera rays", best_time(trace), name, best_time(trace_baseline));
+    }
 
     for (name, material, other_fields) in [
         ("+ Phong shading", "Phong(specular: 1)", UNSHADOWED),
