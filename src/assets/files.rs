@@ -1,4 +1,4 @@
-//! The files that a scene depends on, and whether they have changed since.
+//! The files that a load asks for, and stamps that tell whether they have changed since.
 
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::paths;
+use super::paths::{self, FileFinder};
 
 /// Changes whenever a file is written, replaced, created or removed, or the names in a folder change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,32 +57,7 @@ pub(super) struct Lookup {
 }
 
 impl Lookup {
-    pub fn find(&self) -> Option<PathBuf> {
-        if self.is_thorough { paths::search(&self.folder, &self.name) } else { paths::locate(&self.folder, &self.name) }
-    }
-}
-
-/// The files that loading a scene read, or looked for and did not find.
-#[cfg(feature = "cli")]
-#[derive(Default)]
-pub struct Files {
-    pub(super) stamps: Vec<(PathBuf, Stamp)>,
-    pub(super) missed: Vec<Lookup>,
-}
-
-#[cfg(feature = "cli")]
-impl Files {
-    /// In the order of first use.
-    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.stamps.iter().map(|(path, _)| path)
-    }
-
-    pub fn have_changed(&self) -> bool {
-        self.stamps.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
-    }
-
-    /// Whether a missing file has appeared under another spelling or in another folder. Listing folders makes it slow.
-    pub fn have_turned_up(&self) -> bool {
-        self.missed.iter().any(|lookup| lookup.find().is_some())
+    pub fn find(&self, finder: &mut FileFinder) -> Option<PathBuf> {
+        if self.is_thorough { finder.search(&self.folder, &self.name) } else { finder.locate(&self.folder, &self.name) }
     }
 }

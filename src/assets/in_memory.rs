@@ -15,11 +15,6 @@ use crate::limits;
 /// Starts the path of each, so that no file found on disk is taken for one. Messages show it.
 const PATH_PREFIX: &str = "<memory>/";
 
-/// A name for the asset at `path` that finds it from any folder.
-pub fn absolute_path(path: &Path) -> Option<PathBuf> {
-    if path.starts_with(PATH_PREFIX) { Some(path.to_owned()) } else { std::path::absolute(path).ok() }
-}
-
 #[derive(Clone, Default)]
 pub struct InMemoryAssets(BTreeMap<String, Arc<InMemoryAsset>>);
 

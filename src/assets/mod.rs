@@ -1,6 +1,8 @@
 //! Reads files into plain data: meshes, material libraries, images and measured BRDFs.
 
 mod cache;
+#[cfg(feature = "cli")]
+mod dependencies;
 mod files;
 pub mod image_file;
 mod in_memory;
@@ -10,13 +12,14 @@ pub mod mtl;
 pub mod obj;
 pub mod paths;
 mod resolver;
+mod spelling;
 pub mod text;
 mod triangle_mesh;
 mod triangulate;
 
 pub use cache::Cache;
 #[cfg(feature = "cli")]
-pub use files::Files;
-pub use in_memory::{InMemoryAssets, absolute_path};
+pub use dependencies::Files;
+pub use in_memory::InMemoryAssets;
 pub use resolver::Assets;
 pub use triangle_mesh::TriangleMesh;

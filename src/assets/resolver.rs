@@ -4,16 +4,17 @@ use std::any::Any;
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use image::DynamicImage;
 
 use super::cache::{Cache, hash_key, lock};
 #[cfg(feature = "cli")]
-use super::files::Files;
+use super::dependencies::Files;
 use super::files::{Lookup, Stamp};
 use super::in_memory::InMemoryAssets;
 use super::mesh::MeshData;
+use super::paths::FileFinder;
 use super::{image_file, obj, paths};
 use crate::diagnostics::{Diagnostic, closest};
 
@@ -23,35 +24,67 @@ pub struct Assets<'a> {
     /// Each with its place in the order that they were met.
     files: Mutex<HashMap<PathBuf, (usize, Stamp)>>,
     located: Mutex<HashMap<Lookup, Option<PathBuf>>>,
+    finder: Mutex<FileFinder>,
+    /// The paths that `name_for` could not spell out, by the names that it gave them.
+    aliases: Mutex<HashMap<PathBuf, PathBuf>>,
 }
 
 impl<'a> Assets<'a> {
     pub fn new(cache: &'a Cache, in_memory: &'a InMemoryAssets) -> Self {
-        Self { cache, in_memory, files: Mutex::default(), located: Mutex::default() }
+        Self {
+            cache,
+            in_memory,
+            files: Mutex::default(),
+            located: Mutex::default(),
+            finder: Mutex::default(),
+            aliases: Mutex::default(),
+        }
     }
 
     /// Finds the asset that a file in `folder` calls `name`.
     pub fn locate(&self, folder: &Path, name: &Path) -> Result<PathBuf, Diagnostic> {
-        self.look_up(Lookup { folder: folder.to_owned(), name: name.to_owned(), is_thorough: false })
+        let found = self.look_up(Lookup { folder: folder.to_owned(), name: name.to_owned(), is_thorough: false });
+        found.ok_or_else(|| self.not_found(folder, name))
     }
 
     /// As `locate`, for a name that an exporter wrote: it also looks in the usual other places.
-    pub fn search(&self, folder: &Path, name: &Path) -> Result<PathBuf, Diagnostic> {
+    pub fn search(&self, folder: &Path, name: &Path) -> Option<PathBuf> {
         self.look_up(Lookup { folder: folder.to_owned(), name: name.to_owned(), is_thorough: true })
     }
 
-    fn look_up(&self, lookup: Lookup) -> Result<PathBuf, Diagnostic> {
+    fn look_up(&self, lookup: Lookup) -> Option<PathBuf> {
         if let Some(path) = self.in_memory.locate(&lookup.name) {
-            return Ok(path);
+            return Some(path);
         }
-        let found = lock(&self.located).entry(lookup.clone()).or_insert_with_key(Lookup::find).clone();
+        let alias = lock(&self.aliases).get(&lookup.name).cloned();
+        let find = |lookup: &Lookup| lookup.find(&mut self.finder());
+        let found = alias.or_else(|| lock(&self.located).entry(lookup.clone()).or_insert_with_key(find).clone());
         self.stamp(&found.clone().unwrap_or_else(|| lookup.folder.join(&lookup.name)));
-        found.ok_or_else(|| {
-            let error = paths::not_found(&lookup.folder, &lookup.name);
-            match closest(&lookup.name.to_string_lossy(), self.in_memory.names()) {
-                Some(near) => error.with_help(format!("did you mean `{near}`?")),
-                None => error,
-            }
+        found
+    }
+
+    /// The error for a `name` that was not found.
+    pub fn not_found(&self, folder: &Path, name: &Path) -> Diagnostic {
+        let error = self.finder().not_found(folder, name);
+        match closest(&name.to_string_lossy(), self.in_memory.names()) {
+            Some(near) => error.with_help(format!("did you mean `{near}`?")),
+            None => error,
+        }
+    }
+
+    /// For trying names that the scene does not depend on unless they exist.
+    pub fn finder(&self) -> MutexGuard<'_, FileFinder> {
+        lock(&self.finder)
+    }
+
+    /// Text by which `locate` finds the asset at `path` from any folder, even if that path is not valid Unicode.
+    pub fn name_for(&self, path: &Path) -> String {
+        let is_in_memory = self.in_memory.at(path).is_some();
+        let path = std::path::absolute(path).ok().filter(|_| !is_in_memory).unwrap_or_else(|| path.to_owned());
+        path.to_str().map(str::to_owned).unwrap_or_else(|| {
+            let name = path.as_os_str().as_encoded_bytes().escape_ascii().to_string();
+            lock(&self.aliases).insert(name.clone().into(), path.clone());
+            name
         })
     }
 
@@ -75,7 +108,7 @@ impl<'a> Assets<'a> {
         if let Some(path) = self.in_memory.locate(name) {
             return vec![self.identity(&path)];
         }
-        let Some(path) = paths::locate(folder, name) else { return Vec::new() };
+        let Some(path) = self.finder().locate(folder, name) else { return Vec::new() };
         let members = paths::listing(&path).into_iter().map(|name| hash_key(Stamp::of(&path.join(name))));
         std::iter::once(self.identity(&path)).chain(members).collect()
     }
@@ -107,8 +140,16 @@ impl<'a> Assets<'a> {
     pub fn files(&self) -> Files {
         let mut met: Vec<_> = lock(&self.files).clone().into_iter().collect();
         met.sort_by_key(|(_, (place, _))| *place);
-        let missed =
-            lock(&self.located).iter().filter(|(_, found)| found.is_none()).map(|(lookup, _)| lookup.clone()).collect();
-        Files { stamps: met.into_iter().map(|(path, (_, stamp))| (path, stamp)).collect(), missed }
+        let located = lock(&self.located);
+        let missed: Vec<_> =
+            located.iter().filter(|(_, found)| found.is_none()).map(|(lookup, _)| lookup.clone()).collect();
+        let finder = self.finder();
+        let searched = finder.listed_folders().filter(|_| !missed.is_empty());
+        Files {
+            stamps: met.into_iter().map(|(path, (_, stamp))| (path, stamp)).collect(),
+            searched_folders: searched.map(|(folder, modified)| (folder.clone(), Mutex::new(modified))).collect(),
+            missed,
+            ..Files::default()
+        }
     }
 }

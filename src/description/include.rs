@@ -39,15 +39,16 @@ pub fn read_scene(path: &Path, assets: &Assets) -> Result<Node, Diagnostic> {
     }
     let path = assets.locate(Path::new(""), path)?;
     if path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".obj") {
-        return Ok(model_scene(&path));
+        return Ok(model_scene(&path, assets));
     }
     Includer::new(assets).read_file(&path)
 }
 
 /// One mesh before a studio backdrop, with the default camera and lights.
-fn model_scene(path: &Path) -> Node {
+fn model_scene(path: &Path, assets: &Assets) -> Node {
     const COOL_TINT: DVec3 = DVec3::new(0.92, 0.98, 1.1);
-    let mesh = Node::record("Mesh").with("file", &*path.to_string_lossy());
+    let name = path.to_str().map_or_else(|| assets.name_for(path), str::to_owned);
+    let mesh = Node::record("Mesh").with("file", &*name);
     let backdrop =
         Node::record("Gradient").with("zenith", 0.9).with("horizon", COOL_TINT * 0.32).with("ground", COOL_TINT * 0.04);
     Node::record("Scene").with("environment", backdrop).with("objects", vec![mesh])

@@ -32,7 +32,9 @@ pub fn take_statement<'a>(text: &mut &'a str) -> (Cow<'a, str>, usize) {
         *text = rest.strip_prefix("\r\n").or(rest.get(1..)).unwrap_or(rest);
         line_count += 1;
         // A backslash after a `#` continues nothing: the comment may end with a Windows folder.
-        match line.trim_ascii_end().strip_suffix('\\').filter(|start| !start.contains('#')) {
+        // Nor does one after a letter beyond ASCII, where it is the second byte of a character in Shift-JIS.
+        let continues = |start: &&str| !start.contains('#') && start.bytes().last().is_none_or(|byte| byte.is_ascii());
+        match line.trim_ascii_end().strip_suffix('\\').filter(continues) {
             Some(start) => joined.extend([start, " "]),
             None if line_count == 1 => return (line.into(), 1),
             None => return ((joined + line).into(), line_count),

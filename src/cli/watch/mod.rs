@@ -25,8 +25,6 @@ use crate::scene::Scene;
 
 /// Between checks of the files. Shorter answers a save sooner, and costs more system calls.
 const POLL: Duration = Duration::from_millis(8);
-/// A search for missing files lists folders, so it runs less often.
-const POLLS_PER_SEARCH: u64 = 50;
 /// How long an editor may take over a save before its half-written file counts as an error.
 const SETTLE: Duration = Duration::from_millis(60);
 /// The most pixels in the first, coarse image. Fewer follow a drag more smoothly, and look blockier.
@@ -66,10 +64,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
     loop {
         watcher.reload();
-        for poll in 1u64.. {
-            if watcher.files.have_changed() || poll % POLLS_PER_SEARCH == 0 && watcher.files.have_turned_up() {
-                break;
-            }
+        while !watcher.files.poll() {
             watcher.catch_up();
             std::thread::sleep(POLL);
         }
@@ -96,7 +91,7 @@ impl Watcher<'_> {
             }
             Err(error) => {
                 std::thread::sleep(SETTLE);
-                if !self.files.have_changed() {
+                if !self.files.poll() {
                     self.announce(error.diagnostics());
                 }
             }
@@ -160,7 +155,7 @@ impl Watcher<'_> {
     /// `None` if a file changes meanwhile, or the page leaves `view`.
     fn render(&self, scene: &Scene, pass: Pass, options: RenderOptions, view: View) -> Option<Picture> {
         let throttle = Throttle::new();
-        let is_stale = || throttle.is_due() && (self.files.have_changed() || self.preview.lock().view != view);
+        let is_stale = || throttle.is_due() && (self.files.poll() || self.preview.lock().view != view);
         scene.render_with(pass, &options.cancel_when(is_stale)).ok()
     }
 }

@@ -20,7 +20,9 @@ pub struct MapFile {
 /// The libraries of one `mtllib` line, without those that cannot be read.
 pub fn open_libraries(line: &Named, folder: &Path, assets: &Assets, report: &Report) -> Vec<Arc<Library>> {
     let open = |name: &str| {
-        let path = assets.search(folder, name.as_ref()).map_err(|error| error.with_severity(false));
+        let path = assets
+            .search(folder, name.as_ref())
+            .ok_or_else(|| assets.not_found(folder, name.as_ref()).with_severity(false));
         let library = path.and_then(|path| assets.cached((assets.identity(&path), &path), || mtl::read(&path)));
         let library = report.check(library.map_err(|error| error.at(&line.span)))?;
         library.warnings.iter().for_each(|warning| report.add(warning.clone()));
@@ -29,7 +31,7 @@ pub fn open_libraries(line: &Named, folder: &Path, assets: &Assets, report: &Rep
     // The line names one file, which may have spaces in its name, or else several.
     let text = line.name.trim_matches('"');
     let is_one_file =
-        assets.search(folder, text.as_ref()).is_ok() || text.to_lowercase().matches(EXTENSION).count() < 2;
+        assets.search(folder, text.as_ref()).is_some() || text.to_lowercase().matches(EXTENSION).count() < 2;
     let names = if is_one_file { vec![text] } else { split_after_extensions(text) };
     names.into_iter().filter_map(open).collect()
 }
@@ -53,7 +55,8 @@ pub fn find_maps(definition: &Definition, mesh_folder: &Path, assets: &Assets, r
     maps.sort_by_key(|(keyword, _)| **keyword);
     let find = |(&keyword, map): (&&'static str, &mtl::Map)| {
         let search = |folder| assets.search(folder, map.file.as_ref());
-        let found = search(map.span.folder()).or_else(|error| search(mesh_folder).map_err(|_| error));
+        let found = search(map.span.folder()).or_else(|| search(mesh_folder));
+        let found = found.ok_or_else(|| assets.not_found(map.span.folder(), map.file.as_ref()));
         let path = report.check(found.map_err(|error| error.at(&map.span).with_severity(false)))?;
         Some(MapFile { keyword, path })
     };

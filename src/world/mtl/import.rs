@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use super::files::{MapFile, find_maps, open_libraries};
 use super::translate::{LoadedMap, Translation, is_color_map};
+use crate::assets::Assets;
 use crate::assets::mesh::Named;
 use crate::assets::mtl::{Definition, Library};
-use crate::assets::{Assets, absolute_path};
 use crate::description::Node;
 use crate::diagnostics::{Diagnostic, Report, closest};
 use crate::geometry::Mesh;
@@ -55,7 +55,7 @@ pub fn import_materials(
         let Some(definition) = definitions[slot] else { return fallback };
         let translation = Translation {
             definition,
-            maps: textures.maps_of(definition, &map_files[slot], report),
+            maps: textures.maps_of(definition, &map_files[slot], assets, report),
             has_vertex_colors,
             uv_length: &|| uv_lengths[slot] * f64::from(scale),
         };
@@ -128,13 +128,14 @@ impl<'a> LoadedTextures<'a> {
         &self,
         definition: &Definition,
         files: &'a [MapFile],
+        assets: &Assets,
         report: &Report,
     ) -> HashMap<&'static str, LoadedMap> {
         let map = |file: &'a MapFile| {
             let span = &definition.maps[file.keyword].span;
             let loaded = self.0[&TextureKey::of(file)].clone();
             let mipmap = report.check(loaded.map_err(|error| error.at(span).with_severity(false)))?;
-            Some((file.keyword, LoadedMap { path: absolute_path(&file.path)?, mipmap }))
+            Some((file.keyword, LoadedMap { name: assets.name_for(&file.path), mipmap }))
         };
         files.iter().filter_map(map).collect()
     }

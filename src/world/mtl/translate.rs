@@ -1,7 +1,6 @@
 //! Rewrites one MTL definition as the material that a scene would give. `docs/inputs.md` has the table.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -39,7 +38,8 @@ const NORMAL_MAP_TOLERANCE: f32 = 0.12;
 
 /// The image of one texture map.
 pub struct LoadedMap {
-    pub path: PathBuf,
+    /// What a scene would call its file.
+    pub name: String,
     pub mipmap: Arc<MipMap>,
 }
 
@@ -137,7 +137,7 @@ impl Translation<'_> {
         let [base, gain] = options.base_and_gain.map(|term| term.clamp(min_gain, MAX_GAIN));
         let image = Node::record("Image")
             .at(&options.span)
-            .with("file", &*loaded.path.to_string_lossy())
+            .with("file", &*loaded.name)
             .with("scale", pair(options.scale))
             .with("offset", pair(options.offset))
             .with("channel", Node::record(channel))
