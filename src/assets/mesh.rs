@@ -1,5 +1,7 @@
 //! Triangles and their attributes, as a file gives them.
 
+use std::ops::Range;
+
 use glam::{Vec2, Vec3};
 
 use crate::diagnostics::{Diagnostic, Span};
@@ -28,6 +30,9 @@ pub struct MeshData {
     pub smoothing_groups: Vec<u32>,
     /// Never empty. Faces with no material have the name "".
     pub materials: Vec<Named>,
+    /// Where only part of the mesh has vertex colours, the slots of the faces without any. Such a slot may share its
+    /// name with another.
+    pub uncolored_materials: Range<usize>,
     /// The text of each `mtllib` line.
     pub libraries: Vec<Named>,
     pub warnings: Vec<Diagnostic>,
@@ -38,6 +43,13 @@ pub struct MeshData {
 pub struct Named {
     pub name: String,
     pub span: Span,
+}
+
+impl Named {
+    /// Whether this is a name for faces that have no material: our own, or one that exporters such as Blender write.
+    pub fn is_unnamed(&self) -> bool {
+        ["", "(null)", "None"].contains(&self.name.as_str())
+    }
 }
 
 impl MeshData {

@@ -16,6 +16,7 @@ mod spelling;
 pub mod text;
 mod triangle_mesh;
 mod triangulate;
+pub mod udim;
 
 pub use cache::Cache;
 #[cfg(feature = "cli")]

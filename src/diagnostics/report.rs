@@ -33,6 +33,11 @@ impl Report {
         result.map_err(|error| self.add(error)).ok()
     }
 
+    /// Whether another warning would be shown. If not, slow work on its help is wasted.
+    pub fn has_room_for_warning(&self) -> bool {
+        self.diagnostics.borrow().iter().filter(|diagnostic| !diagnostic.is_error()).count() < limits::DIAGNOSTICS
+    }
+
     /// How many errors have been added, including repeats and those over the limit.
     pub fn errors(&self) -> usize {
         self.error_count.get()

@@ -34,7 +34,7 @@ kind! {
 
 /// An object's fields that are left out of its displaced mesh's cache key, so that editing them rebuilds nothing. The
 /// key takes the linear part of the transform from the instance.
-const FIELDS_NOT_IN_KEY: [&str; 4] = ["material", "materials", "transform", "shadow"];
+const FIELDS_NOT_IN_KEY: [&str; 5] = ["material", "materials", "filter", "transform", "shadow"];
 
 pub struct Displacement {
     height_field: Bump,

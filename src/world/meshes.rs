@@ -8,13 +8,15 @@ use std::time::{Duration, Instant};
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::materials::{MATERIAL_OR_NAME, Materials};
-use super::mtl::import_materials;
+use super::mtl::MaterialImport;
 use crate::assets::Assets;
 use crate::assets::mesh::MeshData;
 use crate::description::{Field, Fields, FilePath, MapOf, Range, file, kind, map_of, number};
-use crate::diagnostics::{Diagnostic, did_you_mean};
+use crate::diagnostics::{Diagnostic, Report, did_you_mean};
 use crate::geometry::{Body, Mesh, Normals, Shading};
+use crate::limits;
 use crate::math::Bounds;
+use crate::shading::texture::TextureFilter;
 
 kind! {
     /// A triangle mesh. Its UVs are the file's, or else projected along three axes.
@@ -30,6 +32,8 @@ kind! {
         pub CREASE: f64 = number("crease", Range::Between(0.0, 180.0)).default(50.0);
         /// Replaces some of its MTL materials, by name.
         MATERIALS: MapOf = map_of("materials", &MATERIAL_OR_NAME);
+        /// How its MTL textures are filtered. `Nearest` suits pixel art.
+        FILTER: TextureFilter = TextureFilter::field("filter", TextureFilter::Mipmap);
     }
 }
 
@@ -46,7 +50,7 @@ pub struct Meshes<'a> {
     pub displaced_keys: HashSet<u128>,
     pub displaced_triangles: usize,
     files: HashMap<PathBuf, Result<Arc<Mesh>, Diagnostic>>,
-    /// The results of `import_materials`, by a hash of its inputs.
+    /// The results of `MaterialImport::run`, by a hash of its inputs.
     imported: HashMap<u128, Vec<Option<u32>>>,
 }
 
@@ -76,6 +80,7 @@ impl<'a> Meshes<'a> {
         let shading = fields.get(&SHADING);
         let fit = fields.get(&FIT);
         let crease = fields.get(&CREASE);
+        let filter = fields.get(&FILTER);
         if shading != Shading::Auto && fields.has(&CREASE) {
             fields.refuse(&CREASE, "only `shading: Auto` has a crease angle", "remove `crease` or `shading`");
         }
@@ -90,13 +95,14 @@ impl<'a> Meshes<'a> {
         }
 
         let mut slots = vec![object_material; mesh.data.materials.len()];
-        for (entry, material) in overrides {
-            if let Some(slot) = fields.report.check(find_slot(&mesh.data, entry)) {
-                slots[slot] = Some(material);
-            }
-        }
+        apply_overrides(&mut slots, &mesh.data, &overrides, fields.report);
         if slots.contains(&None) {
-            self.fill_from_mtl(&mut slots, &mesh, &path, *transform * *placement, materials);
+            // A bump's height is in world units, so the materials depend on the mean scale, cbrt(|determinant|).
+            let scale = libm::cbrt((*transform * *placement).matrix3.determinant().abs()) as f32;
+            let wanted: Vec<bool> = slots.iter().map(Option::is_none).collect();
+            let imported =
+                self.import(&MaterialImport { mesh: &mesh, path: &path, wanted: &wanted, scale, filter }, materials);
+            slots.iter_mut().zip(imported).for_each(|(slot, imported)| *slot = slot.or(*imported));
         }
         let mut indices: Vec<u32> =
             slots.into_iter().map(|slot| slot.unwrap_or_else(|| materials.default_material())).collect();
@@ -108,27 +114,13 @@ impl<'a> Meshes<'a> {
         Some((body, indices.into()))
     }
 
-    /// Fills the empty `slots` from the MTL libraries of the mesh at `path`.
-    fn fill_from_mtl(
-        &mut self,
-        slots: &mut [Option<u32>],
-        mesh: &Mesh,
-        path: &Path,
-        to_world: DAffine3,
-        materials: &mut Materials,
-    ) {
-        // A bump's height is in world units, so the materials depend on the mean scale, cbrt(|determinant|).
-        let scale = libm::cbrt(to_world.matrix3.determinant().abs()) as f32;
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let wanted: Vec<bool> = slots.iter().map(Option::is_none).collect();
-        let has_libraries = !mesh.data.libraries.is_empty();
-        let library_inputs = has_libraries.then_some((folder, scale.to_bits() >> IGNORED_SCALE_BITS));
-        let key = Assets::key((mesh.key, &wanted, library_inputs));
-        let imported =
-            self.imported.entry(key).or_insert_with(|| import_materials(mesh, folder, &wanted, scale, materials));
-        for (slot, imported) in slots.iter_mut().zip(imported) {
-            *slot = slot.or(*imported);
-        }
+    /// The materials that `import` gives, which instances of one mesh share.
+    fn import(&mut self, import: &MaterialImport, materials: &mut Materials) -> &[Option<u32>] {
+        let MaterialImport { mesh, path, wanted, scale, filter } = *import;
+        let may_have_library =
+            !mesh.data.libraries.is_empty() || mesh.data.materials.iter().any(|slot| !slot.is_unnamed());
+        let library_inputs = may_have_library.then_some((path, scale.to_bits() >> IGNORED_SCALE_BITS, filter));
+        self.imported.entry(Assets::key((mesh.key, wanted, library_inputs))).or_insert_with(|| import.run(materials))
     }
 
     fn load(&mut self, path: &Path) -> Result<Arc<Mesh>, Diagnostic> {
@@ -181,12 +173,20 @@ fn fit_placement(bounds: Bounds, longest_side: f64) -> DAffine3 {
     DAffine3::from_mat3_translation(DMat3::from_diagonal(DVec3::splat(scale)), -base_center * scale)
 }
 
-/// The mesh's own index for the material that `entry`, in the `materials` field, overrides.
-fn find_slot(mesh: &MeshData, entry: &Field) -> Result<usize, Diagnostic> {
+/// Gives each slot the material of the entry in the `materials` field that has its name.
+fn apply_overrides(slots: &mut [Option<u32>], mesh: &MeshData, overrides: &[(&Field, u32)], report: &Report) {
+    if overrides.is_empty() {
+        return;
+    }
     let names = || mesh.materials.iter().map(|material| material.name.as_str());
-    names().position(|name| name == entry.name).ok_or_else(|| {
-        let known: Vec<&str> = names().filter(|name| !name.is_empty()).collect();
+    let by_name: HashMap<&str, u32> = overrides.iter().map(|(entry, index)| (entry.name.as_str(), *index)).collect();
+    slots.iter_mut().zip(names()).for_each(|(slot, name)| *slot = by_name.get(name).copied().or(*slot));
+    let known: HashSet<&str> = names().collect();
+    for (entry, _) in overrides.iter().filter(|(entry, _)| !known.contains(entry.name.as_str())) {
+        // Past the limit, the error is only counted, so a search for a similar name would be wasted.
+        let is_shown = report.errors() < limits::DIAGNOSTICS;
+        let choices: Vec<&str> = names().take_while(|_| is_shown).filter(|name| !name.is_empty()).collect();
         let error = Diagnostic::error(format!("the mesh has no material \"{}\"", entry.name));
-        error.at(&entry.span).with_help(did_you_mean(&entry.name, &known))
-    })
+        report.add(error.at(&entry.span).with_help(did_you_mean(&entry.name, &choices)));
+    }
 }

@@ -52,8 +52,8 @@ fn canonical(table: &[&[&'static str]], keyword: &str) -> Option<&'static str> {
 
 /// The keyword that `unknown` is a typo for. It is cautious, because exporters add keywords of their own.
 pub fn correct_typo(unknown: &str) -> Option<&'static str> {
-    // Clearcoat roughness is a real statement, one letter away from `map_pr`.
-    if unknown == "map_pcr" {
+    // Clearcoat roughness is a real statement, one letter away from `map_pr`. A mark in front comments a line out.
+    if unknown == "map_pcr" || !unknown.starts_with(char::is_alphanumeric) {
         return None;
     }
     let mut keywords = MAPS.iter().copied().flatten().copied().chain(["newmtl", "illum"]);

@@ -114,6 +114,9 @@ pub fn parse(source: &Arc<Source>, arguments: &str) -> Result<Option<Map>, Diagn
     let mut rest = text::parse_name(arguments);
     while !rest.is_empty() {
         let (word, after) = split_word(rest);
+        if word == "#" {
+            break;
+        }
         rest = after;
         let Some(option) = OPTIONS.iter().find(|option| option.flag.eq_ignore_ascii_case(word)) else {
             // The name runs from the first word that is not an option to the last, with its spacing intact.
@@ -125,7 +128,7 @@ pub fn parse(source: &Arc<Source>, arguments: &str) -> Result<Option<Map>, Diagn
         let option_arguments = option.take_arguments(&mut rest);
         if option_arguments.is_empty() {
             let help = if option.is_numeric { "put a number after it" } else { "put its setting after it" };
-            let error = Diagnostic::error(format!("`{}` has no value", option.flag));
+            let error = Diagnostic::error(format!("`{}` has no value, so this map is skipped", option.flag));
             return Err(error.at(&source.span_of(word)).with_help(help));
         }
         map.set_option(option.flag, &option_arguments);

@@ -28,26 +28,54 @@ pub struct Library {
 #[derive(Clone, Default)]
 pub struct Definition {
     pub span: Span,
+    pub exporter: Exporter,
     /// A single number fills all three components.
     pub values: HashMap<&'static str, DVec3>,
     pub maps: HashMap<&'static str, Map>,
 }
 
-pub fn read(path: &Path) -> Result<Library, Diagnostic> {
-    parse(text::read(path, "an MTL library", limits::SCENE_BYTES)?, path)
+/// The programs that give statements a meaning of their own. The comments at the top of a library name them.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Exporter {
+    Blender,
+    /// 3ds Max.
+    Max,
+    #[default]
+    Other,
 }
 
-pub fn parse(text: String, path: &Path) -> Result<Library, Diagnostic> {
+impl Exporter {
+    fn of(text: &str) -> Self {
+        let lines = text.lines().map(|line| line.trim_start_matches('\u{feff}').trim()).filter(|line| !line.is_empty());
+        let recognize = |comment: &str| match comment.trim_start_matches(['#', ' ']).to_ascii_lowercase() {
+            comment if comment.starts_with("blender") => Some(Self::Blender),
+            comment if comment.starts_with("3ds max") => Some(Self::Max),
+            _ => None,
+        };
+        lines.map_while(|line| line.strip_prefix('#')).find_map(recognize).unwrap_or_default()
+    }
+}
+
+pub fn read(path: &Path) -> Result<Library, Diagnostic> {
+    Ok(parse(text::read(path, "an MTL library", limits::SCENE_BYTES)?, path))
+}
+
+/// A line that cannot be read is skipped, with a warning.
+pub fn parse(text: String, path: &Path) -> Library {
     let source = Source::file(path, text::with_plain_line_ends(text));
+    let exporter = Exporter::of(&source.text);
     let mut library = Library::default();
     let mut rest = source.text.as_str();
     while !rest.is_empty() {
         let length = statement_length(rest);
         let statement = rest[..length].trim_start_matches('\u{feff}').trim();
-        parse_statement(&source, statement, &mut library)?;
+        if let Err(problem) = parse_statement(&source, statement, &mut library) {
+            library.warnings.push(problem.with_severity(false));
+        }
         rest = rest.get(length + 1..).unwrap_or_default();
     }
-    Ok(library)
+    library.materials.iter_mut().for_each(|(_, definition)| definition.exporter = exporter);
+    library
 }
 
 fn parse_statement(source: &Arc<Source>, statement: &str, library: &mut Library) -> Result<(), Diagnostic> {

@@ -21,7 +21,8 @@ pub fn parse(source: &Arc<Source>, keyword: &str, arguments: &str) -> Result<Opt
     let arguments = if is_xyz || first_word == "-halo" { after_first } else { arguments };
     let words: Vec<&str> = arguments.split_whitespace().filter(|&word| word != "\\").collect();
     if let Some(word) = words.iter().find(|word| text::parse_number(word).is_none()) {
-        let error = Diagnostic::error(format!("`{word}` is not a number")).at(&source.span_of(word));
+        let error = Diagnostic::error(format!("`{word}` is not a number, so this `{keyword}` is skipped"))
+            .at(&source.span_of(word));
         return Err(error.with_help(format!("`{keyword}` takes numbers, such as `{keyword} 0.5`")));
     }
     let numbers: Option<Vec<f64>> = words.iter().map(|word| parse_finite(word)).collect();

@@ -38,6 +38,13 @@ impl ReflectionModel {
         }
     }
 
+    /// Leaves out Phong's highlight wherever a texture takes its exponent under 1, as an MTL library means it.
+    pub fn drop_dull_highlights(&mut self) {
+        if let Self::Phong(phong) = self {
+            phong.drops_dull_highlights = true;
+        }
+    }
+
     /// The model of light that enters at one point and leaves at another, if it has one.
     pub fn bssrdf(&self) -> Option<&Subsurface> {
         if let Self::Subsurface(subsurface) = self { Some(subsurface) } else { None }

@@ -42,6 +42,8 @@ pub struct Phong {
     specular: Parameter,
     shininess: Parameter,
     highlight: Highlight,
+    /// Whether there is no highlight where the exponent is under 1. It would cover the whole surface.
+    pub drops_dull_highlights: bool,
     pub emission: Parameter,
     reflectivity: Parameter,
     transparency: Parameter,
@@ -56,6 +58,7 @@ impl Phong {
             specular: reader.get(fields, &SPECULAR),
             shininess: reader.get(fields, &SHININESS),
             highlight: fields.get(&HIGHLIGHT),
+            drops_dull_highlights: false,
             emission: reader.get(fields, &EMISSION),
             reflectivity: reader.get(fields, &REFLECTIVITY),
             transparency: reader.get(fields, &TRANSPARENCY),
@@ -82,12 +85,17 @@ impl Phong {
         terms.transmission = (!self.transparency.is_zero()).then_some(transparency);
         terms.is_phong = true;
         terms.is_lit = !(self.diffuse.is_zero() && self.specular.is_zero());
+        let shininess = self.shininess.number(texture);
+        let mut specular = self.specular.color(texture) * opaque;
+        if self.drops_dull_highlights {
+            specular = specular.masked(shininess.ge(1.0));
+        }
         PhongBsdf {
             terms,
             normal: shading.normal,
             wo: shading.wo,
-            specular: self.specular.color(texture) * opaque,
-            shininess: self.shininess.number(texture),
+            specular,
+            shininess,
             highlight: (!self.specular.is_zero()).then_some(self.highlight),
         }
     }

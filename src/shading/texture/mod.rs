@@ -17,5 +17,5 @@ pub use self::context::TextureContext;
 pub use self::field::{
     NUMBER, ParameterReader, Textured, reflectance, textured_color, textured_data, textured_fraction, textured_number,
 };
-pub use self::image::{load_mipmap, read_mipmap};
+pub use self::image::{TextureFilter, load_mipmap, read_mipmap};
 pub use self::tree::Parameter;

@@ -5,99 +5,70 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::files::{MapFile, find_maps, open_libraries};
-use super::translate::{LoadedMap, Translation, is_color_map};
+use super::definitions::Definitions;
+use super::files::{Libraries, MapFile, find_maps};
+use super::guess::Guesses;
+use super::statements::{LoadedMap, Statements, is_color_map};
+use super::translate::Translation;
 use crate::assets::Assets;
 use crate::assets::mesh::Named;
-use crate::assets::mtl::{Definition, Library};
+use crate::assets::mtl::Definition;
 use crate::description::Node;
-use crate::diagnostics::{Diagnostic, Report, closest};
+use crate::diagnostics::{Diagnostic, Report};
 use crate::geometry::Mesh;
 use crate::parallel;
-use crate::shading::texture::load_mipmap;
 use crate::shading::texture::mipmap::MipMap;
+use crate::shading::texture::{TextureFilter, load_mipmap};
 use crate::shading::{MATERIALS, Material};
 use crate::world::materials::Materials;
 
-/// The names of faces that have no material: our own, and those that exporters such as Blender write.
-const NO_MATERIAL_NAMES: [&str; 3] = ["", "(null)", "None"];
-/// "Did you mean" compares at most this many names, which bounds its time on a huge library.
-const MAX_SUGGESTION_CANDIDATES: usize = 1000;
-
-/// The world's index for each material slot of `mesh`, or `None` where the default material is to be used. Only the
-/// slots that are `wanted` are looked up. `scale` takes the mesh's units to the world's.
-pub fn import_materials(
-    mesh: &Mesh,
-    folder: &Path,
-    wanted: &[bool],
-    scale: f32,
-    materials: &mut Materials,
-) -> Vec<Option<u32>> {
-    let Materials { report, assets, .. } = *materials;
-    let mut seen = BTreeSet::new();
-    let lines = mesh.data.libraries.iter().filter(|line| seen.insert(&line.name));
-    let libraries: Vec<_> = lines.map(|line| open_libraries(line, folder, assets, report)).collect();
-
-    let by_name = DefinitionsByName::new(&libraries);
-    let find = |(slot, &is_wanted): (&Named, &bool)| if is_wanted { by_name.find(slot, report) } else { None };
-    let definitions: Vec<Option<&Definition>> = mesh.data.materials.iter().zip(wanted).map(find).collect();
-    let map_files: Vec<Vec<MapFile>> = definitions
-        .iter()
-        .map(|definition| definition.map_or_else(Vec::new, |definition| find_maps(definition, folder, assets, report)))
-        .collect();
-    let textures = LoadedTextures::load(map_files.iter().flatten(), assets);
-
-    let uv_lengths = LazyCell::new(|| uv_lengths(mesh));
-    let has_vertex_colors = !mesh.data.colors.is_empty();
-    let fallback = has_vertex_colors
-        .then(|| materials.resolve(&Node::record("Phong").with("diffuse", Node::record("VertexColor"))));
-    let import = |(slot, Named { name, .. }): (usize, &Named)| {
-        let Some(definition) = definitions[slot] else { return fallback };
-        let translation = Translation {
-            definition,
-            maps: textures.maps_of(definition, &map_files[slot], assets, report),
-            has_vertex_colors,
-            uv_length: &|| uv_lengths[slot] * f64::from(scale),
-        };
-        let material = Material::read(&translation.material(report), &MATERIALS, report, assets)?;
-        Some(materials.add(Material { name: name.clone(), is_named: true, ..material }))
-    };
-    mesh.data.materials.iter().enumerate().map(import).collect()
+/// All that a mesh's MTL materials depend on.
+pub struct MaterialImport<'a> {
+    pub mesh: &'a Mesh,
+    pub path: &'a Path,
+    /// Which material slots to look up.
+    pub wanted: &'a [bool],
+    /// From the mesh's units to the world's.
+    pub scale: f32,
+    pub filter: TextureFilter,
 }
 
-struct DefinitionsByName<'a> {
-    /// The first definition of each name.
-    definitions: HashMap<&'a str, &'a Definition>,
-    /// Whether every `mtllib` line gave a library. If not, that warning already explains any missing material.
-    is_complete: bool,
-}
+impl MaterialImport<'_> {
+    /// The world's index for each material slot, or `None` where the default material is to be used.
+    pub fn run(&self, materials: &mut Materials) -> Vec<Option<u32>> {
+        let Self { mesh, path, wanted, scale, filter } = *self;
+        let Materials { report, assets, .. } = *materials;
+        let libraries = Libraries::open(&mesh.data, path, assets, report);
+        let by_name = Definitions::new(&libraries);
+        let find = |(slot, &is_wanted): (&Named, &bool)| is_wanted.then(|| by_name.find(slot, &mesh.data, report))?;
+        let definitions: Vec<Option<&Definition>> = mesh.data.materials.iter().zip(wanted).map(find).collect();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let find_maps = |definition| find_maps(definition, folder, assets, report);
+        let map_files: Vec<Vec<MapFile>> =
+            definitions.iter().map(|definition| definition.map_or_else(Vec::new, find_maps)).collect();
+        let textures = LoadedTextures::load(map_files.iter().flatten(), assets);
 
-impl<'a> DefinitionsByName<'a> {
-    /// `libraries` has a list for each `mtllib` line.
-    fn new(libraries: &'a [Vec<Arc<Library>>]) -> Self {
-        let mut definitions = HashMap::new();
-        for (name, definition) in libraries.iter().flatten().flat_map(|library| &library.materials) {
-            definitions.entry(name.as_str()).or_insert(definition);
-        }
-        Self { definitions, is_complete: libraries.iter().all(|opened| !opened.is_empty()) }
-    }
-
-    /// The definition with exactly this name, or else with this name in another case.
-    fn find(&self, Named { name, span }: &Named, report: &Report) -> Option<&'a Definition> {
-        let ignoring_case = || {
-            let matches = self.definitions.iter().filter(|(other, _)| other.eq_ignore_ascii_case(name));
-            matches.min_by_key(|(other, _)| **other).map(|(_, definition)| definition)
-        };
-        let found = self.definitions.get(name.as_str()).or_else(ignoring_case).copied();
-        if found.is_none() && self.is_complete && !NO_MATERIAL_NAMES.contains(&name.as_str()) {
-            let help = match closest(name, self.definitions.keys().copied().take(MAX_SUGGESTION_CANDIDATES)) {
-                Some(similar) => format!("did you mean `{similar}`?"),
-                None => "define it in a file named by `mtllib`; plain grey stands in".to_owned(),
+        let uv_lengths = LazyCell::new(|| uv_lengths(mesh));
+        let has_vertex_colors = !mesh.data.colors.is_empty();
+        let fallback = has_vertex_colors
+            .then(|| materials.resolve(&Node::record("Phong").with("diffuse", Node::record("VertexColor"))));
+        let guesses = Guesses::default();
+        let import = |slot: usize| {
+            let name = &mesh.data.materials[slot].name;
+            let Some(definition) = definitions[slot] else { return fallback };
+            let maps = textures.maps_of(definition, &map_files[slot], assets, report);
+            let translation = Translation {
+                mtl: Statements { name, definition, maps, filter, guesses: &guesses },
+                has_vertex_colors: has_vertex_colors && !mesh.data.uncolored_materials.contains(&slot),
+                uv_length: &|| uv_lengths[slot] * f64::from(scale),
             };
-            let warning = Diagnostic::warning(format!("no library defines the material `{name}`"));
-            report.add(warning.at(span).with_help(help));
-        }
-        found
+            let mut material = Material::read(&translation.material(report), &MATERIALS, report, assets)?;
+            material.model.drop_dull_highlights();
+            Some(materials.add(Material { name: name.clone(), is_named: true, ..material }))
+        };
+        let indices = (0..definitions.len()).map(import).collect();
+        guesses.report(report);
+        indices
     }
 }
 
@@ -109,8 +80,8 @@ struct TextureKey<'a> {
 }
 
 impl<'a> TextureKey<'a> {
-    fn of(file: &'a MapFile) -> Self {
-        Self { path: &file.path, is_color: is_color_map(file.keyword) }
+    fn of(file: &'a MapFile) -> impl Iterator<Item = Self> {
+        file.paths.iter().map(|path| Self { path, is_color: is_color_map(file.keyword) })
     }
 }
 
@@ -119,7 +90,7 @@ struct LoadedTextures<'a>(HashMap<TextureKey<'a>, Result<Arc<MipMap>, Diagnostic
 impl<'a> LoadedTextures<'a> {
     /// Decodes the distinct files in parallel.
     fn load(files: impl Iterator<Item = &'a MapFile>, assets: &Assets) -> Self {
-        let distinct: BTreeSet<_> = files.map(TextureKey::of).collect();
+        let distinct: BTreeSet<_> = files.flat_map(TextureKey::of).collect();
         Self(parallel::map(distinct, |key| (key, load_mipmap(assets, key.path, key.is_color))).into_iter().collect())
     }
 
@@ -133,9 +104,10 @@ impl<'a> LoadedTextures<'a> {
     ) -> HashMap<&'static str, LoadedMap> {
         let map = |file: &'a MapFile| {
             let span = &definition.maps[file.keyword].span;
-            let loaded = self.0[&TextureKey::of(file)].clone();
-            let mipmap = report.check(loaded.map_err(|error| error.at(span).with_severity(false)))?;
-            Some((file.keyword, LoadedMap { name: assets.name_for(&file.path), mipmap }))
+            let loaded: Result<_, _> = TextureKey::of(file).map(|key| self.0[&key].clone()).collect();
+            let mipmaps = report.check(loaded.map_err(|error| error.at(span).with_severity(false)))?;
+            let identity = assets.identity(&file.paths[0]);
+            Some((file.keyword, LoadedMap { name: file.name.clone(), identity, mipmaps }))
         };
         files.iter().filter_map(map).collect()
     }
