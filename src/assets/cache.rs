@@ -33,18 +33,22 @@ pub fn hash_key(parts: impl Hash) -> u128 {
 }
 
 impl Cache {
+    pub(super) fn get<T: Any + Send + Sync>(&self, key: u128) -> Option<Arc<T>> {
+        let mut entries = lock(&self.0);
+        let entry = entries.get_mut(&(TypeId::of::<T>(), key))?;
+        entry.age = 0;
+        entry.value.clone().downcast().ok()
+    }
+
     pub(super) fn get_or_make<T: Any + Send + Sync>(
         &self,
         key: u128,
         make: impl FnOnce() -> Result<T, Diagnostic>,
     ) -> Result<Arc<T>, Diagnostic> {
-        let key = (TypeId::of::<T>(), key);
-        if let Some(entry) = lock(&self.0).get_mut(&key)
-            && let Ok(value) = entry.value.clone().downcast()
-        {
-            entry.age = 0;
+        if let Some(value) = self.get(key) {
             return Ok(value);
         }
+        let key = (TypeId::of::<T>(), key);
         // No lock is held meanwhile: `make` may run rayon jobs that come back here.
         let value = Arc::new(make()?);
         lock(&self.0).insert(key, CacheEntry { value: value.clone(), age: 0, has_seen_success: false });

@@ -136,6 +136,11 @@ impl<'a> Assets<'a> {
         self.cache.get_or_make(hash_key(key), make)
     }
 
+    /// What `cached` holds for `key`, if anything.
+    pub fn in_cache<T: Any + Send + Sync>(&self, key: impl Hash) -> Option<Arc<T>> {
+        self.cache.get(hash_key(key))
+    }
+
     #[cfg(feature = "cli")]
     pub fn files(&self) -> Files {
         let mut met: Vec<_> = lock(&self.files).clone().into_iter().collect();

@@ -58,7 +58,7 @@ impl Material {
     /// `family` is `MATERIALS` or `INLINE_MATERIALS`.
     pub fn read(node: &Node, family: &Family, report: &Report, assets: &Assets) -> Option<Self> {
         let fields = Fields::open(node, report, family)?;
-        let reader = ParameterReader::new(assets);
+        let reader = ParameterReader::new(assets).with_opacity(fields.value(&OPACITY));
         let model = ReflectionModel::read_kind(&fields, &reader)?;
         Some(Self {
             interior: model.interior(),

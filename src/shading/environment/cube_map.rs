@@ -14,6 +14,7 @@ use crate::description::{Fields, FilePath, Handle, file, flag, kind};
 use crate::diagnostics::Diagnostic;
 use crate::parallel;
 use crate::shading::texture::mipmap::{MipMap, TexelSums, WrapMode};
+use crate::shading::texture::warn_of_non_finite;
 use crate::simd::{F32, Mask, Simd, V3};
 
 kind! {
@@ -59,10 +60,12 @@ impl CubeAtlas {
         let padded_side = |level| faces[0].size(level)[0] + 2;
         let sizes: Vec<_> = (0..faces[0].level_count()).map(padded_side).map(|side| [side, 6 * side]).collect();
         let is_float = faces.iter().any(MipMap::is_float);
-        Self(MipMap::from_fn(is_float, &sizes, |level, x, y| {
+        let mut atlas = MipMap::from_fn(is_float, &sizes, |level, x, y| {
             let side = padded_side(level);
             padded_texel(&faces, (y / side) as usize, level, x, y % side)
-        }))
+        });
+        atlas.non_finite_count = faces.iter().map(|face| face.non_finite_count).sum();
+        Self(atlas)
     }
 }
 
@@ -88,7 +91,9 @@ pub struct CubeMap {
 
 impl CubeMap {
     pub fn read(fields: &Fields, assets: &Assets) -> Self {
-        Self { atlas: Self::read_atlas(fields, assets), mirror: fields.get(&MIRROR) }
+        let atlas = Self::read_atlas(fields, assets);
+        warn_of_non_finite(atlas.as_ref().map_or(0, |atlas| atlas.0.non_finite_count), fields, &FILE);
+        Self { atlas, mirror: fields.get(&MIRROR) }
     }
 
     fn read_atlas(fields: &Fields, assets: &Assets) -> Option<Arc<CubeAtlas>> {

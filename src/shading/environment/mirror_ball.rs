@@ -8,7 +8,7 @@ use super::orientation::ORIENTED;
 use crate::assets::Assets;
 use crate::description::{Fields, FilePath, file, kind};
 use crate::shading::texture::mipmap::{MipMap, WrapMode};
-use crate::shading::texture::read_mipmap;
+use crate::shading::texture::{TexelDecoding, read_mipmap};
 use crate::simd::{F32, Mask, Simd, V3};
 
 kind! {
@@ -30,7 +30,7 @@ pub struct MirrorBall(Option<Arc<MipMap>>);
 
 impl MirrorBall {
     pub fn read(fields: &Fields, assets: &Assets) -> Self {
-        Self(read_mipmap(fields, &FILE, assets, true))
+        Self(read_mipmap(fields, &FILE, assets, TexelDecoding::COLOR))
     }
 
     /// The ball shows `direction` where its normal is halfway between that and the camera.

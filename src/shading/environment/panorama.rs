@@ -7,7 +7,7 @@ use super::orientation::ORIENTED;
 use crate::assets::Assets;
 use crate::description::{Fields, FilePath, file, kind};
 use crate::shading::texture::mipmap::{MipMap, WrapMode};
-use crate::shading::texture::read_mipmap;
+use crate::shading::texture::{TexelDecoding, read_mipmap};
 use crate::simd::{F32, Mask, Simd, V3};
 
 kind! {
@@ -22,7 +22,7 @@ pub struct Panorama(Option<Arc<MipMap>>);
 
 impl Panorama {
     pub fn read(fields: &Fields, assets: &Assets) -> Self {
-        Self(read_mipmap(fields, &FILE, assets, true))
+        Self(read_mipmap(fields, &FILE, assets, TexelDecoding::COLOR))
     }
 
     #[inline(always)]

@@ -4,10 +4,11 @@ use std::cell::Cell;
 
 use glam::Vec3;
 
+use super::image::alpha_files;
 use super::tree::{COLOR_OR_TEXTURE, Parameter, TEXTURE, TextureInput};
 use super::usage::TextureUsage;
 use crate::assets::Assets;
-use crate::description::{FieldDefault, FieldType, Fields, Handle, Range, byte_color_warning};
+use crate::description::{FieldDefault, FieldType, Fields, Handle, Node, Range, byte_color_warning};
 
 /// The type of a `textured_number`.
 pub const NUMBER: FieldType = FieldType::Either(&[FieldType::Number, TEXTURE]);
@@ -74,11 +75,22 @@ impl Handle<Textured> {
 pub struct ParameterReader<'a> {
     pub assets: &'a Assets<'a>,
     needs_detail: Cell<bool>,
+    mask_files: Vec<String>,
 }
 
 impl<'a> ParameterReader<'a> {
     pub fn new(assets: &'a Assets<'a>) -> Self {
-        Self { assets, needs_detail: Cell::new(false) }
+        Self { assets, needs_detail: Cell::new(false), mask_files: Vec::new() }
+    }
+
+    /// A reader for a material whose `opacity` field has this value.
+    pub fn with_opacity(self, opacity: Option<&Node>) -> Self {
+        Self { mask_files: opacity.map_or_else(Vec::new, alpha_files), ..self }
+    }
+
+    /// For raw data that is not negative.
+    fn usage(&self) -> TextureUsage<'_> {
+        TextureUsage { assets: self.assets, is_color: false, is_signed: false, mask_files: &self.mask_files }
     }
 
     /// Whether the material needs a hit's `SurfaceDetail`: its UVs, its tangents and so on.
@@ -95,7 +107,7 @@ impl<'a> ParameterReader<'a> {
         if quantity == Quantity::Number {
             return self.number_or(fields, handle, default.x);
         }
-        let usage = TextureUsage { assets: self.assets, is_color: quantity != Quantity::Data, is_signed: false };
+        let usage = TextureUsage { is_color: quantity != Quantity::Data, ..self.usage() };
         let parameter = Parameter::read_color(fields, &handle.reading_as(TextureInput(default)), usage);
         let is_implausible =
             |color: &Vec3| quantity == Quantity::Reflectance && color.max_element() > MAX_PLAUSIBLE_REFLECTANCE;
@@ -107,7 +119,7 @@ impl<'a> ParameterReader<'a> {
 
     /// A number whose default is computed.
     pub fn number_or(&self, fields: &Fields, handle: &Handle<Textured>, default: f32) -> Parameter {
-        let usage = TextureUsage { assets: self.assets, is_color: false, is_signed: true };
+        let usage = TextureUsage { is_signed: true, ..self.usage() };
         self.noting_texture(Parameter::read_number(fields, &handle.reading_as(default), usage))
     }
 

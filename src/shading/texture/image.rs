@@ -3,25 +3,26 @@
 //! The anisotropic filter averages a few trilinear probes along the footprint's major axis, as Texram does
 //! (Schilling et al. 1996). It stands in for the elliptically weighted average (EWA), which reads many more texels.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
 use super::context::{FootprintAxis, TextureContext};
+use super::load::{TexelDecoding, read_mipmap};
 use super::mipmap::{MipMap, TexelSums, WrapMode};
+use super::tiles::{TilePlace, UdimTiles};
 use super::usage::TextureUsage;
-use crate::assets::Assets;
+use crate::assets::udim;
 use crate::description::{
-    FieldType, Fields, FilePath, Handle, PerAxis, Range, choice, file, float, kind, pair, per_axis,
+    FieldType, Fields, FilePath, Node, NodeKind, PerAxis, Range, choice, file, float, kind, pair, per_axis,
 };
-use crate::diagnostics::Diagnostic;
-use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
+use crate::simd::{F32, Mask, Simd, U32, V3, groups, kernel};
 
 kind! {
     /// An image, laid out by the surface's UVs. Its value is (texel `gain` + `bias`)^`power`.
     pub IMAGE = "Image" {
         /// The image. Integer files are sRGB where they give a colour, and raw where they give a number or a normal.
+        /// `<UDIM>` or `<UVTILE>` in its name gives each unit square of UV space a file of its own.
         FILE: FilePath = file("file").unnamed();
         /// Multiplies the UVs.
         SCALE: PerAxis<2> = per_axis("scale", 1.0);
@@ -48,18 +49,23 @@ choice!(Channel: Rgb, Red, Green, Blue, Alpha);
 /// The most probes for one footprint, each of eight texels. A longer footprint is blurred across its minor axis.
 const MAX_ANISOTROPY: f32 = 4.0;
 
-/// The mipmap of an image file, which is built once for all who use it.
-pub fn load_mipmap(assets: &Assets, path: &Path, is_color: bool) -> Result<Arc<MipMap>, Diagnostic> {
-    assets.cached((assets.identity(path), is_color), || Ok(MipMap::new(assets.read_image(path)?, is_color)))
+/// The text of the `file` field of an `Image`.
+fn file_name(image: &Node) -> Option<&str> {
+    let NodeKind::Text(name) = &image.field(FILE.name()).or(image.field(""))?.kind else { return None };
+    Some(name)
 }
 
-/// The mipmap of the image that the field `file` names. A failure is reported, and gives `None`.
-pub fn read_mipmap(fields: &Fields, file: &Handle<FilePath>, assets: &Assets, is_color: bool) -> Option<Arc<MipMap>> {
-    fields.load(file, assets, |path| load_mipmap(assets, path, is_color))
+/// The files whose alpha channel `texture` reads, at any depth.
+pub fn alpha_files(texture: &Node) -> Vec<String> {
+    let reads_alpha = texture.field(CHANNEL.name()).is_some_and(|channel| channel.name() == "Alpha");
+    let own = file_name(texture).filter(|_| reads_alpha).map(str::to_owned);
+    texture.fields().iter().flat_map(|field| alpha_files(&field.value)).chain(own).collect()
 }
 
 pub struct ImageTexture {
+    /// With `tiles`, the first of them.
     mipmap: Option<Arc<MipMap>>,
+    tiles: Option<UdimTiles>,
     scale: Vec2,
     offset: Vec2,
     wrap: WrapMode,
@@ -73,15 +79,27 @@ pub struct ImageTexture {
 impl ImageTexture {
     pub fn read(fields: &Fields, usage: TextureUsage) -> Self {
         let channel = fields.get(&CHANNEL);
+        let name = file_name(fields.node).unwrap_or_default();
         // Alpha is linear either way, so a cut-out can use the same mipmap as its colours.
-        let is_srgb = usage.is_color || channel == Channel::Alpha;
+        let is_color = usage.is_color || channel == Channel::Alpha;
+        let decoding =
+            TexelDecoding { is_color, is_masked: is_color && usage.mask_files.iter().any(|mask| mask == name) };
+        let (mipmap, tiles) = if udim::is_pattern(name) {
+            let tiles = UdimTiles::read(fields, &FILE, name, usage.assets, decoding);
+            (tiles.as_ref().map(|tiles| tiles.get(0).clone()), tiles)
+        } else {
+            (read_mipmap(fields, &FILE, usage.assets, decoding), None)
+        };
+        let wrap = fields.get(&WRAP);
         let to_vector = |PerAxis(components): PerAxis<3>| Vec3::from(components.map(|x| x as f32));
         let color_gain = GAIN.reading_as(to_vector(GAIN.fallback));
         Self {
-            mipmap: read_mipmap(fields, &FILE, usage.assets, is_srgb),
+            // A tile must not wrap round to its own far edge.
+            wrap: if tiles.is_some() { WrapMode::Clamp } else { wrap },
+            mipmap,
+            tiles,
             scale: fields.get(&SCALE).0.map(|x| x as f32).into(),
             offset: fields.get(&OFFSET).map(|x| x as f32).into(),
-            wrap: fields.get(&WRAP),
             filter: fields.get(&FILTER),
             channel,
             gain: if usage.is_color { fields.get(&color_gain) } else { to_vector(fields.get(&GAIN)) },
@@ -129,21 +147,40 @@ impl ImageTexture {
             return;
         }
         kernel!(S, {
-            // v runs up the image, and t runs down it.
-            let s = context.uv.u * self.scale.x + self.offset.x;
-            let t = 1.0 - (context.uv.v * self.scale.y + self.offset.y);
-            let mut st = [s, t];
-            if self.filter == TextureFilter::Mipmap {
-                return self.add_anisotropic(mipmap, sums, st, &context.footprint, weight, mask);
+            let u = context.uv.u * self.scale.x + self.offset.x;
+            let v = context.uv.v * self.scale.y + self.offset.y;
+            let TilePlace { index, corner } =
+                if self.tiles.is_some() { TilePlace::of(u, v) } else { TilePlace::first() };
+            for (tile, mask) in groups(index, mask) {
+                let mipmap = self.tiles.as_ref().map_or(mipmap, |tiles| tiles.get(tile));
+                self.add_lookup(mipmap, sums, context, [u - corner[0], v - corner[1]], weight.masked(mask));
             }
-            if self.filter == TextureFilter::Nearest {
-                // At a texel's centre, a bilinear lookup gives that texel alone.
-                for (x, size) in st.iter_mut().zip(mipmap.size(0)) {
-                    *x = ((*x * size as f32).floor() + 0.5) / size as f32;
-                }
-            }
-            mipmap.add_bilinear(sums, &mipmap.gather_levels(U32::splat(0)), st, [self.wrap; 2], weight);
         })
+    }
+
+    /// Adds `weight` times the filtered value of one image, which spans the unit square of `u` and `v`.
+    #[inline(always)]
+    fn add_lookup<S: Simd>(
+        &self,
+        mipmap: &MipMap,
+        sums: &mut TexelSums,
+        context: &TextureContext<S>,
+        [u, v]: [F32<S>; 2],
+        weight: F32<S>,
+    ) {
+        let mask = weight.gt(0.0);
+        // v runs up the image, and t runs down it.
+        let mut st = [u, 1.0 - v];
+        if self.filter == TextureFilter::Mipmap {
+            return self.add_anisotropic(mipmap, sums, st, &context.footprint, weight, mask);
+        }
+        if self.filter == TextureFilter::Nearest {
+            // At a texel's centre, a bilinear lookup gives that texel alone.
+            for (x, size) in st.iter_mut().zip(mipmap.size(0)) {
+                *x = ((*x * size as f32).floor() + 0.5) / size as f32;
+            }
+        }
+        mipmap.add_bilinear(sums, &mipmap.gather_levels(U32::splat(0)), st, [self.wrap; 2], weight);
     }
 
     #[inline(always)]

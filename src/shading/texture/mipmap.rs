@@ -4,39 +4,31 @@
 
 use std::sync::OnceLock;
 
-use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 use image::DynamicImage;
 
-use super::texels::{Texel, Texels, each_format};
+use super::pyramid::{MipLevel, append_level, downsample};
+use super::texels::{ByteTexels, Texel, Texels, each_format};
+use crate::assets::image_file::is_float;
 use crate::description::choice;
-use crate::parallel;
 use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, kernel, set_bits};
 
 choice!(WrapMode: Repeat, Clamp, Mirror);
 
-/// The least work worth giving to a thread.
-const MIN_ROWS_PER_TASK: usize = 16;
-/// The coarser levels of a square image add a third to it. This is room for what those of a thin one add beyond that.
-const SPARE_TEXELS: usize = 2 * 65536;
-/// The weight of a clear texel's colour, so that a wholly clear block still has a mean.
-const MIN_ALPHA_WEIGHT: f32 = 1e-4;
 /// An alpha from here up counts as opaque, which forgives the rounding of image editors.
 const OPAQUE_ALPHA: f32 = 0.99;
 
 pub struct MipMap {
-    /// Every level in turn, finest first, each with its top row first.
+    /// The finest level, if the image has 8 bits a channel.
+    bytes: Option<ByteTexels>,
+    /// The texels in `bytes`. They count toward each level's `first_texel`.
+    byte_texel_count: u32,
+    /// Every other level in turn, finest first, each with its top row first.
     texels: Texels,
     levels: Vec<MipLevel>,
+    /// How many of the image's values were infinite or NaN, and have been replaced.
+    pub non_finite_count: usize,
     is_cut_out: OnceLock<bool>,
-}
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct MipLevel {
-    width: u32,
-    height: u32,
-    first_texel: u32,
 }
 
 /// A `MipLevel` in each lane.
@@ -58,6 +50,24 @@ pub struct TexelSums([Vec4; PACKET]);
 impl TexelSums {
     pub const ZERO: Self = Self([Vec4::ZERO; PACKET]);
 
+    /// Adds the four weighted texels of a bilinear lookup, in each of `lanes`.
+    #[inline(always)]
+    fn add_corners<S: Simd>(
+        &mut self,
+        lanes: u32,
+        indices: &[U32<S>; 4],
+        weights: &[F32<S>; 4],
+        texel: impl Fn(u32) -> Vec4,
+    ) {
+        for lane in set_bits(lanes) {
+            let mut sum = self.0[lane % PACKET];
+            for corner in 0..4 {
+                sum += texel(indices[corner].lane(lane)) * weights[corner].lane(lane);
+            }
+            self.0[lane % PACKET] = sum;
+        }
+    }
+
     #[inline(always)]
     pub fn channel<S: Simd>(&self, channel: usize) -> F32<S> {
         let mut values = F32::zero();
@@ -74,24 +84,36 @@ impl TexelSums {
 }
 
 impl MipMap {
+    /// With `is_color`, integers are decoded from sRGB, and floats may not be negative.
     pub fn new(image: DynamicImage, is_color: bool) -> Self {
-        let mut finer = MipLevel { width: image.width(), height: image.height(), first_texel: 0 };
-        let mut levels = vec![finer];
-        let mut texels = Texels::new(image, is_color);
-        each_format!(&mut texels, list => list.reserve_exact(list.len() / 3 + SPARE_TEXELS));
-        while finer.width * finer.height > 1 {
-            let coarser = MipLevel {
-                width: (finer.width / 2).max(1),
-                height: (finer.height / 2).max(1),
-                first_texel: finer.first_texel + finer.width * finer.height,
-            };
-            each_format!(&mut texels, list => {
-                append_level(list, coarser, |earlier, x, y| downsample(earlier, finer, coarser, x, y));
-            });
-            levels.push(coarser);
-            finer = coarser;
+        let mut mipmap = Self::empty(Texels::Integer(Vec::new()), MipLevel::all(image.width(), image.height()));
+        if is_float(&image) {
+            (mipmap.texels, mipmap.non_finite_count) = Texels::from_floats(image, is_color);
+        } else if image.color().bytes_per_pixel() == image.color().channel_count() {
+            mipmap.bytes = Some(ByteTexels::new(image, is_color));
+            mipmap.byte_texel_count = mipmap.levels[0].texel_count();
+        } else {
+            mipmap.texels = Texels::from_words(image, is_color);
         }
-        Self { texels, levels, is_cut_out: OnceLock::new() }
+        mipmap.add_coarser_levels();
+        mipmap
+    }
+
+    fn empty(texels: Texels, levels: Vec<MipLevel>) -> Self {
+        Self { bytes: None, byte_texel_count: 0, texels, levels, non_finite_count: 0, is_cut_out: OnceLock::new() }
+    }
+
+    fn add_coarser_levels(&mut self) {
+        let texel_count = self.levels[1..].iter().map(|level| level.texel_count() as usize).sum();
+        each_format!(&mut self.texels, list => list.reserve_exact(texel_count));
+        for &[finer, coarser] in self.levels.array_windows() {
+            let bytes = self.bytes.as_ref().filter(|_| finer.first_texel == 0);
+            let first = finer.first_texel.saturating_sub(self.byte_texel_count);
+            each_format!(&mut self.texels, list => append_level(list, coarser, |earlier, x, y| match bytes {
+                Some(bytes) => downsample(|index| bytes.rgba(index), finer, coarser, x, y),
+                None => downsample(|index| earlier[(first + index) as usize].to_rgba(), finer, coarser, x, y),
+            }));
+        }
     }
 
     /// A mipmap with levels of the given `sizes`, whose texels are `texel(level, x, y)`.
@@ -103,7 +125,7 @@ impl MipMap {
             each_format!(&mut texels, list => append_level(list, level, |_, x, y| texel(index, x, y)));
             levels.push(level);
         }
-        Self { texels, levels, is_cut_out: OnceLock::new() }
+        Self::empty(texels, levels)
     }
 
     pub fn is_float(&self) -> bool {
@@ -122,7 +144,15 @@ impl MipMap {
 
     pub fn texel(&self, level: usize, x: u32, y: u32) -> Vec4 {
         let MipLevel { width, first_texel, .. } = self.levels[level];
-        each_format!(&self.texels, list => list[(first_texel + y * width + x) as usize].to_rgba())
+        self.texel_at(first_texel + y * width + x)
+    }
+
+    /// `index` counts through all the levels.
+    fn texel_at(&self, index: u32) -> Vec4 {
+        match &self.bytes {
+            Some(bytes) if index < self.byte_texel_count => bytes.rgba(index),
+            _ => each_format!(&self.texels, list => list[(index - self.byte_texel_count) as usize].to_rgba()),
+        }
     }
 
     pub fn mean(&self) -> Vec4 {
@@ -131,15 +161,13 @@ impl MipMap {
 
     /// Whether some texels are clear. An alpha of 0 throughout is only a channel that was left unused.
     pub fn is_cut_out(&self) -> bool {
-        *self
-            .is_cut_out
-            .get_or_init(|| self.any_alpha(|alpha| alpha < OPAQUE_ALPHA) && self.any_alpha(|alpha| alpha > 0.0))
+        let has_alpha = self.bytes.as_ref().is_none_or(ByteTexels::has_alpha);
+        let is_mixed = || self.any_alpha(|alpha| alpha < OPAQUE_ALPHA) && self.any_alpha(|alpha| alpha > 0.0);
+        has_alpha && *self.is_cut_out.get_or_init(is_mixed)
     }
 
     fn any_alpha(&self, predicate: fn(f32) -> bool) -> bool {
-        let [width, height] = self.size(0);
-        let count = (width * height) as usize;
-        each_format!(&self.texels, list => list[..count].iter().any(|texel| predicate(texel.to_rgba().w)))
+        (0..self.levels[0].texel_count()).any(|index| predicate(self.texel_at(index).w))
     }
 
     /// The two levels whose texels bracket a footprint `width` texels of level 0 across.
@@ -198,12 +226,14 @@ impl MipMap {
             let top_weight = weight * (1.0 - dy);
             let bottom_weight = weight * dy;
             let weights = [top_weight * (1.0 - dx), top_weight * dx, bottom_weight * (1.0 - dx), bottom_weight * dx];
-            each_format!(&self.texels, list => for lane in set_bits(lanes) {
-                let mut sum = sums.0[lane % PACKET];
-                for corner in 0..4 {
-                    sum += list[indices[corner].lane(lane) as usize].to_rgba() * weights[corner].lane(lane);
-                }
-                sums.0[lane % PACKET] = sum;
+            let mut lanes = lanes;
+            if let Some(bytes) = &self.bytes {
+                let finest = lanes & level.first_texel.eq(0).bits();
+                sums.add_corners(finest, &indices, &weights, |index| bytes.rgba(index));
+                lanes &= !finest;
+            }
+            each_format!(&self.texels, list => {
+                sums.add_corners(lanes, &indices, &weights, |index| list[(index - self.byte_texel_count) as usize].to_rgba());
             });
         })
     }
@@ -234,46 +264,4 @@ fn adjacent_texels<S: Simd>(coordinate: F32<S>, size: F32<S>, wrap: WrapMode) ->
     let first = floor.lt(0.0).select(before_start, floor);
     let second = floor.ge(last).select(after_end, floor + 1.0);
     ([first.to_int(), second.to_int()], position - floor)
-}
-
-/// Appends the texels of `level`, each of which is `texel(the earlier levels, x, y)`.
-fn append_level<T: Texel>(texels: &mut Vec<T>, level: MipLevel, texel: impl Fn(&[T], u32, u32) -> Vec4 + Sync) {
-    let start = texels.len();
-    let width = level.width as usize;
-    texels.resize(start + width * level.height as usize, T::default());
-    let (earlier, appended) = texels.split_at_mut(start);
-    parallel::for_each_row(appended, width, MIN_ROWS_PER_TASK, |y, row| {
-        for (x, out) in (0..).zip(row) {
-            *out = T::from_rgba(texel(earlier, x, y as u32));
-        }
-    });
-}
-
-/// A box filter: the mean of what texel (x, y) of `coarser` covers in `finer`.
-fn downsample<T: Texel>(texels: &[T], finer: MipLevel, coarser: MipLevel, x: u32, y: u32) -> Vec4 {
-    let mut color_sum = Vec4::ZERO;
-    let mut alpha_sum = 0.0;
-    let mut total_area = 0.0;
-    for (row, height) in covered_texels(y, finer.height, coarser.height) {
-        for (column, width) in covered_texels(x, finer.width, coarser.width) {
-            let texel = texels[(finer.first_texel + row * finer.width + column) as usize].to_rgba();
-            let area = height * width;
-            // The colour of a clear texel is arbitrary. Weighting by alpha keeps it out of a cut-out's edge.
-            color_sum += texel.with_w(1.0) * (area * texel.w.max(MIN_ALPHA_WEIGHT));
-            alpha_sum += area * texel.w;
-            total_area += area;
-        }
-    }
-    (color_sum / color_sum.w).with_w(alpha_sum / total_area)
-}
-
-/// Along one axis, each finer texel that coarser texel `index` covers, and the overlap. Odd sizes cover some in part.
-fn covered_texels(index: u32, finer_size: u32, coarser_size: u32) -> impl Iterator<Item = (u32, f32)> {
-    // In units of 1 / (finer_size coarser_size) of the image, every edge is at a whole number.
-    let start = index * finer_size;
-    let end = (index + 1) * finer_size;
-    (start / coarser_size..end.div_ceil(coarser_size)).map(move |texel| {
-        let overlap = ((texel + 1) * coarser_size).min(end) - (texel * coarser_size).max(start);
-        (texel, overlap as f32)
-    })
 }

@@ -2,13 +2,17 @@
 //!
 //! `field` declares and reads a material's textured fields. Each becomes a `Parameter`, whose texture is a `tree`.
 
+mod alpha_bleed;
 mod checker;
 mod context;
 mod field;
 mod image;
+mod load;
 pub mod mipmap;
 mod noise;
+mod pyramid;
 mod texels;
+mod tiles;
 mod tree;
 mod usage;
 mod vertex_color;
@@ -17,5 +21,6 @@ pub use self::context::TextureContext;
 pub use self::field::{
     NUMBER, ParameterReader, Textured, reflectance, textured_color, textured_data, textured_fraction, textured_number,
 };
-pub use self::image::{TextureFilter, load_mipmap, read_mipmap};
+pub use self::image::TextureFilter;
+pub use self::load::{TexelDecoding, load_mipmap, read_mipmap, warn_of_non_finite};
 pub use self::tree::Parameter;

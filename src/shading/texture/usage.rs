@@ -9,4 +9,6 @@ pub struct TextureUsage<'a> {
     pub is_color: bool,
     /// Whether the constants within a texture may be negative.
     pub is_signed: bool,
+    /// The files whose alpha is the material's opacity, as the scene names them.
+    pub mask_files: &'a [String],
 }

@@ -18,7 +18,7 @@ use crate::diagnostics::{Diagnostic, Report};
 use crate::geometry::Mesh;
 use crate::parallel;
 use crate::shading::texture::mipmap::MipMap;
-use crate::shading::texture::{TextureFilter, load_mipmap};
+use crate::shading::texture::{TexelDecoding, TextureFilter, load_mipmap};
 use crate::shading::{MATERIALS, Material};
 use crate::world::materials::Materials;
 
@@ -46,7 +46,7 @@ impl MaterialImport<'_> {
         let find_maps = |definition| find_maps(definition, folder, assets, report);
         let map_files: Vec<Vec<MapFile>> =
             definitions.iter().map(|definition| definition.map_or_else(Vec::new, find_maps)).collect();
-        let textures = LoadedTextures::load(map_files.iter().flatten(), assets);
+        let textures = LoadedTextures::load(&map_files, assets);
 
         let uv_lengths = LazyCell::new(|| uv_lengths(mesh));
         let has_vertex_colors = !mesh.data.colors.is_empty();
@@ -72,16 +72,23 @@ impl MaterialImport<'_> {
     }
 }
 
-/// A file is loaded once as sRGB colours and once as raw numbers, if maps use it in both ways.
+/// A file is loaded once for each way in which maps decode it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct TextureKey<'a> {
     path: &'a Path,
-    is_color: bool,
+    decoding: TexelDecoding,
 }
 
 impl<'a> TextureKey<'a> {
-    fn of(file: &'a MapFile) -> impl Iterator<Item = Self> {
-        file.paths.iter().map(|path| Self { path, is_color: is_color_map(file.keyword) })
+    /// How the material with all these `files` will most likely decode one of them. A miss only loads it again.
+    fn of(file: &'a MapFile, files: &[MapFile]) -> impl Iterator<Item = Self> {
+        let with_keyword = |keyword| files.iter().find(|other| other.keyword == keyword);
+        let mask = with_keyword("map_d").or(with_keyword("map_kd"));
+        let is_used_as_color = files.iter().any(|other| other.name == file.name && is_color_map(other.keyword));
+        let is_color = is_color_map(file.keyword) || file.keyword == "map_d" && is_used_as_color;
+        let decoding =
+            TexelDecoding { is_color, is_masked: is_color && mask.is_some_and(|mask| mask.name == file.name) };
+        file.paths.iter().map(move |path| Self { path, decoding })
     }
 }
 
@@ -89,9 +96,10 @@ struct LoadedTextures<'a>(HashMap<TextureKey<'a>, Result<Arc<MipMap>, Diagnostic
 
 impl<'a> LoadedTextures<'a> {
     /// Decodes the distinct files in parallel.
-    fn load(files: impl Iterator<Item = &'a MapFile>, assets: &Assets) -> Self {
-        let distinct: BTreeSet<_> = files.flat_map(TextureKey::of).collect();
-        Self(parallel::map(distinct, |key| (key, load_mipmap(assets, key.path, key.is_color))).into_iter().collect())
+    fn load(files_by_material: &'a [Vec<MapFile>], assets: &Assets) -> Self {
+        let keys_of = |files: &'a Vec<MapFile>| files.iter().flat_map(|file| TextureKey::of(file, files));
+        let distinct: BTreeSet<_> = files_by_material.iter().flat_map(keys_of).collect();
+        Self(parallel::map(distinct, |key| (key, load_mipmap(assets, key.path, key.decoding))).into_iter().collect())
     }
 
     /// The maps of `definition` by keyword. One that failed to load is left out, with a warning.
@@ -104,7 +112,7 @@ impl<'a> LoadedTextures<'a> {
     ) -> HashMap<&'static str, LoadedMap> {
         let map = |file: &'a MapFile| {
             let span = &definition.maps[file.keyword].span;
-            let loaded: Result<_, _> = TextureKey::of(file).map(|key| self.0[&key].clone()).collect();
+            let loaded: Result<_, _> = TextureKey::of(file, files).map(|key| self.0[&key].clone()).collect();
             let mipmaps = report.check(loaded.map_err(|error| error.at(span).with_severity(false)))?;
             let identity = assets.identity(&file.paths[0]);
             Some((file.keyword, LoadedMap { name: file.name.clone(), identity, mipmaps }))
