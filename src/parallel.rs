@@ -50,6 +50,11 @@ pub fn tabulate<T: Clone + Default + Send>(count: usize, value_at: impl Fn(usize
     values
 }
 
+/// Sorts indices by their keys.
+pub fn sort(keyed: &mut [(u64, u32)]) {
+    keyed.par_sort_unstable();
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

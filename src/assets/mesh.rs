@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use crate::diagnostics::{Diagnostic, Span};
 
@@ -14,7 +14,10 @@ pub const ABSENT: u32 = u32::MAX;
 /// `uv_indices`, `normal_indices` and `smoothing_groups` are either empty or have one entry for each triangle.
 #[derive(Clone, Default)]
 pub struct MeshData {
+    /// Relative to `origin`.
     pub positions: Vec<Vec3>,
+    /// Zero, unless the file's coordinates are too large for single precision.
+    pub origin: DVec3,
     /// Linear RGB: either empty, or one for each position.
     pub colors: Vec<Vec3>,
     pub uvs: Vec<Vec2>,
@@ -71,4 +74,11 @@ impl MeshData {
     pub fn material(&self, triangle: usize) -> u32 {
         self.material_indices.get(triangle).copied().unwrap_or(0)
     }
+}
+
+/// A hash of a face's corners that does not depend on their order.
+pub fn position_hash(corners: impl IntoIterator<Item = Vec3>) -> u64 {
+    // Adding zero turns -0 into +0.
+    let hash = |corner: Vec3| xxhash_rust::xxh3::xxh3_64(bytemuck::bytes_of(&(corner + 0.0)));
+    corners.into_iter().map(hash).fold(0, u64::wrapping_add)
 }

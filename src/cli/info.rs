@@ -107,6 +107,7 @@ fn distinct_meshes(world: &World) -> Vec<MeshInfo<'_>> {
         let Body::Mesh { mesh, .. } = &instance.body else { continue };
         let index = *index_by_key.entry(mesh.key).or_insert_with(|| {
             let material_names = mesh.data.materials.iter().map(|material| material.name.as_str());
+            let mut seen = BTreeSet::new();
             meshes.push(MeshInfo {
                 name: &label.name,
                 instances: 0,
@@ -115,7 +116,7 @@ fn distinct_meshes(world: &World) -> Vec<MeshInfo<'_>> {
                 has_uvs: !mesh.data.uv_indices.is_empty(),
                 has_normals: !mesh.data.normal_indices.is_empty(),
                 bounds: mesh.blas.bounds.into(),
-                materials: material_names.filter(|name| !name.is_empty()).collect(),
+                materials: material_names.filter(|name| !name.is_empty() && seen.insert(*name)).collect(),
             });
             meshes.len() - 1
         });

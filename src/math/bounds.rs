@@ -1,9 +1,15 @@
 //! Axis-aligned bounding boxes.
 
-use glam::{BVec3, DAffine3, Vec3};
+use glam::{BVec3, DAffine3, DVec3, Vec3};
 
 /// Gives even a point at the origin a box with some thickness. It is about the smallest normal `f32`.
 const MIN_PADDING: f32 = 1e-37;
+
+/// A box this many times its size from the origin has about 2000 steps of single precision across it.
+const MAX_DISTANCE_RATIO: f32 = 4096.0;
+/// From here on, coordinates are taken for a map's. Their detail is far finer than the whole, so the ratio is lower.
+const SURVEY_DISTANCE: f32 = 1e5;
+const MAX_SURVEY_DISTANCE_RATIO: f32 = 16.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -36,6 +42,13 @@ impl Bounds {
     /// Halves before it adds, so that the sum cannot overflow.
     pub fn center(self) -> Vec3 {
         self.min * 0.5 + self.max * 0.5
+    }
+
+    /// The centre, if it is so far from the origin that single precision loses the detail within the box.
+    pub fn local_origin(self) -> Option<DVec3> {
+        let distance = self.center().abs().max_element();
+        let max_ratio = if distance >= SURVEY_DISTANCE { MAX_SURVEY_DISTANCE_RATIO } else { MAX_DISTANCE_RATIO };
+        (distance > max_ratio * self.size().max_element()).then(|| self.center().as_dvec3())
     }
 
     /// Half the surface area, in double precision so that it neither overflows nor vanishes.

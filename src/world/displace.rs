@@ -1,7 +1,7 @@
 //! Displacement mapping (Cook 1984, "Shade Trees"): the surface is tessellated, and each vertex moves to
 //! p + scale height(p) n.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use super::cache_key::key_with_files;
 use super::meshes::{CREASE, MESH, Meshes, SHADING};
@@ -84,11 +84,11 @@ impl Displacement {
         let tessellation = self.tessellate(&instance.body, max_triangles)?;
         let vertices = &tessellation.vertices;
         let offsets = parallel::tabulate(vertices.len(), |index| self.offset(instance, &vertices[index]));
-        let materials = match &instance.body {
-            Body::Shape(_) => vec![Named::default()],
-            Body::Mesh { mesh, .. } => mesh.data.materials.clone(),
+        let (materials, origin) = match &instance.body {
+            Body::Shape(_) => (vec![Named::default()], DVec3::ZERO),
+            Body::Mesh { mesh, .. } => (mesh.data.materials.clone(), mesh.data.origin),
         };
-        Some(tessellation.displaced(&offsets, materials))
+        Some(MeshData { origin, ..tessellation.displaced(&offsets, materials) })
     }
 
     fn tessellate(&self, body: &Body, max_triangles: usize) -> Option<Tessellation> {

@@ -90,9 +90,10 @@ impl<'a> Meshes<'a> {
 
         let (path, mesh) = fields.load(&FILE, self.assets, |path| Ok((path.to_owned(), self.load(path)?)))?;
         mesh.data.warnings.iter().for_each(|warning| fields.report.add(warning.clone()));
-        if let Some(longest_side) = fit {
-            *placement = fit_placement(mesh.blas.bounds, longest_side);
-        }
+        *placement = match fit {
+            Some(longest_side) => fit_placement(mesh.blas.bounds, longest_side),
+            None => DAffine3::from_translation(mesh.data.origin),
+        };
 
         let mut slots = vec![object_material; mesh.data.materials.len()];
         apply_overrides(&mut slots, &mesh.data, &overrides, fields.report);

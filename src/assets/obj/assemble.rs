@@ -1,24 +1,16 @@
 //! Joins parsed chunks into one mesh, and does the work that needs the whole file.
 
 use std::collections::HashMap;
-use std::ops::Range;
 use std::path::Path;
 
 use glam::Vec3;
 
 use super::chunk::{Chunk, prefix_sums};
 use super::records::{Counts, MarkedLine, NORMAL, POSITION, SkipReason, Statement, UV};
+use super::{colors, polygons, truncation};
 use crate::assets::mesh::{ABSENT, MeshData, Named};
-use crate::assets::triangulate;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
-use crate::math::color::decode_srgb;
-use crate::parallel;
-
-/// A channel above this means that vertex colours run to 255. The margin over 1 allows for slight overshoot.
-const MAX_UNIT_COLOR: f32 = 2.0;
-/// The linear grey of a vertex without a colour, in a mesh where others have one.
-const DEFAULT_VERTEX_GREY: f32 = 0.8;
 
 pub fn assemble(chunks: &[Chunk], path: &Path) -> Result<MeshData, Diagnostic> {
     let (offsets, total) = prefix_sums(chunks);
@@ -29,14 +21,18 @@ pub fn assemble(chunks: &[Chunk], path: &Path) -> Result<MeshData, Diagnostic> {
     }
     check_triangle_count(total.triangles, path)?;
     let mut mesh = join(chunks);
-    linearize_colors(&mut mesh.colors);
     apply_statements(&mut mesh, chunks, &offsets, path);
+    colors::finish(&mut mesh, chunks, &offsets);
+    let cut_short = truncation::check(&mesh, chunks, &offsets, path);
+    mesh.warnings.extend(cut_short);
+    let mut fans = Vec::new();
     for (chunk, offset) in chunks.iter().zip(&offsets) {
         for fan in &chunk.fans {
             let first = offset.triangles + fan.first_triangle as usize;
-            retriangulate_fan(&mut mesh, first..first + fan.triangle_count as usize);
+            fans.push(first..first + fan.triangle_count as usize);
         }
     }
+    polygons::retriangulate(&mut mesh, &fans);
     Ok(mesh)
 }
 
@@ -85,19 +81,6 @@ fn concatenate<T: Copy>(
         joined.extend(std::iter::repeat_n(padding, full_length(chunk) - list(chunk).len()));
     }
     joined
-}
-
-/// Scanners write vertex colours in sRGB, some from 0 to 1 and some from 0 to 255.
-pub fn linearize_colors(colors: &mut [Vec3]) {
-    let white = if colors.iter().any(|color| color.max_element() > MAX_UNIT_COLOR) { 255.0 } else { 1.0 };
-    let linearize = |channel: f32| {
-        if channel.is_finite() {
-            decode_srgb((f64::from(channel) / white).clamp(0.0, 1.0)) as f32
-        } else {
-            DEFAULT_VERTEX_GREY
-        }
-    };
-    parallel::update_each(colors, |_, color| *color = color.map(linearize));
 }
 
 /// Gives each triangle the material and smoothing group in force at its line, and collects libraries and warnings.
@@ -149,29 +132,4 @@ fn end_material_run(mesh: &mut MeshData, index_by_name: &mut HashMap<String, u32
     if index > 0 || end < mesh.triangles.len() {
         mesh.material_indices.resize(end, index);
     }
-}
-
-/// Triangulates a polygon afresh, in place, if the triangles of its `fan` do not cover it well.
-fn retriangulate_fan(mesh: &mut MeshData, fan: Range<usize>) {
-    let outline = fan_outline(&mesh.triangles[fan.clone()]);
-    let corners: Vec<Vec3> = outline.iter().map(|&index| mesh.positions[index as usize]).collect();
-    let Some(triangles) = triangulate::unless_fan_suffices(&corners) else { return };
-    for indices in [&mut mesh.triangles, &mut mesh.uv_indices, &mut mesh.normal_indices] {
-        if indices.is_empty() {
-            continue;
-        }
-        let slots = &mut indices[fan.clone()];
-        let outline = fan_outline(slots);
-        for (index, slot) in slots.iter_mut().enumerate() {
-            // Ear clipping may drop collinear corners. The slots left over become degenerate triangles.
-            let triangle = triangles.get(index).unwrap_or(&[0; 3]);
-            *slot = triangle.map(|corner| outline[corner as usize]);
-        }
-    }
-}
-
-/// The corners of the polygon that `fan` was made from, in order.
-fn fan_outline(fan: &[[u32; 3]]) -> Vec<u32> {
-    let [hub, second, _] = fan[0];
-    [hub, second].into_iter().chain(fan.iter().map(|triangle| triangle[2])).collect()
 }

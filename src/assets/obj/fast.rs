@@ -2,6 +2,8 @@
 //!
 //! Each function returns the bytes after what it parsed, or `None` if the line needs the general parser.
 
+use fast_float2::FastFloat;
+
 use super::records::{FaceCorner, NORMAL, POSITION, UV};
 use crate::limits;
 
@@ -27,12 +29,12 @@ fn skip_spaces(bytes: &[u8]) -> Option<&[u8]> {
 
 /// Parses exactly `N` finite numbers and the end of the line.
 #[inline(always)]
-pub fn numbers<const N: usize>(mut bytes: &[u8]) -> Option<([f32; N], &[u8])> {
-    let mut values = [0.0; N];
+pub fn numbers<T: FastFloat + Into<f64>, const N: usize>(mut bytes: &[u8]) -> Option<([T; N], &[u8])> {
+    let mut values = [T::default(); N];
     for value in &mut values {
         bytes = skip_spaces(bytes)?;
-        let (number, length): (f32, usize) = fast_float2::parse_partial(bytes).ok()?;
-        let is_in_range = number.abs() <= limits::MAGNITUDE as f32;
+        let (number, length): (T, usize) = fast_float2::parse_partial(bytes).ok()?;
+        let is_in_range = number.into().abs() <= limits::MAGNITUDE;
         if !is_in_range {
             return None;
         }

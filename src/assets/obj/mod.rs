@@ -3,22 +3,30 @@
 //! The file is cut at statement boundaries (`split`), and the pieces are parsed in parallel (`chunk`) and joined into
 //! one mesh (`assemble`). A negative index counts back from its own line, which a chunk cannot resolve until the
 //! chunks before it are counted. So a chunk with a negative or out-of-range index is parsed a second time.
+//! So is the whole of a file whose coordinates need a local `origin`.
 
 mod assemble;
 mod chunk;
+mod colors;
 mod fast;
+mod origin;
+mod polygons;
 mod records;
 mod split;
+mod statement;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod truncation;
 
 use std::ops::Range;
 use std::path::Path;
 
+use glam::DVec3;
+
 use self::assemble::assemble;
-pub(super) use self::assemble::linearize_colors;
 use self::chunk::{Chunk, prefix_sums};
+pub(super) use self::colors::linearize_colors;
 use self::records::FileCounts;
 use super::mesh::MeshData;
 use super::text;
@@ -30,9 +38,17 @@ use crate::parallel;
 const CHUNK_BYTES: usize = 1 << 19;
 
 pub fn read(path: &Path) -> Result<MeshData, Diagnostic> {
-    let chunks = match parse_streaming(path, CHUNK_BYTES) {
+    let mesh = read_about(path, None)?;
+    let Some(origin) = origin::choose(&mesh) else { return Ok(mesh) };
+    drop(mesh);
+    Ok(MeshData { origin, ..read_about(path, Some(origin))? })
+}
+
+/// With an `origin`, positions are relative to it.
+fn read_about(path: &Path, origin: Option<DVec3>) -> Result<MeshData, Diagnostic> {
+    let chunks = match parse_streaming(path, CHUNK_BYTES, origin) {
         Some(chunks) => chunks,
-        None => parse_text(&text::read(path, "an OBJ mesh", limits::FILE_BYTES)?, CHUNK_BYTES),
+        None => parse_text(&text::read(path, "an OBJ mesh", limits::FILE_BYTES)?, CHUNK_BYTES, origin),
     };
     assemble(&chunks, path)
 }
@@ -40,11 +56,11 @@ pub fn read(path: &Path) -> Result<MeshData, Diagnostic> {
 /// Parses a large file without ever holding all of its text.
 ///
 /// Returns `None` if the file is small, is not plain UTF-8, or changes between the two passes.
-fn parse_streaming(path: &Path, chunk_bytes: usize) -> Option<Vec<Chunk>> {
+fn parse_streaming(path: &Path, chunk_bytes: usize, origin: Option<DVec3>) -> Option<Vec<Chunk>> {
     let ranges = split::file_ranges(path, chunk_bytes)?;
     let parse_range = |range: &Range<u64>, file_counts| {
         let bytes = split::read_range(path, range.clone())?;
-        Some(Chunk::parse(str::from_utf8(&bytes).ok()?, file_counts))
+        Some(Chunk::parse(str::from_utf8(&bytes).ok()?, file_counts, origin))
     };
     let mut chunks =
         parallel::map(&ranges, |range| parse_range(range, None)).into_iter().collect::<Option<Vec<_>>>()?;
@@ -60,11 +76,11 @@ fn parse_streaming(path: &Path, chunk_bytes: usize) -> Option<Vec<Chunk>> {
     results.iter().all(Option::is_some).then_some(chunks)
 }
 
-fn parse_text(text: &str, chunk_bytes: usize) -> Vec<Chunk> {
+fn parse_text(text: &str, chunk_bytes: usize, origin: Option<DVec3>) -> Vec<Chunk> {
     let pieces = split::text_pieces(text, chunk_bytes);
-    let mut chunks: Vec<Chunk> = parallel::map(&pieces, |piece| Chunk::parse(piece, None));
+    let mut chunks: Vec<Chunk> = parallel::map(&pieces, |piece| Chunk::parse(piece, None, origin));
     parallel::map(second_pass(&mut chunks), |Reparse { index, chunk, file_counts }| {
-        *chunk = Chunk::parse(pieces[index], Some(file_counts));
+        *chunk = Chunk::parse(pieces[index], Some(file_counts), origin);
     });
     chunks
 }

@@ -71,10 +71,12 @@ pub enum SkipReason {
     NotAPolygon,
     UnknownStatement,
     MissingAttribute,
+    BadPolypaint,
+    ZeroBytes,
 }
 
 impl SkipReason {
-    pub const COUNT: usize = 3;
+    pub const COUNT: usize = 5;
 
     pub fn warning(self) -> Diagnostic {
         let (message, help) = match self {
@@ -84,6 +86,12 @@ impl SkipReason {
             }
             Self::MissingAttribute => {
                 ("faces name UVs or normals, but the file has none", "export the model with them")
+            }
+            Self::BadPolypaint => {
+                ("these `#MRGB` colours are skipped", "give eight hexadecimal digits for each vertex")
+            }
+            Self::ZeroBytes => {
+                ("the file has a run of zero bytes here, as an interrupted copy leaves", "fetch or export it again")
             }
         };
         Diagnostic::warning(message).with_help(help)

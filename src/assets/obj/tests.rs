@@ -15,7 +15,7 @@ use crate::math::sin_cos_degrees;
 const FACE_COUNT: usize = 400;
 
 fn read_in_chunks(text: &str, chunk_bytes: usize) -> MeshData {
-    assemble(&parse_text(text, chunk_bytes), Path::new("test.obj")).unwrap()
+    assemble(&parse_text(text, chunk_bytes, None), Path::new("test.obj")).unwrap()
 }
 
 fn read(text: &str) -> MeshData {
@@ -77,7 +77,7 @@ fn a_streamed_file_reads_as_its_text_does() {
         let text = random_model(&mut random).replace("f ", "f \\\n").replace('\n', line_end);
         let stream_with = |last_line: &[u8]| {
             std::fs::write(&path, [text.as_bytes(), last_line].concat()).unwrap();
-            parse_streaming(&path, chunk_bytes)
+            parse_streaming(&path, chunk_bytes, None)
         };
 
         let chunks = stream_with(b"").unwrap();

@@ -10,7 +10,9 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub use self::bytes::read_bytes;
 pub use self::sniff::reject_wrong_format;
-pub use self::words::{before_comment, offset_in, parse_name, parse_number, split_at_whitespace, without_comment};
+pub use self::words::{
+    before_comment, offset_in, parse_float, parse_name, parse_number, split_at_whitespace, without_comment,
+};
 use crate::diagnostics::Diagnostic;
 
 /// Reads a file of at most `max_bytes` as text. `expected` describes the file in errors, as in "an OBJ mesh".

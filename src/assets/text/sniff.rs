@@ -40,7 +40,7 @@ pub fn reject_wrong_format(bytes: &[u8], path: &Path, expected: &str) -> Result<
     Err(wrong_format(path, actual, expected).with_help(help))
 }
 
-/// Fails if decoded `text` has a NUL near its start. NULs that only pad the end are harmless.
+/// Fails if decoded `text` has a NUL near its start. NULs that only pad the end are left to the reader.
 pub fn reject_binary(text: &str, path: &Path, expected: &str) -> Result<(), Diagnostic> {
     if text.trim_end_matches('\0').bytes().take(NUL_SEARCH_BYTES).any(|byte| byte == 0) {
         let actual = if image::guess_format(text.as_bytes()).is_ok() { "a picture" } else { "a binary file" };

@@ -5,13 +5,18 @@ const NON_FINITE_PREFIXES: [&str; 6] = ["1.#", "1,#", "nan", "qnan", "snan", "âˆ
 
 /// Parses a number as any exporter writes one, including `0,5`, `1.0f`, Fortran's `1d3`, `1.#QNAN` and `nan(ind)`.
 pub fn parse_number(word: &str) -> Option<f32> {
+    parse_float(word)
+}
+
+/// As `parse_number`, in either precision.
+pub fn parse_float<T: fast_float2::FastFloat + From<f32>>(word: &str) -> Option<T> {
     if let Ok(number) = fast_float2::parse(word) {
         return Some(number);
     }
     let word = word.to_ascii_lowercase();
     let unsigned = word.trim_start_matches(['-', '+']);
     if NON_FINITE_PREFIXES.iter().any(|prefix| unsigned.starts_with(prefix)) {
-        return Some(f32::NAN);
+        return Some(f32::NAN.into());
     }
     fast_float2::parse(word.trim_end_matches([',', 'f']).replace(',', ".").replace('d', "e")).ok()
 }

@@ -1,0 +1,17 @@
+//! Chooses a local origin for a mesh that is too far from the true one for single precision, as survey data is.
+
+use glam::DVec3;
+
+use crate::assets::mesh::MeshData;
+use crate::math::Bounds;
+
+/// So many triangles are looked at first. That clears nearly every mesh without a pass over it.
+const SAMPLED_TRIANGLES: usize = 256;
+
+/// The middle of the faces of `mesh`, if it is far away. A vertex that no face uses may lie anywhere.
+pub fn choose(mesh: &MeshData) -> Option<DVec3> {
+    let count = mesh.triangles.len();
+    let bounds = |step| Bounds::around((0..count).step_by(step).flat_map(|triangle| mesh.corners(triangle)));
+    bounds(count.div_ceil(SAMPLED_TRIANGLES)).local_origin()?;
+    bounds(1).local_origin()
+}

@@ -1,0 +1,80 @@
+//! Recognises an OBJ file that was cut short. The format has no end marker, so this goes by what the last line leaves.
+
+use std::path::Path;
+
+use super::chunk::Chunk;
+use super::records::{Counts, MarkedLine};
+use crate::assets::mesh::{ABSENT, MeshData};
+use crate::assets::text;
+use crate::diagnostics::Diagnostic;
+
+/// So many faces in a row with the same number of corners show that the last was meant to have as many.
+const MIN_UNIFORM_FACES: usize = 4;
+
+/// A warning if the last line has no end, and the mesh shows a sign of being incomplete. People and scripts leave
+/// whole files unterminated too, so that alone is no sign. The polygons of `mesh` must still be fans.
+pub fn check(mesh: &MeshData, chunks: &[Chunk], offsets: &[Counts], path: &Path) -> Option<Diagnostic> {
+    let line = chunks.last()?.unterminated_line.as_ref()?;
+    let sign = sign_of_truncation(mesh, chunks, line)?;
+    let warning = Diagnostic::warning(format!("the file seems to be cut short: it stops within this line, and {sign}"));
+    Some(
+        warning
+            .at(&line.span(offsets.last()?, path))
+            .with_help("fetch or export it again; if it is whole, end the line"),
+    )
+}
+
+fn sign_of_truncation(mesh: &MeshData, chunks: &[Chunk], line: &MarkedLine) -> Option<&'static str> {
+    let (keyword, arguments) = text::split_at_whitespace(text::without_comment(&line.text));
+    let corners: Vec<&str> = arguments.split_whitespace().collect();
+    // A comment or a mark of padding often closes a whole file.
+    if !keyword.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    if !is_every_vertex_used(mesh) {
+        return Some("some vertices are in no face");
+    }
+    match (keyword, &corners[..]) {
+        ("vt" | "vn" | "usemtl" | "o", _) => Some("no face follows"),
+        ("f", [.., previous, last]) if index_count(last) < index_count(previous) => {
+            Some("the last corner lacks indices")
+        }
+        ("f", _) if has_lost_corners(chunks, corners.len()) => Some("this face has fewer corners than all the others"),
+        ("f", [.., previous, last]) if last.len() < previous.len() && has_stray_last_corner(mesh, corners.len()) => {
+            Some("the last corner lies apart from the others")
+        }
+        _ => None,
+    }
+}
+
+fn is_every_vertex_used(mesh: &MeshData) -> bool {
+    let mut is_used = vec![false; mesh.positions.len()];
+    mesh.triangles.as_flattened().iter().for_each(|&vertex| is_used[vertex as usize] = true);
+    !is_used.contains(&false)
+}
+
+fn index_count(corner: &str) -> usize {
+    corner.split('/').filter(|index| !index.is_empty()).count()
+}
+
+/// Whether the last face is a triangle, and every other is a larger polygon.
+fn has_lost_corners(chunks: &[Chunk], corner_count: usize) -> bool {
+    let fans = || chunks.iter().flat_map(|chunk| &chunk.fans);
+    let in_fans: usize = fans().map(|fan| fan.triangle_count as usize).sum();
+    let total: usize = chunks.iter().map(Chunk::triangle_count).sum();
+    corner_count == 3 && total == in_fans + 1 && fans().count() >= MIN_UNIFORM_FACES
+}
+
+/// An index that has lost digits names something from far earlier in the file. Earlier faces use that, and none of
+/// them uses it together with another corner of the last face.
+fn has_stray_last_corner(mesh: &MeshData, corner_count: usize) -> bool {
+    // The last index of a corner is that of its last attribute.
+    let has_last_face = |indices: &&Vec<[u32; 3]>| indices.last().is_some_and(|&[_, _, last]| last != ABSENT);
+    let lists = [&mesh.normal_indices, &mesh.uv_indices, &mesh.triangles];
+    let Some(indices) = lists.into_iter().find(has_last_face).filter(|_| corner_count >= 3) else { return false };
+    let (earlier, face) = indices.split_at(indices.len().saturating_sub(corner_count - 2));
+    let &[first, previous, last] = face.last().unwrap_or(&[0; 3]);
+    let mut around = earlier.iter().filter(|triangle| triangle.contains(&last)).peekable();
+    let is_neighbor = |triangle: &[u32; 3]| triangle.contains(&first) || triangle.contains(&previous);
+    around.peek().is_some() && !around.any(is_neighbor)
+}
