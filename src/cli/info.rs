@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 
+use glam::DAffine3;
 use serde::Serialize;
 
 use super::console::{self, count, tuple};
@@ -93,7 +94,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 fn finite_bounds(world: &World) -> Option<Bounds> {
     let finite = world.geometry.instances.iter().filter(|instance| instance.bounds.is_finite());
     let corners = finite.flat_map(|instance| {
-        instance.body.bounds().corners().map(|corner| instance.to_world * corner + instance.origin)
+        instance.body.bounds().corners().map(|corner| world.to_scene(instance.to_world * corner + instance.origin))
     });
     let bounds = Bounds::around(corners);
     bounds.is_finite().then_some(bounds)
@@ -115,7 +116,7 @@ fn distinct_meshes(world: &World) -> Vec<MeshInfo<'_>> {
                 vertices: mesh.data.positions.len(),
                 has_uvs: !mesh.data.uv_indices.is_empty(),
                 has_normals: !mesh.data.normal_indices.is_empty(),
-                bounds: mesh.blas.bounds.into(),
+                bounds: mesh.blas.bounds.transformed(&DAffine3::from_translation(mesh.data.origin)).into(),
                 materials: material_names.filter(|name| !name.is_empty() && seen.insert(*name)).collect(),
             });
             meshes.len() - 1

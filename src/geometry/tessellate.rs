@@ -15,6 +15,9 @@ const U_RANGE: [f32; 2] = [1e-5, 0.99999];
 /// The same for `v` and the poles, where the margin must also leave a radius from which `u` can be told.
 const V_RANGE: [f32; 2] = [1e-4, 0.9999];
 
+/// Far more than it takes to bring any triangle down to the finest `segments`.
+const MAX_BISECTIONS: usize = 256;
+
 #[derive(Clone, Copy)]
 pub struct Vertex {
     pub position: Vec3,
@@ -113,31 +116,26 @@ impl Tessellation {
         self.triangles.push((if faces_out { [a, b, c] } else { [a, c, b] }, 0));
     }
 
-    /// Longest-edge bisection, until no edge exceeds `max_length`. `None` if that takes over `max_triangles`.
+    /// Longest-edge bisection, until no edge exceeds `max_length`.
     ///
     /// Whether and where an edge is cut depends on its ends alone, so the faces on its two sides agree.
-    pub fn subdivide(&mut self, max_length: f32, max_triangles: usize) -> Option<()> {
+    pub fn subdivide(&mut self, max_length: f32) {
         let mut pending = std::mem::take(&mut self.triangles);
         let mut midpoints = HashMap::new();
         while let Some((mut corners, material)) = pending.pop() {
-            let [p, q, r] = corners.map(|index| self.vertices[index as usize].position);
-            let lengths = Vec3::new(p.distance(q), q.distance(r), r.distance(p));
-            if lengths.max_element() <= max_length {
+            let positions = corners.map(|index| self.vertices[index as usize].position);
+            let Some(edge) = edge_to_cut(positions, max_length) else {
                 self.triangles.push((corners, material));
                 continue;
-            }
-            if self.triangles.len() + pending.len() >= max_triangles {
-                return None;
-            }
+            };
             // The longest edge then runs from `a` to `b`.
-            corners.rotate_left(lengths.max_position());
+            corners.rotate_left(edge);
             let [a, b, c] = corners;
             let midpoint = *midpoints
                 .entry((a.min(b), a.max(b)))
                 .or_insert_with(|| self.add_vertex(self.vertices[a as usize].midpoint(self.vertices[b as usize])));
             pending.extend([([a, midpoint, c], material), ([midpoint, b, c], material)]);
         }
-        Some(())
     }
 
     /// Moves each vertex by its offset. Those at one position move by their mean, so seams stay shut.
@@ -166,4 +164,32 @@ impl Tessellation {
             ..MeshData::default()
         }
     }
+}
+
+/// The corner at which a triangle's longest edge starts, if that exceeds `max_length`.
+fn edge_to_cut([p, q, r]: [Vec3; 3], max_length: f32) -> Option<usize> {
+    let lengths = Vec3::new(p.distance(q), q.distance(r), r.distance(p));
+    (lengths.max_element() > max_length).then(|| lengths.max_position())
+}
+
+/// The triangles that `Tessellation::subdivide` would make of `mesh`, in next to no memory. It stops once it is past
+/// `max_count`.
+pub fn subdivided_count(mesh: &MeshData, max_length: f32, max_count: usize) -> usize {
+    let mut count = mesh.triangles.len();
+    let mut pending = Vec::new();
+    for triangle in 0..mesh.triangles.len() {
+        pending.push(mesh.corners(triangle));
+        while let Some(mut corners) = pending.pop() {
+            let Some(edge) = edge_to_cut(corners, max_length) else { continue };
+            count += 1;
+            // An edge between neighbouring floats never gets shorter.
+            if count > max_count || pending.len() > MAX_BISECTIONS {
+                return max_count + 1;
+            }
+            corners.rotate_left(edge);
+            let [a, b, c] = corners;
+            pending.extend([[a, a.midpoint(b), c], [a.midpoint(b), b, c]]);
+        }
+    }
+    count
 }

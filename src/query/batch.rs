@@ -22,7 +22,8 @@ impl Task for QueryBatch<'_, '_> {
     type Output = ();
 
     fn run<S: Wide>(self) {
-        let (packets, mut hits): (Vec<_>, Vec<_>) = self.rays.chunks(PACKET).map(pack::<S>).unzip();
+        let (packets, mut hits): (Vec<_>, Vec<_>) =
+            self.rays.chunks(PACKET).map(|rays| pack::<S>(self.world, rays)).unzip();
         let query = match self.answers {
             Answers::ClosestHits(_) => RayQuery::ClosestHit,
             Answers::Occlusions(_) => RayQuery::AnyCaster,
@@ -43,7 +44,7 @@ impl Task for QueryBatch<'_, '_> {
     }
 }
 
-fn pack<S: Wide>(rays: &[Ray]) -> (RayPacket<S>, HitPacket<S>) {
+fn pack<S: Wide>(world: &World, rays: &[Ray]) -> (RayPacket<S>, HitPacket<S>) {
     let mut packet = RayPacket {
         origin: V3::zero(),
         direction: V3::from(1.0),
@@ -53,7 +54,7 @@ fn pack<S: Wide>(rays: &[Ray]) -> (RayPacket<S>, HitPacket<S>) {
     let mut t_max = F32::zero();
     let mut active = 0;
     for (lane, ray) in rays.iter().enumerate().filter(|(_, ray)| ray.is_valid()) {
-        packet.origin.set_lane(lane, ray.origin);
+        packet.origin.set_lane(lane, (ray.origin - world.origin).as_vec3());
         packet.direction.set_lane(lane, ray.direction);
         [packet.from_instance.lanes_mut()[lane], packet.from_primitive.lanes_mut()[lane]] = ray.source;
         t_max.lanes_mut()[lane] = ray.t_max;
@@ -81,7 +82,7 @@ fn unpack<'w, S: Wide>(world: &'w World, rays: &RayPacket<S>, hits: &HitPacket<S
             answers[lane] = Some(RayHit {
                 // The hit's own distance is biased, to rank coplanar surfaces.
                 distance: point.as_dvec3().distance(rays.origin.lane(lane).as_dvec3()) as f32,
-                point: point.into(),
+                point: world.to_scene(point).into(),
                 shading_normal: surface.shading_normal.lane(lane).into(),
                 geometric_normal: surface.geometric_normal.lane(lane).into(),
                 front_face: surface.front_face.has(lane),
@@ -92,8 +93,8 @@ fn unpack<'w, S: Wide>(world: &'w World, rays: &RayPacket<S>, hits: &HitPacket<S
                 triangle,
                 barycentrics: triangle.map(|_| [1.0 - u - v, u, v]),
                 primitive,
-                offset_above: above.lane(lane),
-                offset_below: below.lane(lane),
+                offset_above: above.lane(lane).as_dvec3() + world.origin,
+                offset_below: below.lane(lane).as_dvec3() + world.origin,
             });
         }
     }

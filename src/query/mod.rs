@@ -100,7 +100,8 @@ impl Scene {
         }
         let screen = [F32(2.0 * x / width - 1.0), F32(2.0 * y / height - 1.0)];
         let ray = self.world.camera.generate_rays::<f32>(screen, screen, None);
-        ray.has_ray.any().then(|| Ray::new(ray.origin.lane(0), ray.direction.lane(0)))
+        let origin = ray.origin.lane(0).as_dvec3() + self.world.origin;
+        ray.has_ray.any().then(|| Ray { origin, ..Ray::new([0.0; 3], ray.direction.lane(0)) })
     }
 
     fn query<'w>(&'w self, rays: &[Ray], answers: Answers<'_, 'w>) {

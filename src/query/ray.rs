@@ -1,6 +1,6 @@
 //! The rays that a program may trace against a scene, and what they hit.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use crate::accel::NONE;
 
@@ -16,7 +16,8 @@ const END_ERROR: f32 = 32.0 * f32::EPSILON;
 /// A ray with no direction, or with a NaN or an infinity in it, hits nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ray {
-    pub(super) origin: Vec3,
+    /// In double precision, so that the rays that we make keep theirs among survey coordinates.
+    pub(super) origin: DVec3,
     /// Of unit length, or NaN.
     pub(super) direction: Vec3,
     pub(super) t_max: f32,
@@ -28,8 +29,8 @@ impl Ray {
     /// A ray without end. `direction` may have any length.
     pub fn new(origin: impl Into<[f32; 3]>, direction: impl Into<[f32; 3]>) -> Self {
         // In double precision, no length overflows or underflows.
-        let direction = Vec3::from(direction.into()).as_dvec3().normalize_or(glam::DVec3::NAN).as_vec3();
-        Self { origin: origin.into().into(), direction, t_max: f32::INFINITY, source: [NONE; 2] }
+        let direction = Vec3::from(direction.into()).as_dvec3().normalize_or(DVec3::NAN).as_vec3();
+        Self { origin: Vec3::from(origin.into()).as_dvec3(), direction, t_max: f32::INFINITY, source: [NONE; 2] }
     }
 
     /// The segment from `start` to just short of `end`: a line of sight. To start on a surface, use
@@ -49,7 +50,7 @@ impl Ray {
 
     /// Where it starts.
     pub fn origin(&self) -> [f32; 3] {
-        self.origin.into()
+        self.origin.as_vec3().into()
     }
 
     /// Of unit length.
@@ -91,8 +92,8 @@ pub struct RayHit<'scene> {
     pub barycentrics: Option<[f32; 3]>,
     pub(super) primitive: u32,
     /// Origins that are surely on the ray's side of the surface, and on the far side.
-    pub(super) offset_above: Vec3,
-    pub(super) offset_below: Vec3,
+    pub(super) offset_above: DVec3,
+    pub(super) offset_below: DVec3,
 }
 
 impl RayHit<'_> {
@@ -112,7 +113,7 @@ impl RayHit<'_> {
         let direction = Vec3::from(direction.into());
         let is_reflected = direction.dot(self.geometric_normal.into()) >= 0.0;
         let origin = if is_reflected { self.offset_above } else { self.offset_below };
-        Ray { source: [self.object as u32, self.primitive], ..Ray::new(origin, direction) }
+        Ray { origin, source: [self.object as u32, self.primitive], ..Ray::new(Vec3::ZERO, direction) }
     }
 
     /// The segment from this point to just short of `end`: a shadow ray.
@@ -129,6 +130,6 @@ impl RayHit<'_> {
     pub fn spawn_ray_to(&self, end: impl Into<[f32; 3]>) -> Ray {
         let end = Vec3::from(end.into());
         let Ray { origin, source, .. } = self.spawn_ray(end - Vec3::from(self.point));
-        Ray { source, ..Ray::between(origin, end) }
+        Ray { origin, source, ..Ray::between(origin.as_vec3(), end) }
     }
 }

@@ -10,8 +10,8 @@ use crate::assets::mesh::{MeshData, Named};
 use crate::description::{Fields, Section, count, field_group, kind, section};
 use crate::diagnostics::Diagnostic;
 use crate::geometry::shapes::{PLANE, UnitShape};
-use crate::geometry::tessellate::{Tessellation, Vertex};
-use crate::geometry::{Body, Instance};
+use crate::geometry::tessellate::{Tessellation, Vertex, subdivided_count};
+use crate::geometry::{Body, Instance, Mesh};
 use crate::limits;
 use crate::parallel;
 use crate::shading::texture::{ParameterReader, TextureContext};
@@ -36,6 +36,9 @@ kind! {
 /// key takes the linear part of the transform from the instance.
 const FIELDS_NOT_IN_KEY: [&str; 5] = ["material", "materials", "filter", "transform", "shadow"];
 
+/// A type of its own, since the cache tells its entries apart by type.
+struct TriangleCount(usize);
+
 pub struct Displacement {
     height_field: Bump,
     segments: u32,
@@ -55,22 +58,26 @@ impl Displacement {
         Some(Self { height_field: Bump::read(&fields, &ParameterReader::new(assets)), segments: fields.get(&SEGMENTS) })
     }
 
+    /// Adds the triangles that `apply` would make to the scene's total, which is limited. It builds none of them.
+    pub fn count(&self, instance: &Instance, object: &Fields, meshes: &mut Meshes) -> Result<(), Diagnostic> {
+        let key = cache_key(instance, object, meshes.assets);
+        if meshes.displaced_keys.insert(key) && meshes.displaced_triangles <= limits::DISPLACED_TRIANGLES {
+            meshes.displaced_triangles += meshes.assets.cached(key, || Ok(self.triangle_count(&instance.body)))?.0;
+        }
+        if meshes.displaced_triangles <= limits::DISPLACED_TRIANGLES {
+            return Ok(());
+        }
+        let message = format!("displacement makes more than {} triangles in this scene", limits::DISPLACED_TRIANGLES);
+        Err(object.location(&DISPLACE_SECTION).error(message).with_help("give fewer `segments`"))
+    }
+
     /// The displaced mesh to replace the body of `instance`, in the same object space.
     pub fn apply(&self, instance: &Instance, object: &Fields, meshes: &mut Meshes) -> Result<Body, Diagnostic> {
-        let error = |message: &str, help| object.location(&DISPLACE_SECTION).error(message).with_help(help);
-        let too_many_triangles = || {
-            let message =
-                format!("displacement makes more than {} triangles in this scene", limits::DISPLACED_TRIANGLES);
-            error(&message, "give fewer `segments`")
-        };
         let key = cache_key(instance, object, meshes.assets);
-        let max_triangles = limits::DISPLACED_TRIANGLES.saturating_sub(meshes.displaced_triangles);
-        let mesh = meshes.build(key, || self.displaced_mesh(instance, max_triangles).ok_or_else(too_many_triangles))?;
-        if meshes.displaced_keys.insert(key) {
-            meshes.displaced_triangles += mesh.data.triangles.len();
-        }
+        let mesh = meshes.build(key, || Ok(self.displaced_mesh(instance)))?;
         if !mesh.blas.bounds.is_finite() {
-            return Err(error("the displaced surface has no area", "give more `segments`"));
+            let error = object.location(&DISPLACE_SECTION).error("the displaced surface has no area");
+            return Err(error.with_help("give more `segments`"));
         }
         if object.is(&MESH) {
             meshes.body(mesh, object.get(&SHADING), object.get(&CREASE))
@@ -79,31 +86,38 @@ impl Displacement {
         }
     }
 
-    /// `None` if it would have over `max_triangles`.
-    fn displaced_mesh(&self, instance: &Instance, max_triangles: usize) -> Option<MeshData> {
-        let tessellation = self.tessellate(&instance.body, max_triangles)?;
+    fn displaced_mesh(&self, instance: &Instance) -> MeshData {
+        let tessellation = self.tessellate(&instance.body);
         let vertices = &tessellation.vertices;
         let offsets = parallel::tabulate(vertices.len(), |index| self.offset(instance, &vertices[index]));
         let (materials, origin) = match &instance.body {
             Body::Shape(_) => (vec![Named::default()], DVec3::ZERO),
             Body::Mesh { mesh, .. } => (mesh.data.materials.clone(), mesh.data.origin),
         };
-        Some(MeshData { origin, ..tessellation.displaced(&offsets, materials) })
+        MeshData { origin, ..tessellation.displaced(&offsets, materials) }
     }
 
-    fn tessellate(&self, body: &Body, max_triangles: usize) -> Option<Tessellation> {
+    fn tessellate(&self, body: &Body) -> Tessellation {
         match body {
-            Body::Shape(shape) => {
-                let triangle_count = 2 * (shape.part_count() * self.segments * self.segments) as usize;
-                (triangle_count <= max_triangles).then(|| Tessellation::of_shape(shape, self.segments))
-            }
+            Body::Shape(shape) => Tessellation::of_shape(shape, self.segments),
             Body::Mesh { mesh, normals, .. } => {
-                let max_edge = mesh.blas.bounds.size().max_element() / self.segments as f32;
                 let mut tessellation = Tessellation::of_mesh(&mesh.data, normals);
-                tessellation.subdivide(max_edge, max_triangles)?;
-                Some(tessellation)
+                tessellation.subdivide(self.max_edge(mesh));
+                tessellation
             }
         }
+    }
+
+    /// Counting stops once it is past the limit.
+    fn triangle_count(&self, body: &Body) -> TriangleCount {
+        TriangleCount(match body {
+            Body::Shape(shape) => 2 * (shape.part_count() * self.segments * self.segments) as usize,
+            Body::Mesh { mesh, .. } => subdivided_count(&mesh.data, self.max_edge(mesh), limits::DISPLACED_TRIANGLES),
+        })
+    }
+
+    fn max_edge(&self, mesh: &Mesh) -> f32 {
+        mesh.blas.bounds.size().max_element() / self.segments as f32
     }
 
     /// How far `vertex` moves, in object space. The height is in world units, along the normal in world space.

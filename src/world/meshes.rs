@@ -46,6 +46,8 @@ pub struct Meshes<'a> {
     pub assets: &'a Assets<'a>,
     /// The time spent building BVHs and vertex normals.
     pub build_time: Duration,
+    /// Whether objects are displaced. Otherwise the triangles that this would make are only counted.
+    pub displaces: bool,
     /// The cache keys of the displaced meshes, so that each counts once toward `displaced_triangles`.
     pub displaced_keys: HashSet<u128>,
     pub displaced_triangles: usize,
@@ -59,11 +61,17 @@ impl<'a> Meshes<'a> {
         Self {
             assets,
             build_time: Duration::ZERO,
+            displaces: false,
             displaced_keys: HashSet::new(),
             displaced_triangles: 0,
             files: HashMap::new(),
             imported: HashMap::new(),
         }
+    }
+
+    /// Displaces from now on, and forgets the indices of materials, whose list is made afresh.
+    pub fn for_second_reading(self) -> Self {
+        Self { displaces: true, imported: HashMap::new(), ..self }
     }
 
     /// Reads a `Mesh` object: its body, and the world's index for each of its material slots.

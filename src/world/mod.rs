@@ -23,7 +23,7 @@ mod tests;
 use std::sync::Arc;
 use std::time::Duration;
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 #[cfg(feature = "cli")]
 pub use self::camera::Projection;
@@ -38,6 +38,9 @@ use crate::shading::environment::Environment;
 use crate::shading::light::Light;
 
 pub struct World {
+    /// The point of the scene that is (0, 0, 0) here. It is zero unless the scene lies among survey coordinates, which
+    /// single precision could not tell apart.
+    pub origin: DVec3,
     pub settings: Settings,
     pub camera: Camera,
     pub environment: Arc<Environment>,
@@ -63,6 +66,11 @@ impl World {
     #[cfg(feature = "cli")]
     pub fn material_names(&self) -> impl Iterator<Item = &str> {
         self.materials.iter().filter(|material| material.is_named).map(|material| material.name.as_str())
+    }
+
+    /// A `point` of this world, in the scene's own coordinates.
+    pub fn to_scene(&self, point: Vec3) -> Vec3 {
+        (point.as_dvec3() + self.origin).as_vec3()
     }
 
     /// The box around every object that is bounded.

@@ -85,10 +85,6 @@ struct Inherited {
     casts_shadow: bool,
 }
 
-impl Inherited {
-    const ROOT: Self = Self { transform: DAffine3::IDENTITY, material: None, casts_shadow: true };
-}
-
 /// The instances read so far, with the materials and meshes that they use.
 pub struct Objects<'a> {
     pub instances: Vec<Instance>,
@@ -96,13 +92,18 @@ pub struct Objects<'a> {
     pub labels: Vec<Label>,
     pub materials: Materials<'a>,
     pub meshes: Meshes<'a>,
+    /// What an object outside any group inherits.
+    root: Inherited,
 }
 
 impl<'a> Objects<'a> {
-    pub fn read(nodes: &[Node], materials: Materials<'a>) -> Self {
-        let meshes = Meshes::new(materials.assets);
-        let mut objects = Self { instances: Vec::new(), labels: Vec::new(), materials, meshes };
-        nodes.iter().for_each(|node| objects.add(node, Inherited::ROOT));
+    /// The scene's point `origin` becomes the world's (0, 0, 0).
+    pub fn read(nodes: &[Node], materials: Materials<'a>, meshes: Meshes<'a>, origin: DVec3) -> Self {
+        // Subtracting from zero gives no -0.
+        let transform = DAffine3::from_translation(DVec3::ZERO - origin);
+        let root = Inherited { transform, material: None, casts_shadow: true };
+        let mut objects = Self { instances: Vec::new(), labels: Vec::new(), materials, meshes, root };
+        nodes.iter().for_each(|node| objects.add(node, root));
         objects
     }
 
@@ -114,7 +115,7 @@ impl<'a> Objects<'a> {
         if let Some(material) = Material::read(&emitter, &MATERIALS, &Report::default(), self.materials.assets) {
             let material =
                 Some(self.materials.add(Material { is_area_light: true, name: "lamp".to_owned(), ..material }));
-            self.add(&body, Inherited { material, casts_shadow: false, ..Inherited::ROOT });
+            self.add(&body, Inherited { material, casts_shadow: false, ..self.root });
         }
     }
 
@@ -161,6 +162,10 @@ impl<'a> Objects<'a> {
         };
         let instance = instantiate(body, materials)?;
         let Some(displacement) = displacement.filter(|_| fields.is_valid()) else { return Some(instance) };
+        if !self.meshes.displaces {
+            fields.report.check(displacement.count(&instance, fields, &mut self.meshes))?;
+            return Some(instance);
+        }
         let displaced = fields.report.check(displacement.apply(&instance, fields, &mut self.meshes))?;
         instantiate(displaced, instance.materials)
     }

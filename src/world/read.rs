@@ -3,10 +3,14 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use glam::DVec3;
+
+use super::bounds::local_origin;
 use super::cache_key::key_with_files;
 use super::camera::Camera;
 use super::camera::read::PERSPECTIVE;
 use super::materials::Materials;
+use super::meshes::Meshes;
 use super::objects::{self, Objects};
 use super::schema::{AMBIENT, CAMERA, ENVIRONMENT, IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, SCENES};
 use super::settings::{IMAGE, Settings};
@@ -30,14 +34,15 @@ impl World {
         let environment_node = scene.value(&ENVIRONMENT);
         let environment = environment_node.and_then(|node| Environment::read(node, report, assets));
         let environment = Arc::new(environment.unwrap_or(Environment::BLACK));
-        let mut objects = read_objects(&scene, assets);
+        let (mut objects, origin) = read_objects(&scene, assets, None);
 
         let camera_fields = scene.one_of(&CAMERA).unwrap_or_else(|| Fields::defaults(report, &PERSPECTIVE));
-        let all_poses = || posed_instances(poses, assets);
-        let camera = Camera::read(&camera_fields, settings.size, &objects.instances, &all_poses);
+        let all_poses = || posed_instances(poses, assets, origin);
+        let camera = Camera::read(&camera_fields, settings.size, origin, &objects.instances, &all_poses);
 
         let context = LightContext {
             assets,
+            origin,
             environment: &environment,
             environment_key: environment_node.map_or(0, |node| key_with_files(node, assets)),
             emissive_triangles: &|| emissive::triangles(&objects.instances, &objects.materials.list),
@@ -53,6 +58,7 @@ impl World {
             build_time: objects.meshes.build_time + started.elapsed(),
             materials: objects.materials.list,
             labels: objects.labels,
+            origin,
             settings,
             camera,
             environment,
@@ -68,23 +74,37 @@ impl World {
     }
 }
 
-fn read_objects<'a>(scene: &Fields<'a>, assets: &'a Assets<'a>) -> Objects<'a> {
-    let materials = Materials::read(scene.map(&NAMED_MATERIALS), scene.report, assets);
+/// The objects, and the world's origin, which is chosen for them unless it is given.
+///
+/// The first reading displaces nothing, so that too many triangles are refused before any are made. A second is needed
+/// only to displace, or to move the origin.
+fn read_objects<'a>(scene: &Fields<'a>, assets: &'a Assets<'a>, origin: Option<DVec3>) -> (Objects<'a>, DVec3) {
+    let read_materials = || Materials::read(scene.map(&NAMED_MATERIALS), scene.report, assets);
+    let materials = read_materials();
+    let mut nodes = scene.list(&OBJECT_LIST);
     let count = objects::count(scene.node);
     if count > limits::INSTANCES {
         let help = format!("a scene holds at most {}; join some into one mesh", limits::INSTANCES);
         scene.refuse(&OBJECT_LIST, &format!("{count} objects are too many"), &help);
-        return Objects::read(&[], materials);
+        nodes = &[];
     }
-    Objects::read(scene.list(&OBJECT_LIST), materials)
+    let first_origin = origin.unwrap_or_default();
+    let first = Objects::read(nodes, materials, Meshes::new(assets), first_origin);
+    let origin = origin.or_else(|| local_origin(&first.instances)).unwrap_or_default();
+    let displaced_triangles = first.meshes.displaced_triangles;
+    if displaced_triangles > limits::DISPLACED_TRIANGLES || displaced_triangles == 0 && origin == first_origin {
+        return (first, origin);
+    }
+    let meshes = first.meshes.for_second_reading();
+    (Objects::read(nodes, read_materials(), meshes, origin), origin)
 }
 
 /// The instances of every pose. Errors are dropped here, and reported when their own frame is read.
-fn posed_instances(poses: &Poses, assets: &Assets) -> Vec<Instance> {
+fn posed_instances(poses: &Poses, assets: &Assets, origin: DVec3) -> Vec<Instance> {
     let instances = |pose: Node| {
         let report = Report::default();
         let scene = Fields::open(&pose, &report, &SCENES)?;
-        Some(read_objects(&scene, assets).instances)
+        Some(read_objects(&scene, assets, Some(origin)).0.instances)
     };
     poses.scenes().filter_map(instances).flatten().collect()
 }

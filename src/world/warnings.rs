@@ -27,7 +27,7 @@ pub fn warn_if_out_of_view(world: &World, scene: &Fields) {
     let Some(view_volume) = ViewVolume::of(&world.camera) else { return };
     if !instances.iter().any(|instance| view_volume.may_contain(instance)) {
         let bounds = world.bounds();
-        let [x, y, z] = if bounds.is_finite() { bounds.center() } else { instances[0].origin }.into();
+        let [x, y, z] = world.to_scene(if bounds.is_finite() { bounds.center() } else { instances[0].origin }).into();
         let help =
             format!("the objects are around ({x}, {y}, {z}): aim `look_at` there, or remove `camera` to frame them");
         scene.warn(&CAMERA, "nothing is in view", &help);

@@ -71,7 +71,8 @@ impl CameraState {
             Projection::Orthographic { half_extent } => Some(f64::from(2.0 * half_extent.y)),
             _ => None,
         };
-        let aim = CameraPose { position: camera.position.into(), look_at: camera.look_at.into(), height };
+        let [position, look_at] = [camera.position, camera.look_at].map(|point| (point + camera.origin).into());
+        let aim = CameraPose { position, look_at, height };
         Some(Self { text: format!("camera: {},", camera.text()?), aim, up: camera.up.into() })
     }
 }

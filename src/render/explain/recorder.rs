@@ -42,7 +42,7 @@ impl<'w> Recorder<'w> {
 
     fn add_ray<S: Wide>(&mut self, parent: Option<usize>, path: &PathPacket<S>, lane: usize, note: RayNote) {
         let note = RayNote {
-            origin: path.rays.origin.lane(lane).into(),
+            origin: self.world.to_scene(path.rays.origin.lane(lane)).into(),
             direction: path.rays.direction.lane(lane).into(),
             weight: path.throughput.lane(lane).into(),
             ..note
@@ -106,7 +106,7 @@ impl<S: Wide> Observer<S> for &mut Recorder<'_> {
                 object: self.object_name(vertex.instance_index),
                 material: source_name(&vertex.material.name, &vertex.material.span),
                 distance: vertex.hits.distance.lane(lane),
-                point: surface.point.lane(lane).into(),
+                point: self.world.to_scene(surface.point.lane(lane)).into(),
                 normal: shading.normal.lane(lane).into(),
                 geometric_normal: surface.geometric_normal.lane(lane).into(),
                 outside: surface.front_face.has(lane),

@@ -42,7 +42,7 @@ pub struct PlanarLight {
 }
 
 impl PlanarLight {
-    pub fn read(fields: &Fields, _: &LightContext) -> Self {
+    pub fn read(fields: &Fields, context: &LightContext) -> Self {
         let center = fields.get(&CENTER);
         let is_disk = fields.is(&DISK);
         let ([u, v], shape) = if is_disk {
@@ -56,7 +56,7 @@ impl PlanarLight {
         };
         let unit_area = if is_disk { PI } else { 4.0 };
         Self {
-            center: center.as_vec3(),
+            center: (center - context.origin).as_vec3(),
             half_axes: [u.as_vec3(), v.as_vec3()],
             normal: u.cross(v).normalize().as_vec3(),
             area: u.cross(v).length() as f32 * unit_area,

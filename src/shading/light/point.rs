@@ -65,8 +65,8 @@ pub struct PointLight {
 }
 
 impl PointLight {
-    pub fn read(fields: &Fields, _: &LightContext) -> Self {
-        Self { position: fields.get(&POSITION).as_vec3(), attenuation: Attenuation::read(fields) }
+    pub fn read(fields: &Fields, context: &LightContext) -> Self {
+        Self { position: (fields.get(&POSITION) - context.origin).as_vec3(), attenuation: Attenuation::read(fields) }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use crate::assets::Assets;
 use crate::description::Node;
@@ -24,6 +24,8 @@ pub struct EmissiveTriangle {
 /// What lights may be made from.
 pub struct LightContext<'a> {
     pub assets: &'a Assets<'a>,
+    /// Is subtracted from each position that the scene gives.
+    pub origin: DVec3,
     pub environment: &'a Arc<Environment>,
     /// Changes whenever the environment does.
     pub environment_key: u128,

@@ -35,12 +35,12 @@ struct SubtendedCone<S> {
 }
 
 impl SphereLight {
-    pub fn read(fields: &Fields, _: &LightContext) -> Self {
+    pub fn read(fields: &Fields, context: &LightContext) -> Self {
         let center = fields.get(&CENTER);
         let radius = fields.get(&RADIUS);
         let shape = Node::record("Sphere").with("center", center).with("radius", radius);
         Self {
-            center: center.as_vec3(),
+            center: (center - context.origin).as_vec3(),
             radius: radius as f32,
             visible_shape: shape_if_visible(fields, shape),
             samples: SampleCount::read(fields),

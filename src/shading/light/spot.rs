@@ -59,7 +59,8 @@ pub struct SpotLight {
 impl SpotLight {
     pub fn read(fields: &Fields, context: &LightContext) -> Self {
         let point = PointLight::read(fields, context);
-        let forward = (fields.get(&LOOK_AT).as_vec3() - point.position).as_dvec3().try_normalize();
+        let look_at = (fields.get(&LOOK_AT) - context.origin).as_vec3();
+        let forward = (look_at - point.position).as_dvec3().try_normalize();
         if forward.is_none() && fields.is_valid() {
             fields.refuse(&LOOK_AT, "the light is aimed at its own position", "move `look_at` or `position`");
         }

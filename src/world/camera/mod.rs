@@ -37,11 +37,15 @@ pub enum Projection {
 
 #[derive(Clone)]
 pub struct Camera {
+    /// In the world, as `look_at` is.
     pub position: DVec3,
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands print a camera"))]
     pub look_at: DVec3,
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands print a camera"))]
     pub up: DVec3,
+    /// `World::origin`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands print a camera"))]
+    pub origin: DVec3,
     /// Right, up and forward.
     pub axes: [Vec3; 3],
     pub projection: Projection,

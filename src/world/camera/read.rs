@@ -64,28 +64,36 @@ impl Camera {
     pub fn read(
         fields: &Fields,
         size: [u32; 2],
+        origin: DVec3,
         instances: &[Instance],
         all_poses: &dyn Fn() -> Vec<Instance>,
     ) -> Self {
         if fields.is(&PANORAMA) {
-            return Self::omnidirectional(fields, Projection::Panorama);
+            return Self::omnidirectional(fields, origin, Projection::Panorama);
         }
         if fields.is(&CUBE) {
-            return Self::omnidirectional(fields, read_cube(fields, size));
+            return Self::omnidirectional(fields, origin, read_cube(fields, size));
         }
         let has_extent = fields.is(&PERSPECTIVE) || fields.has(&HEIGHT);
         let needs_framing = !(fields.has(&POSITION) && fields.has(&LOOK_AT) && has_extent);
         let posed = if needs_framing { all_poses() } else { Vec::new() };
         let aspect = f64::from(size[0]) / f64::from(size[1]);
-        Self::aimed(fields, aspect, if posed.is_empty() { instances } else { &posed })
+        Self::aimed(fields, origin, aspect, if posed.is_empty() { instances } else { &posed })
     }
 
-    fn omnidirectional(fields: &Fields, projection: Projection) -> Self {
-        let position = fields.get(&CENTER);
-        Self { position, look_at: position - DVec3::Z, up: DVec3::Y, axes: [Vec3::X, Vec3::Y, Vec3::NEG_Z], projection }
+    fn omnidirectional(fields: &Fields, origin: DVec3, projection: Projection) -> Self {
+        let position = fields.get(&CENTER) - origin;
+        Self {
+            position,
+            look_at: position - DVec3::Z,
+            up: DVec3::Y,
+            origin,
+            axes: [Vec3::X, Vec3::Y, Vec3::NEG_Z],
+            projection,
+        }
     }
 
-    fn aimed(fields: &Fields, aspect: f64, instances: &[Instance]) -> Self {
+    fn aimed(fields: &Fields, origin: DVec3, aspect: f64, instances: &[Instance]) -> Self {
         let up = fields.get(&UP);
         let orbit = fields.get(&ORBIT);
         let tan_half_fov = fields.is(&PERSPECTIVE).then(|| {
@@ -93,8 +101,9 @@ impl Camera {
             sin / cos
         });
         let view = ViewSettings { aspect, tan_half_fov, up, is_orbiting: orbit.is_some() };
+        let in_world = |field| fields.get::<Option<DVec3>>(field).map(|point| point - origin);
         let Aim { mut position, look_at, orthographic_height } =
-            framing::aim(instances, &view, fields.get(&POSITION), fields.get(&LOOK_AT));
+            framing::aim(instances, &view, in_world(&POSITION), in_world(&LOOK_AT));
         if position.as_vec3() == look_at.as_vec3() && fields.is_valid() {
             fields.refuse(&LOOK_AT, "the camera is on its own target", "move `position` away from `look_at`");
         }
@@ -116,7 +125,7 @@ impl Camera {
         };
         let forward = (look_at - position).normalize_or(DVec3::NEG_Z);
         let axes = view_axes(forward, up).map(|axis| axis.as_vec3());
-        Self { position, look_at, up, axes, projection }
+        Self { position, look_at, up, origin, axes, projection }
     }
 }
 

@@ -31,8 +31,8 @@ impl Camera {
     fn aim_text(&self) -> String {
         let exponent = libm::log10(self.position.distance(self.look_at)).floor();
         let decimals = (SIGNIFICANT_FIGURES - 1.0 - exponent).clamp(0.0, MAX_DECIMALS) as usize;
-        let position = vector_text(self.position, decimals);
-        let look_at = vector_text(self.look_at, decimals);
+        let position = vector_text(self.position + self.origin, decimals);
+        let look_at = vector_text(self.look_at + self.origin, decimals);
         let mut text = format!("position: {position}, look_at: {look_at}");
         if self.up != DVec3::Y {
             text += &format!(", up: {}", vector_text(self.up, ANGLE_DECIMALS));
