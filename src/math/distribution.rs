@@ -17,15 +17,15 @@ impl PiecewiseConstant {
     /// A row with no weight is sampled uniformly.
     pub fn new(weights: &[f64], cells: usize) -> Self {
         let mut cdf = Vec::with_capacity(weights.len() + weights.len() / cells);
-        for row in weights.chunks(cells) {
-            let total: f64 = row.iter().sum();
-            let mut sum = 0.0;
-            for weight in row {
-                cdf.push(sum as f32);
-                sum += if total > 0.0 { weight / total } else { 1.0 / cells as f64 };
-            }
-            cdf.push(1.0);
-        }
+        weights.chunks(cells).for_each(|row| append_cdf(&mut cdf, row.iter().copied()));
+        Self { cells: cells as u32, cdf }
+    }
+
+    /// It goes through `weights` twice, and so never holds them.
+    pub fn of_one_row(weights: impl ExactSizeIterator<Item = f64> + Clone) -> Self {
+        let cells = weights.len();
+        let mut cdf = Vec::with_capacity(cells + 1);
+        append_cdf(&mut cdf, weights);
         Self { cells: cells as u32, cdf }
     }
 
@@ -51,4 +51,15 @@ impl PiecewiseConstant {
         let index = row * (self.cells + 1) + cell;
         F32::gather(&self.cdf, index + 1) - F32::gather(&self.cdf, index)
     }
+}
+
+fn append_cdf(cdf: &mut Vec<f32>, weights: impl ExactSizeIterator<Item = f64> + Clone) {
+    let cells = weights.len();
+    let total: f64 = weights.clone().sum();
+    let mut sum = 0.0;
+    for weight in weights {
+        cdf.push(sum as f32);
+        sum += if total > 0.0 { weight / total } else { 1.0 / cells as f64 };
+    }
+    cdf.push(1.0);
 }

@@ -23,35 +23,24 @@ kind! {
 /// Shadow rays go this much of the way, so that rounding never lets them hit the surface that they are aimed at.
 const SHADOW_RAY_FRACTION: f32 = 0.999;
 
-/// A triangle's three corners, its radiance, and its vector area.
-const VECTORS_PER_TRIANGLE: usize = 5;
+/// A triangle's three corners, its radiance, and its clearance.
+const FLOATS_PER_TRIANGLE: u32 = (size_of::<EmissiveTriangle>() / size_of::<f32>()) as u32;
 
 /// Stands in where nothing emits, since a distribution cannot be empty.
 const BLACK_TRIANGLE: EmissiveTriangle =
     EmissiveTriangle { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO, clearance: 0.0 };
 
 pub struct EmissiveLight {
-    /// `VECTORS_PER_TRIANGLE` for each, in one list for gathers.
-    triangles: Vec<Vec3>,
-    clearances: Vec<f32>,
+    triangles: Vec<EmissiveTriangle>,
     power_distribution: PiecewiseConstant,
     samples: SampleCount,
 }
 
-/// The unit normal times the area.
-fn vector_area(triangle: &EmissiveTriangle) -> Vec3 {
-    let [a, b, c] = triangle.corners;
-    (b - a).cross(c - a) * 0.5
-}
-
 /// Up to a constant factor.
 fn power(triangle: &EmissiveTriangle) -> f64 {
-    vector_area(triangle).as_dvec3().length() * f64::from(triangle.radiance.dot(LUMINANCE))
-}
-
-fn pack(triangle: &EmissiveTriangle) -> [Vec3; VECTORS_PER_TRIANGLE] {
     let [a, b, c] = triangle.corners;
-    [a, b, c, triangle.radiance, vector_area(triangle)]
+    let vector_area = (b - a).cross(c - a) * 0.5;
+    vector_area.as_dvec3().length() * f64::from(triangle.radiance.dot(LUMINANCE))
 }
 
 impl EmissiveLight {
@@ -66,11 +55,10 @@ impl EmissiveLight {
             fields.warn_record("no bounded object has an `emission`, so this gives no light", "give one to a material");
             triangles.push(BLACK_TRIANGLE);
         }
-        let powers: Vec<f64> = triangles.iter().map(power).collect();
+        triangles.shrink_to_fit();
         Self {
-            triangles: triangles.iter().flat_map(pack).collect(),
-            clearances: triangles.iter().map(|triangle| triangle.clearance).collect(),
-            power_distribution: PiecewiseConstant::new(&powers, powers.len()),
+            power_distribution: PiecewiseConstant::of_one_row(triangles.iter().map(power)),
+            triangles,
             samples: SampleCount::read(fields),
         }
     }
@@ -89,18 +77,22 @@ impl LightSource for EmissiveLight {
     fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, sampler: &Sampler<S>) -> LightSample<S> {
         let [u1, u2] = sampler.get_2d();
         let (triangle, u1_remapped) = self.power_distribution.sample(U32::splat(0), u1);
-        let mut vectors = [V3::zero(); VECTORS_PER_TRIANGLE];
-        for (index, vector) in (0..).zip(&mut vectors) {
-            *vector = V3::gather(&self.triangles, triangle * VECTORS_PER_TRIANGLE as u32 + index);
+        let floats: &[f32] = bytemuck::cast_slice(&self.triangles);
+        let first_float = triangle * FLOATS_PER_TRIANGLE;
+        let mut vectors = [V3::zero(); 4];
+        for index in 0..12 {
+            vectors[index / 3].0[index % 3] = F32::gather(floats, first_float + index as u32);
         }
-        let [a, b, c, radiance, area] = vectors;
+        let [a, b, c, radiance] = vectors;
+        // The unit normal times the area.
+        let area = (b - a).cross(c - a) * 0.5;
         // The square root makes the point uniform (Turk 1990).
         let target = a.lerp(b.lerp(c, u2), u1_remapped.sqrt());
         let (wi, distance) = direction_and_distance(point, target);
         let pmf = self.power_distribution.pmf(U32::splat(0), triangle);
         let pdf = pmf * distance * distance / wi.dot(area).abs();
         let cos_light = wi.dot(area.normalize_any_scale()).abs();
-        let clearance = F32::gather(&self.clearances, triangle) / cos_light;
+        let clearance = F32::gather(floats, first_float + (FLOATS_PER_TRIANGLE - 1)) / cos_light;
         LightSample {
             direction: wi,
             distance: (distance * SHADOW_RAY_FRACTION - clearance).max(0.0),

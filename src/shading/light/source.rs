@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
 use crate::assets::Assets;
@@ -14,6 +15,8 @@ use crate::simd::{F32, Simd, V3};
 pub const MIN_PDF: f32 = 1e-20;
 
 /// A triangle in the world, and its radiance.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct EmissiveTriangle {
     pub corners: [Vec3; 3],
     pub radiance: Vec3,
