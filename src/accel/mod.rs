@@ -17,6 +17,7 @@ mod blas;
 mod collapse;
 mod frustum;
 mod leaf;
+mod nearby;
 mod node;
 mod packet;
 mod partition;

@@ -62,6 +62,15 @@ impl<S: Simd> HitPacket<S> {
         self.instance = closer.select_int(other.instance, self.instance);
     }
 
+    /// Within `mask`, moves each hit to the surface of `other`, and keeps its distance.
+    #[inline(always)]
+    pub fn take_surface(&mut self, other: &Self, mask: Mask<S>) {
+        self.u = mask.select(other.u, self.u);
+        self.v = mask.select(other.v, self.v);
+        self.primitive = mask.select_int(other.primitive, self.primitive);
+        self.instance = mask.select_int(other.instance, self.instance);
+    }
+
     /// Of two hits at one distance, the one with the lower key wins, so the order of traversal does not matter.
     #[inline(always)]
     pub fn tie_breaker(&self, lane: usize) -> (u32, u32) {

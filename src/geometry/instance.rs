@@ -56,6 +56,13 @@ pub struct Instance {
     pub casts_shadow: bool,
     /// Whether its materials need a `SurfaceDetail`.
     pub needs_detail: bool,
+    /// Whether it is a mesh with doubled faces whose two sides look different.
+    pub is_two_sided: bool,
+    /// Where it is a mesh in which glass lies against glass, whether each triangle may be such.
+    pub touches_itself: Option<Arc<[bool]>>,
+    /// Whether it is glass, and near enough to other glass to touch it.
+    pub touches_glass: bool,
+    pub(super) is_refractive: bool,
     /// In world space.
     pub bounds: Bounds,
     /// The linear part of the transform from object space to world space.
@@ -100,6 +107,10 @@ impl Instance {
             materials,
             casts_shadow: true,
             needs_detail: false,
+            is_two_sided: false,
+            touches_itself: None,
+            touches_glass: false,
+            is_refractive: false,
             bounds: if bounds.is_finite() { bounds.padded(BOUNDS_PADDING) } else { bounds },
             to_world,
             to_object,
@@ -112,8 +123,15 @@ impl Instance {
         })
     }
 
+    /// Grows its bounds to hold a body that has been changed.
+    pub fn refresh_bounds(&mut self) {
+        let to_world = DAffine3::from_mat3_translation(self.to_world.as_dmat3(), self.origin.as_dvec3());
+        self.bounds = self.bounds.union(self.body.bounds().transformed(&to_world).padded(BOUNDS_PADDING));
+    }
+
     /// Prepares a body that rays will enter. Its normals must point outwards, and the floor under it must win.
     pub fn prepare_for_refraction(&mut self) {
+        self.is_refractive = true;
         self.direction_scale = 1.0 - REFRACTIVE_BIAS;
         self.is_inside_out = matches!(&self.body, Body::Mesh { mesh, .. } if mesh.is_inside_out());
     }

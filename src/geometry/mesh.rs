@@ -2,8 +2,9 @@
 
 use std::sync::OnceLock;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
+use super::doubled::DoubledFaces;
 use super::uv::UvPoint;
 use crate::accel::Blas;
 use crate::assets::mesh::{ABSENT, MeshData};
@@ -23,11 +24,23 @@ pub struct Mesh {
     pub data: MeshData,
     pub blas: Blas,
     inside_out: OnceLock<bool>,
+    doubled_faces: OnceLock<Option<DoubledFaces>>,
 }
 
 impl Mesh {
     pub fn build(data: MeshData, key: u128) -> Self {
-        Self { blas: Blas::build(&data.positions, &data.triangles), key, data, inside_out: OnceLock::new() }
+        let blas = Blas::build(&data.positions, &data.triangles);
+        Self { key, data, blas, inside_out: OnceLock::new(), doubled_faces: OnceLock::new() }
+    }
+
+    /// Its faces that lie back to back, if any do. They are looked for on the first call.
+    pub fn doubled_faces(&self) -> Option<&DoubledFaces> {
+        // The search runs rayon jobs that may come back here, so it must not hold the cell meanwhile.
+        let known = self.doubled_faces.get().unwrap_or_else(|| {
+            let found = DoubledFaces::find(&self.data, &self.blas);
+            self.doubled_faces.get_or_init(|| found)
+        });
+        known.as_ref()
     }
 
     /// Whether the mesh is nearly closed, and wound so that its signed volume is negative.
@@ -95,4 +108,10 @@ impl Mesh {
         }
         color
     }
+}
+
+/// A triangle's normal times twice its area.
+pub fn area_vector(corners: [Vec3; 3]) -> DVec3 {
+    let [a, b, c] = corners.map(|corner| corner.as_dvec3());
+    (b - a).cross(c - a)
 }

@@ -3,6 +3,10 @@
 //! `tracer` finds a ray's hit, `surface` turns the hit into a point with normals and UVs, and `spawn` says where the
 //! next ray starts.
 
+mod adjacency;
+mod aggregate;
+mod coplanar;
+mod doubled;
 mod instance;
 mod mesh;
 mod normals;
@@ -14,10 +18,12 @@ pub mod tessellate;
 mod tracer;
 mod uv;
 
+pub use aggregate::Geometry;
+pub use coplanar::{CoplanarFaces, SlotLook, Solidity};
 pub use instance::{Body, Instance};
-pub use mesh::Mesh;
+pub use mesh::{Mesh, area_vector};
 pub use normals::{Normals, Shading};
 pub use ray::RayPacket;
-pub use surface::{SurfaceDetail, SurfaceInteraction, TriangleCorners};
-pub use tracer::{Geometry, RayQuery, Tracer};
+pub use surface::{Contact, SurfaceDetail, SurfaceInteraction, TriangleCorners};
+pub use tracer::{RayQuery, Tracer};
 pub use uv::UvPoint;

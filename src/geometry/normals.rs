@@ -6,6 +6,7 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
+use super::adjacency::CornerAdjacency;
 use crate::assets::mesh::{ABSENT, MeshData};
 use crate::description::choice;
 use crate::math::sin_cos_degrees;
@@ -14,8 +15,8 @@ use crate::simd::F32;
 /// Corners or triangles in one parallel task: enough to outweigh the cost of scheduling it.
 const ITEMS_PER_TASK: usize = 4096;
 
-/// At most this many faces are averaged at a vertex. The cost of a vertex would otherwise be the square of its valence.
-const MAX_AVERAGED_FACES: usize = 128;
+/// Two faces are back to back if their normals have a cosine below this.
+const BACK_TO_BACK_COSINE: f32 = -0.9999;
 
 /// A mean is used only if its cosine with the corner's own face exceeds this, which is about 87 degrees.
 /// Beyond that it would shade the face as if seen edge on or from behind.
@@ -92,9 +93,42 @@ impl<'a> NormalSmoother<'a> {
             face.normal * face.angles[other % 3]
         };
         let position = self.mesh.triangles[corner / 3][corner % 3];
-        let sum: Vec3 = self.adjacency.corners_at(position).filter(is_smooth_with).map(weighted_normal).sum();
+        let around = || self.adjacency.corners_at(position).filter(is_smooth_with);
+        // The two layers of a doubled surface would cancel. A crease angle keeps them apart already.
+        let is_doubled = group != ABSENT && around().any(|other| self.is_back_to_back(corner, other));
+        let sum: Vec3 = if is_doubled {
+            self.same_layer(corner, around().collect()).into_iter().map(weighted_normal).sum()
+        } else {
+            around().map(weighted_normal).sum()
+        };
         let is_usable = |mean: &Vec3| group != SMOOTHING_OFF && mean.dot(face_normal) > MIN_COSINE_TO_FACE;
         sum.try_normalize().filter(is_usable).unwrap_or(face_normal)
+    }
+
+    #[inline]
+    fn is_back_to_back(&self, corner: usize, other: usize) -> bool {
+        self.faces[corner / 3].normal.dot(self.faces[other / 3].normal) < BACK_TO_BACK_COSINE
+    }
+
+    /// The corners among `others` that are reached from `corner` by going round their vertex. Neighbours in one layer
+    /// run along their common edge in opposite directions, and are not back to back.
+    #[cold]
+    fn same_layer(&self, corner: usize, mut others: Vec<usize>) -> Vec<usize> {
+        let vertex_after =
+            |corner: usize, steps: usize| self.adjacency.welded(self.mesh.triangles[corner / 3][(corner + steps) % 3]);
+        others.retain(|&other| other != corner && self.faces[other / 3].normal != Vec3::ZERO);
+        let mut layer = vec![corner];
+        for [own_edge, other_edge] in [[1, 2], [2, 1]] {
+            let mut current = corner;
+            while let Some(next) = others.iter().position(|&other| {
+                vertex_after(current, own_edge) == vertex_after(other, other_edge)
+                    && !self.is_back_to_back(current, other)
+            }) {
+                current = others.swap_remove(next);
+                layer.push(current);
+            }
+        }
+        layer
     }
 }
 
@@ -121,56 +155,4 @@ impl FaceNormal {
             angles: [angle((b - a).dot(c - a)), angle((a - b).dot(c - b)), angle((a - c).dot(b - c))],
         }
     }
-}
-
-/// The corners that meet at each welded vertex, in compressed sparse rows.
-struct CornerAdjacency {
-    welded: Vec<u32>,
-    /// Vertex `v` has `corners[starts[v]..starts[v + 1]]`.
-    starts: Vec<u32>,
-    corners: Vec<u32>,
-}
-
-impl CornerAdjacency {
-    /// A counting sort. The counts are stored two places up, so that filling leaves each start in its own place.
-    fn new(mesh: &MeshData) -> Self {
-        let welded = weld(&mesh.positions);
-        let vertices = || mesh.triangles.as_flattened().iter().map(|&index| welded[index as usize] as usize);
-        let mut starts = vec![0u32; welded.len() + 2];
-        for vertex in vertices() {
-            starts[vertex + 2] += 1;
-        }
-        for index in 1..starts.len() {
-            starts[index] += starts[index - 1];
-        }
-        let mut corners = vec![0; 3 * mesh.triangles.len()];
-        for (vertex, corner) in vertices().zip(0..) {
-            corners[starts[vertex + 1] as usize] = corner;
-            starts[vertex + 1] += 1;
-        }
-        Self { welded, starts, corners }
-    }
-
-    /// The corners at a position's index, or an even sample of them if there are very many.
-    fn corners_at(&self, position: u32) -> impl Iterator<Item = usize> {
-        let vertex = self.welded[position as usize] as usize;
-        let all = &self.corners[self.starts[vertex] as usize..self.starts[vertex + 1] as usize];
-        all.iter().step_by(all.len() / MAX_AVERAGED_FACES + 1).map(|&corner| corner as usize)
-    }
-}
-
-/// For each position, the lowest index that has the same coordinates.
-pub fn weld(positions: &[Vec3]) -> Vec<u32> {
-    // Adding zero turns -0 into +0.
-    let key = |position: &Vec3| (position + 0.0).to_array().map(f32::to_bits);
-    let mut sorted: Vec<([u32; 3], u32)> = positions.iter().map(key).zip(0..).collect();
-    sorted.par_sort_unstable();
-    let mut welded = vec![0; positions.len()];
-    for coincident in sorted.chunk_by(|(a, _), (b, _)| a == b) {
-        let (_, lowest) = coincident[0];
-        for &(_, index) in coincident {
-            welded[index as usize] = lowest;
-        }
-    }
-    welded
 }

@@ -6,8 +6,8 @@
 
 use super::instance::Instance;
 use super::ray::RayPacket;
-use super::surface::{RELATIVE_ERROR, SurfaceInteraction};
-use crate::simd::{Mask, Simd, V3};
+use super::surface::{Contact, RELATIVE_ERROR, SurfaceInteraction};
+use crate::simd::{F32, Mask, Simd, V3};
 
 /// A ray restarts this many error bounds in front of a decal, one for the decal and one for the wall behind it.
 const DECAL_MARGIN: f32 = 2.0;
@@ -15,6 +15,9 @@ const DECAL_MARGIN: f32 = 2.0;
 /// A ray that starts within this many margins of a cut-out has just passed one in the same plane. A higher value
 /// would merge layers that are truly apart.
 const REPEAT_MARGIN: f32 = 2.0;
+
+/// Two surfaces touch if they are within this many error bounds. A higher value would close gaps that are meant.
+const CONTACT_MARGIN: f32 = 8.0;
 
 /// The shadow terminator offset fades to nothing as the light's cosine rises to the inverse of this, about 14 degrees
 /// above the surface. A lower value hides the facets of coarser meshes, and moves more contact shadows.
@@ -30,7 +33,25 @@ impl<S: Simd> SurfaceInteraction<S> {
     /// The origin of a ray that passes through.
     #[inline(always)]
     pub fn offset_below(&self) -> V3<S> {
-        self.point - self.geometric_normal * self.error
+        let Some(contact) = &self.contact else { return self.point - self.geometric_normal * self.error };
+        self.point - self.geometric_normal * contact.has_second_surface.select(-self.error, self.error)
+    }
+
+    /// How near another surface must be to touch this one, which belongs to `instance`.
+    #[inline(always)]
+    pub fn contact_tolerance(&self, instance: &Instance) -> F32<S> {
+        // A face in a plane through the origin has no error of its own, but the one that touches it may.
+        let thickness = if instance.bounds.is_finite() { instance.bounds.size().min_element() } else { 0.0 };
+        CONTACT_MARGIN * (self.error + (self.point.abs().max_element() + thickness) * RELATIVE_ERROR)
+    }
+
+    /// Makes new rays start clear of both surfaces of a contact. Those that pass the first restart in front.
+    #[inline(always)]
+    pub fn set_contact(&mut self, contact: &Option<Contact<S>>) {
+        if let Some(contact) = contact {
+            self.error = self.error.max(contact.clearance);
+            self.contact = Some(*contact);
+        }
     }
 
     /// The origins of rays that pass through a cut-out, and the rays that have already passed one at this point.

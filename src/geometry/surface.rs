@@ -49,6 +49,17 @@ pub struct TriangleCorners<S> {
     pub barycentrics: V3<S>,
 }
 
+/// Where two surfaces of glass coincide.
+#[derive(Clone, Copy)]
+pub struct Contact<S: Simd> {
+    /// How far from the point a ray must start to be clear of both. It is 0 in the lanes with no contact.
+    pub clearance: F32<S>,
+    /// Whether this is the first of the two, so that a ray that passes through has yet to meet the other.
+    pub has_second_surface: Mask<S>,
+    /// Whether both belong to one mesh.
+    pub is_within_mesh: Mask<S>,
+}
+
 /// The surface at a packet's hits, in world space. Both normals are on the side that the ray came from.
 pub struct SurfaceInteraction<S: Simd> {
     pub point: V3<S>,
@@ -58,6 +69,7 @@ pub struct SurfaceInteraction<S: Simd> {
     pub front_face: Mask<S>,
     /// The most by which rounding may have moved `point` off the surface, along the geometric normal.
     pub(super) error: F32<S>,
+    pub contact: Option<Contact<S>>,
     pub material: U32<S>,
     /// From a flat triangle to the curved surface that its shading normals imply.
     pub(super) terminator_offset: Option<V3<S>>,
@@ -187,6 +199,7 @@ impl<S: Simd> SurfaceInteraction<S> {
             front_face: (cosine.bits() >> 31).eq(0),
             error: normal_magnitude * RELATIVE_ERROR + geometric_normal.abs().dot(point.abs()) * WORLD_ERROR,
             material: U32::splat(instance.materials[0]),
+            contact: None,
             terminator_offset: None,
             corners: None,
             detail: None,

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::normals::{FaceNormal, Normals, weld};
+use super::adjacency::weld;
+use super::normals::{FaceNormal, Normals};
 use super::shapes::{Shape, UnitShape};
 use crate::assets::mesh::{ABSENT, MeshData, Named};
 use crate::simd::{U32, V3};

@@ -1,57 +1,16 @@
 //! Finds what batches of rays hit among all the instances: through the TLAS, and then a shape's test or a BLAS.
 
-use super::instance::{Body, Instance};
+use super::aggregate::Geometry;
+use super::instance::Body;
+use super::mesh::area_vector;
 use super::ray::RayPacket;
 use super::shapes::{ShapeHit, UnitShape};
-use crate::accel::{HitPacket, LocalRays, NONE, RayStream, T_INACTIVE, Tlas, TlasTraversal};
-use crate::math::Bounds;
-use crate::simd::{F32, Mask, U32, Wide, kernel};
+use crate::accel::{HitPacket, LocalRays, NONE, RayStream, T_INACTIVE, TlasTraversal};
+use crate::simd::{F32, Mask, U32, Wide, groups, kernel, set_bits};
 
 /// A hit on a shape counts only if it is closer than this. A ray almost parallel to a plane meets it farther away,
 /// where arithmetic on the point would overflow.
 const MAX_SHAPE_DISTANCE: f32 = 1e30;
-
-/// The instances that one kind of ray can hit.
-struct InstanceSet {
-    bounded: Tlas,
-    has_bounded: bool,
-    /// The infinite planes, which no box can hold. Every ray is tested against each.
-    unbounded: Vec<u32>,
-}
-
-impl InstanceSet {
-    fn new(instances: &[Instance], is_member: fn(&Instance) -> bool) -> Self {
-        let members = (0..)
-            .zip(instances)
-            .filter(|(_, instance)| is_member(instance))
-            .map(|(index, instance)| (index, instance.bounds));
-        let bounded: Vec<_> = members.clone().filter(|(_, bounds)| bounds.is_finite()).collect();
-        let unbounded = members.filter(|(_, bounds)| *bounds == Bounds::EVERYTHING).map(|(index, _)| index).collect();
-        Self { bounded: Tlas::build(&bounded), has_bounded: !bounded.is_empty(), unbounded }
-    }
-}
-
-/// A scene's instances, with their acceleration structures.
-pub struct Geometry {
-    pub instances: Vec<Instance>,
-    all: InstanceSet,
-    /// Those that cast shadows, or `None` if all do.
-    casters: Option<InstanceSet>,
-}
-
-impl Geometry {
-    pub fn new(instances: Vec<Instance>) -> Self {
-        let all_cast = instances.iter().all(|instance| instance.casts_shadow);
-        let casters = (!all_cast).then(|| InstanceSet::new(&instances, |instance| instance.casts_shadow));
-        Self { all: InstanceSet::new(&instances, |_| true), casters, instances }
-    }
-
-    /// Whether anything casts a shadow.
-    pub fn has_casters(&self) -> bool {
-        let casters = self.casters.as_ref().unwrap_or(&self.all);
-        casters.has_bounded || !casters.unbounded.is_empty()
-    }
-}
 
 /// Which hit a trace looks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,6 +22,8 @@ pub enum RayQuery {
     AnyCaster,
     /// The closest hit on the instance with this index.
     ClosestOn(u32),
+    /// The closest hit on glass that `touches_glass`, other than the instance that the ray leaves.
+    ClosestOtherGlass,
 }
 
 /// One thread's working memory for tracing.
@@ -91,7 +52,33 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 _ => self.trace_packet::<false>(query, rays.as_ref(), hits, packet),
             }
         }
-        if query == RayQuery::AnyCaster { self.stream.flush::<true>(hits) } else { self.stream.flush::<false>(hits) }
+        if query == RayQuery::AnyCaster {
+            self.stream.flush::<true>(hits)
+        } else {
+            self.stream.flush::<false>(hits)
+        }
+        // A query of one instance asks about its shape, and a turned hit could be the very triangle to skip.
+        if self.geometry.has_two_sided && !matches!(query, RayQuery::ClosestOn(_)) {
+            rays.iter().zip(hits).for_each(|(rays, hits)| self.turn_to_front(rays.as_ref(), hits));
+        }
+    }
+
+    /// Moves each hit on the back of a doubled face to the face that looks toward the ray.
+    fn turn_to_front(&self, rays: &RayPacket<S>, hits: &mut HitPacket<S>) {
+        kernel!(S, {
+            for (index, mask) in groups(hits.instance, hits.found()) {
+                let instance = &self.geometry.instances[index as usize];
+                let (Body::Mesh { mesh, .. }, true) = (&instance.body, instance.is_two_sided) else { continue };
+                let Some(doubled) = mesh.doubled_faces() else { continue };
+                let direction = instance.vector_to_object(rays.direction);
+                for lane in set_bits(mask.bits()) {
+                    let corners = mesh.data.corners(mesh.blas.triangle_index(hits.primitive.lane(lane)));
+                    if area_vector(corners).dot(direction.lane(lane).as_dvec3()) > 0.0 {
+                        doubled.turn_over(&mesh.data, &mesh.blas, hits, lane);
+                    }
+                }
+            }
+        })
     }
 
     /// Visits the instances that are outside the TLAS, and then those that the packet enters within it.
@@ -105,7 +92,11 @@ impl<'a, S: Wide> Tracer<'a, S> {
     ) {
         kernel!(S, {
             let geometry = self.geometry;
-            let set = geometry.casters.as_ref().filter(|_| query != RayQuery::ClosestHit).unwrap_or(&geometry.all);
+            let set = match query {
+                RayQuery::ClosestHit => &geometry.all,
+                RayQuery::ClosestOtherGlass => &geometry.touching,
+                _ => geometry.casters.as_ref().unwrap_or(&geometry.all),
+            };
             // A ray with an infinity or a NaN in it hits nothing.
             let is_finite = (rays.origin.abs() + rays.direction.abs()).sum().lt(f32::INFINITY);
             hits[packet].distance = is_finite.select(hits[packet].distance, T_INACTIVE);
@@ -125,7 +116,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
                     None => None,
                 };
                 let Some((index, mut active)) = next else { break };
-                if geometry.instances[index as usize].is_planar {
+                if geometry.instances[index as usize].is_planar || query == RayQuery::ClosestOtherGlass {
                     active &= !rays.from_instance.eq(index);
                 }
                 if active.any() {

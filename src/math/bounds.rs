@@ -39,6 +39,15 @@ impl Bounds {
         self.max - self.min
     }
 
+    /// The largest coordinate, without its sign.
+    pub fn magnitude(self) -> f32 {
+        self.min.abs().max(self.max.abs()).max_element()
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
+    }
+
     /// Halves before it adds, so that the sum cannot overflow.
     pub fn center(self) -> Vec3 {
         self.min * 0.5 + self.max * 0.5

@@ -5,6 +5,7 @@
 mod bounds;
 mod cache_key;
 mod camera;
+mod coincident;
 mod displace;
 mod emissive;
 mod lighting;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::coincident;
 use super::displace::{DISPLACEABLE, Displacement};
 use super::materials::{MATERIAL_OR_NAME, Materials};
 use super::meshes::{FILE, MESH, Meshes, SHADING};
@@ -131,6 +132,7 @@ impl<'a> Objects<'a> {
             fields.list(&MEMBERS).iter().for_each(|member| self.add(member, attributes));
         } else if let Some(mut instance) = self.read_instance(&fields, &attributes) {
             instance.casts_shadow = attributes.casts_shadow;
+            coincident::settle(&mut instance, &self.materials.list, &mut self.meshes);
             self.adapt_to_materials(&mut instance, &fields);
             self.labels.push(Label::of(&fields));
             self.instances.push(instance);

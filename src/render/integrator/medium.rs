@@ -185,11 +185,18 @@ impl<'w> Media<'w> {
                 dispersions: [F32::zero(); 2],
                 missed_transmittance: V3::from(1.0),
             };
-            // A case is the medium, with bit 0 set for a front face.
-            for (case, mask) in groups(medium << 1 | surface.front_face.select_int(1, 0), mask) {
-                let medium = case >> 1;
+            // A case is the medium, with bit 0 set for a front face, and bit 1 where a mesh touches itself.
+            let mut cases = medium << 2 | surface.front_face.select_int(1, 0);
+            if let Some(contact) = &surface.contact {
+                cases = cases | contact.is_within_mesh.select_int(2, 0);
+            }
+            for (case, mask) in groups(cases, mask) {
+                let medium = case >> 2;
                 let outside = self.leave(medium, object);
-                let sides = if case & 1 == 1 {
+                let sides = if case & 3 == 3 {
+                    // The ray may be in this very medium already. The contact's second surface takes one of the two off.
+                    [medium, self.enter(medium, object)]
+                } else if case & 1 == 1 {
                     [outside, self.enter(outside, object)]
                 } else if outside != medium {
                     [medium, outside]

@@ -9,6 +9,7 @@
 //!
 //! Each stage is a file that owns its state. They meet only in the queues of the [`Wavefront`].
 
+mod contact;
 mod cutout;
 mod direct;
 mod emission;
@@ -26,6 +27,7 @@ mod shadow;
 mod vertex;
 mod wavefront;
 
+use self::contact::Contacts;
 use self::cutout::Cutout;
 use self::direct::DirectLighting;
 use self::emission::Emission;
@@ -55,6 +57,7 @@ use crate::world::World;
 /// One thread's stages, in the order that a ray meets them.
 pub struct Integrator<'w, S: Wide, O> {
     intersect: Intersect<'w, S>,
+    contacts: Option<Contacts<'w, S>>,
     escaped: Escaped<'w>,
     cutout: Cutout,
     passes: Passes<'w>,
@@ -75,6 +78,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let direct = DirectLighting::new(world, samples_per_pixel);
         Self {
             intersect: Intersect::new(world),
+            contacts: Contacts::new(world, false),
             escaped: Escaped::new(world, has_color),
             cutout: Cutout::new(passes),
             passes: Passes::new(world, passes),
@@ -96,7 +100,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         while !paths.is_empty() {
             self.wavefront.start_wave(paths.len());
             self.intersect.run(paths, &mut hits);
-            for (packet, (path, hits)) in paths.iter().zip(&hits).enumerate() {
+            for (packet, (path, hits)) in paths.iter().zip(&mut hits).enumerate() {
                 self.shade_packet(packet, path, hits);
             }
             self.shadows.flush(&mut self.wavefront);
@@ -107,8 +111,10 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
     }
 
     /// Takes one packet through its medium, and splits it into the lanes that share a surface and a material.
-    fn shade_packet(&mut self, packet: usize, path: &PathPacket<S>, hits: &HitPacket<S>) {
+    fn shade_packet(&mut self, packet: usize, path: &PathPacket<S>, hits: &mut HitPacket<S>) {
         kernel!(S, {
+            let contact = self.contacts.as_mut().and_then(|contacts| contacts.resolve(&path.rays, hits));
+            let hits = &*hits;
             let world = self.wavefront.world;
             let active = Mask::from_bits(path.active);
             let mut throughput = path.throughput;
@@ -119,7 +125,8 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             for (instance_index, mask) in groups(hits.instance, hits.found()) {
                 let instance = &world.geometry.instances[instance_index as usize];
                 let needs_detail = instance.needs_detail | O::NEEDS_DETAIL;
-                let surface = &SurfaceInteraction::at(instance, &path.rays, hits, mask, needs_detail);
+                let surface = &mut SurfaceInteraction::at(instance, &path.rays, hits, mask, needs_detail);
+                surface.set_contact(&contact);
                 for (material_index, mask) in groups(surface.material, mask) {
                     self.shade_vertex(PathVertex {
                         path,

@@ -1,12 +1,13 @@
 //! The shadow stage. One any-hit query settles most shadow rays. Those that meet a transparent surface go on by
 //! closest hits, surface by surface, and are attenuated at each but not bent.
 
+use super::contact::Contacts;
 use super::medium::{Media, MediumKey};
 use super::observer::Observer;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
 use crate::accel::HitPacket;
-use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction, Tracer};
+use crate::geometry::{Contact, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
 use crate::shading::fresnel;
 use crate::shading::light::LightSample;
@@ -45,6 +46,7 @@ impl<S> AsRef<RayPacket<S>> for ShadowPacket<S> {
 pub struct Shadows<'w, S> {
     world: &'w World,
     tracer: Tracer<'w, S>,
+    contacts: Option<Contacts<'w, S>>,
     queue: Vec<ShadowPacket<S>>,
     hits: Vec<HitPacket<S>>,
     has_casters: bool,
@@ -57,6 +59,7 @@ impl<'w, S: Wide> Shadows<'w, S> {
         Self {
             world,
             tracer: Tracer::new(&world.geometry),
+            contacts: Contacts::new(world, true),
             queue: Vec::new(),
             hits: Vec::new(),
             has_casters: world.geometry.has_casters(),
@@ -114,13 +117,15 @@ impl<'w, S: Wide> Shadows<'w, S> {
                     break;
                 }
                 self.trace(if layer == 0 { RayQuery::AnyCaster } else { RayQuery::ClosestCaster });
-                for (shadow, hits) in self.queue.iter_mut().zip(&self.hits) {
+                for (shadow, hits) in self.queue.iter_mut().zip(&mut self.hits) {
+                    let contacts = self.contacts.as_mut().filter(|_| layer > 0);
+                    let contact = contacts.and_then(|contacts| contacts.resolve(&shadow.rays, hits));
                     shadow.add_unoccluded(Mask::from_bits(shadow.active) & !hits.found(), wavefront);
                     wavefront.observer.on_occluder(&shadow.seed, shadow.light, hits);
                     shadow.active = if self.has_transparency { transparent_lanes(self.world, hits) } else { 0 };
                     // The any-hit query only tells which rays need the closest hits.
                     if layer > 0 && shadow.active != 0 {
-                        shadow.pass_through(self.world, hits, &mut wavefront.media);
+                        shadow.pass_through(self.world, hits, &contact, &mut wavefront.media);
                     }
                 }
                 self.queue.retain(|shadow| shadow.active != 0);
@@ -168,14 +173,15 @@ impl<S: Wide> ShadowPacket<S> {
     }
 
     /// Moves the rays past the transparent surfaces in `hits`, and attenuates their radiance.
-    fn pass_through(&mut self, world: &World, hits: &HitPacket<S>, media: &mut Media) {
+    fn pass_through(&mut self, world: &World, hits: &HitPacket<S>, contact: &Option<Contact<S>>, media: &mut Media) {
         kernel!(S, {
             let rays = self.rays;
             let active = Mask::from_bits(self.active);
             media.transmit(&rays, hits.distance, active, &mut self.radiance, &mut self.medium);
             for (instance_index, mask) in groups(hits.instance, active) {
                 let instance = &world.geometry.instances[instance_index as usize];
-                let surface = SurfaceInteraction::at(instance, &rays, hits, mask, instance.needs_detail);
+                let mut surface = SurfaceInteraction::at(instance, &rays, hits, mask, instance.needs_detail);
+                surface.set_contact(contact);
                 self.rays.origin = surface.offset_below().select(mask, self.rays.origin);
                 for (material_index, mask) in groups(surface.material, mask) {
                     let material = &world.materials[material_index as usize];

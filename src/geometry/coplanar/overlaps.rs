@@ -1,0 +1,94 @@
+//! Finds the faces of a mesh that lie on one another, by looking up each centroid in the BLAS.
+
+use glam::{Vec2, Vec3};
+
+use super::look::{SlotLook, Solidity};
+use crate::assets::mesh::MeshData;
+use crate::geometry::mesh::{Mesh, area_vector};
+use crate::math::Bounds;
+use crate::parallel;
+
+/// Faces are coplanar within this fraction of their coordinates, which allows for a file with five decimals.
+const COPLANAR_TOLERANCE: f32 = 1.0 / (1 << 16) as f32;
+/// They must also be within this fraction of the face's own size, so that small parts far from the origin stay apart.
+const MAX_GAP_TO_SIZE: f32 = 1e-3;
+/// The normals of coplanar faces have at least this cosine, which is under a degree.
+pub const MIN_PARALLEL_COSINE: f32 = 0.9999;
+/// A point this little outside a triangle, in barycentric coordinates, is on its edge.
+const EDGE_TOLERANCE: f32 = 1e-4;
+/// UVs that are this close show the same part of a texture.
+const SAME_UV_TOLERANCE: f32 = 1e-3;
+const TRIANGLES_PER_TASK: usize = 4096;
+
+/// The pairs of triangles where the first's centroid lies on the second, and it matters which a ray hits.
+pub fn find(mesh: &Mesh, looks: &[SlotLook]) -> Vec<[usize; 2]> {
+    // Found here, once, and not by each task.
+    mesh.doubled_faces();
+    let starts = (0..mesh.data.triangles.len()).step_by(TRIANGLES_PER_TASK);
+    parallel::map(starts, |start| find_from(mesh, looks, start)).concat()
+}
+
+/// How far apart two triangles may be, for the rounding of their coordinates, and still be coplanar.
+pub fn tolerance(data: &MeshData, triangles: [usize; 2]) -> f32 {
+    COPLANAR_TOLERANCE * Bounds::around(triangles.into_iter().flat_map(|triangle| data.corners(triangle))).magnitude()
+}
+
+pub fn unit_normal(corners: [Vec3; 3]) -> Option<Vec3> {
+    area_vector(corners).try_normalize().map(|normal| normal.as_vec3())
+}
+
+/// One task's share of `find`.
+fn find_from(mesh: &Mesh, looks: &[SlotLook], start: usize) -> Vec<[usize; 2]> {
+    let data = &mesh.data;
+    let look = |triangle| looks[data.material(triangle) as usize];
+    let is_doubled = |triangle| mesh.doubled_faces().and_then(|faces| faces.back_of(triangle, &mesh.blas)).is_some();
+    let mut overlaps = Vec::new();
+    let mut stack = Vec::new();
+    for triangle in start..data.triangles.len().min(start + TRIANGLES_PER_TASK) {
+        let corners @ [a, b, c] = data.corners(triangle);
+        let Some(normal) = unit_normal(corners) else { continue };
+        let centroid = a + ((b - a) + (c - a)) / 3.0;
+        let max_gap = MAX_GAP_TO_SIZE * (b - a).abs().max((c - a).abs()).max_element();
+        let radius = max_gap.min(COPLANAR_TOLERANCE * mesh.blas.bounds.magnitude());
+        let own = look(triangle);
+        let is_glass = own.solidity == Solidity::Refractive;
+        mesh.blas.for_each_near(centroid, radius, &mut stack, |other| {
+            let is_same_material = look(other).material == own.material;
+            if other == triangle || is_same_material && !own.is_textured && !is_glass {
+                return;
+            }
+            let other_corners = data.corners(other);
+            let max_gap = || max_gap.min(tolerance(data, [triangle, other]));
+            let Some((barycentrics, other_normal)) = locate(centroid, other_corners, max_gap) else { return };
+            let cosine = normal.dot(other_normal);
+            let is_same_solidity = own.solidity == look(other).solidity;
+            let uv_distance =
+                || uv_at(data, triangle, Vec3::splat(1.0 / 3.0)).distance(uv_at(data, other, barycentrics));
+            let matters = match () {
+                () if cosine < 0.0 && is_glass && is_same_solidity => true,
+                // Of doubled faces the one that faces the ray wins, and of exact copies the first.
+                () if cosine < 0.0 && is_doubled(triangle) && is_doubled(other) => false,
+                () if corners == other_corners && is_same_solidity => false,
+                () => !is_same_material || own.is_textured && uv_distance() > SAME_UV_TOLERANCE,
+            };
+            if matters && cosine.abs() > MIN_PARALLEL_COSINE {
+                overlaps.push([triangle, other]);
+            }
+        });
+    }
+    overlaps
+}
+
+/// The barycentric coordinates of `point` and the triangle's normal, if the point lies on it.
+fn locate(point: Vec3, [a, b, c]: [Vec3; 3], max_gap: impl Fn() -> f32) -> Option<(Vec3, Vec3)> {
+    let [ab, ac, offset] = [b - a, c - a, point - a].map(|vector| vector.as_dvec3());
+    let normal = ab.cross(ac);
+    let [u, v] = [offset.cross(ac), ab.cross(offset)].map(|part| (part.dot(normal) / normal.length_squared()) as f32);
+    let barycentrics = Vec3::new(1.0 - u - v, u, v);
+    let normal = barycentrics.cmpge(Vec3::splat(-EDGE_TOLERANCE)).all().then(|| normal.normalize())?;
+    (offset.dot(normal).abs() <= f64::from(max_gap())).then(|| (barycentrics, normal.as_vec3()))
+}
+
+fn uv_at(data: &MeshData, triangle: usize, weights: Vec3) -> Vec2 {
+    data.corner_uvs(triangle).map_or(Vec2::ZERO, |[a, b, c]| a * weights.x + b * weights.y + c * weights.z)
+}
