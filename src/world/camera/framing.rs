@@ -1,8 +1,9 @@
-//! Automatic framing: places a camera so that the objects fill its view.
+//! Automatic framing: places a camera so that the objects fill its view, in the middle of it.
 
-use glam::{DVec3, DVec4, Vec3};
+use glam::{DVec3, Vec3};
 
-use crate::geometry::{Body, Instance};
+use super::hull::Hull;
+use crate::geometry::Instance;
 use crate::math::{Bounds, view_axes};
 use crate::world::bounds::finite_bounds;
 
@@ -18,9 +19,12 @@ const MIN_RADIUS: f64 = 1e-18;
 const MIN_DISTANCE_IN_RADII: f64 = 1.1;
 /// An orthographic camera stands where a perspective one with this tangent would, which is clear of the objects.
 const ORTHOGRAPHIC_TANGENT: f64 = 0.5;
-/// In a scene of up to this many instances, meshes are framed by their vertices. That is tighter than by their
-/// boxes, but takes a pass over each mesh.
-const MAX_INSTANCES_FOR_VERTICES: usize = 16;
+/// Steps of Newton's method toward the middle. Each is a pass over the objects, and the last is off by under a pixel.
+const CENTERING_STEPS: usize = 3;
+/// A relative step this small would move nothing that can be seen.
+const MIN_TANGENT_STEP: f64 = 1e-3;
+/// An orthographic view that is off-centre by less than this fraction of the objects' radius is left as it is.
+const MIN_ORTHOGRAPHIC_SHIFT: f64 = 2e-3;
 
 /// What is known of the camera before it is placed.
 pub struct ViewSettings {
@@ -47,75 +51,75 @@ pub fn aim(instances: &[Instance], view: &ViewSettings, position: Option<DVec3>,
     let min = framed.min.as_dvec3();
     let max = framed.max.as_dvec3();
     let center = min.midpoint(max);
-    let look_at = target.unwrap_or(center);
+    let mut look_at = target.unwrap_or(center);
     // The bounding sphere about `look_at`.
     let radius = (min.distance(max) * 0.5 + center.distance(look_at)).max(MIN_RADIUS);
     let shorter_side = view.aspect.min(1.0);
     let orthographic_height = 2.0 * radius / shorter_side;
     let forward = VIEW_DIRECTION.normalize();
-    match (position, view.tan_half_fov) {
-        (Some(position), _) => Aim { position, look_at, orthographic_height },
-        (None, Some(tan_half_fov)) if target.is_none() && !view.is_orbiting && bounds.is_finite() => {
-            let FrustumFit { look_at, distance } = fit_frustum(instances, view, tan_half_fov, center, forward);
-            let position = look_at - forward * distance.max(MIN_DISTANCE_IN_RADII * radius);
-            Aim { position, look_at, orthographic_height }
-        }
-        (None, tan_half_fov) => {
-            // The bounding sphere just fits a cone of half-angle θ at the distance radius / sin θ.
-            let tangent = tan_half_fov.unwrap_or(ORTHOGRAPHIC_TANGENT) * shorter_side;
-            let distance = radius * (1.0 + tangent * tangent).sqrt() / tangent;
-            Aim { position: look_at - forward * distance, look_at, orthographic_height }
+    if let Some(position) = position {
+        return Aim { position, look_at, orthographic_height };
+    }
+    // The bounding sphere just fits a cone of half-angle θ at the distance radius / sin θ.
+    let tangent = view.tan_half_fov.unwrap_or(ORTHOGRAPHIC_TANGENT) * shorter_side;
+    let mut distance = radius * (1.0 + tangent * tangent).sqrt() / tangent;
+    if target.is_none() && !view.is_orbiting && bounds.is_finite() {
+        let hull = Hull { instances, center };
+        let [right, up, _] = view_axes(forward, view.up);
+        let wedge = |side: DVec3, tangent: f64| Wedge::around(&hull, forward, side, tangent);
+        if let Some(tan_half_fov) = view.tan_half_fov {
+            let wedges = [wedge(right, view.aspect * tan_half_fov * FILL), wedge(up, tan_half_fov * FILL)];
+            distance = wedges.iter().map(Wedge::apex_distance).fold(MIN_DISTANCE_IN_RADII * radius, f64::max);
+            look_at +=
+                wedges.into_iter().map(|wedge| wedge.narrowed_to(distance, &hull, forward).shift()).sum::<DVec3>();
+        } else {
+            let shift = wedge(right, 0.0).shift() + wedge(up, 0.0).shift();
+            look_at += if shift.length() > MIN_ORTHOGRAPHIC_SHIFT * radius { shift } else { DVec3::ZERO };
         }
     }
+    Aim { position: look_at - forward * distance, look_at, orthographic_height }
 }
 
-struct FrustumFit {
-    look_at: DVec3,
-    /// From the camera to `look_at`.
-    distance: f64,
-}
-
-/// The nearest view along `forward` that holds the objects.
+/// Two opposite side planes of a frustum, each moved in until it touches the objects.
 ///
-/// Each of the frustum's four side planes is moved in until it supports them. The right plane's offset is the greatest
-/// x - z tan θ of any point, in view space about `center`. Opposite planes with offsets a and b meet (a - b) / 2 to
-/// the side, and (a + b) / (2 tan θ) back.
-fn fit_frustum(
-    instances: &[Instance],
-    view: &ViewSettings,
-    tan_half_fov: f64,
-    center: DVec3,
-    forward: DVec3,
-) -> FrustumFit {
-    let [right, up, _] = view_axes(forward, view.up);
-    let tangents = DVec3::new(view.aspect, 1.0, 0.0) * tan_half_fov * FILL;
-    let mut offsets = DVec4::NEG_INFINITY;
-    for_each_hull_point(instances, |point| {
-        let point = point.as_dvec3() - center;
-        let x = point.dot(right);
-        let y = point.dot(up);
-        let widening = tangents * point.dot(forward);
-        offsets = offsets.max(DVec4::new(x - widening.x, -x - widening.x, y - widening.y, -y - widening.y));
-    });
-    let [to_right, to_left, to_top, to_bottom] = offsets.to_array();
-    FrustumFit {
-        look_at: center + (right * (to_right - to_left) + up * (to_top - to_bottom)) * 0.5,
-        distance: 0.5 * ((to_right + to_left) / tangents.x).max((to_top + to_bottom) / tangents.y),
-    }
+/// In view space about the hull's centre, the planes are ±x - z `tangent` = offset. With offsets a and b, they meet
+/// (a - b) / 2 to the side, and (a + b) / (2 `tangent`) back.
+struct Wedge {
+    /// The direction of x.
+    side: DVec3,
+    tangent: f64,
+    offsets: [f64; 2],
+    /// The mean z of the two points that the planes touch.
+    depth: f64,
 }
 
-/// Visits points whose convex hull holds the bounded objects.
-fn for_each_hull_point(instances: &[Instance], mut visit: impl FnMut(Vec3)) {
-    for instance in instances.iter().filter(|instance| instance.bounds.is_finite()) {
-        match &instance.body {
-            Body::Mesh { mesh, .. } if instances.len() <= MAX_INSTANCES_FOR_VERTICES => {
-                // A file may list stray vertices that no face uses.
-                let Bounds { min, max } = mesh.blas.bounds;
-                for &position in mesh.data.positions.iter().filter(|&&position| position.clamp(min, max) == position) {
-                    visit(instance.to_world * position + instance.origin);
-                }
+impl Wedge {
+    fn around(hull: &Hull, forward: DVec3, side: DVec3, tangent: f64) -> Self {
+        let normals = [side, -side].map(|side| side - forward * tangent);
+        let points = normals.map(|normal| hull.support(normal));
+        let offsets = [0, 1].map(|plane| points[plane].dot(normals[plane]));
+        Self { side, tangent, offsets, depth: points[0].midpoint(points[1]).dot(forward) }
+    }
+
+    fn apex_distance(&self) -> f64 {
+        0.5 * (self.offsets[0] + self.offsets[1]) / self.tangent
+    }
+
+    /// From the hull's centre to the line on which the planes meet.
+    fn shift(&self) -> DVec3 {
+        self.side * (0.5 * (self.offsets[0] - self.offsets[1]))
+    }
+
+    /// The wedge whose planes meet `distance` back. A camera there sees the objects reach equally far to both sides.
+    fn narrowed_to(mut self, distance: f64, hull: &Hull, forward: DVec3) -> Self {
+        for _ in 0..CENTERING_STEPS {
+            let half_width = 0.5 * (self.offsets[0] + self.offsets[1]) + self.tangent * self.depth;
+            let tangent = half_width / (distance + self.depth);
+            if !tangent.is_finite() || (tangent - self.tangent).abs() <= MIN_TANGENT_STEP * self.tangent {
+                break;
             }
-            _ => instance.bounds.corners().into_iter().for_each(&mut visit),
+            self = Self::around(hull, forward, self.side, tangent);
         }
+        self
     }
 }

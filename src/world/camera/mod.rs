@@ -1,6 +1,7 @@
 //! Cameras: from a point on the screen to a ray.
 
 mod framing;
+mod hull;
 pub mod read;
 #[cfg(feature = "cli")]
 mod text;
