@@ -122,8 +122,9 @@ fn term(value: [f32; 3], name: &str) -> Option<String> {
 fn light_lines(note: &LightNote) -> Vec<String> {
     let light = named(&note.light);
     let mut lines: Vec<String> = term(note.ambient, &format!("ambient of {light}")).into_iter().collect();
-    if !note.faces {
-        lines.extend(note.attenuation.map(|_| format!("  {light} is behind the surface")));
+    if !(note.faces && note.shines) {
+        let reason = if note.faces { "faces away from this point" } else { "is behind the surface" };
+        lines.extend(note.is_sampled.then(|| format!("  {light} {reason}")));
         return lines;
     }
     let blockers: Vec<String> = note.blocked_by.iter().map(named).collect();

@@ -147,7 +147,7 @@ function swatch(color) {
 const term = (label, color) => color && !isBlack(color) && fact(label, swatch(color), tuple(color));
 
 function lightNode(light) {
-  const shadow = !light.faces ? "adds no direct light" : light.blocked_by.length ? `blocked by ${light.blocked_by.map(named).join(", ")}` : "nothing in the way";
+  const shadow = !light.faces ? "adds no direct light" : !light.shines ? "faces away from this point" : light.blocked_by.length ? `blocked by ${light.blocked_by.map(named).join(", ")}` : "nothing in the way";
   return make("details", { className: "light" },
     make("summary", {}, swatch(light.direct), `${named(light.light)}: ${shadow}`),
     light.attenuation !== null && fact("attenuation", short(light.attenuation)),

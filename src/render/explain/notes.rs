@@ -60,8 +60,13 @@ pub struct HitNote {
 #[derive(Clone, Default, Serialize)]
 pub struct LightNote {
     pub light: SourceName,
+    /// False where the material takes no direct light, as glass does not.
+    #[serde(skip)]
+    pub is_sampled: bool,
     /// Whether the light is above the surface.
     pub faces: bool,
+    /// Whether the light shines toward the point. One that is turned away does not.
+    pub shines: bool,
     /// `None` for a light with an area.
     pub attenuation: Option<f32>,
     pub ambient: Triple,

@@ -126,6 +126,9 @@ impl<S: Wide> Observer<S> for &mut Recorder<'_> {
         for lane in set_bits(vertex.mask.bits()) {
             let Some(note) = self.light_note(vertex.path.seed.lane(lane), contribution.light) else { continue };
             note.attenuation = delta_sample.map(|sample| sample.scale.lane(lane).x);
+            note.shines |=
+                contribution.sample.map_or(contribution.mask.has(lane), |sample| sample.scale.lane(lane) != Vec3::ZERO);
+            note.is_sampled = true;
             if contribution.mask.has(lane) {
                 let throughput = vertex.throughput.lane(lane);
                 note.faces = true;

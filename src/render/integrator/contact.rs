@@ -3,7 +3,7 @@
 //! A short probe finds the second surface, and the ray then meets both in turn, as if the objects overlapped a little:
 //! it enters before it leaves. No film of air lies between them.
 
-use crate::accel::{HitPacket, NONE};
+use crate::accel::HitPacket;
 use crate::geometry::{Body, Contact, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::simd::{F32, Mask, Wide, groups, kernel, set_bits};
 use crate::world::World;
