@@ -87,6 +87,7 @@ mod scene;
 
 mod query;
 
+mod diagnosis;
 mod value;
 
 mod loader;

@@ -10,6 +10,7 @@ use serde::Serialize;
 use crate::assets::Files;
 use crate::assets::{Assets, Cache, InMemoryAssets, TriangleMesh, text};
 use crate::description::{self, Node};
+use crate::diagnosis;
 use crate::diagnostics::{Diagnostic, Error, ErrorKind, Report, Source};
 use crate::scene::Scene;
 use crate::simd::InstructionSet;
@@ -207,16 +208,20 @@ impl Loader {
         let frames = description::animation::apply(&mut node, self.frame, &report);
         let world = World::read(&node, &poses, &report, assets);
         self.cache.evict_unused(self.retained_loads, world.is_some());
+        let mut scene = world.map(|world| Scene {
+            world,
+            instruction_set,
+            warnings: Vec::new(),
+            frames,
+            #[cfg(feature = "cli")]
+            fingerprint: Assets::key(&node),
+        });
+        if let Some(scene) = &mut scene {
+            diagnosis::warn_of_black(scene, &node.span, &report);
+        }
         let warnings = report.finish()?;
-        match world.filter(|_| warnings.is_empty() || !self.is_strict) {
-            Some(world) => Ok(Scene {
-                world,
-                instruction_set,
-                warnings,
-                frames,
-                #[cfg(feature = "cli")]
-                fingerprint: Assets::key(&node),
-            }),
+        match scene.filter(|_| warnings.is_empty() || !self.is_strict) {
+            Some(scene) => Ok(Scene { warnings, ..scene }),
             None => Err(Error::new(warnings.into_iter().map(|warning| warning.with_severity(true)).collect())),
         }
     }

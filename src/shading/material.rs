@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::brdf::{Interior, PHONG, ReflectionModel, ShadingContext};
+use super::brdf::{BrdfProbe, Gloss, Interior, PHONG, ReflectionModel, ShadingContext};
 use super::bump_map::{BUMP, Bump};
 use super::normal_map::{NORMAL_MAP, NormalMap};
 use super::texture::{Parameter, ParameterReader, TextureContext, Textured, textured_number};
@@ -77,6 +77,14 @@ impl Material {
     /// Whether a shadow ray stops here.
     pub fn is_opaque(&self) -> bool {
         self.opacity.is_none() && self.interior.is_none()
+    }
+
+    /// Whether it spawns reflected or refracted rays.
+    pub fn shows_surroundings(&self) -> bool {
+        BrdfProbe(&self.model).seen_from(Vec3::Z, |bsdf| {
+            let terms = bsdf.terms();
+            terms.mirror.is_some() || terms.transmission.is_some() || terms.gloss == Gloss::Reflection
+        })
     }
 
     /// Where its textures are looked up, for a ray cone `cone_width` across. `None` if it has no need of that.

@@ -69,6 +69,17 @@ impl World {
         self.materials.iter().filter(|material| material.is_named).map(|material| material.name.as_str())
     }
 
+    /// Whether there is no light for any object to show.
+    pub fn is_unlit(&self) -> bool {
+        let is_lit = self.ambient != Vec3::ZERO
+            || self.lights.iter().any(|light| light.color + light.specular + light.ambient != Vec3::ZERO);
+        let has_environment = self.environment.constant() != Some(Vec3::ZERO);
+        let is_visible_unlit = |material: &Material| {
+            material.model.emission().is_some() || has_environment && material.shows_surroundings()
+        };
+        !is_lit && !self.materials.iter().any(is_visible_unlit)
+    }
+
     /// A `point` of this world, in the scene's own coordinates.
     pub fn to_scene(&self, point: Vec3) -> Vec3 {
         (point.as_dvec3() + self.origin).as_vec3()

@@ -64,7 +64,6 @@ pub const OBJECT: FieldType = FieldType::OneOf(|| &OBJECTS);
 /// What to call an instance, and where it was written.
 pub struct Label {
     pub name: String,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `explain` shows it"))]
     pub span: Span,
 }
 

@@ -46,6 +46,8 @@ pub struct Settings {
     pub tolerance: Option<f32>,
     pub filter: Filter,
     pub max_depth: u32,
+    /// Whether the scene leaves `max_depth` out.
+    pub has_default_depth: bool,
     /// A path ends when its throughput falls below this.
     pub min_weight: f32,
     /// 2^exposure.
@@ -63,6 +65,7 @@ impl Settings {
             tolerance: read_tolerance(fields),
             filter: fields.get(&FILTER),
             max_depth: fields.get(&MAX_DEPTH),
+            has_default_depth: !fields.has(&MAX_DEPTH),
             min_weight: fields.get(&MIN_WEIGHT),
             gain: libm::exp2(fields.get(&EXPOSURE)) as f32,
             is_transparent: fields.get(&TRANSPARENT),

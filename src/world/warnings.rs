@@ -8,9 +8,6 @@ use super::schema::{CAMERA, LIGHT_LIST, OBJECT_LIST};
 use crate::description::Fields;
 use crate::geometry::shapes::{Shape, UnitShape};
 use crate::geometry::{Body, Instance};
-use crate::shading::Material;
-use crate::shading::brdf::BrdfProbe;
-use crate::shading::brdf::Gloss;
 use crate::simd::F32;
 
 const SCREEN_CORNERS: [[f32; 2]; 4] = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]];
@@ -85,25 +82,11 @@ impl<'a> ViewVolume<'a> {
 }
 
 pub fn warn_if_dark(world: &World, scene: &Fields) {
-    let is_lit = world.ambient != Vec3::ZERO
-        || world.lights.iter().any(|light| light.color + light.specular + light.ambient != Vec3::ZERO);
-    let has_objects = !world.labels.is_empty();
-    let has_environment = world.environment.constant() != Some(Vec3::ZERO);
-    let is_visible_unlit =
-        |material: &Material| material.model.emission().is_some() || has_environment && shows_environment(material);
-    if !is_lit && has_objects && !world.materials.iter().any(is_visible_unlit) {
+    if world.is_unlit() && !world.labels.is_empty() {
         scene.warn(
             &LIGHT_LIST,
             "the scene has no light, so every object is black",
             "add a light, or remove `lights` to get a default rig",
         );
     }
-}
-
-/// Whether `material` spawns reflected or refracted rays, which can find the environment.
-fn shows_environment(material: &Material) -> bool {
-    BrdfProbe(&material.model).seen_from(Vec3::Z, |bsdf| {
-        let terms = bsdf.terms();
-        terms.mirror.is_some() || terms.transmission.is_some() || terms.gloss == Gloss::Reflection
-    })
 }

@@ -68,7 +68,6 @@ pub struct Light {
     pub specular: Vec3,
     pub ambient: Vec3,
     pub casts_shadow: bool,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `explain` shows it"))]
     pub name: String,
     pub span: Span,
 }

@@ -1,0 +1,18 @@
+//! Renders a thumbnail of a scene that has just loaded, to warn of an image that will be black, and to say why.
+
+mod black;
+mod depth;
+mod lights;
+mod thumbnail;
+
+use crate::diagnostics::{Report, Span};
+use crate::scene::Scene;
+
+/// `span` is that of the whole scene. The scene is changed only for the while.
+pub fn warn_of_black(scene: &mut Scene, span: &Span, report: &Report) {
+    // An animation may well start or end in the dark.
+    let black = if scene.frames() == 1 { black::diagnose(scene) } else { None };
+    if let Some(warning) = black.or_else(|| depth::diagnose(scene)) {
+        report.add(warning.at(span));
+    }
+}
