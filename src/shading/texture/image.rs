@@ -28,7 +28,7 @@ kind! {
         SCALE: PerAxis<2> = per_axis("scale", 1.0);
         /// Is added to the scaled UVs. (0, 0) is the image's bottom left.
         OFFSET: [f64; 2] = pair("offset").default([0.0; 2]);
-        /// What lies beyond the image's edges.
+        /// What lies beyond the edges of the image, or of each of its tiles.
         WRAP: WrapMode = WrapMode::field("wrap", WrapMode::Repeat);
         /// `Mipmap` averages over the ray's footprint.
         FILTER: TextureFilter = TextureFilter::field("filter", TextureFilter::Mipmap);
@@ -90,12 +90,10 @@ impl ImageTexture {
         } else {
             (read_mipmap(fields, &FILE, usage.assets, decoding), None)
         };
-        let wrap = fields.get(&WRAP);
         let to_vector = |PerAxis(components): PerAxis<3>| Vec3::from(components.map(|x| x as f32));
         let color_gain = GAIN.reading_as(to_vector(GAIN.fallback));
         Self {
-            // A tile must not wrap round to its own far edge.
-            wrap: if tiles.is_some() { WrapMode::Clamp } else { wrap },
+            wrap: fields.get(&WRAP),
             mipmap,
             tiles,
             scale: fields.get(&SCALE).0.map(|x| x as f32).into(),
