@@ -1,8 +1,10 @@
 //! `cargo bench [-- MESH.obj[.gz]]`. Each figure is the best of a few runs, and each ratio is from this one run.
 
 mod baselines;
+mod large_inputs;
 #[path = "../../tests/common/preview.rs"]
 mod preview;
+mod scaling;
 mod stage;
 mod timing;
 
@@ -36,6 +38,7 @@ fn main() {
     time_rays(&mesh);
     time_start_up(folder);
     time_edits(folder, &mesh);
+    scaling::run();
 }
 
 /// tobj reads no gzip, so both loaders are given plain text.

@@ -43,7 +43,7 @@ fn read_response(mut reader: impl BufRead) -> Response {
 
 /// A server that is stopped when this is dropped.
 pub struct Server {
-    child: Child,
+    pub child: Child,
     pub port: u16,
 }
 
@@ -102,13 +102,18 @@ impl Server {
         self.state(|state| state["percent"] == 100 && state["picture"].as_u64() > before["picture"].as_u64())
     }
 
-    /// A size in bytes, such as `VmRSS`, from the process's status in Linux's `/proc`. `None` on other systems.
+    /// [`memory_of`] its process.
     pub fn memory(&self, field: &str) -> Option<u64> {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).ok()?;
-        let size = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'))?;
-        let kibibytes: u64 = size.strip_suffix("kB")?.trim().parse().ok()?;
-        Some(kibibytes * 1024)
+        memory_of(self.child.id(), field)
     }
+}
+
+/// A size in bytes, such as `VmRSS`, from a process's status in Linux's `/proc`. `None` on other systems.
+pub fn memory_of(process: u32, field: &str) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let size = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'))?;
+    let kibibytes: u64 = size.strip_suffix("kB")?.trim().parse().ok()?;
+    Some(kibibytes * 1024)
 }
 
 impl Drop for Server {
