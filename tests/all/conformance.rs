@@ -65,6 +65,18 @@ fn every_way_of_saving_a_scene_gives_one_image() {
 }
 
 #[test]
+fn each_awkward_file_looks_like_its_plain_twin() {
+    let cases = entries("tests/data/twins", "");
+    assert_eq!(cases.len(), 26);
+    for case in cases {
+        let loader = Loader::new().strict(case.join("strict").exists());
+        let [found, expected] =
+            ["scene.ron", "twin.ron"].map(|name| render_bytes(&loader.load(case.join(name)).unwrap()));
+        assert_alike(&found, &expected, &case);
+    }
+}
+
+#[test]
 fn bad_scenes_are_refused_with_their_cause() {
     let folder = Folder::new();
     let output = folder.path("out.png");

@@ -7,7 +7,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::preview::{MIB, Server};
-use crate::support::{Folder, report_skip};
+use crate::support::{CUBE, Folder, report_skip};
 
 /// The program needs about 8 MiB to refuse a scene. Each of the huge inputs asks for more than 512 MiB.
 const MAX_RESIDENT: u64 = 64 * MIB;
@@ -75,6 +75,14 @@ fn too_fine_a_displacement_is_refused() {
     let cube = "Box(min: (0, 0, 0), max: (1, 1, 1), displace: (height: 1, scale: 1, segments: 4096))";
     folder.write("scene.ron", format!("Scene(objects: [{cube}])"));
     assert_refused_cheaply(&folder, &["40000000 triangles"]);
+
+    // The first of these is within the limit by itself.
+    folder.write("m.obj", CUBE);
+    for second in ["Quad(", r#"Mesh(file: "m.obj", "#] {
+        let displace = |segments| format!("displace: (height: 1, scale: 1, segments: {segments})");
+        folder.write("scene.ron", format!("Scene(objects: [Quad({}), {second}{})])", displace(4096), displace(2048)));
+        assert_refused_cheaply(&folder, &["40000000 triangles"]);
+    }
 }
 
 #[test]

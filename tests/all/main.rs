@@ -1,6 +1,8 @@
 //! Tests through the public API and the command. They are one program, so that they link once.
 
+mod black;
 mod browser;
+mod coincident;
 mod command;
 mod composing;
 mod conformance;
@@ -8,14 +10,17 @@ mod determinism;
 mod docs;
 mod errors;
 mod explain;
+mod exporters;
 #[cfg(unix)]
 mod failed_writes;
 mod faults;
 mod film;
+mod framing;
 mod inputs;
 mod library;
 mod lighting;
 mod limits;
+mod obj_files;
 mod optics;
 #[path = "../common/preview.rs"]
 mod preview;
@@ -27,4 +32,5 @@ mod serialize;
 mod splitting;
 mod structure;
 mod support;
+mod textures;
 mod watch;

@@ -11,7 +11,7 @@ const FIELDS_TO_KEEP: [&str; 4] = [r#""version"."#, r#""include"."#, r#""image".
 
 #[test]
 fn the_stored_reference_folder_passes() {
-    finish(Folder::new().command("test --strict").arg(project("tests/data/version-1"))).is(0, &["ok. 10 passed"]);
+    finish(Folder::new().command("test --strict").arg(project("tests/data/version-1"))).is(0, &["ok. 11 passed"]);
 }
 
 #[test]

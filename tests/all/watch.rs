@@ -96,3 +96,19 @@ fn the_server_answers_its_own_page_only() {
     }
     folder.run(&format!("s.ron --watch --port {port}")).is(2, &["cannot serve", "--port"]);
 }
+
+#[test]
+fn a_change_to_any_of_many_files_is_seen() {
+    const COUNT: usize = 100;
+    let folder = Folder::new();
+    let sphere =
+        |index| format!(r#"Sphere(center: ({index}, 0, 0), material: Phong(diffuse: Image(file: "{index}.pgm"))),"#);
+    (0..COUNT).for_each(|index| _ = folder.write(&format!("{index}.pgm"), "P5 1 1 255 x"));
+    folder.write("s.ron", format!("Scene(objects: [{}])", (0..COUNT).map(sphere).collect::<String>()));
+    let server = Server::watch(&mut folder.command("s.ron --size 9x9 --samples 1"));
+    let mut state = server.finished_after(&Value::Null);
+    for index in [3, 50, COUNT - 1] {
+        folder.write_by_rename(&format!("{index}.pgm"), "P5 1 1 255 y");
+        state = server.finished_after(&state);
+    }
+}
