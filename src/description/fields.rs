@@ -42,12 +42,14 @@ impl<'a> Fields<'a> {
         None
     }
 
-    /// Opens `node` as the section `kind`, which is written with no name.
+    /// Opens `node` as the section `kind`, which needs no name. It may have its own, as in `NormalMap(...)`.
     pub fn open_section(node: &'a Node, report: &'a Report, kind: &'static KindSpec) -> Option<Self> {
         let spec = RecordSpec::of(kind);
         let noun = || format!("the fields of `{}`", kind.name);
         match &node.kind {
-            NodeKind::Record(name, _) if name.is_empty() => Some(Self::validated(node, report, spec)),
+            NodeKind::Record(name, _) if name.is_empty() || name.eq_ignore_ascii_case(&kind.name.replace('_', "")) => {
+                Some(Self::validated(node, report, spec))
+            }
             NodeKind::Record(..) => {
                 report.add(wrong_name(node, &noun(), &[]));
                 None

@@ -10,6 +10,7 @@ mod fields;
 mod handle;
 mod include;
 mod lexer;
+mod literal;
 mod macros;
 mod node;
 mod parse;

@@ -5,11 +5,12 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use serde::de::{Deserialize, IgnoredAny};
+use serde::de::IgnoredAny;
 
-use super::lexer::{identifier, number_length, skip_space, starts_with_string, string_length};
+use super::lexer::{first_token, identifier, is_non_finite, skip_space};
 use super::node::{Field, Node, NodeKind};
-use super::syntax;
+use super::path::component_index;
+use super::{literal, syntax};
 use crate::diagnostics::{Diagnostic, ErrorKind, Source, Span};
 use crate::limits;
 
@@ -23,13 +24,15 @@ pub fn parse(source: &Arc<Source>, text: &str) -> Result<Node, Diagnostic> {
 
 fn parse_document(source: &Arc<Source>, text: &str) -> Result<Node, Diagnostic> {
     syntax::check_brackets(source, text)?;
-    let mut parser = Parser { source, rest: skip_space(text) };
-    parser.deserialize::<IgnoredAny>(text)?;
-    // Skip attributes such as `#![enable(..)]`.
-    while let Some((_, rest)) = parser.rest.strip_prefix('#').and_then(|line| line.split_once(']')) {
-        parser.rest = skip_space(rest);
+    let options = ron::Options::default().with_recursion_limit(RECURSION_LIMIT);
+    options.from_str::<IgnoredAny>(text).map_err(|error| syntax::explain(source, text, &error))?;
+    let mut parser = Parser { source, rest: text };
+    // Skip attributes such as `#![enable(..)]`. What the extensions allow is always allowed.
+    while parser.accept('#') {
+        while !matches!(parser.token(), "]" | "") {}
     }
-    parser.value()
+    let value = parser.value()?;
+    if skip_space(parser.rest).is_empty() { Ok(value) } else { Err(parser.unusable(parser.rest)) }
 }
 
 struct Parser<'a> {
@@ -46,16 +49,12 @@ struct Members {
 }
 
 impl<'a> Parser<'a> {
-    /// Has `ron` read `text`, which is a slice of the source.
-    fn deserialize<T: Deserialize<'a>>(&self, text: &'a str) -> Result<T, Diagnostic> {
-        let options = ron::Options::default().with_recursion_limit(RECURSION_LIMIT);
-        options.from_str(text).map_err(|error| syntax::explain(self.source, text, &error))
-    }
-
-    fn take(&mut self, length: usize) -> &'a str {
-        let (taken, rest) = self.rest.split_at(length);
-        self.rest = rest;
-        taken
+    /// Consumes the next token.
+    fn token(&mut self) -> &'a str {
+        let rest = skip_space(self.rest);
+        let token = first_token(rest);
+        self.rest = &rest[token.len()..];
+        token
     }
 
     /// Consumes `symbol` if it comes next, and says whether it did.
@@ -73,32 +72,38 @@ impl<'a> Parser<'a> {
     fn value(&mut self) -> Result<Node, Diagnostic> {
         self.rest = skip_space(self.rest);
         let start = self.rest;
-        let name = identifier(start);
-        let kind = match name {
-            _ if starts_with_string(start) => {
-                let quoted = self.take(string_length(start).unwrap_or(1));
-                NodeKind::Text(self.deserialize(quoted)?)
-            }
-            "true" | "false" => NodeKind::Bool(self.take(name.len()) == "true"),
-            "" if self.accept('[') => NodeKind::List(self.members(']')?.unnamed),
-            "" if self.accept('{') => NodeKind::Map(self.members('}')?.named),
-            "" if !start.starts_with('(') => self.number()?,
-            "NaN" | "inf" => self.number()?,
-            _ => return self.tuple_or_record(name),
+        if start.starts_with('(') {
+            return self.tuple_or_record("", start);
+        }
+        let token = self.token();
+        let kind = match (token, identifier(token)) {
+            ("true" | "false", _) => NodeKind::Bool(token == "true"),
+            ("[", _) => NodeKind::List(self.members(']')?.unnamed),
+            ("{", _) => NodeKind::Map(self.members('}')?.named),
+            (_, Some(name)) if !is_non_finite(token) => return self.tuple_or_record(name, start),
+            _ => literal::read(token).ok_or_else(|| self.unusable(start))?,
         };
         Ok(Node { kind, span: self.span_since(start) })
     }
 
-    /// `name`, `name(...)` or `(...)`, where `name` comes next.
-    fn tuple_or_record(&mut self, name: &str) -> Result<Node, Diagnostic> {
-        let start = self.rest;
-        self.take(name.len());
+    /// The error for valid RON, at the start of `text`, that no field takes.
+    fn unusable(&self, text: &str) -> Diagnostic {
+        let span = self.source.span_of(first_token(skip_space(text)));
+        let error = Diagnostic::error("a scene has no value of this kind").at(&span);
+        error.with_help("use numbers, text, words and brackets; for a range, give one number")
+    }
+
+    /// The rest of `name`, `name(...)` or `(...)`, which began at `start`.
+    fn tuple_or_record(&mut self, name: &str, start: &str) -> Result<Node, Diagnostic> {
         let after_name = self.rest;
         let Members { mut unnamed, mut named } = if self.accept('(') { self.members(')')? } else { Members::default() };
         let kind = match (name, unnamed.len()) {
             // `(x)` and `Some(x)` both mean `x`.
             ("" | "Some", 1) => return Ok(unnamed.remove(0)),
             ("", 2..) => NodeKind::List(unnamed),
+            (_, 1) if is_payload(name, &unnamed[0]) => {
+                NodeKind::Record(name.to_owned(), unnamed[0].fields_mut().map(std::mem::take).unwrap_or_default())
+            }
             (_, count) => {
                 // `Color(1, 0, 0)` is short for `Color((1, 0, 0))`.
                 let value =
@@ -108,12 +113,6 @@ impl<'a> Parser<'a> {
             }
         };
         Ok(Node { kind, span: self.span_since(start) })
-    }
-
-    fn number(&mut self) -> Result<NodeKind, Diagnostic> {
-        let text = self.take(number_length(self.rest));
-        // `ron` is slower, but also knows forms such as `1_000`.
-        Ok(NodeKind::Number(text.parse().or_else(|_| self.deserialize(text))?))
     }
 
     /// Consumes the values up to `closer`, and that too.
@@ -131,17 +130,23 @@ impl<'a> Parser<'a> {
             } else {
                 members.unnamed.push(first);
             }
-            // `ron` has passed the text, so anything else here is RON that scenes lack, such as a byte string.
+            // `ron` has passed the text, so anything else here is RON that scenes lack, such as a range.
             if !self.accept(',') && !skip_space(self.rest).starts_with(closer) {
-                let span = self.source.span_of(self.rest).head(1);
-                let error = Diagnostic::error("a scene has no value of this kind").at(&span);
-                return Err(error.with_help("use numbers, text in plain quotes, words and brackets"));
+                return Err(self.unusable(self.rest));
             }
         }
         check_unique_names(&members.named)?;
         members.named.shrink_to_fit();
         Ok(members)
     }
+}
+
+/// Whether `inner` holds the fields of the newtype variant `variant`, as in `Sphere((radius: 1))` or
+/// `Sphere(SphereData(radius: 1))`. In `Color((r: 1, g: 0, b: 0))` it is one value, given by component.
+fn is_payload(variant: &str, inner: &Node) -> bool {
+    let NodeKind::Record(name, fields) = &inner.kind else { return false };
+    let is_vector = !fields.is_empty() && fields.iter().all(|field| component_index(&field.name).is_some());
+    name.starts_with(variant) || (name.is_empty() && !is_vector)
 }
 
 fn check_unique_names(fields: &[Field]) -> Result<(), Diagnostic> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ron::Error;
 use ron::error::{Position, SpannedError};
 
-use super::lexer::{first_token, skip_space, starts_with_string, string_length};
+use super::lexer::{first_token, is_quoted, skip_space, tokens};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::limits;
 
@@ -21,23 +21,20 @@ pub fn check_brackets(source: &Arc<Source>, text: &str) -> Result<(), Diagnostic
         _ => "}",
     };
     let mut open: Vec<&str> = Vec::new();
-    let mut rest = skip_space(text);
-    while let Some(first) = rest.chars().next() {
-        let mut token = first_token(rest);
-        match first {
-            _ if starts_with_string(rest) => match string_length(rest) {
-                Some(length) => token = &rest[..length],
-                None => return error(token, "this text has no closing quote", "end it with `\"` on the same line"),
-            },
-            '\'' | '“' | '”' | '‘' | '’' => {
-                return error(token, "these are the wrong quotes", "use plain `\"`");
+    let mut tokens = tokens(text).peekable();
+    while let Some(token) = tokens.next() {
+        match token {
+            _ if is_unclosed(token, tokens.peek().copied()) => {
+                let quote = &token[..token.ceil_char_boundary(1)];
+                return error(quote, "this text has no closing quote", "end it with `\"` on the same line");
             }
-            '(' | '[' | '{' if open.len() == limits::NESTING => {
+            "'" | "“" | "”" | "‘" | "’" => return error(token, "these are the wrong quotes", "use plain `\"`"),
+            "(" | "[" | "{" if open.len() == limits::NESTING => {
                 let message = format!("values are nested more than {} brackets deep", limits::NESTING);
                 return error(token, &message, "flatten the groups");
             }
-            '(' | '[' | '{' => open.push(token),
-            ')' | ']' | '}' => match open.pop() {
+            "(" | "[" | "{" => open.push(token),
+            ")" | "]" | "}" => match open.pop() {
                 Some(opener) if closer(opener) == token => {}
                 Some(opener) => {
                     let place = source.span_of(opener).place().unwrap_or_default();
@@ -48,7 +45,6 @@ pub fn check_brackets(source: &Arc<Source>, text: &str) -> Result<(), Diagnostic
             },
             _ => {}
         }
-        rest = skip_space(&rest[token.len()..]);
     }
     match open.pop() {
         Some(opener) => {
@@ -56,6 +52,16 @@ pub fn check_brackets(source: &Arc<Source>, text: &str) -> Result<(), Diagnostic
             error(opener, &format!("this `{opener}` is never closed"), &help)
         }
         None => Ok(()),
+    }
+}
+
+/// Whether `token` starts a string that lacks its closing quote. Such a string may end at the opening quote of another.
+/// One that is meant to span lines has a `next` token that can follow a value.
+fn is_unclosed(token: &str, next: Option<&str>) -> bool {
+    match (token, next) {
+        ("\"", _) | ("r" | "br", Some("#" | "\"")) => true,
+        (_, None | Some("," | ":" | ")" | "]" | "}")) => false,
+        _ => token.contains('\n') && is_quoted(token),
     }
 }
 

@@ -27,6 +27,7 @@ mod preview;
 mod queries;
 mod regression;
 mod released;
+mod ron_syntax;
 mod self_intersection;
 mod serialize;
 mod splitting;
