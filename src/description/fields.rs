@@ -7,11 +7,12 @@ use glam::DVec3;
 
 use super::convert::{FieldValue, Given};
 use super::handle::{FilePath, Handle, ListOf, MapOf, OneOf, Section};
+use super::hints;
 use super::node::{Field, Node, NodeKind};
 use super::schema::{Family, FieldDefault, FieldSpec, KindSpec, RecordSpec};
 use super::values::FromNode;
 use crate::assets::Assets;
-use crate::diagnostics::{Diagnostic, Report, closest, did_you_mean};
+use crate::diagnostics::{Diagnostic, Report, closest};
 
 /// Stands in for a record that a scene leaves out, so that every field has its default.
 static EMPTY_RECORD: LazyLock<Node> = LazyLock::new(|| Node::record(""));
@@ -34,10 +35,10 @@ impl<'a> Fields<'a> {
         if let Some(spec) = family.find(node.name()).filter(|_| is_record) {
             return Some(Self::validated(node, report, spec));
         }
-        let names: Vec<&str> = family.members().map(|member| member.kind.name).collect();
+        let example = family.members().next().map_or("", |member| member.kind.name);
         report.add(match node.name() {
-            "" => node.expected(family.noun, &format!("`{}(name: value)`", names.first().unwrap_or(&""))),
-            _ => wrong_name(node, family.noun, &names),
+            "" => node.expected(family.noun, &format!("`{example}(name: value)`")),
+            name => wrong_name(node, family.noun, &hints::for_kind(name, family)),
         });
         None
     }
@@ -51,7 +52,7 @@ impl<'a> Fields<'a> {
                 Some(Self::validated(node, report, spec))
             }
             NodeKind::Record(..) => {
-                report.add(wrong_name(node, &noun(), &[]));
+                report.add(wrong_name(node, &noun(), "remove the name"));
                 None
             }
             _ => {
@@ -73,7 +74,7 @@ impl<'a> Fields<'a> {
                 "" => format!("the values of `{}` need their field names", spec.kind.name),
                 name => format!("`{}` has no field `{name}`", spec.kind.name),
             };
-            let help = did_you_mean(&field.name, &spec.field_names());
+            let help = hints::for_field(&field.name, spec);
             report.add(Diagnostic::error(message).at(&field.span).with_help(help));
         }
         for declared in spec.fields() {
@@ -238,9 +239,8 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// The error for a record whose name is none of `names`.
-fn wrong_name(node: &Node, noun: &str, names: &[&str]) -> Diagnostic {
+/// The error for a record whose name is not that of `noun`.
+fn wrong_name(node: &Node, noun: &str, help: &str) -> Diagnostic {
     let name = node.name();
-    let help = if names.is_empty() { "remove the name".to_owned() } else { did_you_mean(name, names) };
     Diagnostic::error(format!("`{name}` is not {noun}")).at(&node.span.head(name.len())).with_help(help)
 }

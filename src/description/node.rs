@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use glam::DVec3;
 
+use super::typing;
 use crate::diagnostics::{Diagnostic, Span};
 
 /// One value, with its position in the source.
@@ -124,7 +125,12 @@ impl Node {
             NodeKind::Record(name, _) if name.is_empty() => "named fields".to_owned(),
             NodeKind::Record(name, _) => format!("`{name}`"),
         };
-        self.error(format!("expected {wanted}, found {found}")).with_help(format!("for example {example}"))
+        let mut help = format!("for example {example}");
+        let has_only_numbers = self.items().iter().all(|item| item.as_number().is_some());
+        if has_only_numbers && self.fields().is_empty() && typing::may_have_decimal_comma(self.span.text()) {
+            help = format!("{help}; {}", typing::DECIMAL_POINT_HELP);
+        }
+        self.error(format!("expected {wanted}, found {found}")).with_help(help)
     }
 }
 

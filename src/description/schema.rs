@@ -56,6 +56,16 @@ pub enum FieldType {
     Any,
 }
 
+impl FieldType {
+    /// What `pick` gives for the first form of this type that it takes. Only `Either` has several.
+    pub fn find_form<T>(self, pick: &impl Fn(Self) -> Option<T>) -> Option<T> {
+        match self {
+            Self::Either(forms) => forms.iter().find_map(|form| form.find_form(pick)),
+            form => pick(form),
+        }
+    }
+}
+
 /// What holds when a scene leaves a field out.
 #[derive(Clone, Copy, PartialEq)]
 pub enum FieldDefault {

@@ -6,11 +6,12 @@ use ron::Error;
 use ron::error::{Position, SpannedError};
 
 use super::lexer::{first_token, is_quoted, skip_space, tokens};
+use super::typing::{self, Slip};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::limits;
 
-/// Reports an unpaired bracket or quote where it opens, which `ron` cannot. It also refuses nesting deep enough to
-/// overflow the stack of a recursive parser.
+/// Reports an unpaired bracket or quote where it opens, which `ron` cannot. It also refuses look-alike characters, which
+/// may stand for either, and nesting deep enough to overflow the stack of a recursive parser.
 pub fn check_brackets(source: &Arc<Source>, text: &str) -> Result<(), Diagnostic> {
     let error = |token: &str, message: &str, help: &str| {
         Err(Diagnostic::error(message).at(&source.span_of(token)).with_help(help))
@@ -23,12 +24,14 @@ pub fn check_brackets(source: &Arc<Source>, text: &str) -> Result<(), Diagnostic
     let mut open: Vec<&str> = Vec::new();
     let mut tokens = tokens(text).peekable();
     while let Some(token) = tokens.next() {
+        if let Some(slip) = typing::look_alike(token) {
+            return Err(report_slip(source, slip));
+        }
         match token {
             _ if is_unclosed(token, tokens.peek().copied()) => {
                 let quote = &token[..token.ceil_char_boundary(1)];
-                return error(quote, "this text has no closing quote", "end it with `\"` on the same line");
+                return error(quote, "this text has no closing quote", "end it with a plain `\"` on the same line");
             }
-            "'" | "“" | "”" | "‘" | "’" => return error(token, "these are the wrong quotes", "use plain `\"`"),
             "(" | "[" | "{" if open.len() == limits::NESTING => {
                 let message = format!("values are nested more than {} brackets deep", limits::NESTING);
                 return error(token, &message, "flatten the groups");
@@ -65,9 +68,16 @@ fn is_unclosed(token: &str, next: Option<&str>) -> bool {
     }
 }
 
+fn report_slip(source: &Arc<Source>, slip: Slip) -> Diagnostic {
+    Diagnostic::error(slip.message).at(&source.span_of(slip.text)).with_help(slip.help)
+}
+
 /// Rewords the `error` that `ron` gave for `text`, which is a slice of `source`.
 pub fn explain(source: &Arc<Source>, text: &str, error: &SpannedError) -> Diagnostic {
     let (before, rest) = text.split_at(byte_offset(text, error.span.end));
+    if let Some(slip) = typing::in_number(text, before.len()) {
+        return report_slip(source, slip);
+    }
     let token = first_token(rest);
     let cause = error.code.to_string();
     let (message, help) = match (&error.code, token) {

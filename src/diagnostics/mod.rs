@@ -12,4 +12,4 @@ pub use error::Error;
 pub use kind::ErrorKind;
 pub use report::Report;
 pub use source::{Source, Span};
-pub use suggest::{closest, did_you_mean};
+pub use suggest::{closest, did_you_mean, list_choices};

@@ -81,6 +81,11 @@ impl Span {
         self.0.as_ref().map_or(Path::new(""), |located| &located.source.folder)
     }
 
+    /// What was written here.
+    pub fn text(&self) -> &str {
+        self.0.as_ref().map_or("", |located| &located.source.text[located.range.clone()])
+    }
+
     /// This span, or `other` if this one points nowhere.
     pub fn or(self, other: &Self) -> Self {
         Self(self.0.or_else(|| other.0.clone()))

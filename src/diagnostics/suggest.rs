@@ -19,14 +19,19 @@ pub fn closest<'a>(unknown: &str, choices: impl IntoIterator<Item = &'a str>) ->
 
 /// Help for a name that is none of `choices`: the closest one, or else the list.
 pub fn did_you_mean(unknown: &str, choices: &[&str]) -> String {
-    if let Some(choice) = closest(unknown, choices.iter().copied()) {
-        return format!("did you mean `{choice}`?");
+    match closest(unknown, choices.iter().copied()) {
+        Some(choice) => format!("did you mean `{choice}`?"),
+        None => list_choices(choices.iter().copied()),
     }
-    if choices.is_empty() {
+}
+
+/// Help that lists the first few `choices`.
+pub fn list_choices<'a>(mut choices: impl Iterator<Item = &'a str>) -> String {
+    let listed: Vec<String> = choices.by_ref().take(MAX_LISTED_CHOICES).map(|choice| format!("`{choice}`")).collect();
+    if listed.is_empty() {
         return "there are none to choose from here, so remove it".to_owned();
     }
-    let listed: Vec<String> = choices.iter().take(MAX_LISTED_CHOICES).map(|choice| format!("`{choice}`")).collect();
-    let more = if choices.len() > MAX_LISTED_CHOICES { " and more" } else { "" };
+    let more = if choices.next().is_some() { " and more" } else { "" };
     format!("the choices are {}{more}", listed.join(", "))
 }
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::assets::Assets;
-use crate::description::{Field, FieldType, Node, NodeKind};
-use crate::diagnostics::{Report, did_you_mean};
+use crate::description::{Field, FieldType, Node, NodeKind, kind_further_in};
+use crate::diagnostics::{Report, closest, list_choices};
 use crate::limits;
 use crate::shading::{INLINE_MATERIALS, MATERIALS, Material};
 
@@ -46,18 +46,37 @@ impl<'a> Materials<'a> {
                 self.report_unknown(node, name);
                 None
             }),
+            NodeKind::Record(word, fields) if fields.is_empty() && self.report_unquoted(node, word) => None,
             _ => Material::read(node, &INLINE_MATERIALS, self.report, self.assets).map(|material| self.add(material)),
         };
         index.unwrap_or_else(|| self.default_material())
     }
 
-    fn report_unknown(&self, node: &Node, name: &str) {
-        // Past the limit, the error is only counted, so a search for a similar name would be wasted.
+    /// The defined name that `name` is most likely a typo for.
+    fn closest_name(&self, name: &str) -> Option<&str> {
+        // Past the limit, an error is only counted, so the search would be wasted.
         let is_shown = self.report.errors() < limits::DIAGNOSTICS;
-        let help = if is_shown && !self.named.is_empty() {
-            did_you_mean(name, &self.named.keys().map(String::as_str).collect::<Vec<_>>())
-        } else {
-            format!("define it: `materials: {{\"{name}\": Phong()}}`")
+        is_shown.then(|| closest(name, self.named.keys().map(String::as_str))).flatten()
+    }
+
+    /// Reports a bare `word` that is no kind of material but the name of a defined one, and says whether it is.
+    fn report_unquoted(&self, node: &Node, word: &str) -> bool {
+        if INLINE_MATERIALS.find(word).is_some() {
+            return false;
+        }
+        let Some(name) = self.closest_name(word).filter(|name| name.eq_ignore_ascii_case(word)) else { return false };
+        let error = node.error(format!("`{word}` is not a kind of material"));
+        self.report.add(error.with_help(format!("a material's name goes in quotes: `\"{name}\"`")));
+        true
+    }
+
+    fn report_unknown(&self, node: &Node, name: &str) {
+        let preset = || kind_further_in(&MATERIALS, |kind| kind.eq_ignore_ascii_case(name));
+        let help = match self.closest_name(name) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None if let Some(preset) = preset() => preset,
+            None if self.named.is_empty() => format!("define it: `materials: {{\"{name}\": Phong()}}`"),
+            None => list_choices(self.named.keys().map(String::as_str)),
         };
         self.report.add(node.error(format!("there is no material \"{name}\"")).with_help(help));
     }

@@ -16,6 +16,7 @@ mod failed_writes;
 mod faults;
 mod film;
 mod framing;
+mod hints;
 mod inputs;
 mod library;
 mod lighting;

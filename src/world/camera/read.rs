@@ -1,13 +1,24 @@
 //! The kinds of camera, and how their fields become a `Camera`.
 
+use std::f64::consts::PI;
+use std::ops::RangeInclusive;
+
 use glam::{DQuat, DVec3, Vec2, Vec3};
 
 use super::framing::{self, Aim, ViewSettings};
 use super::{Camera, Projection};
-use crate::description::{Branch, Family, Fields, Range, direction, field_group, float, kind, number, vector};
+use crate::description::{
+    Branch, Family, Fields, NodeKind, Range, direction, field_group, float, kind, number, vector,
+};
 use crate::geometry::Instance;
 use crate::math::{sin_cos_degrees, view_axes};
 use crate::shading::environment::cube_faces::CubeLayout;
+use crate::world::bounds::finite_bounds;
+
+/// The values of `fov` that could be an ordinary lens in radians: from 6° up.
+const PLAUSIBLE_RADIANS: RangeInclusive<f64> = 0.1..=PI;
+/// A narrow lens is taken as meant if the objects are at most this many views high. Radians would make it 57 times more.
+const MAX_VIEWS_ACROSS_OBJECTS: f64 = 4.0;
 
 field_group! {
     AIMED = "A `Perspective` or `Orthographic` camera" {
@@ -107,6 +118,9 @@ impl Camera {
         if position.as_vec3() == look_at.as_vec3() && fields.is_valid() {
             fields.refuse(&LOOK_AT, "the camera is on its own target", "move `position` away from `look_at`");
         }
+        if tan_half_fov.is_some_and(|tangent| !suits_narrow_lens(fields, position, tangent, instances)) {
+            warn_of_radians(fields);
+        }
         // Whole turns are skipped, so that they add no rounding error.
         if let Some(degrees) = orbit.filter(|degrees| degrees % 360.0 != 0.0) {
             position = look_at + rotation_about(up, degrees) * (position - look_at);
@@ -126,6 +140,30 @@ impl Camera {
         let forward = (look_at - position).normalize_or(DVec3::NEG_Z);
         let axes = view_axes(forward, up).map(|axis| axis.as_vec3());
         Self { position, look_at, up, origin, axes, projection }
+    }
+}
+
+/// Whether the scene shows that a narrow lens is meant: it is focused, or it was put so far off that the objects fit.
+fn suits_narrow_lens(fields: &Fields, position: DVec3, tan_half_fov: f64, instances: &[Instance]) -> bool {
+    let objects_fit = || {
+        let bounds = finite_bounds(instances);
+        let view_height = 2.0 * tan_half_fov * position.distance(bounds.center().as_dvec3());
+        let extent = f64::from((bounds.max - bounds.min).max_element());
+        bounds.is_finite() && extent <= MAX_VIEWS_ACROSS_OBJECTS * view_height
+    };
+    fields.has(&FOCUS) || (fields.has(&POSITION) && objects_fit())
+}
+
+fn warn_of_radians(fields: &Fields) {
+    // A value between two keys was not typed by anyone.
+    if let Some(&NodeKind::Number(fov)) = fields.value(&FOV).map(|node| &node.kind)
+        && PLAUSIBLE_RADIANS.contains(&fov)
+    {
+        let help = format!(
+            "angles are in degrees, so write `fov: {:.0}`; if the lens really is this narrow, give its `focus` too",
+            fov.to_degrees().min(179.0)
+        );
+        fields.warn(&FOV, &format!("a `fov` of {fov} degrees is very narrow, and may be in radians"), &help);
     }
 }
 
