@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::console;
 use super::options::SceneOptions;
 use super::status::{Outcome, Status};
-use crate::diagnostics::Error;
+use crate::diagnostics::{Error, printable};
 use crate::loader::Loader;
 
 /// The most frames of an animation that are checked after the first. Each costs a load, and they are evenly spread.
@@ -34,7 +34,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
                 console::count(error_count, "error")
             }
         };
-        console::say(format!("{}: {summary}", path.display()));
+        console::say(format!("{}: {summary}", printable(&path.to_string_lossy())));
     }
     Ok(status)
 }

@@ -7,18 +7,13 @@ use std::io::{ErrorKind, IsTerminal, Write};
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, is_unprintable, printable, printable_lines};
 
 /// The magnitudes that are printed without an exponent. Others would need a long run of zeros.
 const PLAIN_MAGNITUDES: Range<f64> = 1e-4..1e7;
 
 /// The first failure to write to standard output, kept for `finish`.
 static STDOUT_ERROR: OnceLock<String> = OnceLock::new();
-
-/// Replaces control characters. Names come from users' files, and must not send escape sequences to the terminal.
-fn sanitize(text: impl Display) -> String {
-    text.to_string().replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
-}
 
 fn write_stdout(line: &str) {
     if let Err(cause) = writeln!(std::io::stdout(), "{line}")
@@ -28,14 +23,23 @@ fn write_stdout(line: &str) {
     }
 }
 
-/// Prints a result on standard output.
+/// Prints a result on standard output. It may have several lines, so a name in it should be made `printable` first.
 pub fn say(text: impl Display) {
-    write_stdout(&sanitize(text));
+    write_stdout(&printable_lines(&text.to_string()));
 }
 
 /// Prints a result on standard output, as one line of JSON.
 pub fn say_json(value: &impl serde::Serialize) {
-    write_stdout(&serde_json::to_string(value).expect("every key is text"));
+    let mut json = String::new();
+    // `serde_json` escapes only the controls below U+0020. The others can stand only in strings too.
+    for character in serde_json::to_string(value).expect("every key is text").chars() {
+        if is_unprintable(character) {
+            json += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            json.push(character);
+        }
+    }
+    write_stdout(&json);
 }
 
 /// Fails if any result could not be written.
@@ -44,9 +48,9 @@ pub fn finish() -> Result<(), Diagnostic> {
     Err(Diagnostic::error(format!("cannot write to standard output: {cause}")).with_help("send it somewhere else"))
 }
 
-/// Prints progress on standard error.
+/// Prints a line of progress on standard error.
 pub fn note(text: impl Display) {
-    _ = writeln!(std::io::stderr(), "{}", sanitize(text));
+    _ = writeln!(std::io::stderr(), "{}", printable(&text.to_string()));
 }
 
 /// Prints errors and warnings on standard error, in colour if that is a terminal and `NO_COLOR` is unset or empty.
@@ -55,6 +59,15 @@ pub fn report(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
         _ = writeln!(std::io::stderr(), "{}\n", diagnostic.render(colored));
     }
+}
+
+/// Prints what `clap` says of the arguments, and exits. It may quote one, which a wildcard may have taken from a file's name.
+pub fn exit_with_usage(error: &clap::Error) -> ! {
+    if error.use_stderr() && std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_unprintable)) {
+        _ = write!(std::io::stderr(), "{}", printable_lines(&error.render().to_string()));
+        std::process::exit(error.exit_code());
+    }
+    error.exit()
 }
 
 /// A number to four significant figures, without trailing zeros.

@@ -8,7 +8,7 @@ use super::console::{self, short, tuple};
 use super::options::{self, SceneOptions};
 use super::status::{Outcome, Status};
 use crate::Scene;
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, printable};
 use crate::render::explain::{HitNote, LightNote, PixelTrace, RayNote, SourceName, trace_pixel};
 
 #[derive(clap::Args)]
@@ -61,7 +61,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 fn named(SourceName { name, place }: &SourceName) -> String {
-    place.as_ref().map_or(name.clone(), |place| format!("{name} ({place})"))
+    printable(&place.as_ref().map_or(name.clone(), |place| format!("{name} ({place})")))
 }
 
 /// `first` is the part of the tree that precedes its first line, and `rest` that of the others.

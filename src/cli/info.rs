@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::console::{self, count, tuple};
 use super::options::SceneOptions;
 use super::status::{Outcome, Status};
+use crate::diagnostics::printable;
 use crate::geometry::Body;
 use crate::math::Bounds;
 use crate::world::World;
@@ -144,12 +145,12 @@ fn print_scene(info: &SceneInfo) {
 fn print_mesh(mesh: &MeshInfo) {
     let triangles = count(mesh.triangles, "triangle");
     let [uvs, normals] = [mesh.has_uvs, mesh.has_normals].map(|has| if has { "with" } else { "without" });
-    console::say(format!("\n{}, {}", mesh.name, count(mesh.instances, "instance")));
+    console::say(format!("\n{}, {}", printable(&mesh.name), count(mesh.instances, "instance")));
     console::say(format!("  {triangles} on {} vertices, {uvs} UVs, {normals} normals", mesh.vertices));
     console::say(format!("  bounds {}", mesh.bounds));
     console::say(format!("  materials {}", list_or_none(&mesh.materials)));
 }
 
 fn list_or_none(names: &[&str]) -> String {
-    if names.is_empty() { "none".to_owned() } else { names.join(", ") }
+    if names.is_empty() { "none".to_owned() } else { printable(&names.join(", ")) }
 }

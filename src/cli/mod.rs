@@ -85,7 +85,8 @@ enum Command {
 
 /// Runs the command that the process was given.
 pub fn run() -> ExitCode {
-    let status = try_run(Arguments::parse()).unwrap_or_else(|error| {
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| console::exit_with_usage(&error));
+    let status = try_run(arguments).unwrap_or_else(|error| {
         console::report(error.diagnostics());
         Status::BadInput
     });

@@ -6,6 +6,7 @@ use std::path::Path;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::kind::ErrorKind;
+use super::printable::{printable, printable_lines};
 use super::source::{Line, Span};
 
 /// One error or warning. It prints with its source line, as the Rust compiler's do.
@@ -24,17 +25,17 @@ struct Parts {
 /// The most characters of a message or a help line that are shown, so that a huge value cannot fill the terminal.
 const MAX_SHOWN_CHARS: usize = 600;
 
-/// Replaces control characters, so that a file's bytes cannot act on the terminal.
-fn printable(text: &str) -> String {
-    let mut shown: String =
-        text.chars().take(MAX_SHOWN_CHARS).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
-    shown.extend(text.chars().nth(MAX_SHOWN_CHARS).map(|_| '…'));
-    shown
+/// The start of `text`, made printable.
+fn shown(text: &str) -> String {
+    match text.char_indices().nth(MAX_SHOWN_CHARS) {
+        Some((end, _)) => printable(&text[..end]) + "…",
+        None => printable(text),
+    }
 }
 
 impl Diagnostic {
     pub(crate) fn error(message: impl AsRef<str>) -> Self {
-        let message = printable(message.as_ref());
+        let message = shown(message.as_ref());
         Self(Box::new(Parts { is_error: true, kind: ErrorKind::InvalidScene, message, help: None, line: None }))
     }
 
@@ -54,7 +55,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn with_help(mut self, help: impl AsRef<str>) -> Self {
-        self.0.help = Some(printable(help.as_ref()));
+        self.0.help = Some(shown(help.as_ref()));
         self
     }
 
@@ -97,9 +98,11 @@ impl Diagnostic {
         let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(self.message()));
         if let Some(line) = &self.0.line {
-            let mark = AnnotationKind::Primary.span(line.marked.clone());
+            // A replacement may be longer than its character, which moves the mark.
+            let [start, end] = [line.marked.start, line.marked.end].map(|end| printable_lines(&line.text[..end]).len());
+            let snippet = Snippet::source(printable_lines(&line.text)).line_start(line.number);
             group =
-                group.element(Snippet::source(&line.text).line_start(line.number).path(&line.file).annotation(mark));
+                group.element(snippet.path(printable(&line.file)).annotation(AnnotationKind::Primary.span(start..end)));
         }
         if let Some(help) = self.help() {
             group = group.element(Level::HELP.message(help));

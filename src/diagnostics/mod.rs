@@ -3,6 +3,7 @@
 mod diagnostic;
 mod error;
 mod kind;
+mod printable;
 mod report;
 mod source;
 mod suggest;
@@ -10,6 +11,8 @@ mod suggest;
 pub use diagnostic::Diagnostic;
 pub use error::Error;
 pub use kind::ErrorKind;
+#[cfg(feature = "cli")]
+pub use printable::{is_unprintable, printable, printable_lines};
 pub use report::Report;
 pub use source::{Source, Span};
 pub use suggest::{closest, did_you_mean, list_choices};

@@ -6,6 +6,7 @@ mod coincident;
 mod command;
 mod composing;
 mod conformance;
+mod control_characters;
 mod determinism;
 mod docs;
 mod errors;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::case::Case;
 use super::result::{TestResult, TestVerdict};
+use crate::diagnostics::is_unprintable;
 
 pub fn document(folder: &Path, results: &[TestResult], skipped: &[&Case]) -> String {
     let count = |tag: &str| results.iter().filter(|result| problem_tag(result.verdict) == Some(tag)).count();
@@ -53,6 +54,7 @@ fn escape(text: &str) -> String {
     let escape_char = |c: char| match c {
         '<' | '>' | '&' | '"' | '\'' | '\n' | '\t' | '\r' => format!("&#{};", u32::from(c)),
         '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => "\u{fffd}".to_owned(),
+        _ if is_unprintable(c) => format!("&#{};", u32::from(c)),
         _ => c.to_string(),
     };
     text.chars().map(escape_char).collect()

@@ -17,7 +17,7 @@ use self::result::{TestResult, TestVerdict};
 use super::console;
 use super::options::check_output;
 use super::status::{Outcome, Status};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, printable};
 use crate::loader::Loader;
 use crate::picture::file;
 
@@ -69,12 +69,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
     console::say(format!("\nrunning {}", console::count(selection.to_run.len() + selection.skipped.len(), "test")));
     for case in &selection.skipped {
-        console::say(format!("test {} ... ignored", case.name));
+        console::say(format!("test {} ... ignored", printable(&case.name)));
     }
     let results = run_cases(&selection.to_run, arguments);
     let stale = discover::stale_references(folder, &cases);
     print_failures(&results);
     if !stale.is_empty() {
+        let stale: Vec<String> = stale.iter().map(|name| printable(name)).collect();
         console::say(format!("\nstale references, which no scene uses:\n    {}", stale.join("\n    ")));
     }
     print_totals(&results, &selection, started);
@@ -115,7 +116,7 @@ fn run_cases(cases: &[&Case], arguments: &Arguments) -> Vec<TestResult> {
         let mut results = Vec::new();
         while let Some(case) = cases.get(next_case.fetch_add(1, Relaxed)) {
             let result = case.run(&loader, mode);
-            console::say(format!("test {} ... {}", result.name, result.verdict.label()));
+            console::say(format!("test {} ... {}", printable(&result.name), result.verdict.label()));
             results.push(result);
         }
         results
@@ -140,11 +141,11 @@ fn print_failures(results: &[TestResult]) {
     }
     console::say("\nfailures:");
     for failure in &failures {
-        console::say(format!("\n---- {} ----\n{}", failure.name, failure.message));
+        console::say(format!("\n---- {} ----\n{}", printable(&failure.name), failure.message));
     }
     console::say("\nfailures:");
     for failure in &failures {
-        console::say(format!("    {}", failure.name));
+        console::say(format!("    {}", printable(&failure.name)));
     }
 }
 
