@@ -199,13 +199,12 @@ impl Loader {
                 .with_kind(ErrorKind::InvalidArgument)
         })?;
         let report = Report::default();
-        for assignment in &self.assignments {
-            report.check(description::assign(&mut node, assignment));
-        }
+        let mut editor = description::Editor::new(&mut node, || &SCENES, &report);
+        self.assignments.iter().for_each(|assignment| editor.assign(assignment));
         // An override may add includes.
         report.check(description::merge_includes(&mut node, assets));
         let poses = description::animation::Poses::of(&node);
-        let frames = description::animation::apply(&mut node, self.frame, &report);
+        let frames = description::animation::apply(&mut node, || &SCENES, self.frame, &report);
         let world = World::read(&node, &poses, &report, assets);
         self.cache.evict_unused(self.retained_loads, world.is_some());
         let mut scene = world.map(|world| Scene {

@@ -1,12 +1,12 @@
 //! Keyframe animation: edits the tree into the scene as it stands at one frame.
 
-use super::edit::set;
+use super::edit::Editor;
 use super::fields::Fields;
 use super::handle::{MapOf, Raw, count, flag, map_of, raw};
 use super::macros::{choice, kind};
 use super::node::{Field, Node, NodeKind};
 use super::path::segments;
-use super::schema::{Family, FieldType};
+use super::schema::{Family, FamilyRef, FieldType};
 use super::values::{Color, FromNode};
 use crate::diagnostics::Report;
 use crate::limits;
@@ -62,10 +62,11 @@ struct Keyframe<'a> {
     ease: Ease,
 }
 
-/// Sets each animated value of `scene` for `frame`, and returns the number of frames.
-pub fn apply(scene: &mut Node, frame: u32, report: &Report) -> u32 {
+/// Sets each animated value of `scene`, a member of `root`, for `frame`, and returns the number of frames.
+pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> u32 {
     let Some(node) = scene.field(ANIMATION.name).filter(|node| !node.is_none()).cloned() else { return 1 };
     let Some(animation) = Fields::open_section(&node, report, &ANIMATION) else { return 1 };
+    let mut editor = Editor::new(scene, root, report);
     let mut last_key_frame = 1;
     for track in animation.map(&KEYS) {
         let keys = read_keys(track, report);
@@ -73,27 +74,27 @@ pub fn apply(scene: &mut Node, frame: u32, report: &Report) -> u32 {
             last_key_frame = last_key_frame.max(last.frame);
         }
         if let Some(value) = value_at(&keys, frame) {
-            report.check(set(scene, &track.name, &track.span, value));
+            editor.set(&track.name, &track.span, value);
         }
     }
     let is_turntable = animation.get(&TURNTABLE);
     let default_frames = if is_turntable && last_key_frame == 1 { TURNTABLE_FRAMES } else { last_key_frame };
     let frames = animation.get_or(&FRAMES, default_frames);
     if is_turntable {
-        apply_turntable(scene, &animation, frame, frames);
+        apply_turntable(&mut editor, &animation, frame, frames);
     }
     frames
 }
 
 /// Adds 360° (frame - 1) / frames to the camera's `orbit`, so that the frame after the last would repeat the first.
-fn apply_turntable(scene: &mut Node, animation: &Fields, frame: u32, frames: u32) {
-    let camera = scene.field("camera");
+fn apply_turntable(editor: &mut Editor, animation: &Fields, frame: u32, frames: u32) {
+    let camera = editor.scene().field("camera");
     if camera.is_some_and(|camera| ["Panorama", "Cube"].contains(&camera.name())) {
         return animation.refuse(&TURNTABLE, "this camera looks all round, so it cannot orbit", "remove `turntable`");
     }
     let start = camera.and_then(|camera| camera.field("orbit")?.as_number()).unwrap_or(0.0);
     let angle = start + 360.0 * (f64::from(frame) - 1.0) / f64::from(frames);
-    animation.report.check(set(scene, "camera.orbit", &animation.node.span, angle.into()));
+    editor.set("camera.orbit", &animation.node.span, angle.into());
 }
 
 /// The scene at the keyframes of its objects. An automatic camera frames them all at once, and so holds still.
@@ -113,7 +114,7 @@ impl Poses {
         let moves_objects = |track: &&Field| segments(&track.name).first() == Some(&"objects");
         let object_tracks = tracks.into_iter().flat_map(Node::fields).filter(moves_objects);
         // `apply` reports the errors in the keys.
-        let ignored = Report::default();
+        let ignored = Report::unread();
         let mut frames: Vec<u32> =
             object_tracks.flat_map(|track| read_keys(track, &ignored)).map(|key| key.frame).collect();
         frames.sort_unstable();
@@ -127,10 +128,10 @@ impl Poses {
     }
 
     /// The scene in each pose. There are none if no object moves.
-    pub fn scenes(&self) -> impl Iterator<Item = Node> {
-        self.frames.iter().filter_map(|&frame| {
+    pub fn scenes(&self, root: FamilyRef) -> impl Iterator<Item = Node> {
+        self.frames.iter().filter_map(move |&frame| {
             let mut scene = self.scene.clone()?;
-            apply(&mut scene, frame, &Report::default());
+            apply(&mut scene, root, frame, &Report::unread());
             Some(scene)
         })
     }

@@ -54,6 +54,12 @@ impl<T: Copy> Handle<T> {
         self
     }
 
+    /// As `computed`, where the reader falls back on the field called `other`.
+    pub const fn same_as(mut self, other: &'static str) -> Self {
+        self.spec.default = FieldDefault::SameAs(other);
+        self
+    }
+
     /// The field reads as `None` when it is left out. `words` say what that means.
     pub const fn optional(self, words: &'static str) -> Handle<Option<T>> {
         Handle { spec: self.computed(words).spec, fallback: None, has_default: false }
@@ -205,6 +211,14 @@ pub struct OneOf(pub FamilyRef);
 
 pub const fn one_of(name: &'static str, family: FamilyRef) -> Handle<OneOf> {
     Handle::new(name, FieldType::OneOf(family), OneOf(family))
+}
+
+impl Handle<OneOf> {
+    /// The reader takes a field that is left out for `record`, which is in RON.
+    pub const fn default(mut self, record: &'static str) -> Self {
+        self.spec.default = FieldDefault::Record(record);
+        self
+    }
 }
 
 /// Read by `Fields::list`.

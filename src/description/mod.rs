@@ -4,6 +4,7 @@
 //! with `kind!`, and reads them from the tree through [`Fields`].
 
 pub mod animation;
+mod component;
 mod convert;
 mod edit;
 mod fields;
@@ -13,6 +14,7 @@ mod include;
 mod lexer;
 mod literal;
 mod macros;
+mod name_index;
 mod node;
 mod parse;
 mod path;
@@ -22,11 +24,10 @@ mod serialize;
 mod syntax;
 mod typing;
 mod values;
+mod walk;
 
 pub use convert::byte_color_warning;
-pub use edit::assign;
-#[cfg(test)]
-pub use edit::set;
+pub use edit::Editor;
 pub use fields::Fields;
 pub use handle::*;
 pub use hints::kind_further_in;

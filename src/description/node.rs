@@ -40,6 +40,13 @@ pub struct Field {
     pub value: Node,
 }
 
+impl Field {
+    /// A field whose value is `()`, for an edit to fill in.
+    pub fn blank(name: &str, span: &Span) -> Self {
+        Self { name: name.to_owned(), span: span.clone(), value: Node::record("").at(span) }
+    }
+}
+
 impl Node {
     /// A record with no fields and no span.
     pub fn record(name: &str) -> Self {

@@ -1,5 +1,8 @@
 //! Paths into the tree, such as `lights.0.intensity`, which `--set` and animation tracks use.
 
+/// The usual names of the components.
+pub const AXES: [&str; 3] = ["x", "y", "z"];
+
 /// Splits `a.b[0]."c.d"` into `a`, `b`, `0` and `c.d`.
 pub fn segments(path: &str) -> Vec<&str> {
     let mut segments = Vec::new();
@@ -19,11 +22,16 @@ pub fn component_index(name: &str) -> Option<usize> {
     [["0", "x", "r"], ["1", "y", "g"], ["2", "z", "b"]].iter().position(|names| names.contains(&name))
 }
 
+/// As `component_index`, with the names that a path may also give to the halves of a pair.
+pub fn pair_index(name: &str) -> Option<usize> {
+    [["u", "width"], ["v", "height"]].iter().position(|names| names.contains(&name)).or(component_index(name))
+}
+
 /// Whether one path is a prefix of the other, so that they name the same value, or a value and a part of it.
-pub fn overlap(first: &[&str], second: &[&str]) -> bool {
-    let is_same =
-        |a: &str, b: &str| a == b || component_index(a).is_some_and(|index| component_index(b) == Some(index));
-    first.iter().zip(second).all(|(a, b)| is_same(a, b))
+/// `is_map` says at which depths a segment is a user's name, for which `x` is not `r`.
+pub fn overlap(first: &[&str], second: &[&str], is_map: impl Fn(usize) -> bool) -> bool {
+    let is_same_component = |a: &str, b: &str| pair_index(a).is_some_and(|index| pair_index(b) == Some(index));
+    first.iter().zip(second).enumerate().all(|(depth, (a, b))| a == b || (!is_map(depth) && is_same_component(a, b)))
 }
 
 #[cfg(test)]
@@ -33,8 +41,9 @@ mod tests {
     #[test]
     fn paths_overlap_when_one_leads_into_the_other() {
         assert_eq!(segments("a.b[0].\"c.d\""), ["a", "b", "0", "c.d"]);
-        let overlaps = |first, second| overlap(&segments(first), &segments(second));
+        let overlaps = |first, second| overlap(&segments(first), &segments(second), |depth| depth == 1);
         assert!(overlaps("camera", "camera.fov") && overlaps("camera.up.y", "camera.up[1]"));
         assert!(!overlaps("camera.fov", "camera.up") && !overlaps("camera.up.y", "camera.up.z"));
+        assert!(!overlaps("materials.x", "materials.r"));
     }
 }

@@ -98,6 +98,7 @@ fn table(fields: &[FieldSpec]) -> String {
         let value_type = type_text(&field.value_type) + &range_text(field.range);
         let default = match field.default {
             FieldDefault::Described(words) => words.to_owned(),
+            FieldDefault::SameAs(other) => format!("as `{other}`"),
             other => default_literal(other).map_or("required".to_owned(), |literal| format!("`{literal}`")),
         };
         let unnamed = if field.may_be_unnamed { " Its name may be left out." } else { "" };
@@ -139,14 +140,14 @@ fn range_text(range: Range) -> String {
 /// The default as a scene would write it, if it is a value.
 fn default_literal(default: FieldDefault) -> Option<String> {
     Some(match default {
-        FieldDefault::Required | FieldDefault::Described(_) => return None,
+        FieldDefault::Required | FieldDefault::Described(_) | FieldDefault::SameAs(_) => return None,
         FieldDefault::Number(number) => number.to_string(),
         FieldDefault::Bool(value) => value.to_string(),
         FieldDefault::Pair([x, y]) => format!("({x}, {y})"),
         FieldDefault::Vector([x, y, z]) => format!("({x}, {y}, {z})"),
         FieldDefault::Color(color) if color.min_element() == color.max_element() => color.x.to_string(),
         FieldDefault::Color(color) => format!("({}, {}, {})", color.x, color.y, color.z),
-        FieldDefault::Word(word) => word.to_owned(),
+        FieldDefault::Word(text) | FieldDefault::Record(text) => text.to_owned(),
     })
 }
 

@@ -73,6 +73,10 @@ pub enum FieldDefault {
     Required,
     /// It is absent, or computed from other values, as these words say.
     Described(&'static str),
+    /// The value of this other field of the record.
+    SameAs(&'static str),
+    /// This record, in RON.
+    Record(&'static str),
     Number(f64),
     Bool(bool),
     Pair([f64; 2]),

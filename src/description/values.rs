@@ -5,7 +5,7 @@ use std::fmt;
 use glam::{DVec3, Vec3};
 
 use super::node::{Node, NodeKind};
-use super::path::component_index;
+use super::path::{AXES, component_index};
 use crate::diagnostics::{Diagnostic, did_you_mean};
 use crate::limits;
 use crate::math::color;
@@ -116,13 +116,18 @@ impl<T: FromNode + Copy + Default, const N: usize> FromNode for [T; N] {
         let mut given: Vec<(usize, &Node)> = Vec::new();
         match &node.kind {
             NodeKind::List(items) if items.len() == N => given.extend(items.iter().enumerate()),
-            NodeKind::Record(name, fields) if name.is_empty() && (default.is_some() || fields.len() == N) => {
+            NodeKind::Record(name, fields) if name.is_empty() => {
                 for field in fields {
                     let index = component_index(&field.name).filter(|&index| index < N).ok_or_else(wrong_form)?;
                     given.push((index, &field.value));
                 }
             }
             _ => return Err(wrong_form()),
+        }
+        let is_given = |index: &usize| given.iter().any(|(other, _)| other == index);
+        if let Some(missing) = (0..N).find(|index| default.is_none() && !is_given(index)) {
+            let error = node.error(format!("`{}` is missing, and has no default here", AXES[missing]));
+            return Err(error.with_help(format!("give all {N} components")));
         }
         let mut values = default.copied().unwrap_or([T::default(); N]);
         for (index, item) in given {

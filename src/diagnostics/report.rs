@@ -12,12 +12,26 @@ pub struct Report {
     diagnostics: RefCell<Vec<Diagnostic>>,
     error_count: Cell<usize>,
     is_truncated: Cell<bool>,
+    is_unread: bool,
 }
 
 impl Report {
+    /// A report that only counts errors, for input that is read again elsewhere.
+    pub fn unread() -> Self {
+        Self { is_unread: true, ..Self::default() }
+    }
+
+    /// Whether no more errors will be shown, so that a costly search for their help would be wasted.
+    pub fn is_full(&self) -> bool {
+        self.is_unread || self.errors() >= limits::DIAGNOSTICS
+    }
+
     pub fn add(&self, diagnostic: Diagnostic) {
         if diagnostic.is_error() {
             self.error_count.set(self.error_count.get() + 1);
+        }
+        if self.is_unread {
+            return;
         }
         let mut diagnostics = self.diagnostics.borrow_mut();
         let same_severity = diagnostics.iter().filter(|other| other.is_error() == diagnostic.is_error()).count();

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use crate::assets::Assets;
 use crate::description::{Field, FieldType, Node, NodeKind, kind_further_in};
 use crate::diagnostics::{Report, closest, list_choices};
-use crate::limits;
 use crate::shading::{INLINE_MATERIALS, MATERIALS, Material};
 
 /// What `Materials::resolve` takes: a name from the scene's `materials`, or a material in place.
@@ -54,9 +53,7 @@ impl<'a> Materials<'a> {
 
     /// The defined name that `name` is most likely a typo for.
     fn closest_name(&self, name: &str) -> Option<&str> {
-        // Past the limit, an error is only counted, so the search would be wasted.
-        let is_shown = self.report.errors() < limits::DIAGNOSTICS;
-        is_shown.then(|| closest(name, self.named.keys().map(String::as_str))).flatten()
+        if self.report.is_full() { None } else { closest(name, self.named.keys().map(String::as_str)) }
     }
 
     /// Reports a bare `word` that is no kind of material but the name of a defined one, and says whether it is.

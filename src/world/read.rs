@@ -102,9 +102,9 @@ fn read_objects<'a>(scene: &Fields<'a>, assets: &'a Assets<'a>, origin: Option<D
 /// The instances of every pose. Errors are dropped here, and reported when their own frame is read.
 fn posed_instances(poses: &Poses, assets: &Assets, origin: DVec3) -> Vec<Instance> {
     let instances = |pose: Node| {
-        let report = Report::default();
+        let report = Report::unread();
         let scene = Fields::open(&pose, &report, &SCENES)?;
         Some(read_objects(&scene, assets, Some(origin)).0.instances)
     };
-    poses.scenes().filter_map(instances).flatten().collect()
+    poses.scenes(|| &SCENES).filter_map(instances).flatten().collect()
 }

@@ -21,7 +21,7 @@ kind! {
         /// The camera.
         pub CAMERA: OneOf = one_of("camera", || &CAMERAS).computed("frames everything");
         /// What a ray that hits nothing sees.
-        pub ENVIRONMENT: OneOf = one_of("environment", || &ENVIRONMENTS).computed("`Color(0)`");
+        pub ENVIRONMENT: OneOf = one_of("environment", || &ENVIRONMENTS).default("Color(0)");
         /// Light that reaches every surface.
         pub AMBIENT: Vec3 = color("ambient").default(Vec3::ZERO);
         /// The lights. `[]` is no lights.

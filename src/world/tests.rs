@@ -5,7 +5,8 @@ use std::path::Path;
 use super::schema::SCENES;
 use crate::assets::{Assets, Cache, paths};
 use crate::description::reference::{Article, articles, records};
-use crate::description::{FieldSpec, FieldType, Node, NodeKind, RecordSpec, read_scene, set};
+use crate::description::{Editor, FieldSpec, FieldType, Node, NodeKind, RecordSpec, read_scene};
+use crate::diagnostics::Report;
 use crate::{Loader, Value};
 
 const STORED_SCENES: &str = "tests/data/version-1";
@@ -67,7 +68,9 @@ fn collect<'a>(scene: &'a Node, node: &'a Node, path: &str, value_type: &FieldTy
 fn is_read(occurrence: &Occurrence, field: &FieldSpec, loader: &Loader) -> bool {
     let mut scene = occurrence.scene.clone();
     let path = format!("{}.{}", occurrence.path, field.name);
-    set(&mut scene, &path, &occurrence.node.span, Node::record("Nonsense")).unwrap();
+    let report = Report::default();
+    Editor::new(&mut scene, || &SCENES, &report).set(&path, &occurrence.node.span, Node::record("Nonsense"));
+    report.finish().unwrap();
     let symptom = if field.name == "version" { "reads version 1" } else { "`Nonsense`" };
     loader.build(&Value(scene)).is_err_and(|error| error.to_string().contains(symptom))
 }

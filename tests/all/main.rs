@@ -4,6 +4,7 @@ mod black;
 mod browser;
 mod coincident;
 mod command;
+mod components;
 mod composing;
 mod conformance;
 mod control_characters;

@@ -16,7 +16,7 @@ kind! {
         /// The diffuse reflectance.
         DIFFUSE: Textured = reflectance("diffuse", 0.8);
         /// The reflectance of ambient light.
-        AMBIENT: Textured = reflectance("ambient", 0.0).computed("as `diffuse`");
+        AMBIENT: Textured = reflectance("ambient", 0.0).same_as("diffuse");
         /// The colour of the highlight.
         SPECULAR: Textured = textured_color("specular", 0.0);
         /// The exponent of the highlight.

@@ -8,7 +8,7 @@ use glam::{DQuat, DVec3, Vec2, Vec3};
 use super::framing::{self, Aim, ViewSettings};
 use super::{Camera, Projection};
 use crate::description::{
-    Branch, Family, Fields, NodeKind, Range, direction, field_group, float, kind, number, vector,
+    Branch, Family, Fields, Handle, NodeKind, Range, direction, field_group, float, kind, number, vector,
 };
 use crate::geometry::Instance;
 use crate::math::{sin_cos_degrees, view_axes};
@@ -86,7 +86,7 @@ impl Camera {
             return Self::omnidirectional(fields, origin, read_cube(fields, size));
         }
         let has_extent = fields.is(&PERSPECTIVE) || fields.has(&HEIGHT);
-        let needs_framing = !(fields.has(&POSITION) && fields.has(&LOOK_AT) && has_extent);
+        let needs_framing = !(is_whole(fields, &POSITION) && is_whole(fields, &LOOK_AT) && has_extent);
         let posed = if needs_framing { all_poses() } else { Vec::new() };
         let aspect = f64::from(size[0]) / f64::from(size[1]);
         Self::aimed(fields, origin, aspect, if posed.is_empty() { instances } else { &posed })
@@ -112,9 +112,12 @@ impl Camera {
             sin / cos
         });
         let view = ViewSettings { aspect, tan_half_fov, up, is_orbiting: orbit.is_some() };
-        let in_world = |field| fields.get::<Option<DVec3>>(field).map(|point| point - origin);
-        let Aim { mut position, look_at, orthographic_height } =
-            framing::aim(instances, &view, in_world(&POSITION), in_world(&LOOK_AT));
+        let whole = |point| is_whole(fields, point).then(|| Some(fields.get(point)? - origin)).flatten();
+        let Aim { position, look_at, orthographic_height } =
+            framing::aim(instances, &view, whole(&POSITION), whole(&LOOK_AT));
+        // A point that is given in part, as `(y: 3)`, keeps the rest of what framing chose.
+        let mut position = fields.get(&POSITION.reading_as(position + origin)) - origin;
+        let look_at = fields.get(&LOOK_AT.reading_as(look_at + origin)) - origin;
         if position.as_vec3() == look_at.as_vec3() && fields.is_valid() {
             fields.refuse(&LOOK_AT, "the camera is on its own target", "move `position` away from `look_at`");
         }
@@ -143,6 +146,11 @@ impl Camera {
     }
 }
 
+/// Whether the scene gives all three components of `point`.
+fn is_whole(fields: &Fields, point: &Handle<Option<DVec3>>) -> bool {
+    fields.value(point).is_some_and(|node| !matches!(&node.kind, NodeKind::Record(_, parts) if parts.len() < 3))
+}
+
 /// Whether the scene shows that a narrow lens is meant: it is focused, or it was put so far off that the objects fit.
 fn suits_narrow_lens(fields: &Fields, position: DVec3, tan_half_fov: f64, instances: &[Instance]) -> bool {
     let objects_fit = || {
@@ -151,7 +159,7 @@ fn suits_narrow_lens(fields: &Fields, position: DVec3, tan_half_fov: f64, instan
         let extent = f64::from((bounds.max - bounds.min).max_element());
         bounds.is_finite() && extent <= MAX_VIEWS_ACROSS_OBJECTS * view_height
     };
-    fields.has(&FOCUS) || (fields.has(&POSITION) && objects_fit())
+    fields.has(&FOCUS) || (is_whole(fields, &POSITION) && objects_fit())
 }
 
 fn warn_of_radians(fields: &Fields) {
