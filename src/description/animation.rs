@@ -4,6 +4,7 @@ use super::edit::Editor;
 use super::fields::Fields;
 use super::handle::{MapOf, Raw, count, flag, map_of, raw};
 use super::macros::{choice, kind};
+use super::name_index::NameIndex;
 use super::node::{Field, Node, NodeKind};
 use super::path::segments;
 use super::schema::{Family, FamilyRef, FieldType};
@@ -182,7 +183,11 @@ fn interpolate(from: &Node, to: &Node, t: f64) -> Option<Node> {
             NodeKind::List(a.iter().zip(b).map(|(a, b)| interpolate(a, b, t)).collect::<Option<_>>()?)
         }
         (NodeKind::Record(name, a), NodeKind::Record(other, b)) if name == other && a.len() == b.len() => {
-            let field = |a: &Field| Some(Field { value: interpolate(&a.value, to.field(&a.name)?, t)?, ..a.clone() });
+            let mut index = NameIndex::default();
+            let field = |a: &Field| {
+                let value = interpolate(&a.value, &b[index.position(b, &a.name)?].value, t)?;
+                Some(Field { name: a.name.clone(), span: a.span.clone(), value })
+            };
             NodeKind::Record(name.clone(), a.iter().map(field).collect::<Option<_>>()?)
         }
         (NodeKind::Text(a), NodeKind::Text(b)) if a == b => from.kind.clone(),

@@ -1,6 +1,6 @@
 //! Reads a scene file, with the files that it includes.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use glam::DVec3;
@@ -102,12 +102,14 @@ impl<'a> Includer<'a> {
         for name in names {
             let Some(mut included) = self.include(name).map_err(|error| error.at(&name.span))? else { continue };
             let included = included.fields_mut().map(std::mem::take).unwrap_or_default();
-            let (lists, others) = included.into_iter().partition(|field| JOINED_LISTS.contains(&field.name.as_str()));
-            merge_scene(fields, lists);
+            let (lists, others): (Vec<_>, Vec<_>) =
+                included.into_iter().partition(|field| JOINED_LISTS.contains(&field.name.as_str()));
+            fields.extend(lists);
             deferred.push(others);
         }
         // Lists are joined in order. For the other fields the last file wins, so it is merged first.
-        deferred.into_iter().rev().for_each(|others| merge_scene(fields, others));
+        fields.extend(deferred.into_iter().rev().flatten());
+        merge_repeats(fields);
         Ok(())
     }
 
@@ -141,28 +143,35 @@ fn check_version(scene: &[Field]) -> Result<(), Diagnostic> {
     }
 }
 
-/// Merges top-level fields of an included scene into `scene`, whose own values win.
-fn merge_scene(scene: &mut Vec<Field>, included: Vec<Field>) {
-    for Field { name, value, .. } in add_missing(scene, included) {
-        let Some(own) = scene.iter_mut().find(|own| own.name == name) else { continue };
-        match (&mut own.value.kind, value.kind) {
-            (NodeKind::List(own), NodeKind::List(more)) if JOINED_LISTS.contains(&name.as_str()) => own.extend(more),
-            (NodeKind::Map(own) | NodeKind::Record(_, own), NodeKind::Map(more) | NodeKind::Record(_, more))
-                if MERGED_SECTIONS.contains(&name.as_str()) =>
-            {
-                add_missing(own, more);
-            }
-            _ => {}
+/// Merges the top-level fields of several files, of which the earlier win.
+fn merge_repeats(scene: &mut Vec<Field>) {
+    keep_first(scene, |first, later| match (&mut first.value.kind, later.value.kind) {
+        (NodeKind::List(own), NodeKind::List(more)) if JOINED_LISTS.contains(&first.name.as_str()) => own.extend(more),
+        (NodeKind::Map(own) | NodeKind::Record(_, own), NodeKind::Map(more) | NodeKind::Record(_, more))
+            if MERGED_SECTIONS.contains(&first.name.as_str()) =>
+        {
+            own.extend(more);
         }
-    }
+        _ => {}
+    });
+    let sections = scene.iter_mut().filter(|field| MERGED_SECTIONS.contains(&field.name.as_str()));
+    sections.filter_map(|section| section.value.fields_mut()).for_each(|entries| keep_first(entries, |_, _| {}));
 }
 
-/// Adds the fields of `included` that `own` lacks or sets to `None`, and returns the rest.
-fn add_missing(own: &mut Vec<Field>, included: Vec<Field>) -> Vec<Field> {
-    own.retain(|field| !(field.value.is_none() && included.iter().any(|other| other.name == field.name)));
-    let own_names: HashSet<&str> = own.iter().map(|field| field.name.as_str()).collect();
-    let (duplicates, missing): (_, Vec<_>) =
-        included.into_iter().partition(|field| own_names.contains(field.name.as_str()));
-    own.extend(missing);
-    duplicates
+/// Keeps the first field of each name that is not `None`, and has it `absorb` the later ones.
+fn keep_first(fields: &mut Vec<Field>, absorb: impl Fn(&mut Field, Field)) {
+    let mut kept: Vec<Option<Field>> = Vec::with_capacity(fields.len());
+    let mut positions: HashMap<String, usize> = HashMap::with_capacity(fields.len());
+    for field in fields.drain(..) {
+        if let Some(&position) = positions.get(&field.name) {
+            kept[position].take_if(|first| first.value.is_none());
+            if let Some(first) = &mut kept[position] {
+                absorb(first, field);
+                continue;
+            }
+        }
+        positions.insert(field.name.clone(), kept.len());
+        kept.push(Some(field));
+    }
+    fields.extend(kept.into_iter().flatten());
 }

@@ -11,10 +11,22 @@ const MAX_LISTED_CHOICES: usize = 24;
 
 /// The choice that `unknown` is most likely a typo for, if any is close. Ties go to the first in sorted order.
 pub fn closest<'a>(unknown: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let unknown = normalize(unknown);
-    let candidates =
-        choices.into_iter().filter_map(|choice| Some((typo_distance(&unknown, &normalize(choice))?, choice)));
-    candidates.min().map(|(_, choice)| choice)
+    let [mut wanted, mut name] = [Vec::new(), Vec::new()];
+    normalize(unknown, &mut wanted);
+    let mut best: Option<(usize, &str)> = None;
+    for choice in choices {
+        normalize(choice, &mut name);
+        let max_edits = max_edits(&wanted, &name);
+        let would_win = |edits: usize| edits <= max_edits && best.is_none_or(|best| (edits, choice) < best);
+        // Among thousands of choices, the cheap bound rules out nearly all.
+        if would_win(min_edits(&wanted, &name)) {
+            let edits = strsim::osa_distance(&String::from_iter(&wanted), &String::from_iter(&name));
+            if would_win(edits) {
+                best = Some((edits, choice));
+            }
+        }
+    }
+    best.map(|(_, choice)| choice)
 }
 
 /// Help for a name that is none of `choices`: the closest one, or else the list.
@@ -35,16 +47,58 @@ pub fn list_choices<'a>(mut choices: impl Iterator<Item = &'a str>) -> String {
     format!("the choices are {}{more}", listed.join(", "))
 }
 
-/// Drops letter case and word separators, so that `lookAt` matches `look_at`.
-fn normalize(name: &str) -> String {
-    let head: String = name.chars().take(MAX_COMPARED_CHARS).collect();
-    head.to_lowercase().replace(['_', '-', ' '], "")
+/// Fills `letters` with `name`, less its letter case and word separators, so that `lookAt` matches `look_at`.
+fn normalize(name: &str, letters: &mut Vec<char>) {
+    letters.clear();
+    for letter in name.chars().take(MAX_COMPARED_CHARS).filter(|letter| !matches!(letter, '_' | '-' | ' ')) {
+        if letter.is_ascii() {
+            letters.push(letter.to_ascii_lowercase())
+        } else {
+            letters.extend(letter.to_lowercase())
+        }
+    }
 }
 
-/// The edit distance between two names, counting a swap as one edit. `None` if they are too unlike for a typo.
-fn typo_distance(a: &str, b: &str) -> Option<usize> {
-    let edits = strsim::osa_distance(a, b);
+/// The most edits, counting a swap as one, by which one name can be a typo for the other.
+fn max_edits(a: &[char], b: &[char]) -> usize {
     let is_prefix = a.len().min(b.len()) >= MIN_PREFIX_LENGTH && (a.starts_with(b) || b.starts_with(a));
-    let max_edits = a.len().max(b.len()) / LETTERS_PER_EDIT;
-    (is_prefix || edits <= max_edits).then_some(edits)
+    if is_prefix { usize::MAX } else { a.len().max(b.len()) / LETTERS_PER_EDIT }
+}
+
+/// A lower bound on the edit distance: the letters of the longer name that the other has no match for, in any order.
+fn min_edits(a: &[char], b: &[char]) -> usize {
+    // Letters that share a counter only lower the bound.
+    let mut unmatched = [0u16; 64];
+    let counter = |letter: &char| *letter as usize % 64;
+    a.iter().for_each(|letter| unmatched[counter(letter)] += 1);
+    let mut matches = 0;
+    for letter in b {
+        let count = &mut unmatched[counter(letter)];
+        matches += usize::from(*count > 0);
+        *count = count.saturating_sub(1);
+    }
+    a.len().max(b.len()) - matches
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bound_never_hides_the_closest_choice() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut word = || (0..rng.usize(4..9)).map(|_| rng.char('a'..='d')).collect::<String>();
+        let mut found = 0;
+        for _ in 0..500 {
+            let unknown = word();
+            let choices: Vec<String> = (0..30).map(|_| word()).collect();
+            let letters = |name: &str| name.chars().collect::<Vec<_>>();
+            let scored = choices.iter().map(|choice| (strsim::osa_distance(&unknown, choice), choice.as_str()));
+            let near = scored.filter(|(edits, choice)| *edits <= max_edits(&letters(&unknown), &letters(choice)));
+            let expected = near.min().map(|(_, choice)| choice);
+            assert_eq!(closest(&unknown, choices.iter().map(String::as_str)), expected);
+            found += usize::from(expected.is_some());
+        }
+        assert!(found > 100, "{found}");
+    }
 }
