@@ -17,32 +17,39 @@ const SYNONYMS: [&[&str]; 3] = [
 pub fn for_field(name: &str, record: RecordSpec) -> String {
     let respelt = SPELLINGS.iter().fold(name.to_lowercase(), |name, (british, ours)| name.replace(british, ours));
     let synonyms = SYNONYMS.iter().filter(|group| group.contains(&respelt.as_str())).copied().flatten();
+    let meanings = || std::iter::once(respelt.as_str()).chain(synonyms.clone().copied());
     let names = record.field_names();
     let own = |name: &str| names.contains(&name).then(|| format!("did you mean `{name}`?"));
-    own(&respelt)
-        .or_else(|| field_further_in(&respelt, record))
-        .or_else(|| synonyms.clone().find_map(|name| own(name)))
-        .or_else(|| synonyms.clone().find_map(|name| field_further_in(name, record)))
-        .unwrap_or_else(|| did_you_mean(name, &names))
+    let help = own(&respelt)
+        .or_else(|| in_section(&respelt, record))
+        .or_else(|| meanings().find_map(own))
+        .or_else(|| meanings().find_map(|name| in_section(name, record)))
+        .or_else(|| meanings().find_map(|name| in_inner_record(name, record)));
+    help.filter(|_| !name.is_empty()).unwrap_or_else(|| did_you_mean(name, &names))
 }
 
-/// Help if a section of `record`, or a record such as its material, has a field called `name`.
-fn field_further_in(name: &str, record: RecordSpec) -> Option<String> {
-    let help = |outer: &FieldSpec, kind: &str| {
-        format!("`{name}` belongs in `{0}`: write `{0}: {kind}({name}: ...)`", outer.name)
-    };
-    let in_section = |outer: &FieldSpec| match outer.value_type {
-        FieldType::Section(kind) => RecordSpec::of(kind).field(name).map(|_| help(outer, "")),
+/// Help if a section of `record`, such as its `transform`, has a field called `name`.
+fn in_section(name: &str, record: RecordSpec) -> Option<String> {
+    record.fields().find_map(|outer| match outer.value_type {
+        FieldType::Section(kind) => RecordSpec::of(kind).field(name).map(|_| belongs_in(name, outer, "")),
         _ => None,
-    };
-    let in_kind = |outer: &FieldSpec| match outer.value_type {
+    })
+}
+
+/// Help if a record in `record`, such as its material, may have a field called `name`.
+fn in_inner_record(name: &str, record: RecordSpec) -> Option<String> {
+    record.fields().find_map(|outer| match outer.value_type {
         // Textures are left out, since nearly any field of a material may hold one.
         FieldType::OneOf(family) | FieldType::Either(&[FieldType::Name, FieldType::OneOf(family)]) => {
-            family().members().find(|member| member.field(name).is_some()).map(|member| help(outer, member.kind.name))
+            let inner = family().members().find(|inner| inner.field(name).is_some())?;
+            Some(belongs_in(name, outer, inner.kind.name))
         }
         _ => None,
-    };
-    record.fields().find_map(in_section).or_else(|| record.fields().find_map(in_kind)).filter(|_| !name.is_empty())
+    })
+}
+
+fn belongs_in(name: &str, outer: &FieldSpec, kind: &str) -> String {
+    format!("`{name}` belongs in `{0}`: write `{0}: {kind}({name}: ...)`", outer.name)
 }
 
 /// Help for a record called `name`, which is no member of `family`.
