@@ -11,7 +11,7 @@ use crate::assets::image_file;
 use crate::cli::console;
 use crate::cli::tolerance::describe;
 use crate::compare::Comparison;
-use crate::diagnostics::{Diagnostic, Error};
+use crate::diagnostics::{Diagnostic, Error, printable};
 use crate::loader::Loader;
 use crate::picture::{Format, file};
 
@@ -97,7 +97,8 @@ impl Case {
             }
             Err(error) if self.reference.exists() => (TestVerdict::Broken, error.to_string()),
             Err(_) => {
-                let message = format!("there is no reference `{}`; `--update` writes it", self.reference.display());
+                let reference = printable(&self.reference.to_string_lossy());
+                let message = format!("there is no reference `{reference}`; `--update` writes it");
                 (TestVerdict::Missing, message)
             }
         }
