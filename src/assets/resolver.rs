@@ -12,6 +12,7 @@ use super::cache::{Cache, hash_key, lock};
 #[cfg(feature = "cli")]
 use super::dependencies::Files;
 use super::files::{Lookup, Stamp};
+use super::image_file::AlphaMode;
 use super::in_memory::InMemoryAssets;
 use super::mesh::MeshData;
 use super::paths::FileFinder;
@@ -121,6 +122,11 @@ impl<'a> Assets<'a> {
     /// The image at a `path` that `locate` gave.
     pub fn read_image(&self, path: &Path) -> Result<DynamicImage, Diagnostic> {
         self.in_memory.at(path).map_or_else(|| image_file::read(path), |asset| asset.image())
+    }
+
+    /// As `read_image`, with straight alpha whatever the file has.
+    pub fn read_texture(&self, path: &Path) -> Result<DynamicImage, Diagnostic> {
+        self.in_memory.at(path).map_or_else(|| image_file::read_as(path, AlphaMode::Straight), |asset| asset.image())
     }
 
     pub fn key(parts: impl Hash) -> u128 {

@@ -19,6 +19,7 @@ mod faults;
 mod film;
 mod framing;
 mod hints;
+mod image_formats;
 mod inputs;
 mod library;
 mod lighting;

@@ -30,7 +30,7 @@ pub struct MirrorBall(Option<Arc<MipMap>>);
 
 impl MirrorBall {
     pub fn read(fields: &Fields, assets: &Assets) -> Self {
-        Self(read_mipmap(fields, &FILE, assets, TexelDecoding::COLOR))
+        Self(read_mipmap(fields, &FILE, assets, TexelDecoding::ENVIRONMENT))
     }
 
     /// The ball shows `direction` where its normal is halfway between that and the camera.

@@ -22,7 +22,7 @@ pub struct Panorama(Option<Arc<MipMap>>);
 
 impl Panorama {
     pub fn read(fields: &Fields, assets: &Assets) -> Self {
-        Self(read_mipmap(fields, &FILE, assets, TexelDecoding::COLOR))
+        Self(read_mipmap(fields, &FILE, assets, TexelDecoding::ENVIRONMENT))
     }
 
     #[inline(always)]

@@ -82,8 +82,7 @@ impl ImageTexture {
         let name = file_name(fields.node).unwrap_or_default();
         // Alpha is linear either way, so a cut-out can use the same mipmap as its colours.
         let is_color = usage.is_color || channel == Channel::Alpha;
-        let decoding =
-            TexelDecoding { is_color, is_masked: is_color && usage.mask_files.iter().any(|mask| mask == name) };
+        let decoding = TexelDecoding::texture(is_color, usage.mask_files.iter().any(|mask| mask == name));
         let (mipmap, tiles) = if udim::is_pattern(name) {
             let tiles = UdimTiles::read(fields, &FILE, name, usage.assets, decoding);
             (tiles.as_ref().map(|tiles| tiles.get(0).clone()), tiles)

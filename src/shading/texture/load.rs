@@ -16,10 +16,17 @@ pub struct TexelDecoding {
     pub is_color: bool,
     /// Whether the image's alpha cuts the surface out, so that the colour under an alpha of 0 must never show.
     pub is_masked: bool,
+    /// Whether premultiplied colours stay so. A texture's do not, since an opacity would apply their alpha again.
+    pub keeps_premultiplied: bool,
 }
 
 impl TexelDecoding {
-    pub const COLOR: Self = Self { is_color: true, is_masked: false };
+    pub const ENVIRONMENT: Self = Self { is_color: true, is_masked: false, keeps_premultiplied: true };
+
+    /// `is_masked` holds for colours only.
+    pub fn texture(is_color: bool, is_masked: bool) -> Self {
+        Self { is_color, is_masked: is_color && is_masked, keeps_premultiplied: false }
+    }
 }
 
 pub fn load_mipmap(assets: &Assets, path: &Path, decoding: TexelDecoding) -> Result<Arc<MipMap>, Diagnostic> {
@@ -30,7 +37,7 @@ pub fn load_mipmap(assets: &Assets, path: &Path, decoding: TexelDecoding) -> Res
         return Ok(opaque);
     }
     assets.cached((identity, decoding), || {
-        let mut image = assets.read_image(path)?;
+        let mut image = if decoding.keeps_premultiplied { assets.read_image(path) } else { assets.read_texture(path) }?;
         if decoding.is_masked {
             fill_clear_texels(&mut image);
         }

@@ -86,8 +86,7 @@ impl<'a> TextureKey<'a> {
         let mask = with_keyword("map_d").or(with_keyword("map_kd"));
         let is_used_as_color = files.iter().any(|other| other.name == file.name && is_color_map(other.keyword));
         let is_color = is_color_map(file.keyword) || file.keyword == "map_d" && is_used_as_color;
-        let decoding =
-            TexelDecoding { is_color, is_masked: is_color && mask.is_some_and(|mask| mask.name == file.name) };
+        let decoding = TexelDecoding::texture(is_color, mask.is_some_and(|mask| mask.name == file.name));
         file.paths.iter().map(move |path| Self { path, decoding })
     }
 }
