@@ -132,3 +132,21 @@ fn a_damaged_file_is_read_or_refused_without_a_panic() {
         }
     }
 }
+
+#[test]
+fn a_skybox_is_read_in_the_order_in_which_its_faces_meet() {
+    let view = "image: (size: (48, 8), samples: 1), camera: Cube()";
+    let ramps = image::RgbImage::from_fn(16, 8, |x, y| [30 * x.abs_diff(8) as u8, 15 * x as u8, 30 * y as u8].into());
+    let panorama = format!("Scene({view}, environment: Panorama(\"ramps\"))");
+    let strip = Loader::new().texture("ramps", ramps).parse(&panorama).unwrap().render().to_image();
+    let [usual, quake] = ["rt lf up dn ft bk", "ft bk up dn rt lf"].map(|names| {
+        let folder = Folder::new();
+        for (face, name) in (0..).zip(names.split(' ')) {
+            strip.crop_imm(8 * face, 0, 8, 8).save(folder.path(&format!("sky_{name}.png"))).unwrap();
+        }
+        folder.load(&format!("{view}, environment: CubeMap(folder: \".\")"))
+    });
+    assert_eq!(distance(&usual.render(), &quake.render()), 0.0);
+    assert!(usual.warnings().is_empty());
+    assert!(matches!(quake.warnings(), [warning] if warning.help().unwrap().contains("`px`")));
+}

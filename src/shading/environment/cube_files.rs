@@ -12,6 +12,9 @@ use crate::parallel;
 
 const CONVENTIONS: usize = 6;
 
+/// The convention of `rt` and `ft`, whose names Quake gives to other faces.
+const SHORT_WORDS: usize = 5;
+
 /// How the name of each face's file ends, in each convention.
 const FACE_NAMES: [[&str; CONVENTIONS]; 6] = [
     ["px", "posx", "positivex", "xpos", "right", "rt"],
@@ -67,6 +70,35 @@ pub fn find_faces(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
             .with_help(format!("name it after one of {}, and the others alike", names.join(", ")))
     };
     fullest.into_iter().zip(FACE_NAMES).map(|(file, names)| file.ok_or_else(|| missing(names))).collect()
+}
+
+/// Whether the `files` that `find_faces` gave have the names that Quake and its heirs use.
+pub fn have_quake_names(files: &[PathBuf]) -> bool {
+    let is_short =
+        |face: usize| normalized_stem(&files[face].to_string_lossy()).ends_with(FACE_NAMES[face][SHORT_WORDS]);
+    [0, 1, 4, 5].into_iter().all(is_short)
+}
+
+/// Puts `faces` in Quake's order if their edges meet far better in it, and says whether it did.
+///
+/// There `ft` is +X and `rt` is +Z, so the four sides run the other way round. The names cannot tell the two apart.
+pub fn try_quake_order(faces: &mut [DynamicImage]) -> bool {
+    /// How many times worse the seams must be as named. Nearer to 1, the noise in a plain sky could decide.
+    const MIN_SEAM_RATIO: f64 = 2.0;
+    let is_quake = seam_error(faces, [4, 0, 5, 1]) > MIN_SEAM_RATIO * seam_error(faces, [0, 4, 1, 5]);
+    if is_quake {
+        faces.swap(0, 4);
+        faces.swap(1, 5);
+    }
+    is_quake
+}
+
+/// The sum of the differences across the upright edges, if the faces of `ring` stand from left to right.
+fn seam_error(faces: &[DynamicImage], ring: [usize; 4]) -> f64 {
+    let side = faces[0].width();
+    let column = |place: usize, x: u32| faces[ring[place % 4]].crop_imm(x, 0, 1, side).into_rgb32f().into_raw();
+    let pairs = (0..4).flat_map(|place| column(place, side - 1).into_iter().zip(column(place + 1, 0)));
+    pairs.map(|(left, right)| f64::from((left - right).abs())).filter(|difference| difference.is_finite()).sum()
 }
 
 /// The folder's images, grouped by prefix and convention, so that `left` is never taken for `ft`, nor `copy` for `py`.

@@ -7,7 +7,7 @@ use glam::{Vec3, Vec4};
 use image::DynamicImage;
 
 use super::cube_faces::{FACES, FacePoint};
-use super::cube_files::{find_faces, read_faces};
+use super::cube_files::{find_faces, have_quake_names, read_faces, try_quake_order};
 use super::orientation::ORIENTED;
 use crate::assets::Assets;
 use crate::description::{Fields, FilePath, Handle, file, flag, kind};
@@ -47,15 +47,23 @@ const FACE_FILES: [Handle<FilePath>; 6] = [PX, NX, PY, NY, PZ, NZ];
 const FACE_WIDTHS_PER_RADIAN: f32 = 0.6;
 
 /// The faces, each with a border of one texel, one above another.
-struct CubeAtlas(MipMap);
+struct CubeAtlas {
+    mipmap: MipMap,
+    /// Whether the faces were moved from where their names put them.
+    is_in_quake_order: bool,
+}
 
 impl CubeAtlas {
-    fn load(assets: &Assets, files: &[PathBuf]) -> Result<Arc<Self>, Diagnostic> {
+    fn load(assets: &Assets, files: &[PathBuf], may_be_quake: bool) -> Result<Arc<Self>, Diagnostic> {
         let key: Vec<_> = files.iter().map(|file| assets.identity(file)).collect();
-        assets.cached(key, || read_faces(assets, files).map(Self::new))
+        assets.cached((key, may_be_quake), || {
+            let mut faces = read_faces(assets, files)?;
+            let is_in_quake_order = may_be_quake && try_quake_order(&mut faces);
+            Ok(Self { mipmap: Self::stack(faces), is_in_quake_order })
+        })
     }
 
-    fn new(faces: Vec<DynamicImage>) -> Self {
+    fn stack(faces: Vec<DynamicImage>) -> MipMap {
         let faces: Vec<MipMap> = parallel::map(faces, |face| MipMap::new(face, true));
         let padded_side = |level| faces[0].size(level)[0] + 2;
         let sizes: Vec<_> = (0..faces[0].level_count()).map(padded_side).map(|side| [side, 6 * side]).collect();
@@ -65,7 +73,7 @@ impl CubeAtlas {
             padded_texel(&faces, (y / side) as usize, level, x, y % side)
         });
         atlas.non_finite_count = faces.iter().map(|face| face.non_finite_count).sum();
-        Self(atlas)
+        atlas
     }
 }
 
@@ -92,7 +100,7 @@ pub struct CubeMap {
 impl CubeMap {
     pub fn read(fields: &Fields, assets: &Assets) -> Self {
         let atlas = Self::read_atlas(fields, assets);
-        warn_of_non_finite(atlas.as_ref().map_or(0, |atlas| atlas.0.non_finite_count), fields, &FILE);
+        warn_of_non_finite(atlas.as_ref().map_or(0, |atlas| atlas.mipmap.non_finite_count), fields, &FILE);
         Self { atlas, mirror: fields.get(&MIRROR) }
     }
 
@@ -106,21 +114,29 @@ impl CubeMap {
         }
         if !has_faces {
             let source = if fields.has(&FOLDER) { &FOLDER } else { &FILE };
-            return fields.load(source, assets, |path| {
-                let files = if path.is_dir() { find_faces(path)? } else { vec![path.to_owned()] };
-                CubeAtlas::load(assets, &files)
-            });
+            let atlas = fields.load(source, assets, |path| {
+                if !path.is_dir() {
+                    return CubeAtlas::load(assets, &[path.to_owned()], false);
+                }
+                let files = find_faces(path)?;
+                CubeAtlas::load(assets, &files, have_quake_names(&files))
+            })?;
+            if atlas.is_in_quake_order {
+                let message = "the faces meet in Quake's order, so `ft` is taken for +X, `bk` -X, `rt` +Z and `lf` -Z";
+                fields.warn(source, message, "to choose, give the files as `px`, `nx`, `py`, `ny`, `pz` and `nz`");
+            }
+            return Some(atlas);
         }
         let files = FACE_FILES.map(|face| fields.load(&face, assets, |path| Ok(path.to_owned())));
         FACE_FILES.iter().for_each(|face| fields.require(face));
         let files: Vec<PathBuf> = files.into_iter().collect::<Option<_>>()?;
-        fields.report.check(CubeAtlas::load(assets, &files).map_err(|error| error.at(&fields.node.span)))
+        fields.report.check(CubeAtlas::load(assets, &files, false).map_err(|error| error.at(&fields.node.span)))
     }
 
     /// A trilinear lookup, in which each level has its own `st`, since the border is a larger part of a coarser one.
     #[inline(always)]
     pub fn radiance<S: Simd>(&self, direction: V3<S>, spread: F32<S>, mask: Mask<S>) -> V3<S> {
-        let Some(CubeAtlas(atlas)) = self.atlas.as_deref() else { return V3::zero() };
+        let Some(CubeAtlas { mipmap: atlas, .. }) = self.atlas.as_deref() else { return V3::zero() };
         let reflection = Vec3::new(if self.mirror { -1.0 } else { 1.0 }, 1.0, 1.0);
         let FacePoint { face, position: [across, down] } = FacePoint::toward(direction * reflection);
         let texels_per_radian = FACE_WIDTHS_PER_RADIAN * atlas.size(0)[0] as f32;
