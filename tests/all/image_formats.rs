@@ -23,10 +23,12 @@ fn fixtures() -> Vec<(String, PathBuf)> {
 fn expected(name: &str) -> DynamicImage {
     let kind = name.split('-').next().unwrap();
     let image = DynamicImage::from(Rgba32FImage::from_fn(SIZE[0], SIZE[1], |x, y| {
+        let ramps = |x, y| [40 + 10 * x, 30 + 10 * y, 200 - 4 * x - 4 * y];
         let [red, green, blue] = match kind {
             "bits" => [if (x + 2 * y) % 3 == 0 { 255 } else { 0 }; 3],
             "grey" | "greya" => [200 - 4 * x - 4 * y; 3],
-            _ => [40 + 10 * x, 30 + 10 * y, 200 - 4 * x - 4 * y],
+            "blocks" => ramps(x & !1, y & !1).map(|level| level + 10 * (x % 2) + 20 * (y % 2)),
+            _ => ramps(x, y),
         };
         let alpha = if kind.ends_with('a') { 255 - 5 * x - 3 * y } else { 255 };
         Rgba([red, green, blue, alpha].map(|level| level as f32 / 255.0))
@@ -55,7 +57,7 @@ fn every_kind_of_file_reads_as_its_picture() {
         let found = pixels(&show(Loader::new(), &path));
         let wanted = pixels(&show(Loader::new().texture("wanted", expected(&name)), Path::new("wanted")));
         let errors = found.as_flattened().iter().zip(wanted.as_flattened()).map(|(a, b)| (a - b).abs());
-        // Half floats round by a 2048th. Chroma that two pixels share is off by half a step of the ramps.
+        // Half floats round by a 2048th. JPEG and 8-bit YCbCr lose a few levels.
         let tolerance = if name.contains("lossy") { 0.06 } else { 1e-3 };
         let worst = errors.fold(0.0, f32::max);
         wrong.extend((worst > tolerance).then_some((name, worst)));

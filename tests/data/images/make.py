@@ -1,6 +1,6 @@
 """Writes this folder's pictures with libraries other than the readers': pip install numpy pillow tifffile imagecodecs OpenEXR
 
-A file's name starts with what it must read as: `rgb`, `rgba`, `grey`, `greya` or `bits`. image_formats.rs has the same formulas.
+A file's name starts with what it must read as: `rgb`, `rgba`, `grey`, `greya`, `bits` or `blocks`. image_formats.rs has the same formulas.
 """
 import numpy as np
 import OpenEXR
@@ -51,10 +51,11 @@ pillow("grey-palette", Image.fromarray(integers(GREY, "u1")).convert("RGB").quan
 pillow("bits-fax", Image.fromarray(BITS), compression="group4")
 
 # No library writes subsampled YCbCr, so its blocks are written as six bands, and the tags are then changed.
-ycbcr = np.pad(np.array(picture.convert("YCbCr")), [(0, 0), (0, 1), (0, 0)], "edge").reshape(9, 2, 10, 2, 3).swapaxes(1, 2)
+shared_chroma = integers(RGB, "u1")[y & ~1, x & ~1] + (10 * (x % 2) + 20 * (y % 2))[..., None].astype("u1")
+ycbcr = np.pad(np.array(Image.fromarray(shared_chroma).convert("YCbCr")), [(0, 0), (0, 1), (0, 0)], "edge").reshape(9, 2, 10, 2, 3).swapaxes(1, 2)
 blocks = np.dstack([ycbcr[..., 0].reshape(9, 10, 4), ycbcr[..., 1:].mean((2, 3)).round()]).astype("u1")
-tiff("rgb-lossy-subsampled", blocks.reshape(9, 20, 3), "ycbcr", subsampling=(1, 1), rowsperstrip=4, compression=None)
-with tifffile.TiffFile("rgb-lossy-subsampled.tif", mode="r+") as file:
+tiff("blocks-lossy-subsampled", blocks.reshape(9, 20, 3), "ycbcr", subsampling=(1, 1), rowsperstrip=4, compression=None)
+with tifffile.TiffFile("blocks-lossy-subsampled.tif", mode="r+") as file:
     for tag, value in {"ImageWidth": 19, "ImageLength": 18, "RowsPerStrip": 8, "YCbCrSubSampling": (2, 2)}.items():
         file.pages[0].tags[tag].overwrite(value)
 
