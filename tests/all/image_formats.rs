@@ -110,10 +110,12 @@ fn radiance_files_read_alike_in_all_eight_orientations() {
 }
 
 #[test]
-fn layers_with_none_to_prefer_are_named() {
-    let sky = format!("Scene(environment: Panorama({:?}))", project("tests/data/images/refused-layers.exr"));
-    let error = Loader::new().parse(&sky).unwrap_err();
-    assert!(error.diagnostics()[0].message().contains("`diffuse`, `specular`"), "{error}");
+fn an_exr_that_cannot_be_read_is_told_why() {
+    for (name, words) in [("layers", "`diffuse`, `specular`"), ("subsampled", "chroma is subsampled")] {
+        let file = project(&format!("tests/data/images/refused-{name}.exr"));
+        let error = Loader::new().parse(&format!("Scene(environment: Panorama({file:?}))")).unwrap_err();
+        assert!(error.diagnostics()[0].message().contains(words), "{error}");
+    }
 }
 
 #[test]

@@ -37,6 +37,7 @@ tiff("rgb-float-f16", RGB.astype("f2"), "rgb")
 tiff("grey-float-f64", GREY, "minisblack", predictor=True, tile=(16, 16))
 tiff("rgb-big", integers(RGB, "u1"), "rgb", bigtiff=True)
 tiff("rgba-planar-tiles", integers(RGBA, "u1"), "rgb", planarconfig="separate", tile=(16, 16), extrasamples=[2])
+tiff("rgb-lzw-tiles", integers(RGB, "u1"), "rgb", compression="lzw", tile=(16, 16))
 tiff("rgb-extra", integers(np.dstack([RGB, ALPHA, GREY]), "u1"), "rgb", extrasamples=[0, 0], predictor=True)
 tiff("rgba-associated", integers(PREMULTIPLIED, "u2"), "rgb", extrasamples=[1])
 tiff("rgba-float-associated", PREMULTIPLIED.astype("f4"), "rgb", extrasamples=[1])
@@ -83,3 +84,5 @@ exr("rgb-float-overscan", overscan, dataWindow=window((2, -2), (27, 18)), displa
 parts = [OpenEXR.Part({}, planes("", "RGB", values), name) for name, values in [("diffuse", 0 * RGB), ("beauty", RGB)]]
 OpenEXR.File(parts).write("rgb-float-parts.exr")
 exr("refused-layers", planes("diffuse.", "RGB", 0 * RGB) | planes("specular.", "RGB", 0 * RGB))
+chroma = {name: OpenEXR.Channel(name, np.zeros((4, 4), "f2"), 2, 2) for name in ["RY", "BY"]}
+exr("refused-subsampled", {"Y": np.ones((8, 8), "f2"), **chroma}, dataWindow=window((0, 0), (7, 7)))

@@ -81,7 +81,7 @@ impl ColorModel {
 /// The map holds all the reds, then the greens, then the blues.
 fn read_palette(decoder: &mut TiffDecoder, bits: u32) -> DecodeResult<Vec<[f64; 3]>> {
     let map = decoder.get_tag_u16_vec(Tag::ColorMap)?;
-    if bits > 16 || map.len() != 3 << bits {
+    if bits > 16 || map.len() < 3 << bits || !map.len().is_multiple_of(3) {
         return Err("its palette has the wrong length".into());
     }
     // Entries should span 16 bits, but some writers put 8 in the low or the high byte.
@@ -92,7 +92,7 @@ fn read_palette(decoder: &mut TiffDecoder, bits: u32) -> DecodeResult<Vec<[f64; 
     };
     let count = map.len() / 3;
     let color = |index| [0, 1, 2].map(|channel| f64::from(map[channel * count + index]) / f64::from(white));
-    Ok((0..count).map(color).collect())
+    Ok((0..1 << bits).map(color).collect())
 }
 
 impl YCbCrCoding {

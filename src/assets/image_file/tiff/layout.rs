@@ -27,6 +27,7 @@ pub struct TiffLayout {
     /// The size of a block of pixels that share their chroma, after decompression.
     pub subsampling: [u32; 2],
     pub orientation: Orientation,
+    is_lzw: bool,
 }
 
 impl TiffLayout {
@@ -48,11 +49,15 @@ impl TiffLayout {
         let sample_count = first(Tag::SamplesPerPixel)?.map_or(1, usize::from);
         let format = first(Tag::SampleFormat)?.map_or(SampleFormat::Uint, SampleFormat::from_u16_exhaustive);
         let is_planar = first(Tag::PlanarConfiguration)? == Some(PlanarConfiguration::Planar.to_u16());
-        let is_jpeg = first(Tag::Compression)? == Some(CompressionMethod::ModernJPEG.to_u16());
+        let compression = first(Tag::Compression)?.map(CompressionMethod::from_u16_exhaustive);
+        let is_jpeg = compression == Some(CompressionMethod::ModernJPEG);
         let has_predictor = first(Tag::Predictor)?.is_some_and(|predictor| predictor != Predictor::None.to_u16());
         let orientation =
             first(Tag::Orientation).ok().flatten().and_then(|code| Orientation::from_exif(code.try_into().ok()?));
         check_sample_type(format, bits)?;
+        if is_jpeg && (bits != 8 || (sample_count == 2 && !is_planar)) {
+            return Err("its JPEG data must have 8 bits, and one, three or four channels".into());
+        }
         for [width, height] in [size, chunk_size] {
             let bits_per_pixel = u64::from(bits) * sample_count as u64;
             check_expansion(u64::from(width) * u64::from(height) * bits_per_pixel / 8, file.len())?;
@@ -88,6 +93,7 @@ impl TiffLayout {
             // The JPEG decoder gives each pixel its own chroma.
             subsampling: if is_jpeg { [1, 1] } else { subsampling },
             orientation: orientation.unwrap_or(Orientation::NoTransforms),
+            is_lzw: compression == Some(CompressionMethod::LZW),
         })
     }
 
@@ -95,7 +101,9 @@ impl TiffLayout {
     pub fn is_common(&self) -> bool {
         let is_integer = self.format == SampleFormat::Uint && matches!(self.bits, 8 | 16);
         let is_float = self.format == SampleFormat::IEEEFP && self.bits == 32;
+        let has_overhanging_lzw_tiles = self.is_lzw && !self.size[0].is_multiple_of(self.chunk_size[0]);
         !self.is_planar
+            && !has_overhanging_lzw_tiles
             && match (&self.model, self.sample_count, self.alpha) {
                 (ColorModel::Grey, 1, None) | (ColorModel::Cmyk, 4, None) => is_integer,
                 (ColorModel::Rgb, 3, None) | (ColorModel::Rgb, 4, Some(3)) => is_integer || is_float,

@@ -44,15 +44,16 @@ fn decode_first_page(mut bytes: Vec<u8>) -> DecodeResult<StoredImage> {
 fn describe_as_bands(bytes: &mut [u8], layout: &TiffLayout) -> Option<()> {
     let mut set = |tag, value| directory::replace(bytes, tag, value);
     set(Tag::PhotometricInterpretation, PhotometricInterpretation::BlackIsZero.to_u16().into())?;
+    let [across, down] = layout.subsampling;
     if layout.subsampling != [1, 1] {
-        let [across, down] = layout.subsampling;
         set(Tag::SamplesPerPixel, across * down + 2)?;
         set(Tag::BitsPerSample, layout.bits)?;
-        set(Tag::ImageWidth, layout.size[0].div_ceil(across))?;
-        set(Tag::ImageLength, layout.size[1].div_ceil(down))?;
         set(Tag::TileWidth, layout.chunk_size[0].div_ceil(across))?;
         set(Tag::TileLength, layout.chunk_size[1].div_ceil(down))?;
         set(Tag::RowsPerStrip, layout.chunk_size[1].div_ceil(down))?;
     }
+    // The crate reads a tile that overhangs the right edge row by row, and its LZW decoder then stops short.
+    set(Tag::ImageWidth, layout.size[0].next_multiple_of(layout.chunk_size[0]).div_ceil(across))?;
+    set(Tag::ImageLength, layout.size[1].div_ceil(down))?;
     Some(())
 }
