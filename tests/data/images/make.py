@@ -53,7 +53,8 @@ pillow("bits-fax", Image.fromarray(BITS), compression="group4")
 
 # No library writes subsampled YCbCr, so its blocks are written as six bands, and the tags are then changed.
 shared_chroma = integers(RGB, "u1")[y & ~1, x & ~1] + (10 * (x % 2) + 20 * (y % 2))[..., None].astype("u1")
-ycbcr = np.pad(np.array(Image.fromarray(shared_chroma).convert("YCbCr")), [(0, 0), (0, 1), (0, 0)], "edge").reshape(9, 2, 10, 2, 3).swapaxes(1, 2)
+ycbcr = np.array(Image.fromarray(shared_chroma).convert("YCbCr"))
+ycbcr = np.pad(ycbcr, [(0, 0), (0, 1), (0, 0)], "edge").reshape(9, 2, 10, 2, 3).swapaxes(1, 2)
 blocks = np.dstack([ycbcr[..., 0].reshape(9, 10, 4), ycbcr[..., 1:].mean((2, 3)).round()]).astype("u1")
 tiff("blocks-lossy-subsampled", blocks.reshape(9, 20, 3), "ycbcr", subsampling=(1, 1), rowsperstrip=4, compression=None)
 with tifffile.TiffFile("blocks-lossy-subsampled.tif", mode="r+") as file:
@@ -84,5 +85,10 @@ exr("rgb-float-overscan", overscan, dataWindow=window((2, -2), (27, 18)), displa
 parts = [OpenEXR.Part({}, planes("", "RGB", values), name) for name, values in [("diffuse", 0 * RGB), ("beauty", RGB)]]
 OpenEXR.File(parts).write("rgb-float-parts.exr")
 exr("refused-layers", planes("diffuse.", "RGB", 0 * RGB) | planes("specular.", "RGB", 0 * RGB))
-chroma = {name: OpenEXR.Channel(name, np.zeros((4, 4), "f2"), 2, 2) for name in ["RY", "BY"]}
-exr("refused-subsampled", {"Y": np.ones((8, 8), "f2"), **chroma}, dataWindow=window((0, 0), (7, 7)))
+
+# The library writes no subsampled channels, so a header is made to claim one.
+with open("rgb-float-chroma.exr", "rb") as file:
+    claimed = bytearray(file.read())
+claimed[claimed.index(b"RY\0") + 15] = 2
+with open("refused-subsampled.exr", "wb") as file:
+    file.write(claimed)
