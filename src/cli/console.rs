@@ -61,7 +61,7 @@ pub fn report(diagnostics: &[Diagnostic]) {
     }
 }
 
-/// Prints what `clap` says of the arguments, and exits. It may quote one, which a wildcard may have taken from a file's name.
+/// Prints what `clap` says of the arguments, and exits. It may quote one that a wildcard made of a file's name.
 pub fn exit_with_usage(error: &clap::Error) -> ! {
     if error.use_stderr() && std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_unprintable)) {
         _ = write!(std::io::stderr(), "{}", printable_lines(&error.render().to_string()));

@@ -145,7 +145,7 @@ fn print_scene(info: &SceneInfo) {
 fn print_mesh(mesh: &MeshInfo) {
     let triangles = count(mesh.triangles, "triangle");
     let [uvs, normals] = [mesh.has_uvs, mesh.has_normals].map(|has| if has { "with" } else { "without" });
-    console::say(format!("\n{}, {}", printable(&mesh.name), count(mesh.instances, "instance")));
+    console::say(format!("\n{}, {}", printable(mesh.name), count(mesh.instances, "instance")));
     console::say(format!("  {triangles} on {} vertices, {uvs} UVs, {normals} normals", mesh.vertices));
     console::say(format!("  bounds {}", mesh.bounds));
     console::say(format!("  materials {}", list_or_none(&mesh.materials)));

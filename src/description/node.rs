@@ -134,8 +134,8 @@ impl Node {
         };
         let mut help = format!("for example {example}");
         let has_only_numbers = self.items().iter().all(|item| item.as_number().is_some());
-        if has_only_numbers && self.fields().is_empty() && typing::may_have_decimal_comma(self.span.text()) {
-            help = format!("{help}; {}", typing::DECIMAL_POINT_HELP);
+        if has_only_numbers && self.fields().is_empty() {
+            help.extend(typing::help_for_value(self.span.text()).map(|slip| format!("; {slip}")));
         }
         self.error(format!("expected {wanted}, found {found}")).with_help(help)
     }

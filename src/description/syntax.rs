@@ -10,8 +10,8 @@ use super::typing::{self, Slip};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::limits;
 
-/// Reports an unpaired bracket or quote where it opens, which `ron` cannot. It also refuses look-alike characters, which
-/// may stand for either, and nesting deep enough to overflow the stack of a recursive parser.
+/// Reports an unpaired bracket or quote where it opens, which `ron` cannot. It also refuses look-alike characters,
+/// which may stand for either, and nesting deep enough to overflow the stack of a recursive parser.
 pub fn check_brackets(source: &Arc<Source>, text: &str) -> Result<(), Diagnostic> {
     let error = |token: &str, message: &str, help: &str| {
         Err(Diagnostic::error(message).at(&source.span_of(token)).with_help(help))

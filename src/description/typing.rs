@@ -1,10 +1,6 @@
 //! Slips of typing that break the syntax: look-alike characters, decimal commas and arithmetic.
 
 use super::lexer::{is_numeral, tokens};
-use super::literal;
-
-/// The help for a number with a decimal comma.
-pub const DECIMAL_POINT_HELP: &str = "write a decimal with a point, as in `0.5`";
 
 /// A mistake, and the text to point at.
 pub struct Slip<'a> {
@@ -72,7 +68,7 @@ fn arithmetic(text: &str, stop: usize) -> Option<Slip<'_>> {
     let line_end = text[stop..].find('\n').map_or(text.len(), |length| stop + length);
     let on_line = tokens(text).skip_while(|token| offset(token) < line_start);
     let mut on_line = on_line.take_while(|token| offset(token) < line_end).peekable();
-    let is_number = |token: &str| is_numeral(token) && literal::read(token).is_some();
+    let is_number = |token: &str| is_numeral(token) && ron::from_str::<ron::Value>(token).is_ok();
     let mut previous = on_line.next()?;
     while let Some(token) = on_line.next() {
         let follows_operand = previous.ends_with(|c: char| c.is_alphanumeric() || ".)".contains(c));
@@ -96,9 +92,15 @@ fn arithmetic(text: &str, stop: usize) -> Option<Slip<'_>> {
     None
 }
 
-/// Whether the text of a list has a comma between two digits, as `(0,5, 1)` has.
-pub fn may_have_decimal_comma(list: &str) -> bool {
+/// Help for the `text` of a value that has the wrong type, if a slip may be why. A decimal comma makes a list longer,
+/// and `--set` takes whatever is not RON for text.
+pub fn help_for_value(text: &str) -> Option<String> {
     let is_between_digits =
         |bytes: &[u8]| matches!(bytes, [before, b',', after] if before.is_ascii_digit() && after.is_ascii_digit());
-    list.as_bytes().windows(3).any(is_between_digits)
+    let has_comma = tokens(text).any(is_numeral) && text.as_bytes().windows(3).any(is_between_digits);
+    let slip = tokens(text).find_map(look_alike).or_else(|| arithmetic(text, 0));
+    match slip {
+        Some(Slip { message, help, .. }) => Some(format!("{message}: {help}")),
+        None => has_comma.then(|| "a decimal is written with a point, not a comma".to_owned()),
+    }
 }

@@ -1,6 +1,6 @@
 //! Common slips get an error that points at them, and says how to mend them.
 
-use raytrace::Scene;
+use raytrace::{Loader, Scene};
 
 use crate::support::{Folder, scene};
 
@@ -66,6 +66,10 @@ fn slips_of_typing_are_named() {
         ("environment: Color@(0,5)", "with a point"),
     ] {
         assert_hint(marked, words);
+    }
+    for (value, words) in [("1+2", "arithmetic"), ("\u{2212}1", "plain `-`"), ("0,5", "with a point")] {
+        let error = Loader::new().set(format!("image.exposure={value}")).parse("Scene()").unwrap_err();
+        assert!(error.diagnostics()[0].help().unwrap().contains(words), "{error}");
     }
     // In quotes and comments, they are text like any other.
     scene("materials: {\"\u{a0}−1+2”\": Phong()} /* \u{a0}“ */");

@@ -17,7 +17,7 @@ use crate::world::bounds::finite_bounds;
 
 /// The values of `fov` that could be an ordinary lens in radians: from 6° up.
 const PLAUSIBLE_RADIANS: RangeInclusive<f64> = 0.1..=PI;
-/// A narrow lens is taken as meant if the objects are at most this many views high. Radians would make it 57 times more.
+/// A narrow lens is meant if the objects span at most this many views. With radians they span 57 times more.
 const MAX_VIEWS_ACROSS_OBJECTS: f64 = 4.0;
 
 field_group! {

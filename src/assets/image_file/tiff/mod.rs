@@ -1,7 +1,7 @@
 //! Decodes TIFF and BigTIFF.
 //!
-//! The `image` crate reads the commonest kinds. The `tiff` crate beneath it can decompress any, but refuses some for the
-//! meaning of their samples. So for the rest it is told that the samples are plain bands, and we make colours of them.
+//! The `image` crate reads the commonest kinds. The `tiff` crate beneath it can decompress any, but refuses some for
+//! the meaning of their samples. So for the rest it is told that they are plain bands, and we make colours of them.
 
 mod color;
 mod directory;
