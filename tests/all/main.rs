@@ -26,6 +26,8 @@ mod lighting;
 mod limits;
 mod obj_files;
 mod optics;
+#[cfg(unix)]
+mod output_links;
 #[path = "../common/preview.rs"]
 mod preview;
 mod queries;
