@@ -87,17 +87,33 @@ pub fn format_like(image: &DynamicImage) -> Format {
 
 /// The pixels of `image`, with white as 1. Floats are first quantised as `format` would store them.
 pub fn stored_values(image: &DynamicImage, format: Format) -> Vec<Vec4> {
-    let floats = image.to_rgba32f();
-    let pixels = floats.as_chunks::<4>().0;
-    if !is_float(image) || format == Format::Exr {
-        return parallel::tabulate(pixels.len(), |index| pixels[index].into());
+    let channels = usize::from(image.color().channel_count());
+    if let Some(bytes) = image.as_flat_samples_u8() {
+        return expand(bytes.samples, channels, |value| f32::from(value) / 255.0);
+    }
+    if let Some(words) = image.as_flat_samples_u16() {
+        return expand(words.samples, channels, |value| f32::from(value) / 65_535.0);
+    }
+    let mut pixels = expand(bytemuck::cast_slice(image.as_bytes()), channels, |value: f32| value);
+    if format == Format::Exr {
+        return pixels;
     }
     let white = if format == Format::Png { 255.0 } else { 65_535.0 };
     let quantize = |pixel: Vec4| {
         let unpremultiplied = pixel / Vec3::splat(pixel.w.max(1e-6)).extend(1.0);
         (map_color(unpremultiplied, encode_srgb) * white).round() / white
     };
-    parallel::tabulate(pixels.len(), |index| quantize(pixels[index].into()))
+    parallel::update_each(&mut pixels, |_, pixel| *pixel = quantize(*pixel));
+    pixels
+}
+
+/// Grey or RGB, with or without alpha, as RGBA. The `image` crate's conversion rounds grey and RGB differently.
+fn expand<T: Copy + Sync>(samples: &[T], channels: usize, to_float: impl Fn(T) -> f32 + Sync) -> Vec<Vec4> {
+    parallel::tabulate(samples.len() / channels, |index| {
+        let value = |channel| to_float(samples[index * channels + channel]);
+        let color = if channels < 3 { Vec3::splat(value(0)) } else { Vec3::new(value(0), value(1), value(2)) };
+        color.extend(if channels.is_multiple_of(2) { value(channels - 1) } else { 1.0 })
+    })
 }
 
 /// Equal infinities are no error.

@@ -4,6 +4,7 @@ mod black;
 mod browser;
 mod coincident;
 mod command;
+mod comparing;
 mod components;
 mod composing;
 mod conformance;
