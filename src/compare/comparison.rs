@@ -28,7 +28,8 @@ pub struct Difference {
     pub rmse: f64,
     /// The peak signal-to-noise ratio in decibels; infinite for equal pictures.
     pub psnr: f64,
-    /// The mean of FLIP (Andersson et al. 2020), from 0 for no visible difference to 1.
+    /// The mean of FLIP (Andersson et al. 2020), from 0 for no visible difference to 1. Where there is
+    /// transparency, each pixel takes the greater of its errors over black and over white.
     pub flip: f64,
 }
 
@@ -58,10 +59,9 @@ impl Comparison {
         let differing_pixels = max_errors.iter().filter(|&&error| error != 0.0).count() as u64;
 
         let is_linear = is_float(reference) && is_float(result);
-        let displayed = |pixels: &Vec<Vec4>| parallel::tabulate(pixels.len(), |at| over_black(pixels[at], is_linear));
         let flip_errors = match differing_pixels {
             0 => vec![0.0; max_errors.len()],
-            _ => flip::errors(pair.each_ref().map(displayed), size[0] as usize),
+            _ => flip_errors(&pair, is_linear, size[0] as usize),
         };
         let unless_nan = |figure: f64| if rmse.is_nan() { f64::NAN } else { figure };
         let difference = Difference {
@@ -121,10 +121,25 @@ fn absolute_error(a: Vec4, b: Vec4) -> Vec4 {
     Vec4::select(a.cmpeq(b), Vec4::ZERO, (a - b).abs())
 }
 
-/// The linear colour that a display shows. Linear pixels are premultiplied already.
-fn over_black(pixel: Vec4, is_linear: bool) -> Vec3 {
-    let pixel = if is_linear { pixel.clamp(Vec4::ZERO, Vec4::ONE).with_w(1.0) } else { map_color(pixel, decode_srgb) };
-    if pixel.is_nan() { Vec3::ZERO } else { pixel.truncate() * pixel.w }
+/// FLIP knows no alpha, and any one background hides objects of its own colour. None hides on both black and white.
+fn flip_errors(pair: &[Vec<Vec4>; 2], is_linear: bool, width: usize) -> Vec<f32> {
+    let errors_over = |background: f32| {
+        let displayed =
+            |pixels: &Vec<Vec4>| parallel::tabulate(pixels.len(), |at| composite(pixels[at], is_linear, background));
+        flip::errors(pair.each_ref().map(displayed), width)
+    };
+    let mut errors = errors_over(0.0);
+    if pair.iter().flatten().any(|pixel| pixel.w < 1.0) {
+        errors.iter_mut().zip(errors_over(1.0)).for_each(|(error, over_white)| *error = error.max(over_white));
+    }
+    errors
+}
+
+/// The linear colour that a display shows over a grey `background`. Linear pixels are premultiplied already.
+fn composite(pixel: Vec4, is_linear: bool, background: f32) -> Vec3 {
+    let pixel = if is_linear { pixel.clamp(Vec4::ZERO, Vec4::ONE) } else { map_color(pixel, decode_srgb) };
+    let color = if is_linear { pixel.truncate() } else { pixel.truncate() * pixel.w };
+    if pixel.is_nan() { Vec3::ZERO } else { (color + background * (1.0 - pixel.w)).min(Vec3::ONE) }
 }
 
 fn map_color(pixel: Vec4, curve: fn(f64) -> f64) -> Vec4 {
