@@ -39,6 +39,7 @@ mod self_intersection;
 mod serialize;
 mod splitting;
 mod structure;
+mod suites;
 mod support;
 mod textures;
 mod watch;

@@ -6,6 +6,7 @@ use std::time::Instant;
 use image::DynamicImage;
 
 use super::config::{Config, Options, ReferenceFormat};
+use super::listing::SceneFile;
 use super::result::{ReportImages, TestResult, TestVerdict};
 use crate::assets::image_file;
 use crate::cli::console;
@@ -19,7 +20,6 @@ use crate::picture::{Format, file};
 pub const REFERENCES: &str = "references";
 
 pub struct Case {
-    /// The scene's path within the folder, without `.ron`.
     pub name: String,
     pub scene: PathBuf,
     pub reference: PathBuf,
@@ -37,15 +37,15 @@ pub struct TestMode {
 }
 
 impl Case {
-    pub fn new(folder: &Path, name: String, config: &Config) -> Self {
-        let options = *config.per_scene.get(&name).unwrap_or(&config.defaults);
+    pub fn new(folder: &Path, file: &SceneFile, config: &Config) -> Self {
+        let options = *config.per_scene.get(&file.name).unwrap_or(&config.defaults);
         let (format, extension) = match options.format {
             ReferenceFormat::Png => (Format::Png, "png"),
             ReferenceFormat::Png16 => (Format::Png16, "png"),
             ReferenceFormat::Exr => (Format::Exr, "exr"),
         };
-        let reference = folder.join(REFERENCES).join(format!("{name}.{extension}"));
-        Self { scene: folder.join(format!("{name}.ron")), reference, name, options, format }
+        let reference = folder.join(REFERENCES).join(&file.stem).with_added_extension(extension);
+        Self { scene: folder.join(&file.path), reference, name: file.name.clone(), options, format }
     }
 
     pub fn run(&self, loader: &Loader, mode: TestMode) -> TestResult {

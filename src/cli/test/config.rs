@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::listing::{SETTINGS_FILE, SceneFile, name_of};
 use crate::assets::text;
 use crate::cli::tolerance::{TOLERANCE_SECTION, Tolerance};
 use crate::description::{
@@ -11,8 +12,6 @@ use crate::description::{
 };
 use crate::diagnostics::{Diagnostic, Error, Report, Source, did_you_mean};
 use crate::limits;
-
-pub const FILE_NAME: &str = "raytrace-test.ron";
 
 choice! {
     /// The file format of the reference images.
@@ -95,14 +94,14 @@ impl Options {
 pub struct Config {
     /// For each scene that has no entry of its own.
     pub defaults: Options,
-    /// By the scene's name, without `.ron`.
+    /// By the scene's name.
     pub per_scene: BTreeMap<String, Options>,
 }
 
 impl Config {
-    /// Reads the settings file of `folder`, if it has one. `scene_names` are the scenes that it may mention.
-    pub fn read(folder: &Path, scene_names: &[String]) -> Result<Self, Error> {
-        let path = folder.join(FILE_NAME);
+    /// Reads the settings file of `folder`, if it has one. `files` are the scenes that it may mention.
+    pub fn read(folder: &Path, files: &[SceneFile]) -> Result<Self, Error> {
+        let path = folder.join(SETTINGS_FILE);
         if !path.exists() {
             return Ok(Self::default());
         }
@@ -110,16 +109,17 @@ impl Config {
         let source = Source::file(&path, text::with_plain_line_ends(text));
         let node = parse(&source, &source.text)?;
         let report = Report::default();
-        let config = Fields::open(&node, &report, &TESTS_FAMILY).map(|fields| Self::from_fields(&fields, scene_names));
+        let config = Fields::open(&node, &report, &TESTS_FAMILY).map(|fields| Self::from_fields(&fields, files));
         report.finish().map(|_| config.unwrap_or_default())
     }
 
-    fn from_fields(fields: &Fields, scene_names: &[String]) -> Self {
-        let scene_names: Vec<&str> = scene_names.iter().map(String::as_str).collect();
+    fn from_fields(fields: &Fields, files: &[SceneFile]) -> Self {
+        let scene_names: Vec<&str> = files.iter().map(|file| file.name.as_str()).collect();
         let defaults = Options::default().overridden_by(fields);
         let mut per_scene = BTreeMap::new();
         for entry in fields.map(&SCENES) {
-            let name = entry.name.trim_end_matches(".ron");
+            let file = files.iter().find(|file| name_of(&file.path) == entry.name);
+            let name = file.map_or(entry.name.trim_end_matches(".ron"), |file| &file.name);
             if !scene_names.contains(&name) {
                 let error = Diagnostic::error(format!("there is no scene \"{name}\"")).at(&entry.span);
                 fields.report.add(error.with_help(did_you_mean(name, &scene_names)));

@@ -4,35 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::case::{Case, REFERENCES};
-use super::config::{self, Config};
+use super::config::Config;
+use super::listing::{SceneFile, list_recursively};
 use crate::assets::{paths, text};
 use crate::description::{FromNode, NodeKind, parse};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::limits;
-
-/// Every file under `folder`, as a relative path with forward slashes. It skips hidden files, and follows no links.
-fn list_recursively(folder: &Path) -> Vec<String> {
-    let mut files = Vec::new();
-    for name in paths::listing(folder).into_iter().filter(|name| !name.starts_with('.')) {
-        let path = folder.join(&name);
-        if path.symlink_metadata().is_ok_and(|metadata| metadata.is_dir()) {
-            files.extend(list_recursively(&path).into_iter().map(|inner| format!("{name}/{inner}")));
-        } else {
-            files.push(name);
-        }
-    }
-    files
-}
-
-/// The relative path of each RON file but the settings, without its extension.
-pub fn scene_names(folder: &Path) -> Result<Vec<String>, Diagnostic> {
-    if let Err(cause) = folder.read_dir() {
-        return Err(Diagnostic::io("read the folder", folder, cause).with_help("give a folder of scenes"));
-    }
-    let is_settings = |name: &str| name.rsplit('/').next() == Some(config::FILE_NAME);
-    let files = list_recursively(folder).into_iter().filter(|name| !is_settings(name));
-    Ok(files.filter_map(|name| name.strip_suffix(".ron").map(str::to_owned)).collect())
-}
 
 /// The canonical paths of the files that `scene` includes directly.
 fn includes(scene: &Path) -> Vec<PathBuf> {
@@ -43,22 +20,24 @@ fn includes(scene: &Path) -> Vec<PathBuf> {
             _ => Vec::new(),
         },
         // Guess from the quoted names, so that a syntax error does not turn the included files into tests.
-        Err(_) => source.text.split('"').filter(|text| text.ends_with(".ron")).map(str::to_owned).collect(),
+        Err(_) => {
+            source.text.split('"').filter(|text| text.to_lowercase().ends_with(".ron")).map(str::to_owned).collect()
+        }
     };
     names.iter().filter_map(|name| paths::locate(&source.folder, name.as_ref())?.canonicalize().ok()).collect()
 }
 
-/// Those of `names` that are tests: all but the files that a top-level scene includes, unless the settings name them.
+/// Those of `files` that are tests: all but the files that a top-level scene includes, unless the settings name them.
 ///
 /// A cycle of includes that no top-level scene reaches is kept, so that it fails as a test and is noticed.
-pub fn test_names(folder: &Path, names: Vec<String>, config: &Config) -> Vec<String> {
-    let path_of = |name: &String| folder.join(format!("{name}.ron")).canonicalize().unwrap_or_default();
+pub fn tests<'a>(folder: &Path, files: &'a [SceneFile], config: &Config) -> Vec<&'a SceneFile> {
+    let path_of = |file: &SceneFile| folder.join(&file.path).canonicalize().unwrap_or_default();
     let includes_by_file: HashMap<PathBuf, Vec<PathBuf>> =
-        names.iter().map(|name| (path_of(name), includes(&path_of(name)))).collect();
+        files.iter().map(|file| (path_of(file), includes(&path_of(file)))).collect();
     let fragments = reachable_from_roots(&includes_by_file);
-    names
-        .into_iter()
-        .filter(|name| !fragments.contains(&path_of(name)) || config.per_scene.contains_key(name))
+    files
+        .iter()
+        .filter(|file| !fragments.contains(&path_of(file)) || config.per_scene.contains_key(&file.name))
         .collect()
 }
 
@@ -78,14 +57,27 @@ fn reachable_from_roots(includes_by_file: &HashMap<PathBuf, Vec<PathBuf>>) -> Ha
     reached
 }
 
+/// Fails if two cases have one reference, which `--update` would write twice.
+pub fn check_distinct(cases: &[Case]) -> Result<(), Diagnostic> {
+    let mut owners = HashMap::new();
+    for case in cases.iter().filter(|case| !case.options.skip) {
+        if let Some(other) = owners.insert(&case.reference, case) {
+            let reference = case.reference.display();
+            let message =
+                format!("the tests `{}` and `{}` would share the reference `{reference}`", other.name, case.name);
+            return Err(Diagnostic::error(message).with_help("rename one of the scenes"));
+        }
+    }
+    Ok(())
+}
+
 /// The reference images that none of `cases` uses, as paths relative to `folder`.
-pub fn stale_references(folder: &Path, cases: &[Case]) -> Vec<String> {
-    let references = folder.join(REFERENCES);
+pub fn stale_references(folder: &Path, cases: &[Case]) -> Vec<PathBuf> {
     let used: HashSet<&PathBuf> = cases.iter().map(|case| &case.reference).collect();
-    list_recursively(&references)
+    list_recursively(&folder.join(REFERENCES))
         .into_iter()
-        .filter(|name| name.ends_with(".png") || name.ends_with(".exr"))
-        .filter(|name| !used.contains(&references.join(name)))
-        .map(|name| format!("{REFERENCES}/{name}"))
+        .filter(|path| path.extension().is_some_and(|extension| extension == "png" || extension == "exr"))
+        .map(|path| Path::new(REFERENCES).join(path))
+        .filter(|path| !used.contains(&folder.join(path)))
         .collect()
 }

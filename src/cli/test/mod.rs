@@ -4,6 +4,7 @@ mod case;
 mod config;
 mod discover;
 mod junit;
+mod listing;
 mod report;
 mod result;
 
@@ -57,10 +58,11 @@ struct Selection<'a> {
 pub fn run(arguments: &Arguments) -> Outcome {
     let started = Instant::now();
     let folder = &arguments.folder;
-    let scene_names = discover::scene_names(folder)?;
-    let config = Config::read(folder, &scene_names)?;
-    let test_names = discover::test_names(folder, scene_names, &config);
-    let cases: Vec<Case> = test_names.into_iter().map(|name| Case::new(folder, name, &config)).collect();
+    let files = listing::scene_files(folder)?;
+    let config = Config::read(folder, &files)?;
+    let tests = discover::tests(folder, &files, &config);
+    let cases: Vec<Case> = tests.into_iter().map(|file| Case::new(folder, file, &config)).collect();
+    discover::check_distinct(&cases)?;
     let selection = select(&cases, arguments)?;
     for path in [&arguments.junit, &arguments.report].into_iter().flatten() {
         file::make_folder_for(path)?;
@@ -72,7 +74,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         console::say(format!("test {} ... ignored", printable(&case.name)));
     }
     let results = run_cases(&selection.to_run, arguments);
-    let stale = discover::stale_references(folder, &cases);
+    let stale: Vec<_> = discover::stale_references(folder, &cases).iter().map(|path| listing::name_of(path)).collect();
     print_failures(&results);
     if !stale.is_empty() {
         let stale: Vec<String> = stale.iter().map(|name| printable(name)).collect();
