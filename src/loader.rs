@@ -214,6 +214,8 @@ impl Loader {
             frames,
             #[cfg(feature = "cli")]
             fingerprint: Assets::key(&node),
+            #[cfg(feature = "cli")]
+            last_key: description::animation::last_key(&node),
         });
         if let Some(scene) = &mut scene {
             diagnosis::warn_of_black(scene, &node.span, &report);

@@ -18,6 +18,9 @@ pub struct Scene {
     /// A hash of every value, after includes, overrides and animation.
     #[cfg(feature = "cli")]
     pub(crate) fingerprint: u128,
+    /// The frame of the animation's last key, which may lie beyond `frames`. 0 if there are no keys.
+    #[cfg(feature = "cli")]
+    pub(crate) last_key: u32,
 }
 
 impl Scene {

@@ -87,6 +87,16 @@ pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> 
     frames
 }
 
+/// The frame of the last key of any track, or 0 if there are none.
+#[cfg(feature = "cli")]
+pub fn last_key(scene: &Node) -> u32 {
+    let tracks = scene.field(ANIMATION.name).and_then(|animation| animation.field(KEYS.name()));
+    // `apply` reports the errors in the keys.
+    let ignored = Report::default();
+    let keys = tracks.into_iter().flat_map(Node::fields).flat_map(|track| read_keys(track, &ignored));
+    keys.map(|key| key.frame).max().unwrap_or(0)
+}
+
 /// Adds 360° (frame - 1) / frames to the camera's `orbit`, so that the frame after the last would repeat the first.
 fn apply_turntable(editor: &mut Editor, animation: &Fields, frame: u32, frames: u32) {
     let camera = editor.scene().field("camera");

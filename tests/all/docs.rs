@@ -36,6 +36,7 @@ fn every_ron_example_loads_without_a_warning() {
     // The examples use the files that `new` writes.
     folder.ok("new .");
     folder.write("t/glass.ron", "Scene(objects: [Sphere()])").write("t/slow.ron", "");
+    folder.write("t/spin.ron", "Scene(animation: (turntable: true), objects: [Sphere()])");
     let mut examples = 0;
     for page in pages() {
         for example in between(&read(&page), "```ron\n", "```") {

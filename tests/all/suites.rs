@@ -40,3 +40,61 @@ fn names_that_look_alike_have_a_reference_each() {
     folder.ok("test t").is(0, &[r"references/\xff/caf\xe8.png"]);
     folder.write("t/a.RON.ron", ball(2.0)).run("test t --update").is(2, &["would share", "rename"]);
 }
+
+/// A ball that grows to `radius` at frame 8.
+fn growing_ball(radius: f32) -> String {
+    let keys = format!(r#"{{"objects.0.radius": [(frame: 1, value: 0.5), (frame: 8, value: {radius})]}}"#);
+    ball(1.0).replace("objects:", &format!("animation: (keys: {keys}), objects:"))
+}
+
+fn text(folder: &Folder, name: &str) -> String {
+    String::from_utf8(folder.read(name)).unwrap()
+}
+
+#[test]
+fn each_listed_frame_is_a_test() {
+    let folder = Folder::new();
+    folder.write("t/anim.ron", growing_ball(2.0)).write("t/still.ron", ball(1.0)).ok("test t --update");
+    folder.write("t/raytrace-test.ron", r#"Tests(frames: [8, 1], scenes: {"still": (frames: [1])})"#);
+    folder.run("test t").is(1, &["running 3 tests", "anim (frame 1) ... ok", "anim (frame 8) ... FAILED"]);
+    folder.ok("test t --update").is(0, &["1 updated"]);
+    folder.ok("t/anim.ron --frame 8");
+    assert_same_image(&folder.path("t/references/anim.frame-8.png"), &folder.path("out.png"));
+
+    folder.write("t/anim.ron", growing_ball(1.5));
+    let failed = folder.run("test t --junit j.xml --report r.html").is(1, &["anim (frame 8) ... FAILED", "2 passed"]);
+    assert!(!failed.out.contains("note:") && !failed.out.contains("stale"), "{}", failed.out);
+    for report in ["j.xml", "r.html"].map(|name| text(&folder, name)) {
+        assert!(report.contains("anim (frame 1)") && report.contains("anim (frame 8)"));
+    }
+    folder.write("t/raytrace-test.ron", r#"Tests(scenes: {"anim": (frames: [1, 8])})"#);
+    folder.run("test t").is(1, &["test still ... ok", "anim (frame 8) ... FAILED"]);
+    folder.write("t/anim.frame-8.ron", ball(1.0)).run("test t").is(2, &["would share"]);
+}
+
+#[test]
+fn an_animation_without_frames_passes_with_a_note() {
+    let folder = Folder::new();
+    folder.write("t/anim.ron", growing_ball(2.0)).write("t/still.ron", ball(1.0)).ok("test t --update");
+    let passed = folder.ok("test t --strict --junit j.xml --report r.html").is(0, &["note: anim:"]);
+    for output in [passed.out, text(&folder, "j.xml"), text(&folder, "r.html")] {
+        assert_eq!(output.matches("`frames: [1, 8]`").count(), 1, "{output}");
+    }
+}
+
+#[test]
+fn a_bad_list_of_frames_is_refused() {
+    let folder = Folder::new();
+    folder.write("t/anim.ron", growing_ball(2.0));
+    for (frames, words) in [
+        ("[]", "no frames"),
+        ("8", "a list"),
+        ("[1, 1]", "twice"),
+        ("[1.5]", "whole number"),
+        ("[-1]", "whole number"),
+        ("[2000000]", "1000000"),
+    ] {
+        folder.write("t/raytrace-test.ron", format!("Tests(frames: {frames})"));
+        folder.run("test t").is(2, &["raytrace-test.ron:1:", words]);
+    }
+}

@@ -1,13 +1,15 @@
-//! One test: renders a scene, and compares the result with its reference image.
+//! One test: renders one frame of a scene, and compares the result with its reference image.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use image::DynamicImage;
 
 use super::config::{Config, Options, ReferenceFormat};
-use super::listing::SceneFile;
-use super::result::{ReportImages, TestResult, TestVerdict};
+use super::listing::{SETTINGS_FILE, SceneFile};
+use super::result::{ReportImages, TestDetails, TestResult, TestVerdict};
 use crate::assets::image_file;
 use crate::cli::console;
 use crate::cli::tolerance::describe;
@@ -15,59 +17,70 @@ use crate::compare::Comparison;
 use crate::diagnostics::{Diagnostic, Error, printable};
 use crate::loader::Loader;
 use crate::picture::{Format, file};
+use crate::scene::Scene;
 
 /// The subfolder that holds the reference images.
 pub const REFERENCES: &str = "references";
 
-pub struct Case {
+pub struct Case<'a> {
     pub name: String,
     pub scene: PathBuf,
+    frame: u32,
     pub reference: PathBuf,
-    pub options: Options,
+    pub options: &'a Options,
     format: Format,
 }
 
-/// What to do besides comparing.
-#[derive(Clone, Copy)]
-pub struct TestMode {
+/// What the cases of one run share.
+pub struct TestContext {
+    pub loader: Loader,
+    /// Those printed for each scene, so that its frames do not repeat them.
+    pub warnings: Mutex<HashSet<(PathBuf, Diagnostic)>>,
     /// Write the reference of a test that does not pass.
     pub updates_references: bool,
     /// Encode the images for the HTML report.
     pub keeps_images: bool,
 }
 
-impl Case {
-    pub fn new(folder: &Path, file: &SceneFile, config: &Config) -> Self {
-        let options = *config.per_scene.get(&file.name).unwrap_or(&config.defaults);
+impl<'a> Case<'a> {
+    /// A case for each frame that the settings list, or else one for the first.
+    pub fn for_scene(folder: &Path, file: &SceneFile, config: &'a Config) -> Vec<Self> {
+        let options = config.per_scene.get(&file.name).unwrap_or(&config.defaults);
         let (format, extension) = match options.format {
             ReferenceFormat::Png => (Format::Png, "png"),
             ReferenceFormat::Png16 => (Format::Png16, "png"),
             ReferenceFormat::Exr => (Format::Exr, "exr"),
         };
-        let reference = folder.join(REFERENCES).join(&file.stem).with_added_extension(extension);
-        Self { scene: folder.join(&file.path), reference, name: file.name.clone(), options, format }
+        let case = |frame: u32, name: String| {
+            // The first frame has the plain name, so that listing frames keeps the references that exist.
+            let ending = if frame == 1 { extension.to_owned() } else { format!("frame-{frame}.{extension}") };
+            let reference = folder.join(REFERENCES).join(&file.stem).with_added_extension(ending);
+            Self { name, scene: folder.join(&file.path), frame, reference, options, format }
+        };
+        if options.frames.is_empty() {
+            return vec![case(1, file.name.clone())];
+        }
+        options.frames.iter().map(|&frame| case(frame, format!("{} (frame {frame})", file.name))).collect()
     }
 
-    pub fn run(&self, loader: &Loader, mode: TestMode) -> TestResult {
+    pub fn run(&self, context: &TestContext) -> TestResult {
         let started = Instant::now();
-        let mut images = ReportImages::default();
+        let mut details = TestDetails::default();
         let (verdict, message) =
-            self.try_run(loader, mode, &mut images).unwrap_or_else(|error| (TestVerdict::Broken, error.to_string()));
-        TestResult { name: self.name.clone(), verdict, message, seconds: started.elapsed().as_secs_f64(), images }
+            self.try_run(context, &mut details).unwrap_or_else(|error| (TestVerdict::Broken, error.to_string()));
+        TestResult { name: self.name.clone(), verdict, message, seconds: started.elapsed().as_secs_f64(), details }
     }
 
-    /// Returns the verdict and its reason. `images` is filled in even if the reference then cannot be written.
-    fn try_run(
-        &self,
-        loader: &Loader,
-        mode: TestMode,
-        images: &mut ReportImages,
-    ) -> Result<(TestVerdict, String), Error> {
-        let rendered = self.render(loader)?;
+    /// Returns the verdict and its reason. `details` is filled in even if the reference then cannot be written.
+    fn try_run(&self, context: &TestContext, details: &mut TestDetails) -> Result<(TestVerdict, String), Error> {
+        let scene = self.load(context)?;
+        details.note = self.note_on_frames(&scene);
+        let rendered = scene.render().image_for(self.format);
+        drop(scene);
         let reference = image_file::read(&self.reference);
         let comparison = reference.as_ref().ok().and_then(|reference| Comparison::new(reference, &rendered));
-        if mode.keeps_images {
-            *images = ReportImages::new(reference.as_ref().ok(), &rendered, comparison.as_ref());
+        if context.keeps_images {
+            details.images = ReportImages::new(reference.as_ref().ok(), &rendered, comparison.as_ref());
         }
         let (verdict, message) = match comparison.map(|comparison| comparison.difference) {
             Some(difference) if self.options.tolerance.allows(&difference) => {
@@ -76,7 +89,7 @@ impl Case {
             Some(difference) => (TestVerdict::Different, describe(&difference)),
             None => self.why_incomparable(&reference, &rendered),
         };
-        if !mode.updates_references || verdict == TestVerdict::Passed {
+        if !context.updates_references || verdict == TestVerdict::Passed {
             return Ok((verdict, message));
         }
         file::make_folder_for(&self.reference)?;
@@ -104,8 +117,8 @@ impl Case {
         }
     }
 
-    fn render(&self, loader: &Loader) -> Result<DynamicImage, Error> {
-        let mut loader = loader.clone();
+    fn load(&self, context: &TestContext) -> Result<Scene, Error> {
+        let mut loader = context.loader.clone().frame(self.frame);
         if let Some([width, height]) = self.options.size {
             loader = loader.size(width, height);
         }
@@ -113,7 +126,18 @@ impl Case {
             loader = loader.samples(samples);
         }
         let scene = loader.load(&self.scene)?;
-        console::report(scene.warnings());
-        Ok(scene.render().image_for(self.format))
+        let mut printed = context.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_new = |warning: &Diagnostic| printed.insert((self.scene.clone(), warning.clone()));
+        console::report(&scene.warnings().iter().cloned().filter(is_new).collect::<Vec<_>>());
+        Ok(scene)
+    }
+
+    /// It is no warning, so that `--strict` lets it pass.
+    fn note_on_frames(&self, scene: &Scene) -> Option<String> {
+        // A key may lie past the end, where a loop has come back to frame 1.
+        let last = if scene.frames() > 1 { scene.frames() } else { scene.last_key };
+        (last > 1 && self.options.frames.is_empty()).then(|| {
+            format!("it is animated, and only frame 1 is tested; give it `frames: [1, {last}]` in `{SETTINGS_FILE}`")
+        })
     }
 }

@@ -1,14 +1,14 @@
 //! The settings file of a folder of tests.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::listing::{SETTINGS_FILE, SceneFile, name_of};
 use crate::assets::text;
 use crate::cli::tolerance::{TOLERANCE_SECTION, Tolerance};
 use crate::description::{
-    Branch, Family, FieldType, Fields, MapOf, Section, choice, count, field_group, flag, kind, map_of, parse,
-    pixel_size, section,
+    Branch, Family, FieldType, Fields, FromNode, ListOf, MapOf, Range, Section, choice, count, field_group, flag, kind,
+    list_of, map_of, parse, pixel_size, section,
 };
 use crate::diagnostics::{Diagnostic, Error, Report, Source, did_you_mean};
 use crate::limits;
@@ -24,6 +24,8 @@ field_group! {
         SIZE: Option<[u32; 2]> = pixel_size("size").optional("the scene's");
         /// Overrides `image.samples`.
         SAMPLES: Option<u32> = count("samples", 1, limits::SAMPLES).optional("the scene's");
+        /// The frames of the animation that are tested.
+        FRAMES: ListOf = list_of("frames", &FieldType::Count).computed("`[1]`");
         /// How far a render may be from its reference.
         TOLERANCE: Section = section(&TOLERANCE_SECTION, "no difference");
         /// The format of the references.
@@ -52,10 +54,12 @@ static TESTS_FAMILY: Family = Family {
 static SCENE_FAMILY: Family = Family { noun: "the settings of a scene", branches: &[], unnamed: Some(&SCENE) };
 
 /// How one scene is rendered and compared.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Options {
     pub size: Option<[u32; 2]>,
     pub samples: Option<u32>,
+    /// In order. Empty if the settings give none.
+    pub frames: Vec<u32>,
     pub tolerance: Tolerance,
     pub format: ReferenceFormat,
     pub skip: bool,
@@ -66,6 +70,7 @@ impl Default for Options {
         Self {
             size: None,
             samples: None,
+            frames: Vec::new(),
             tolerance: Tolerance::default(),
             format: FORMAT.fallback,
             skip: SKIP.fallback,
@@ -74,7 +79,7 @@ impl Default for Options {
 }
 
 impl Options {
-    fn overridden_by(self, fields: &Fields) -> Self {
+    fn overridden_by(&self, fields: &Fields) -> Self {
         let size = fields.get(&SIZE);
         if size.is_some_and(|[width, height]| !limits::fits_image(width, height)) {
             fields.refuse(&SIZE, "a picture cannot be of this size", &limits::image_size_help());
@@ -82,11 +87,32 @@ impl Options {
         Self {
             size: size.or(self.size),
             samples: fields.get(&SAMPLES).or(self.samples),
+            frames: if fields.has(&FRAMES) { read_frames(fields) } else { self.frames.clone() },
             tolerance: fields.section(&TOLERANCE).map_or(self.tolerance, |section| Tolerance::read(&section)),
             format: fields.get_or(&FORMAT, self.format),
             skip: fields.get_or(&SKIP, self.skip),
         }
     }
+}
+
+fn read_frames(fields: &Fields) -> Vec<u32> {
+    let errors_before = fields.report.errors();
+    let items = fields.list(&FRAMES);
+    if items.is_empty() && fields.report.errors() == errors_before {
+        fields.refuse(&FRAMES, "there are no frames to test", "list some, as in `[1, 8]`, or write `skip: true`");
+    }
+    let range = Range::Between(0.0, limits::FRAMES.into());
+    let mut frames = BTreeSet::new();
+    for item in items {
+        match u32::from_node(item, None).and_then(|frame| range.check("frame", item, frame.into()).map(|_| frame)) {
+            Ok(frame) if frames.insert(frame) => {}
+            Ok(frame) => {
+                fields.report.add(item.error(format!("frame {frame} is listed twice")).with_help("remove one"))
+            }
+            Err(error) => fields.report.add(error),
+        }
+    }
+    frames.into_iter().collect()
 }
 
 /// The contents of a settings file.

@@ -26,7 +26,8 @@ pub fn document(folder: &Path, results: &[TestResult], skipped: &[&Case]) -> Str
         );
     };
     for result in results {
-        add_case(&result.name, result.seconds, &problem_element(result).unwrap_or_default());
+        let note = result.details.note.iter().map(|note| format!("<system-out>{}</system-out>", escape(note)));
+        add_case(&result.name, result.seconds, &problem_element(result).into_iter().chain(note).collect::<String>());
     }
     for case in skipped {
         add_case(&case.name, 0.0, "<skipped/>");

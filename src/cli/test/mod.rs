@@ -9,10 +9,11 @@ mod report;
 mod result;
 
 use std::path::PathBuf;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use self::case::{Case, TestMode};
+use self::case::{Case, TestContext};
 use self::config::Config;
 use self::result::{TestResult, TestVerdict};
 use super::console;
@@ -49,9 +50,9 @@ pub struct Arguments {
 
 /// The cases of a folder, sorted by whether they will run.
 struct Selection<'a> {
-    to_run: Vec<&'a Case>,
+    to_run: Vec<&'a Case<'a>>,
     /// They match the filters, but the settings skip them.
-    skipped: Vec<&'a Case>,
+    skipped: Vec<&'a Case<'a>>,
     filtered_out: usize,
 }
 
@@ -61,7 +62,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let files = listing::scene_files(folder)?;
     let config = Config::read(folder, &files)?;
     let tests = discover::tests(folder, &files, &config);
-    let cases: Vec<Case> = tests.into_iter().map(|file| Case::new(folder, file, &config)).collect();
+    let cases: Vec<Case> = tests.into_iter().flat_map(|file| Case::for_scene(folder, file, &config)).collect();
     discover::check_distinct(&cases)?;
     let selection = select(&cases, arguments)?;
     for path in [&arguments.junit, &arguments.report].into_iter().flatten() {
@@ -76,6 +77,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let results = run_cases(&selection.to_run, arguments);
     let stale: Vec<_> = discover::stale_references(folder, &cases).iter().map(|path| listing::name_of(path)).collect();
     print_failures(&results);
+    print_notes(&results);
     if !stale.is_empty() {
         let stale: Vec<String> = stale.iter().map(|name| printable(name)).collect();
         console::say(format!("\nstale references, which no scene uses:\n    {}", stale.join("\n    ")));
@@ -112,27 +114,34 @@ fn select<'a>(cases: &'a [Case], arguments: &Arguments) -> Result<Selection<'a>,
 fn run_cases(cases: &[&Case], arguments: &Arguments) -> Vec<TestResult> {
     let mut loader = Loader::new().strict(arguments.strict);
     loader.retained_loads = RETAINED_LOADS;
-    let mode = TestMode { updates_references: arguments.update, keeps_images: arguments.report.is_some() };
+    let context = TestContext {
+        loader,
+        warnings: Mutex::default(),
+        updates_references: arguments.update,
+        keeps_images: arguments.report.is_some(),
+    };
     let next_case = AtomicUsize::new(0);
     let work = || {
         let mut results = Vec::new();
-        while let Some(case) = cases.get(next_case.fetch_add(1, Relaxed)) {
-            let result = case.run(&loader, mode);
+        while let index = next_case.fetch_add(1, Relaxed)
+            && let Some(case) = cases.get(index)
+        {
+            let result = case.run(&context);
             console::say(format!("test {} ... {}", printable(&result.name), result.verdict.label()));
-            results.push(result);
+            results.push((index, result));
         }
         results
     };
     let worker_count = rayon::current_num_threads().min(MAX_CONCURRENT_TESTS);
-    let mut results = Vec::new();
+    let mut results: Vec<(usize, TestResult)> = Vec::new();
     std::thread::scope(|scope| {
         let workers: Vec<_> = (0..worker_count).map(|_| scope.spawn(work)).collect();
         for worker in workers {
             results.extend(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         }
     });
-    results.sort_by(|a, b| (a.verdict, &a.name).cmp(&(b.verdict, &b.name)));
-    results
+    results.sort_by_key(|(index, result)| (result.verdict, *index));
+    results.into_iter().map(|(_, result)| result).collect()
 }
 
 /// Prints each failure's message, and then their names together.
@@ -148,6 +157,14 @@ fn print_failures(results: &[TestResult]) {
     console::say("\nfailures:");
     for failure in &failures {
         console::say(format!("    {}", printable(&failure.name)));
+    }
+}
+
+fn print_notes(results: &[TestResult]) {
+    let note = |result: &TestResult| Some(format!("note: {}: {}", result.name, result.details.note.as_ref()?));
+    let notes: Vec<String> = results.iter().filter_map(note).collect();
+    if !notes.is_empty() {
+        console::say(format!("\n{}", notes.join("\n")));
     }
 }
 

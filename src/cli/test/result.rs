@@ -49,6 +49,15 @@ pub struct TestResult {
     pub message: String,
     pub seconds: f64,
     #[serde(flatten)]
+    pub details: TestDetails,
+}
+
+/// What a test finds on the way to its verdict.
+#[derive(Default, Serialize)]
+pub struct TestDetails {
+    /// Advice that does not change the verdict.
+    pub note: Option<String>,
+    #[serde(flatten)]
     pub images: ReportImages,
 }
 
