@@ -9,10 +9,10 @@ use std::path::Path;
 
 use image::DynamicImage;
 
-#[cfg(feature = "cli")]
-pub use self::comparison::Comparison;
 pub use self::comparison::Difference;
 use self::comparison::format_like;
+#[cfg(feature = "cli")]
+pub use self::comparison::{Comparison, stored_values};
 #[cfg(feature = "cli")]
 pub use self::visualize::for_display;
 use crate::assets::image_file;

@@ -98,3 +98,20 @@ fn a_bad_list_of_frames_is_refused() {
         folder.run("test t").is(2, &["raytrace-test.ron:1:", words]);
     }
 }
+
+#[test]
+fn a_renamed_scene_is_pointed_to_its_old_reference() {
+    let folder = Folder::new();
+    for (name, radius) in [("a", 0.6), ("b", 0.8), ("c", 1.0), ("d", 1.2), ("old", 1.5)] {
+        folder.write(&format!("t/{name}.ron"), ball(radius)).ok("test t --update");
+        std::fs::remove_file(folder.path(&format!("t/{name}.ron"))).unwrap();
+    }
+    folder.write("t/references/damaged.png", "").write("t/new.ron", ball(1.5));
+    let advice = ["stale `t/references/old.png`", "rename that to `t/references/new.png`"];
+    folder.run("test t").is(1, &advice);
+
+    folder.write("t/new.ron", ball(1.5).replace("samples: 1", "samples: 1, exposure: 0.05"));
+    assert!(!folder.run("test t").is(1, &[]).out.contains("rename"));
+    folder.write("t/raytrace-test.ron", "Tests(tolerance: (max_rmse: 0.05))").run("test t").is(1, &advice);
+    folder.ok("test t --update").is(0, &["old.png`, which you can delete"]);
+}

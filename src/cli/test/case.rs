@@ -10,6 +10,7 @@ use image::DynamicImage;
 use super::config::{Config, Options, ReferenceFormat};
 use super::listing::{SETTINGS_FILE, SceneFile};
 use super::result::{ReportImages, TestDetails, TestResult, TestVerdict};
+use super::stale::StaleReferences;
 use crate::assets::image_file;
 use crate::cli::console;
 use crate::cli::tolerance::describe;
@@ -32,7 +33,8 @@ pub struct Case<'a> {
 }
 
 /// What the cases of one run share.
-pub struct TestContext {
+pub struct TestContext<'a> {
+    pub stale: &'a StaleReferences<'a>,
     pub loader: Loader,
     /// Those printed for each scene, so that its frames do not repeat them.
     pub warnings: Mutex<HashSet<(PathBuf, Diagnostic)>>,
@@ -74,7 +76,7 @@ impl<'a> Case<'a> {
     /// Returns the verdict and its reason. `details` is filled in even if the reference then cannot be written.
     fn try_run(&self, context: &TestContext, details: &mut TestDetails) -> Result<(TestVerdict, String), Error> {
         let scene = self.load(context)?;
-        details.note = self.note_on_frames(&scene);
+        details.notes.extend(self.note_on_frames(&scene));
         let rendered = scene.render().image_for(self.format);
         drop(scene);
         let reference = image_file::read(&self.reference);
@@ -82,18 +84,25 @@ impl<'a> Case<'a> {
         if context.keeps_images {
             details.images = ReportImages::new(reference.as_ref().ok(), &rendered, comparison.as_ref());
         }
-        let (verdict, message) = match comparison.map(|comparison| comparison.difference) {
+        let (verdict, mut message) = match comparison.map(|comparison| comparison.difference) {
             Some(difference) if self.options.tolerance.allows(&difference) => {
                 (TestVerdict::Passed, describe(&difference))
             }
             Some(difference) => (TestVerdict::Different, describe(&difference)),
             None => self.why_incomparable(&reference, &rendered),
         };
+        let find_old = || context.stale.find_match(&rendered, &self.reference, &self.options.tolerance);
+        let old = (verdict == TestVerdict::Missing).then(find_old).flatten();
         if !context.updates_references || verdict == TestVerdict::Passed {
+            if let Some(old) = old {
+                let [old, new] = [&old, &self.reference].map(|path| path.display());
+                message += &format!("\nit matches the stale `{old}`: if the scene was renamed, rename that to `{new}`");
+            }
             return Ok((verdict, message));
         }
         file::make_folder_for(&self.reference)?;
         self.format.save(&rendered, &self.reference)?;
+        details.notes.extend(old.map(|old| format!("it matches the stale `{}`, which you can delete", old.display())));
         let message = if verdict == TestVerdict::Missing { "a new reference".to_owned() } else { message };
         Ok((TestVerdict::Updated, message))
     }

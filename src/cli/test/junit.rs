@@ -26,7 +26,8 @@ pub fn document(folder: &Path, results: &[TestResult], skipped: &[&Case]) -> Str
         );
     };
     for result in results {
-        let note = result.details.note.iter().map(|note| format!("<system-out>{}</system-out>", escape(note)));
+        let notes = &result.details.notes;
+        let note = (!notes.is_empty()).then(|| format!("<system-out>{}</system-out>", escape(&notes.join("\n"))));
         add_case(&result.name, result.seconds, &problem_element(result).into_iter().chain(note).collect::<String>());
     }
     for case in skipped {

@@ -7,6 +7,7 @@ mod junit;
 mod listing;
 mod report;
 mod result;
+mod stale;
 
 use std::path::PathBuf;
 use std::sync::Mutex;
@@ -16,6 +17,7 @@ use std::time::Instant;
 use self::case::{Case, TestContext};
 use self::config::Config;
 use self::result::{TestResult, TestVerdict};
+use self::stale::StaleReferences;
 use super::console;
 use super::options::check_output;
 use super::status::{Outcome, Status};
@@ -74,8 +76,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     for case in &selection.skipped {
         console::say(format!("test {} ... ignored", printable(&case.name)));
     }
-    let results = run_cases(&selection.to_run, arguments);
-    let stale: Vec<_> = discover::stale_references(folder, &cases).iter().map(|path| listing::name_of(path)).collect();
+    let stale = StaleReferences::new(folder, discover::stale_references(folder, &cases));
+    let results = run_cases(&selection.to_run, &stale, arguments);
+    let stale = stale.names();
     print_failures(&results);
     print_notes(&results);
     if !stale.is_empty() {
@@ -111,10 +114,11 @@ fn select<'a>(cases: &'a [Case], arguments: &Arguments) -> Result<Selection<'a>,
 }
 
 /// Runs a few cases at a time, and prints a line as each ends. The results are sorted with the failures first.
-fn run_cases(cases: &[&Case], arguments: &Arguments) -> Vec<TestResult> {
+fn run_cases(cases: &[&Case], stale: &StaleReferences, arguments: &Arguments) -> Vec<TestResult> {
     let mut loader = Loader::new().strict(arguments.strict);
     loader.retained_loads = RETAINED_LOADS;
     let context = TestContext {
+        stale,
         loader,
         warnings: Mutex::default(),
         updates_references: arguments.update,
@@ -161,8 +165,8 @@ fn print_failures(results: &[TestResult]) {
 }
 
 fn print_notes(results: &[TestResult]) {
-    let note = |result: &TestResult| Some(format!("note: {}: {}", result.name, result.details.note.as_ref()?));
-    let notes: Vec<String> = results.iter().filter_map(note).collect();
+    let pairs = results.iter().flat_map(|result| result.details.notes.iter().map(|note| (&result.name, note)));
+    let notes: Vec<String> = pairs.map(|(name, note)| format!("note: {name}: {note}")).collect();
     if !notes.is_empty() {
         console::say(format!("\n{}", notes.join("\n")));
     }

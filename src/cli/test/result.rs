@@ -56,7 +56,7 @@ pub struct TestResult {
 #[derive(Default, Serialize)]
 pub struct TestDetails {
     /// Advice that does not change the verdict.
-    pub note: Option<String>,
+    pub notes: Vec<String>,
     #[serde(flatten)]
     pub images: ReportImages,
 }
