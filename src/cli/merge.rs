@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::options::{OutputOptions, check_output};
 use super::status::{Outcome, Status};
-use crate::picture::part;
+use crate::diagnostics::Diagnostic;
+use crate::picture::{Format, part};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,6 +18,10 @@ pub struct Arguments {
 
 pub fn run(Arguments { parts, out }: &Arguments) -> Outcome {
     let format = out.format()?;
+    if let Some(last) = parts.last().filter(|last| !last.exists() && Format::of(last).is_ok()) {
+        let error = Diagnostic::error(format!("there is no part `{}`", last.display()));
+        return Err(error.with_help("if it is the picture to write, put `-o` before it").into());
+    }
     check_output(&out.output, parts)?;
     part::merge(parts)?.save_as(&out.output, format)?;
     Ok(Status::Done)

@@ -5,6 +5,7 @@ mod check;
 mod console;
 mod diff;
 mod explain;
+mod hints;
 mod info;
 mod manual;
 mod merge;
@@ -21,7 +22,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::status::{Outcome, Status};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Error};
 use crate::picture::file;
 
 /// The status of a process that Ctrl-C ended, by the shell's convention: 128 plus the number of SIGINT.
@@ -85,12 +86,25 @@ enum Command {
 
 /// Runs the command that the process was given.
 pub fn run() -> ExitCode {
-    let arguments = Arguments::try_parse().unwrap_or_else(|error| console::exit_with_usage(&error));
-    let status = try_run(arguments).unwrap_or_else(|error| {
+    let status = parse().map_err(Error::from).and_then(try_run).unwrap_or_else(|error| {
         console::report(error.diagnostics());
         Status::BadInput
     });
     ExitCode::from(status as u8)
+}
+
+/// Exits as clap does after `--help`, or after a mistake for which there is no better hint.
+fn parse() -> Result<Arguments, Diagnostic> {
+    let parsed = Arguments::try_parse();
+    // A misspelt command parses as a scene.
+    let is_suspect = match &parsed {
+        Ok(arguments) => arguments.command.is_none() && !arguments.render.scene().is_file(),
+        Err(error) => error.use_stderr(),
+    };
+    match is_suspect.then(|| hints::for_arguments(Arguments::command())).flatten() {
+        Some(hint) => Err(hint),
+        None => Ok(parsed.unwrap_or_else(|error| console::exit_with_usage(&error))),
+    }
 }
 
 fn try_run(arguments: Arguments) -> Outcome {

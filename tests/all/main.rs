@@ -42,4 +42,5 @@ mod structure;
 mod suites;
 mod support;
 mod textures;
+mod usage_hints;
 mod watch;

@@ -7,6 +7,7 @@ mod junit;
 mod listing;
 mod report;
 mod result;
+mod select;
 mod stale;
 
 use std::path::PathBuf;
@@ -17,11 +18,12 @@ use std::time::Instant;
 use self::case::{Case, TestContext};
 use self::config::Config;
 use self::result::{TestResult, TestVerdict};
+use self::select::Selection;
 use self::stale::StaleReferences;
 use super::console;
 use super::options::check_output;
 use super::status::{Outcome, Status};
-use crate::diagnostics::{Diagnostic, printable};
+use crate::diagnostics::printable;
 use crate::loader::Loader;
 use crate::picture::file;
 
@@ -50,14 +52,6 @@ pub struct Arguments {
     strict: bool,
 }
 
-/// The cases of a folder, sorted by whether they will run.
-struct Selection<'a> {
-    to_run: Vec<&'a Case<'a>>,
-    /// They match the filters, but the settings skip them.
-    skipped: Vec<&'a Case<'a>>,
-    filtered_out: usize,
-}
-
 pub fn run(arguments: &Arguments) -> Outcome {
     let started = Instant::now();
     let folder = &arguments.folder;
@@ -66,7 +60,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let tests = discover::tests(folder, &files, &config);
     let cases: Vec<Case> = tests.into_iter().flat_map(|file| Case::for_scene(folder, file, &config)).collect();
     discover::check_distinct(&cases)?;
-    let selection = select(&cases, arguments)?;
+    let selection = Selection::new(folder, &files, &cases, &arguments.filters)?;
     for path in [&arguments.junit, &arguments.report].into_iter().flatten() {
         file::make_folder_for(path)?;
         check_output(path, cases.iter().flat_map(|case| [&case.scene, &case.reference]))?;
@@ -94,23 +88,6 @@ pub fn run(arguments: &Arguments) -> Outcome {
         file::replace(path, report::page(folder, &results, &stale).as_bytes())?;
     }
     Ok(results.iter().map(|result| result.verdict.status()).max().unwrap_or(Status::Done))
-}
-
-/// Applies the filters. It is an error if that leaves nothing to run.
-fn select<'a>(cases: &'a [Case], arguments: &Arguments) -> Result<Selection<'a>, Diagnostic> {
-    let Arguments { folder, filters, .. } = arguments;
-    let is_match = |case: &&Case| filters.is_empty() || filters.iter().any(|filter| case.name.contains(filter));
-    let (skipped, to_run): (Vec<&Case>, Vec<&Case>) = cases.iter().filter(is_match).partition(|case| case.options.skip);
-    if to_run.is_empty() {
-        let help = if cases.is_empty() {
-            "put .ron scenes in it"
-        } else {
-            "give part of the name of a scene that is not skipped"
-        };
-        return Err(Diagnostic::error(format!("`{}` has no scenes to test", folder.display())).with_help(help));
-    }
-    let filtered_out = cases.len() - to_run.len() - skipped.len();
-    Ok(Selection { to_run, skipped, filtered_out })
 }
 
 /// Runs a few cases at a time, and prints a line as each ends. The results are sorted with the failures first.
