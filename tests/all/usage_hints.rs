@@ -50,3 +50,21 @@ fn a_filter_that_matches_nothing_is_named() {
     folder.write("t/raytrace-test.ron", r#"Tests(scenes: {"deep/b": (skip: true)})"#);
     folder.run("test t deep").is(2, &["`deep/b` is skipped"]);
 }
+
+#[test]
+fn frames_that_stop_short_of_the_last_key_get_one_note() {
+    let folder = Folder::new();
+    let keys = r#"animation: (keys: {"ambient": [(frame: 1, value: 0), (frame: 3, value: 1)]})"#;
+    folder.write("s.ron", STILL_LIFE.replace("ambient: 0.05", keys));
+    for (flags, notes) in [
+        ("--frames 1-2 --strict", 1),
+        ("--frames all --set animation.frames=2", 1),
+        ("--frames 2-3 --shard 1/2", 0),
+        ("--frames all", 0),
+        ("--frame 2", 0),
+    ] {
+        let printed = folder.ok(&format!("s.ron -o #.png {flags}")).err;
+        assert_eq!(printed.matches("stop at 2, and the last key is at frame 3").count(), notes, "{flags}");
+        assert_eq!(printed.matches("note:").count(), notes, "{flags}");
+    }
+}

@@ -48,10 +48,12 @@ struct RenderCommand<'a> {
     stats: Stats,
     /// Each is printed once, however many frames have it.
     warnings: Vec<Diagnostic>,
+    /// The end of `--frames`, until it has been compared with the scene's keys.
+    last_frame: Option<u32>,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let mut command = RenderCommand { arguments, stats: Stats::default(), warnings: Vec::new() };
+    let mut command = RenderCommand { arguments, stats: Stats::default(), warnings: Vec::new(), last_frame: None };
     let output = &arguments.out.output;
     match (arguments.frames, arguments.shard) {
         (Some(frames), _) => command.render_frames(frames)?,
@@ -81,6 +83,7 @@ impl RenderCommand<'_> {
             Frames::Range(first, last) => first..=last,
             Frames::All => 1..=loader.load(arguments.scene())?.frames(),
         };
+        self.last_frame = Some(*range.end());
         for frame in arguments.shard.unwrap_or(Shard::ALL).select(range) {
             let output = frames::numbered_path(&arguments.out.output, frame)?;
             file::make_folder_for(&output)?;
@@ -94,6 +97,9 @@ impl RenderCommand<'_> {
         let (scene, files) = loader.load_noting_files(self.arguments.scene());
         let scene = scene?;
         self.report_new_warnings(&scene);
+        if let Some(last) = self.last_frame.take().filter(|&last| last < scene.last_key) {
+            self.note(format!("note: the frames stop at {last}, and the last key is at frame {}", scene.last_key));
+        }
         check_output(output, files.paths())?;
         let mut options = RenderOptions::new().region(self.region(&scene)?);
         if let OutputKind::Part(shard) = kind {
