@@ -1,5 +1,8 @@
 //! Large arrays on huge pages, where the system offers them: fewer page faults to fill one, and fewer TLB misses to
-//! read it.
+//! read it. Also checks for memory ahead of need, since a failed allocation aborts.
+
+/// The most that is kept free beside a large array, for the smaller ones that work on it.
+const MAX_HEADROOM: usize = 256 << 20;
 
 /// As `Vec::with_capacity`.
 pub fn with_capacity<T>(capacity: usize) -> Vec<T> {
@@ -9,6 +12,21 @@ pub fn with_capacity<T>(capacity: usize) -> Vec<T> {
 /// A vector of `length` zeros.
 pub fn zeroed<T: bytemuck::Zeroable>(length: usize) -> Vec<T> {
     advise_huge_pages(bytemuck::zeroed_vec(length))
+}
+
+/// As `zeroed`, but `None` if the memory cannot be had with some to spare.
+pub fn try_zeroed<T: bytemuck::Zeroable>(length: usize) -> Option<Vec<T>> {
+    let vector = bytemuck::try_zeroed_vec(length).ok()?;
+    is_available(size_of_val(&*vector).min(MAX_HEADROOM)).then(|| advise_huge_pages(vector))
+}
+
+/// Whether the allocator would give this much now. No page is touched, so it is cheap to ask.
+pub fn is_available(bytes: usize) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let is_granted = probe.try_reserve_exact(bytes).is_ok();
+    // The compiler may assume that an unused allocation succeeds.
+    std::hint::black_box(probe);
+    is_granted
 }
 
 /// Asks for transparent huge pages on the aligned part of the allocation. A refusal only costs speed.

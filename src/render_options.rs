@@ -147,7 +147,7 @@ impl<'a> RenderOptions<'a> {
 
     /// Runs `work` on the thread pool, with a monitor that follows `jobs`.
     pub(crate) fn run<T: Send>(&self, jobs: &[RenderJob], work: impl FnOnce(&Monitor) -> T + Send) -> T {
-        let total_tiles = jobs.iter().map(|job| job.tiles().len()).sum();
+        let total_tiles = jobs.iter().map(|job| job.tiles(job.area()).len()).sum();
         let monitor = Monitor::new(total_tiles, self.on_progress.as_deref(), self.should_cancel.as_deref());
         match self.thread_pool {
             Some(pool) => pool.install(|| work(&monitor)),

@@ -2,9 +2,9 @@
 
 use image::DynamicImage;
 
-use crate::diagnostics::{Diagnostic, Error, ErrorKind};
-use crate::picture::{Pass, Picture};
-use crate::render::{self, Cancelled, RenderJob};
+use crate::diagnostics::{Diagnostic, Error};
+use crate::picture::{Format, Pass, Picture};
+use crate::render::{self, RenderJob};
 use crate::render_options::RenderOptions;
 use crate::simd::InstructionSet;
 use crate::world::World;
@@ -25,18 +25,22 @@ pub struct Scene {
 
 impl Scene {
     /// Renders on rayon's current thread pool. The pixels do not depend on the machine or on the threads.
+    ///
+    /// # Panics
+    ///
+    /// If the pixels do not fit in memory. [`Self::render_with`] gives an error instead.
     pub fn render(&self) -> Picture {
         self.render_pass(Pass::Color)
     }
 
     /// Renders depths, normals or another [`Pass`].
     pub fn render_pass(&self, pass: Pass) -> Picture {
-        self.render_with(pass, &RenderOptions::new()).expect("the default options are valid, and never cancel")
+        self.render_with(pass, &RenderOptions::new()).expect("the default options fail only for lack of memory")
     }
 
     /// Renders `pass` with [`RenderOptions`], which has examples.
     ///
-    /// It is an error if an option is out of range, or cancels the render.
+    /// It is an error if an option is out of range or cancels the render, or if the pixels do not fit in memory.
     pub fn render_with(&self, pass: Pass, options: &RenderOptions) -> Result<Picture, Error> {
         Ok(self.render_passes(&[pass], options)?.remove(0))
     }
@@ -59,9 +63,10 @@ impl Scene {
         let mut rendered = options.run(&jobs, |monitor| {
             let mut rendered = Vec::new();
             for job in &jobs {
-                rendered.extend(render::render_floats(job, monitor)?.into_iter().map(|layer| layer.finish(job.region)));
+                let layers = render::render_floats(job, job.area(), monitor)?;
+                rendered.extend(layers.into_iter().map(|layer| layer.finish(job.region)));
             }
-            Ok::<_, Cancelled>(rendered)
+            Ok::<_, Diagnostic>(rendered)
         })?;
         let take = |(index, pass): (usize, &Pass)| {
             let at = rendered.iter().position(|picture| picture.pass() == *pass).expect("each pass is in a job");
@@ -83,17 +88,13 @@ impl Scene {
         let job = self.job(pass, options)?;
         Ok(options.run(std::slice::from_ref(&job), |monitor| {
             if !job.needs_range() {
-                return render::render_bytes(&job, monitor);
+                return render::render_image(&job, job.region, Format::Png, monitor);
             }
-            Ok(render::render_floats(&job, monitor)?.remove(0).finish(job.region).to_image())
+            render::render_floats(&job, job.area(), monitor)?
+                .remove(0)
+                .finish(job.region)
+                .image_of(job.region, Format::Png)
         })?)
-    }
-
-    /// The job's whole area, with only the tiles of the options' shard filled in.
-    #[cfg(feature = "cli")]
-    pub(crate) fn render_shard(&self, pass: Pass, options: &RenderOptions) -> Result<Picture, Error> {
-        let job = self.job(pass, options)?;
-        Ok(options.run(std::slice::from_ref(&job), |monitor| render::render_floats(&job, monitor))?.remove(0))
     }
 
     /// The width and the height of its image, in pixels.
@@ -122,12 +123,6 @@ impl Scene {
 
     pub(crate) fn job(&self, pass: Pass, options: &RenderOptions) -> Result<RenderJob<'_>, Diagnostic> {
         Ok(options.apply(self.default_job())?.for_pass(pass))
-    }
-}
-
-impl From<Cancelled> for Error {
-    fn from(_: Cancelled) -> Self {
-        Diagnostic::error("the render was cancelled").with_kind(ErrorKind::Cancelled).into()
     }
 }
 

@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let (reference, tested) = rayon::join(|| image_file::read(&arguments.a), || image_file::read(&arguments.b));
     let reference = reference?;
     let tested = tested?;
-    let comparison = Comparison::new(&reference, &tested);
+    let comparison = Comparison::new(&reference, &tested)?;
     if let Some(comparison) = &comparison
         && let Some((path, format)) = heat_map_file
     {

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::options::{OutputOptions, check_output};
 use super::status::{Outcome, Status};
 use crate::diagnostics::Diagnostic;
-use crate::picture::{Format, part};
+use crate::picture::Format;
+use crate::picture::merge::merge;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,6 +24,6 @@ pub fn run(Arguments { parts, out }: &Arguments) -> Outcome {
         return Err(error.with_help("if it is the picture to write, put `-o` before it").into());
     }
     check_output(&out.output, parts)?;
-    part::merge(parts)?.save_as(&out.output, format)?;
+    merge(parts, format, &out.output)?;
     Ok(Status::Done)
 }

@@ -110,7 +110,7 @@ fn parse() -> Result<Arguments, Diagnostic> {
 fn try_run(arguments: Arguments) -> Outcome {
     // This fails if a signal is already ignored, as under `nohup`, and that choice should stand. Without the handler,
     // a signal still leaves old files intact, but may leave a temporary file too.
-    _ = ctrlc::try_set_handler(|| file::between_writes(|| std::process::exit(INTERRUPTED_STATUS)));
+    _ = ctrlc::try_set_handler(|| file::abandon_writes(|| std::process::exit(INTERRUPTED_STATUS)));
     start_thread_pool(arguments.threads)?;
     let status = dispatch(arguments)?;
     console::finish()?;

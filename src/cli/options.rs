@@ -6,7 +6,8 @@ use super::console;
 use crate::diagnostics::{Diagnostic, Error};
 use crate::limits;
 use crate::loader::Loader;
-use crate::picture::{Format, file};
+use crate::picture::buffer::check_memory;
+use crate::picture::{Format, Region, file};
 use crate::scene::Scene;
 
 #[derive(clap::Args)]
@@ -94,6 +95,14 @@ pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
         return Err(Diagnostic::io("write", output, "it is one of the inputs").with_help("choose another name for it"));
     }
     file::check_writable(output)
+}
+
+/// Passes `scene` on if `--watch`, which holds whole pictures, has the memory for it.
+pub fn check_preview_memory(scene: Scene) -> Result<Scene, Error> {
+    /// RGBA floats, the same in bytes, and PNG files of them.
+    const BYTES_PER_PIXEL: usize = 36;
+    check_memory(Region::whole(scene.size()).pixels(), BYTES_PER_PIXEL)?;
+    Ok(scene)
 }
 
 /// Parses `N` whole numbers with `separator` between them. The error shows `example`.

@@ -6,9 +6,16 @@ use serde::Serialize;
 
 use super::flip;
 use crate::assets::image_file::is_float;
+use crate::diagnostics::Diagnostic;
 use crate::math::color::{decode_srgb, encode_srgb};
 use crate::parallel;
 use crate::picture::Format;
+use crate::picture::buffer::check_memory;
+
+/// Both images as RGBA floats, and two errors.
+const VALUE_BYTES_PER_PIXEL: usize = 40;
+/// The most that FLIP's filtered copies take at once.
+const FLIP_BYTES_PER_PIXEL: usize = 112;
 
 /// Figures for two pictures of one size.
 ///
@@ -43,12 +50,13 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// `None` for images of different sizes.
-    pub fn new(reference: &DynamicImage, result: &DynamicImage) -> Option<Self> {
+    /// `None` for images of different sizes. It is an error if there is too little memory.
+    pub fn new(reference: &DynamicImage, result: &DynamicImage) -> Result<Option<Self>, Diagnostic> {
         let size = [reference.width(), reference.height()];
         if size != [result.width(), result.height()] {
-            return None;
+            return Ok(None);
         }
+        check_memory(size[0] as usize * size[1] as usize, VALUE_BYTES_PER_PIXEL)?;
         let pair = [stored_values(reference, format_like(result)), stored_values(result, format_like(reference))];
         let errors = || pair[0].iter().zip(&pair[1]).map(|(&a, &b)| absolute_error(a, b));
         let max_errors: Vec<f32> =
@@ -61,7 +69,7 @@ impl Comparison {
         let is_linear = is_float(reference) && is_float(result);
         let flip_errors = match differing_pixels {
             0 => vec![0.0; max_errors.len()],
-            _ => flip_errors(&pair, is_linear, size[0] as usize),
+            _ => flip_errors(&pair, is_linear, size[0] as usize)?,
         };
         let unless_nan = |figure: f64| if rmse.is_nan() { f64::NAN } else { figure };
         let difference = Difference {
@@ -72,7 +80,7 @@ impl Comparison {
             psnr: -20.0 * libm::log10(rmse),
             flip: unless_nan(flip_errors.iter().copied().map(f64::from).sum::<f64>() / flip_errors.len() as f64),
         };
-        Some(Self { difference, max_errors, flip_errors, size })
+        Ok(Some(Self { difference, max_errors, flip_errors, size }))
     }
 }
 
@@ -122,7 +130,8 @@ fn absolute_error(a: Vec4, b: Vec4) -> Vec4 {
 }
 
 /// FLIP knows no alpha, and any one background hides objects of its own colour. None hides on both black and white.
-fn flip_errors(pair: &[Vec<Vec4>; 2], is_linear: bool, width: usize) -> Vec<f32> {
+fn flip_errors(pair: &[Vec<Vec4>; 2], is_linear: bool, width: usize) -> Result<Vec<f32>, Diagnostic> {
+    check_memory(pair[0].len(), FLIP_BYTES_PER_PIXEL)?;
     let errors_over = |background: f32| {
         let displayed =
             |pixels: &Vec<Vec4>| parallel::tabulate(pixels.len(), |at| composite(pixels[at], is_linear, background));
@@ -132,7 +141,7 @@ fn flip_errors(pair: &[Vec<Vec4>; 2], is_linear: bool, width: usize) -> Vec<f32>
     if pair.iter().flatten().any(|pixel| pixel.w < 1.0) {
         errors.iter_mut().zip(errors_over(1.0)).for_each(|(error, over_white)| *error = error.max(over_white));
     }
-    errors
+    Ok(errors)
 }
 
 /// The linear colour that a display shows over a grey `background`. Linear pixels are premultiplied already.

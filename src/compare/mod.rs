@@ -56,7 +56,7 @@ impl Picture {
     }
 
     fn difference_from(&self, reference: &DynamicImage, name: &str) -> Result<Difference, Diagnostic> {
-        let comparison = comparison::Comparison::new(reference, &self.image_for(format_like(reference)));
+        let comparison = comparison::Comparison::new(reference, &self.image_of(self.area, format_like(reference))?)?;
         comparison.map(|comparison| comparison.difference).ok_or_else(|| {
             let theirs = format!("{}x{}", reference.width(), reference.height());
             let ours = format!("{}x{}", self.width(), self.height());

@@ -124,6 +124,11 @@ impl DisplayTransform {
         self.store(row, out, |linear| quantize(encode_srgb(linear.clamp(0.0, 1.0).into()) as f32), quantize);
     }
 
+    /// Floats are stored as they are.
+    pub fn store_floats(&self, row: PixelRow, out: &mut [f32]) {
+        out.copy_from_slice(row.values);
+    }
+
     /// `to_srgb` clamps and encodes a colour channel. `quantize` stores alpha or data, from 0 to 1, as it is.
     fn store<T: Copy>(&self, row: PixelRow, out: &mut [T], to_srgb: impl Fn(f32) -> T, quantize: impl Fn(f32) -> T) {
         if row.channels == 3 && self.is_plain_srgb() {

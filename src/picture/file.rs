@@ -1,9 +1,9 @@
 //! Writes files atomically: to a temporary file, which is then renamed. No reader or crash can see half of one.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{PoisonError, RwLock};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
@@ -11,28 +11,110 @@ use crate::diagnostics::Diagnostic;
 
 /// The longest chain of symbolic links that is followed, as on Linux.
 const MAX_LINKS: usize = 40;
+/// Encoders write a few bytes at a time.
+const BUFFER_BYTES: usize = 256 << 10;
 
-/// Each writer holds a read lock while its temporary file exists, so the write lock is free only when none does.
-static TEMPORARY_FILES: RwLock<()> = RwLock::new(());
+/// A large picture renders while its temporary file exists, so an interrupt cannot wait for these to go.
+static TEMPORARY_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// Calls `action` at a moment when no temporary file exists, so that it can exit without leaving one behind.
+fn temporary_files() -> MutexGuard<'static, Vec<PathBuf>> {
+    TEMPORARY_FILES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every temporary file, and calls `exit` before another can be made.
 #[cfg(feature = "cli")]
-pub fn between_writes(action: impl FnOnce()) {
-    let _guard = TEMPORARY_FILES.write().unwrap_or_else(PoisonError::into_inner);
-    action();
+pub fn abandon_writes(exit: impl FnOnce()) {
+    let paths = temporary_files();
+    paths.iter().for_each(|path| _ = std::fs::remove_file(path));
+    exit();
+}
+
+/// Why a file could not be filled.
+pub enum WriteError {
+    Io(io::Error),
+    /// What was to go in it could not be made.
+    Contents(Diagnostic),
+}
+
+impl From<io::Error> for WriteError {
+    fn from(cause: io::Error) -> Self {
+        Self::Io(cause)
+    }
+}
+
+impl From<Diagnostic> for WriteError {
+    fn from(cause: Diagnostic) -> Self {
+        Self::Contents(cause)
+    }
+}
+
+/// A whole file that has not yet taken its name. Dropping it leaves any old file as it was.
+pub struct Draft {
+    path: PathBuf,
+    /// Where `path` leads.
+    target: PathBuf,
+    temporary: NamedTempFile,
+    /// It comes after `temporary`, so that it outlasts the file.
+    _entry: TemporaryEntry,
+}
+
+/// A place in `TEMPORARY_FILES`.
+struct TemporaryEntry(PathBuf);
+
+impl Drop for TemporaryEntry {
+    fn drop(&mut self) {
+        temporary_files().retain(|path| *path != self.0);
+    }
+}
+
+impl Draft {
+    /// `fill` is given the file, and its folder for any scratch files.
+    pub fn write(
+        path: &Path,
+        fill: impl FnOnce(&mut BufWriter<&File>, &Path) -> Result<(), WriteError>,
+    ) -> Result<Self, Diagnostic> {
+        let write = || {
+            let draft = Self::empty(path)?;
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, draft.file());
+            fill(&mut out, folder_of(&draft.target))?;
+            out.flush()?;
+            drop(out);
+            Ok(draft)
+        };
+        write().map_err(|failure| match failure {
+            WriteError::Io(cause) => write_error(path, &cause),
+            WriteError::Contents(cause) => cause,
+        })
+    }
+
+    fn empty(path: &Path) -> io::Result<Self> {
+        let target = follow_links(path)?;
+        let mut paths = temporary_files();
+        let temporary = temporary_beside(&target)?;
+        paths.push(temporary.path().to_owned());
+        Ok(Self { path: path.to_owned(), target, _entry: TemporaryEntry(temporary.path().to_owned()), temporary })
+    }
+
+    pub fn file(&self) -> &File {
+        self.temporary.as_file()
+    }
+
+    /// Creates or replaces the file.
+    pub fn commit(self) -> Result<(), Diagnostic> {
+        self.temporary.persist(&self.target).map(drop).map_err(|failure| write_error(&self.path, &failure.error))
+    }
 }
 
 /// Creates or replaces the file at `path`. On failure, any old file is left as it was.
+#[cfg(feature = "cli")]
 pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
-    let _guard = TEMPORARY_FILES.read().unwrap_or_else(PoisonError::into_inner);
-    follow_links(path).and_then(|target| write_and_rename(&target, bytes)).map_err(|cause| write_error(path, &cause))
+    Draft::write(path, |out, _| Ok(out.write_all(bytes)?))?.commit()
 }
 
-/// Fails now if `replace` would fail later for lack of a folder or a permission.
+/// Fails now if writing would fail later for lack of a folder or a permission.
 #[cfg(feature = "cli")]
 pub fn check_writable(path: &Path) -> Result<(), Diagnostic> {
-    let _guard = TEMPORARY_FILES.read().unwrap_or_else(PoisonError::into_inner);
-    follow_links(path).and_then(|target| temporary_beside(&target)).map(drop).map_err(|cause| write_error(path, &cause))
+    Draft::empty(path).map(drop).map_err(|cause| write_error(path, &cause))
 }
 
 /// Creates the folder that will hold `path`, and any missing ancestors.
@@ -74,12 +156,6 @@ pub fn follow_links(path: &Path) -> io::Result<PathBuf> {
 
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
-}
-
-fn write_and_rename(target: &Path, bytes: &[u8]) -> io::Result<()> {
-    let temporary = temporary_beside(target)?;
-    temporary.as_file().write_all(bytes)?;
-    temporary.persist(target).map(drop).map_err(|failure| failure.error)
 }
 
 /// An empty file in the folder of `target`, with the permissions of `target` if that exists.

@@ -1,18 +1,15 @@
-//! The image file formats that can be written, and their encoders.
+//! The image file formats that can be written.
 
-use std::io::{Cursor, Write};
+use std::io::{Seek, Write};
 use std::path::Path;
 
-use image::codecs::hdr::HdrEncoder;
-use image::codecs::jpeg::JpegEncoder;
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{DynamicImage, ImageResult};
+#[cfg(feature = "cli")]
+use image::DynamicImage;
 
-use super::file;
+use super::codecs::{jpeg, open_exr, pfm, png, radiance};
+use super::file::{Draft, WriteError};
+use super::rows::Rows;
 use crate::diagnostics::Diagnostic;
-
-/// Out of 100. A lower quality rings at the sharp edges of a render, and a higher one adds size for little gain.
-const JPEG_QUALITY: u8 = 92;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -39,55 +36,56 @@ impl Format {
         }
     }
 
-    /// The bytes of the file. The same image always gives the same bytes.
-    pub fn encode(self, image: &DynamicImage) -> ImageResult<Vec<u8>> {
-        let mut bytes = Vec::new();
+    /// How many of a picture's `channels` it keeps. Colours are premultiplied, so dropping alpha lays them over black.
+    pub fn channels(self, channels: usize) -> usize {
+        if matches!(self, Self::Png | Self::Png16 | Self::Exr) { channels } else { 3 }
+    }
+
+    /// Whether it holds linear floats, which no display transform touches.
+    #[cfg(feature = "cli")]
+    pub fn is_linear(self) -> bool {
+        matches!(self, Self::Exr | Self::Hdr | Self::Pfm)
+    }
+
+    /// `rows` must be of the type that this format stores. The same pixels always give the same bytes.
+    pub(super) fn write(
+        self,
+        rows: &mut Rows,
+        out: &mut (impl Write + Seek),
+        scratch_folder: &Path,
+    ) -> Result<(), WriteError> {
         match self {
-            Self::Png | Self::Png16 => {
-                // Speed matters more than size: thorough compression can take longer than the render.
-                let encoder = PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Up);
-                image.write_with_encoder(encoder)?;
-            }
-            Self::Jpeg => {
-                image.to_rgb8().write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))?
-            }
-            Self::Exr => write_exr(image, &mut bytes).map_err(std::io::Error::other)?,
-            Self::Hdr => image.to_rgb32f().write_with_encoder(HdrEncoder::new(&mut bytes))?,
-            Self::Pfm => write_pfm(image, &mut bytes)?,
+            Self::Png | Self::Png16 => png::write(rows, out, scratch_folder),
+            Self::Jpeg => jpeg::write(rows, out),
+            Self::Exr => open_exr::write(rows, out),
+            Self::Hdr => radiance::write(rows, out),
+            Self::Pfm => pfm::write(rows, out),
         }
-        Ok(bytes)
     }
 
+    pub fn draft(self, mut rows: Rows, path: &Path) -> Result<Draft, Diagnostic> {
+        // Most images are one strip. With that made first, a render that is killed leaves no temporary file.
+        rows.strip_at(if self == Self::Pfm { rows.size()[1] - 1 } else { 0 })?;
+        Draft::write(path, |out, folder| self.write(&mut rows, out, folder))
+    }
+
+    /// The bytes of the file, for an image of the type that this format stores.
+    #[cfg(feature = "cli")]
+    pub fn encode(self, image: &DynamicImage) -> Result<Vec<u8>, WriteError> {
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        self.write(&mut Rows::of(image), &mut bytes, &std::env::temp_dir())?;
+        Ok(bytes.into_inner())
+    }
+
+    /// Writes an image of any type.
+    #[cfg(feature = "cli")]
     pub fn save(self, image: &DynamicImage, path: &Path) -> Result<(), Diagnostic> {
-        let bytes = self.encode(image).map_err(|cause| Diagnostic::io("write", path, cause))?;
-        file::replace(path, &bytes)
+        let converted: Option<DynamicImage> = match self {
+            Self::Png | Self::Png16 => None,
+            Self::Jpeg => Some(image.to_rgb8().into()),
+            Self::Exr if image.color().has_alpha() => Some(image.to_rgba32f().into()),
+            Self::Exr | Self::Hdr | Self::Pfm => Some(image.to_rgb32f().into()),
+        };
+        self.draft(Rows::of(converted.as_ref().unwrap_or(image)), path)?.commit()
     }
-}
-
-/// Writes scan lines in order. The `image` crate's encoder writes blocks as its threads finish them, so its bytes vary.
-fn write_exr(image: &DynamicImage, bytes: &mut Vec<u8>) -> exr::error::Result<()> {
-    use exr::prelude::*;
-    let size = (image.width() as usize, image.height() as usize);
-    let pixels = image.to_rgba32f();
-    let pixel_at = |Vec2(x, y): Vec2<usize>| pixels.get_pixel(x as u32, y as u32).0;
-    let encoding = Encoding::SMALL_LOSSLESS;
-    if image.color().has_alpha() {
-        let channels = SpecificChannels::rgba(|position| <(f32, f32, f32, f32)>::from(pixel_at(position)));
-        Image::from_encoded_channels(size, encoding, channels).write().to_unbuffered(Cursor::new(bytes))
-    } else {
-        let channels = SpecificChannels::rgb(|position| {
-            let [red, green, blue, _] = pixel_at(position);
-            (red, green, blue)
-        });
-        Image::from_encoded_channels(size, encoding, channels).write().to_unbuffered(Cursor::new(bytes))
-    }
-}
-
-/// A Portable Float Map has its rows from the bottom up. The negative scale in its header means little-endian.
-fn write_pfm(image: &DynamicImage, bytes: &mut Vec<u8>) -> std::io::Result<()> {
-    write!(bytes, "PF\n{} {}\n-1.0\n", image.width(), image.height())?;
-    for row in image.to_rgb32f().rows().rev() {
-        bytes.extend(row.flat_map(|pixel| pixel.0).flat_map(f32::to_le_bytes));
-    }
-    Ok(())
 }

@@ -1,15 +1,20 @@
 //! Rendered pixels, and how they become files.
 
+pub mod buffer;
+mod codecs;
 mod display;
-mod encode;
+pub mod encode;
 pub mod file;
 mod format;
 mod halftone;
 mod interleaved;
 #[cfg(feature = "cli")]
+pub mod merge;
+#[cfg(feature = "cli")]
 pub mod part;
 mod pass;
 mod region;
+pub mod rows;
 mod srgb_table;
 
 use std::path::Path;
@@ -18,11 +23,10 @@ use image::DynamicImage;
 
 pub use self::display::{DisplayTransform, PixelRow};
 pub use self::format::Format;
-pub use self::interleaved::image_of_bytes;
+pub use self::interleaved::{image_of_bytes, image_of_floats, image_of_words};
 pub use self::pass::Pass;
 pub use self::region::Region;
-use crate::diagnostics::Error;
-use crate::memory;
+use crate::diagnostics::{Diagnostic, Error};
 
 /// A rendered picture: linear light, and the tone map that its scene asks for.
 #[derive(Clone)]
@@ -38,8 +42,8 @@ pub struct Picture {
 }
 
 impl Picture {
-    pub(crate) fn blank(area: Region, channels: usize, display: DisplayTransform) -> Self {
-        Self { area, channels, values: memory::zeroed(area.pixels() * channels), display, range: [0.0, 1.0] }
+    pub(crate) fn blank(area: Region, channels: usize, display: DisplayTransform) -> Result<Self, Diagnostic> {
+        Ok(Self { area, channels, values: buffer::allocate(area.pixels() * channels)?, display, range: [0.0, 1.0] })
     }
 
     /// Once every pixel is in: measures the range, and keeps `region` alone.
@@ -48,7 +52,14 @@ impl Picture {
             self.range = self.display.range(&self.values, self.channels);
         }
         if region != self.area {
-            self.values = self.area.rows(region, self.channels).flat_map(|row| &self.values[row]).copied().collect();
+            // In place, since there may be no room for a copy.
+            let mut length = 0;
+            for row in self.area.rows(region, self.channels) {
+                self.values.copy_within(row.clone(), length);
+                length += row.len();
+            }
+            self.values.truncate(length);
+            self.values.shrink_to_fit();
             self.area = region;
         }
         self

@@ -1,27 +1,26 @@
-//! The part files that `--shard` writes, and the merging of a set of them.
+//! The part files that `--shard` writes.
 //!
 //! A part is `MAGIC`, a line of RON for its [`Header`], the values of each tile as little-endian floats, and a 128-bit
 //! XXH3 checksum of all that. The names and the order of the header's fields are part of the format.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_128;
+use xxhash_rust::xxh3::Xxh3;
 
-use super::Picture;
 use super::display::DisplayTransform;
+use super::file::Draft;
 use super::region::Region;
-use crate::assets::text;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 
 const MAGIC: &[u8] = b"raytrace part 1\n";
-/// The largest image, in RGBA floats, fills `limits::FILE_BYTES` exactly. This leaves room for its header.
-const MAX_PART_BYTES: u64 = 2 * limits::FILE_BYTES;
-/// An error names at most this many missing parts, so that it stays short.
-const MAX_LISTED_PARTS: usize = 20;
+const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
+/// The largest image lists a million tiles, in under 50 MB.
+const MAX_HEADER_BYTES: u64 = 64 << 20;
+const BUFFER_BYTES: usize = 256 << 10;
 
 /// What all the parts of one render must agree on.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -45,7 +44,7 @@ pub struct Job {
 
 impl Job {
     /// How this job differs from `expected`, as the end of a sentence. `None` if they are equal.
-    fn mismatch(&self, expected: &Self) -> Option<String> {
+    pub(super) fn mismatch(&self, expected: &Self) -> Option<String> {
         let describe = |Region { x, y, width, height }| format!("{width}x{height} at {x},{y}");
         let mismatch = if self.files != expected.files {
             "is of another scene, or a file has changed".to_owned()
@@ -76,127 +75,112 @@ pub struct Header {
 }
 
 impl Header {
-    /// The whole file: this header, and its tiles' values from `picture`.
-    pub fn encode(&self, picture: &Picture) -> Vec<u8> {
-        let header = ron::to_string(self).expect("a header is plain data");
-        let mut bytes = [MAGIC, header.as_bytes(), b"\n"].concat();
-        for row in self.tile_rows(picture.area, picture.channels) {
-            bytes.extend(picture.values[row].iter().flat_map(|value| value.to_le_bytes()));
-        }
-        bytes.extend(xxh3_128(&bytes).to_le_bytes());
-        bytes
+    /// Writes this header, and then its tiles' values as `batches` gives them.
+    pub fn draft(
+        &self,
+        batches: impl Iterator<Item = Result<Vec<f32>, Diagnostic>>,
+        path: &Path,
+    ) -> Result<Draft, Diagnostic> {
+        // Most parts are one batch. With that made first, a render that is killed leaves no temporary file.
+        let mut batches = batches.peekable();
+        batches.peek();
+        Draft::write(path, |out, _| {
+            let mut checksum = Xxh3::new();
+            let mut write = |bytes: &[u8]| {
+                checksum.update(bytes);
+                out.write_all(bytes)
+            };
+            let header = ron::to_string(self).expect("a header is plain data");
+            [MAGIC, header.as_bytes(), b"\n"].into_iter().try_for_each(&mut write)?;
+            for batch in batches {
+                let mut words: Vec<u32> = bytemuck::cast_vec(batch?);
+                words.iter_mut().for_each(|word| *word = word.to_le());
+                write(bytemuck::cast_slice(&words))?;
+            }
+            Ok(out.write_all(&checksum.digest128().to_le_bytes())?)
+        })
     }
 
-    /// Where each row of each tile lies among the values of `area`, in file order.
-    fn tile_rows(&self, area: Region, channels: usize) -> impl Iterator<Item = Range<usize>> {
-        self.tiles.iter().flat_map(move |&tile| area.rows(tile, channels))
+    /// The pixels of its tiles.
+    pub(super) fn pixels(&self) -> usize {
+        self.tiles.iter().map(|tile| tile.pixels()).sum()
     }
 
-    /// Whether the header is within the limits, is consistent, and describes exactly `payload_bytes` of values.
-    /// The checksum does not prove that, and `merge` allocates and indexes by these numbers.
-    fn is_valid(&self, payload_bytes: usize) -> bool {
+    /// Whether the header is within the limits, and is consistent. The checksum does not prove that, and `merge`
+    /// allocates and indexes by these numbers.
+    fn is_valid(&self) -> bool {
         let Self { job, number, tiles } = self;
         let is_in_area = |region: Region| region.pixels() > 0 && job.area.holds(region);
-        let tile_bytes = |tile: &Region| tile.pixels() * job.channels * size_of::<f32>();
         Region::whole([limits::IMAGE_SIDE; 2]).holds(job.area)
             && limits::fits_image(job.area.width, job.area.height)
             && is_in_area(job.region)
             && (3..=4).contains(&job.channels)
             && (1..=job.parts).contains(number)
             && tiles.iter().copied().all(is_in_area)
-            && tiles.iter().map(tile_bytes).sum::<usize>() == payload_bytes
+            && self.pixels() <= job.area.pixels()
     }
 }
 
-/// The header and the values of a part. It is an error if the file is damaged in any way.
-pub fn read(path: &Path) -> Result<(Header, Vec<f32>), Diagnostic> {
-    let bytes = text::read_bytes(path, MAX_PART_BYTES)?;
-    let error = |problem: &str| Diagnostic::error(format!("`{}` {problem}", path.display()));
-    // A file that stops within `MAGIC` counts as a truncated part.
-    if !bytes.starts_with(MAGIC) && !MAGIC.starts_with(&bytes) {
-        return Err(error("is not a part that this version reads").with_help("give the files that `--shard K/N` wrote"));
-    }
-    decode(&bytes).ok_or_else(|| error("is truncated or damaged").with_help("render that shard again"))
+/// A part whose header has been read, and whose values have not.
+pub struct PartReader<'a> {
+    pub header: Header,
+    /// Where the values start in the file. `None` if it is gzipped, and so can only be read in order.
+    pub(super) values_start: Option<u64>,
+    path: &'a Path,
+    input: Box<dyn BufRead>,
+    checksum: Xxh3,
 }
 
-fn decode(bytes: &[u8]) -> Option<(Header, Vec<f32>)> {
-    let (body, checksum) = bytes.split_last_chunk()?;
-    if xxh3_128(body).to_le_bytes() != *checksum {
-        return None;
+impl<'a> PartReader<'a> {
+    pub fn open(path: &'a Path) -> Result<Self, Diagnostic> {
+        let cannot_read =
+            |cause| Diagnostic::io("read", path, cause).with_help("give the files that `--shard K/N` wrote");
+        // Opening a pipe would wait for a writer.
+        if !path.metadata().map_err(cannot_read)?.is_file() {
+            return Err(cannot_read(io::Error::other("it is a folder or a device, not a file")));
+        }
+        let mut file = BufReader::with_capacity(BUFFER_BYTES, File::open(path).map_err(cannot_read)?);
+        let is_gzipped = file.fill_buf().map_err(cannot_read)?.starts_with(GZIP_SIGNATURE);
+        let mut input: Box<dyn BufRead> = if is_gzipped {
+            Box::new(BufReader::with_capacity(BUFFER_BYTES, flate2::bufread::MultiGzDecoder::new(file)))
+        } else {
+            Box::new(file)
+        };
+        let mut head = Vec::new();
+        input.by_ref().take(MAGIC.len() as u64).read_to_end(&mut head).map_err(|_| damaged(path))?;
+        // A file that stops within `MAGIC` counts as a truncated part.
+        if !MAGIC.starts_with(&head) {
+            let error = Diagnostic::error(format!("`{}` is not a part that this version reads", path.display()));
+            return Err(error.with_help("give the files that `--shard K/N` wrote"));
+        }
+        input.by_ref().take(MAX_HEADER_BYTES).read_until(b'\n', &mut head).map_err(|_| damaged(path))?;
+        let header = head.strip_prefix(MAGIC).and_then(|line| ron::de::from_bytes(line).ok());
+        let header = header.filter(Header::is_valid).ok_or_else(|| damaged(path))?;
+        let mut checksum = Xxh3::new();
+        checksum.update(&head);
+        Ok(Self { header, values_start: (!is_gzipped).then_some(head.len() as u64), path, input, checksum })
     }
-    let mut sections = body.strip_prefix(MAGIC)?.splitn(2, |&byte| byte == b'\n');
-    let header: Header = ron::de::from_bytes(sections.next()?).ok()?;
-    let payload = sections.next().unwrap_or_default();
-    if !header.is_valid(payload.len()) {
-        return None;
+
+    /// Reads as many values as the header promises, and shows them to `on_bytes`. It is an error if the file is
+    /// damaged in any way.
+    pub fn verify(mut self, mut on_bytes: impl FnMut(&[u8]) -> Result<(), Diagnostic>) -> Result<Header, Diagnostic> {
+        let mut remaining = self.header.pixels() as u64 * (self.header.job.channels * size_of::<f32>()) as u64;
+        while remaining > 0 {
+            let bytes =
+                self.input.fill_buf().ok().filter(|bytes| !bytes.is_empty()).ok_or_else(|| damaged(self.path))?;
+            let length = remaining.min(bytes.len() as u64) as usize;
+            self.checksum.update(&bytes[..length]);
+            on_bytes(&bytes[..length])?;
+            self.input.consume(length);
+            remaining -= length as u64;
+        }
+        let expected = self.checksum.digest128().to_le_bytes();
+        let mut end = Vec::new();
+        let is_whole = self.input.take(expected.len() as u64 + 1).read_to_end(&mut end).is_ok() && end == expected;
+        if is_whole { Ok(self.header) } else { Err(damaged(self.path)) }
     }
-    let (words, _) = payload.as_chunks();
-    Some((header, words.iter().map(|&word| f32::from_le_bytes(word)).collect()))
 }
 
-/// Joins all the parts of a job, in any order, into the image that a single render would have given.
-pub fn merge(paths: &[PathBuf]) -> Result<Picture, Diagnostic> {
-    let mut merger = None;
-    for path in paths {
-        let (header, values) = read(path)?;
-        merger.get_or_insert_with(|| Merger::new(&header.job, path)).add(path, &header, &values)?;
-    }
-    merger.ok_or_else(|| Diagnostic::error("there are no parts to merge"))?.finish()
-}
-
-/// A merge in progress.
-struct Merger<'a> {
-    /// The job of the part at `first_path`, which the others must match.
-    job: Job,
-    first_path: &'a Path,
-    picture: Picture,
-    path_by_number: BTreeMap<u32, &'a Path>,
-    values_copied: usize,
-}
-
-impl<'a> Merger<'a> {
-    fn new(job: &Job, first_path: &'a Path) -> Self {
-        let picture = Picture::blank(job.area, job.channels, job.display);
-        Self { job: job.clone(), first_path, picture, path_by_number: BTreeMap::new(), values_copied: 0 }
-    }
-
-    /// `header` and `values` must come from `read`, which checks that they agree.
-    fn add(&mut self, path: &'a Path, header: &Header, mut values: &[f32]) -> Result<(), Diagnostic> {
-        let Header { job, number, .. } = header;
-        let file = path.display();
-        if let Some(mismatch) = job.mismatch(&self.job) {
-            let message = format!("`{file}` does not go with `{}`: it {mismatch}", self.first_path.display());
-            return Err(
-                Diagnostic::error(message).with_help("render every shard from the same files, with the same flags")
-            );
-        }
-        if let Some(earlier) = self.path_by_number.insert(*number, path) {
-            let message = format!("part {number}/{} is repeated: `{}` and `{file}`", job.parts, earlier.display());
-            return Err(Diagnostic::error(message).with_help("give each part once"));
-        }
-        self.values_copied += values.len();
-        for row in header.tile_rows(job.area, job.channels) {
-            let (row_values, rest) = values.split_at(row.len());
-            self.picture.values[row].copy_from_slice(row_values);
-            values = rest;
-        }
-        Ok(())
-    }
-
-    fn finish(self) -> Result<Picture, Diagnostic> {
-        let missing: Vec<String> = (1..=self.job.parts)
-            .filter(|number| !self.path_by_number.contains_key(number))
-            .take(MAX_LISTED_PARTS)
-            .map(|number| format!("{number}/{}", self.job.parts))
-            .collect();
-        if let Some(first) = missing.first() {
-            let error = Diagnostic::error(format!("missing parts: {}", missing.join(", ")));
-            return Err(error.with_help(format!("render each, as with `--shard {first}`")));
-        }
-        if self.values_copied != self.picture.values.len() {
-            let error = Diagnostic::error("the parts do not cover the picture");
-            return Err(error.with_help("render them all again with one program"));
-        }
-        Ok(self.picture.finish(self.job.region))
-    }
+fn damaged(path: &Path) -> Diagnostic {
+    Diagnostic::error(format!("`{}` is truncated or damaged", path.display())).with_help("render that shard again")
 }

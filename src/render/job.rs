@@ -1,11 +1,12 @@
 //! What one trace of a world renders, and the tiles that it is cut into.
 
-use crate::picture::{DisplayTransform, Pass, Region};
+use crate::picture::{DisplayTransform, Pass, Region, rows};
 use crate::simd::InstructionSet;
 use crate::world::World;
 
 /// A tile must be large enough to fill a batch of rays, and small enough to share out evenly.
 pub const MAX_TILE_SIDE: u32 = 32;
+const _: () = assert!(rows::STRIP_ALIGNMENT.is_multiple_of(MAX_TILE_SIDE));
 /// From this many samples a pixel, tiles of half the side still fill a batch.
 const SMALL_TILE_SAMPLES: u32 = 8;
 /// Each row of tiles starts this many columns further on, so that a shard's tiles do not line up in columns.
@@ -108,9 +109,8 @@ impl<'w> RenderJob<'w> {
         if self.samples < SMALL_TILE_SAMPLES { MAX_TILE_SIDE } else { MAX_TILE_SIDE / 2 }
     }
 
-    /// This shard's tiles that touch the area, row by row. They are cut at the image's edge, and not at the area's.
-    pub fn tiles(&self) -> Vec<Region> {
-        let area = self.area();
+    /// This shard's tiles that touch `area`, row by row. They are cut at the image's edge, and not at the area's.
+    pub fn tiles(&self, area: Region) -> Vec<Region> {
         let side = self.tile_side();
         let columns = area.x / side..(area.x + area.width).div_ceil(side);
         let rows = area.y / side..(area.y + area.height).div_ceil(side);

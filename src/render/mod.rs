@@ -18,6 +18,8 @@ mod scheduler;
 mod tile;
 mod variance;
 
-pub use self::framebuffer::{render_bytes, render_floats};
+#[cfg(feature = "cli")]
+pub use self::framebuffer::render_tiles;
+pub use self::framebuffer::{render_floats, render_image};
 pub use self::job::{RenderJob, Shard};
-pub use self::progress::{Cancelled, Monitor, Progress};
+pub use self::progress::{Monitor, Progress};

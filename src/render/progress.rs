@@ -3,6 +3,8 @@
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 
+use crate::diagnostics::{Diagnostic, ErrorKind};
+
 /// How far a render has come. [`RenderOptions::on_progress`](crate::RenderOptions::on_progress) receives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -25,6 +27,12 @@ impl Progress {
 /// The render stopped early, because its caller asked it to.
 #[derive(Debug)]
 pub struct Cancelled;
+
+impl From<Cancelled> for Diagnostic {
+    fn from(_: Cancelled) -> Self {
+        Self::error("the render was cancelled").with_kind(ErrorKind::Cancelled)
+    }
+}
 
 #[derive(Default)]
 pub struct Monitor<'a> {

@@ -15,16 +15,21 @@ pub struct TileScheduler<'j> {
     job: &'j RenderJob<'j>,
     filter: FilterSampler,
     monitor: &'j Monitor<'j>,
-    on_tile: &'j (dyn Fn(&Film) + Sync),
-    tiles: Vec<Region>,
+    on_tile: &'j (dyn Fn(usize, &Film) + Sync),
+    tiles: &'j [Region],
     next_tile: AtomicUsize,
 }
 
 impl<'j> TileScheduler<'j> {
-    /// Renders every tile, and gives its film to `on_tile`.
-    pub fn run(job: &'j RenderJob, monitor: &'j Monitor, on_tile: &'j (dyn Fn(&Film) + Sync)) -> Result<(), Cancelled> {
+    /// Renders `tiles`, and gives the index and the film of each to `on_tile`.
+    pub fn run(
+        job: &'j RenderJob,
+        tiles: &'j [Region],
+        monitor: &'j Monitor,
+        on_tile: &'j (dyn Fn(usize, &Film) + Sync),
+    ) -> Result<(), Cancelled> {
         let filter = FilterSampler::new(job.world.settings.filter, job.samples);
-        let scheduler = Self { job, filter, monitor, on_tile, tiles: job.tiles(), next_tile: AtomicUsize::new(0) };
+        let scheduler = Self { job, filter, monitor, on_tile, tiles, next_tile: AtomicUsize::new(0) };
         rayon::in_place_scope(|scope| {
             for _ in 0..rayon::current_num_threads().min(scheduler.tiles.len()) {
                 scope.spawn(|_| job.instruction_set.run(&scheduler));
@@ -40,10 +45,12 @@ impl Task for &TileScheduler<'_> {
 
     fn run<S: Wide>(self) {
         let mut renderer = TileRenderer::<S, _>::new(self.job, &self.filter, self.monitor, NoObserver);
-        while let Some(&tile) = self.tiles.get(self.next_tile.fetch_add(1, Relaxed)) {
+        while let index = self.next_tile.fetch_add(1, Relaxed)
+            && let Some(&tile) = self.tiles.get(index)
+        {
             let rays_before = renderer.ray_count();
             let Ok(film) = renderer.render(tile) else { return };
-            (self.on_tile)(film);
+            (self.on_tile)(index, film);
             self.monitor.finish_tile(renderer.ray_count() - rays_before);
         }
     }

@@ -22,6 +22,8 @@ mod framing;
 mod hints;
 mod image_formats;
 mod inputs;
+#[cfg(target_os = "linux")]
+mod large_pictures;
 mod library;
 mod lighting;
 mod limits;

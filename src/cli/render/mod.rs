@@ -2,6 +2,7 @@
 
 mod arguments;
 mod frames;
+mod output;
 mod progress;
 mod resume;
 mod stats;
@@ -11,10 +12,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use image::DynamicImage;
-
 pub use self::arguments::Arguments;
 use self::frames::Frames;
+use self::output::OutputWriter;
 use self::progress::ProgressDisplay;
 use self::stats::Stats;
 use super::console;
@@ -22,9 +22,8 @@ use super::options::check_output;
 use super::status::{Outcome, Status};
 use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;
-use crate::picture::part::{self, Header};
-use crate::picture::{Format, Picture, Region, file};
-use crate::render::Shard;
+use crate::picture::{Format, Region, file};
+use crate::render::{Progress, Shard};
 use crate::render_options::RenderOptions;
 use crate::scene::Scene;
 
@@ -33,13 +32,6 @@ use crate::scene::Scene;
 enum OutputKind {
     Image(Format),
     Part(Shard),
-}
-
-/// A render that waits to be written.
-enum Rendered {
-    Bytes(DynamicImage),
-    Floats(Picture, Format),
-    Part(Picture),
 }
 
 /// Renders files one after another, and keeps their totals.
@@ -112,56 +104,34 @@ impl RenderCommand<'_> {
         let description = LazyCell::new(|| resume::describe(&job, &files, scene.fingerprint));
         let is_whole = || match kind {
             OutputKind::Image(format) => resume::is_whole_image(output, format, job.region),
-            OutputKind::Part(shard) => {
-                part::read(output).is_ok_and(|(old, _)| old.job == *description && old.number == shard.number)
-            }
+            OutputKind::Part(shard) => resume::is_whole_part(output, &description, shard),
         };
         if self.arguments.resume && is_whole() {
             self.note(format!("kept {}, which is whole", output.display()));
             return Ok(());
         }
 
+        let display = ProgressDisplay::new(output, self.arguments.quiet);
+        let rays = AtomicU64::new(0);
+        let on_progress = |progress: Progress| {
+            display.show(progress);
+            rays.fetch_max(progress.rays, Relaxed);
+        };
+        let writer = OutputWriter::new(&job, output, &on_progress);
         let render_started = Instant::now();
-        let (rendered, rays) = self.render(&scene, options, output, kind)?;
-        let write_started = Instant::now();
-        match rendered {
-            Rendered::Bytes(image) => Format::Png.save(&image, output)?,
-            Rendered::Floats(picture, format) => picture.save_as(output, format)?,
-            Rendered::Part(picture) => {
-                let tiles = job.tiles().into_iter().map(|tile| tile.overlap(picture.area)).collect();
-                let header = Header { job: description.clone(), number: job.shard.number, tiles };
-                file::replace(output, &header.encode(&picture))?
-            }
-        }
-        self.stats.add_render(rays, write_started - render_started, write_started.elapsed());
+        let draft = match kind {
+            OutputKind::Image(format) => writer.image(format)?,
+            OutputKind::Part(_) => writer.part(description.clone())?,
+        };
+        draft.commit()?;
+        let render_time = writer.render_time();
+        drop(display);
+        self.stats.add_render(rays.into_inner(), render_time, render_started.elapsed().saturating_sub(render_time));
         let Region { width, height, .. } = job.region;
         let samples = console::count(job.samples, "sample");
         let seconds = started.elapsed().as_secs_f64();
         self.note(format!("wrote {} ({width}x{height}, {samples}) in {seconds:.2} s", output.display()));
         Ok(())
-    }
-
-    /// Renders with a progress display, and counts the rays.
-    fn render(
-        &self,
-        scene: &Scene,
-        options: RenderOptions,
-        output: &Path,
-        kind: OutputKind,
-    ) -> Result<(Rendered, u64), Error> {
-        let display = ProgressDisplay::new(output, self.arguments.quiet);
-        let rays = AtomicU64::new(0);
-        let options = options.on_progress(|progress| {
-            display.show(progress);
-            rays.fetch_max(progress.rays, Relaxed);
-        });
-        let pass = self.arguments.pass;
-        let rendered = match kind {
-            OutputKind::Image(Format::Png) => Rendered::Bytes(scene.render_image(pass, &options)?),
-            OutputKind::Image(format) => Rendered::Floats(scene.render_with(pass, &options)?, format),
-            OutputKind::Part(_) => Rendered::Part(scene.render_shard(pass, &options)?),
-        };
-        Ok((rendered, rays.load(Relaxed)))
     }
 
     fn report_new_warnings(&mut self, scene: &Scene) {

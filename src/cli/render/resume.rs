@@ -6,9 +6,9 @@ use std::path::Path;
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::assets::{Assets, Files, image_file};
-use crate::picture::part::Job;
+use crate::picture::part::{Job, PartReader};
 use crate::picture::{Format, Region};
-use crate::render::RenderJob;
+use crate::render::{RenderJob, Shard};
 
 /// What `job` renders, in terms that hold on any machine and in any folder.
 pub fn describe(job: &RenderJob, files: &Files, fingerprint: u128) -> Job {
@@ -26,6 +26,11 @@ pub fn describe(job: &RenderJob, files: &Files, fingerprint: u128) -> Job {
         channels: job.channels(),
         display: job.display(job.passes[0]),
     }
+}
+
+pub fn is_whole_part(path: &Path, job: &Job, shard: Shard) -> bool {
+    PartReader::open(path)
+        .is_ok_and(|old| old.header.job == *job && old.header.number == shard.number && old.verify(|_| Ok(())).is_ok())
 }
 
 pub fn is_whole_image(path: &Path, format: Format, region: Region) -> bool {

@@ -17,11 +17,15 @@ use crate::cli::tolerance::describe;
 use crate::compare::Comparison;
 use crate::diagnostics::{Diagnostic, Error, printable};
 use crate::loader::Loader;
-use crate::picture::{Format, file};
+use crate::picture::buffer::check_memory;
+use crate::picture::{Format, Pass, file};
+use crate::render_options::RenderOptions;
 use crate::scene::Scene;
 
 /// The subfolder that holds the reference images.
 pub const REFERENCES: &str = "references";
+/// The reference, and a copy in floats for the report.
+const COPY_BYTES_PER_PIXEL: usize = 32;
 
 pub struct Case<'a> {
     pub name: String,
@@ -77,10 +81,14 @@ impl<'a> Case<'a> {
     fn try_run(&self, context: &TestContext, details: &mut TestDetails) -> Result<(TestVerdict, String), Error> {
         let scene = self.load(context)?;
         details.notes.extend(self.note_on_frames(&scene));
-        let rendered = scene.render().image_for(self.format);
+        let rendered = {
+            let picture = scene.render_with(Pass::Color, &RenderOptions::new())?;
+            picture.image_of(picture.area, self.format)?
+        };
         drop(scene);
+        check_memory(rendered.width() as usize * rendered.height() as usize, COPY_BYTES_PER_PIXEL)?;
         let reference = image_file::read(&self.reference);
-        let comparison = reference.as_ref().ok().and_then(|reference| Comparison::new(reference, &rendered));
+        let comparison = reference.as_ref().map_or(Ok(None), |reference| Comparison::new(reference, &rendered))?;
         if context.keeps_images {
             details.images = ReportImages::new(reference.as_ref().ok(), &rendered, comparison.as_ref());
         }
@@ -136,8 +144,8 @@ impl<'a> Case<'a> {
         }
         let scene = loader.load(&self.scene)?;
         let mut printed = context.warnings.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_new = |warning: &Diagnostic| printed.insert((self.scene.clone(), warning.clone()));
-        console::report(&scene.warnings().iter().cloned().filter(is_new).collect::<Vec<_>>());
+        let is_new = |&warning: &&Diagnostic| printed.insert((self.scene.clone(), warning.clone()));
+        console::report(&scene.warnings().iter().filter(is_new).cloned().collect::<Vec<_>>());
         Ok(scene)
     }
 

@@ -49,7 +49,7 @@ impl<'a> StaleReferences<'a> {
         }
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         candidates.into_iter().take(MAX_COMPARED).map(|(.., path)| path).find(|path| {
-            let comparison = image_file::read(path).ok().and_then(|image| Comparison::new(&image, rendered));
+            let comparison = image_file::read(path).ok().and_then(|image| Comparison::new(&image, rendered).ok()?);
             comparison.is_some_and(|comparison| tolerance.allows(&comparison.difference))
         })
     }

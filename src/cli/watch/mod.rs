@@ -77,7 +77,7 @@ impl Watcher<'_> {
         self.files = files;
         let checked =
             |scene| check_output(&self.arguments.out.output, self.files.paths()).map(|()| scene).map_err(Error::from);
-        match loaded.and_then(checked) {
+        match loaded.and_then(checked).and_then(super::options::check_preview_memory) {
             Ok(scene) => {
                 // A camera that the author has just edited matters more than one dragged in the page.
                 let has_moved =
