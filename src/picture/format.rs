@@ -5,13 +5,14 @@ use std::path::Path;
 
 #[cfg(feature = "cli")]
 use image::DynamicImage;
+use serde::{Deserialize, Serialize};
 
 use super::codecs::{jpeg, open_exr, pfm, png, radiance};
 use super::file::{Draft, WriteError};
 use super::rows::Rows;
 use crate::diagnostics::Diagnostic;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Format {
     Png,
     Png16,

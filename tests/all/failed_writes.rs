@@ -54,7 +54,8 @@ fn an_interrupt_leaves_the_old_file() {
         return report_skip("the clean exit on a signal", "the tests run with SIGHUP or SIGINT ignored");
     }
     assert_eq!(status.code(), Some(INTERRUPTED), "{status}");
-    assert_eq!(file_count(&folder), 3);
+    assert!(folder.path(".1.png.resume").exists());
+    assert_eq!(file_count(&folder), 4);
 }
 
 #[test]

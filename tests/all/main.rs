@@ -36,6 +36,7 @@ mod preview;
 mod queries;
 mod regression;
 mod released;
+mod resuming;
 mod ron_syntax;
 mod self_intersection;
 mod serialize;

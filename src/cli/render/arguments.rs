@@ -33,7 +33,7 @@ pub struct Arguments {
     /// Render share K of N: a part for `raytrace merge`, or some of the frames
     #[arg(long, value_name = "K/N", value_parser = parse_shard, conflicts_with = "watch")]
     pub(super) shard: Option<Shard>,
-    /// Skip frames and parts that are already whole
+    /// Skip pictures and parts that are whole, and of this very scene
     #[arg(long, conflicts_with = "watch")]
     pub(super) resume: bool,
     /// Print counts and times on standard output

@@ -4,10 +4,10 @@ mod arguments;
 mod frames;
 mod output;
 mod progress;
+mod record;
 mod resume;
 mod stats;
 
-use std::cell::LazyCell;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
@@ -22,6 +22,7 @@ use super::options::check_output;
 use super::status::{Outcome, Status};
 use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;
+use crate::picture::part::Job;
 use crate::picture::{Format, Region, file};
 use crate::render::{Progress, Shard};
 use crate::render_options::RenderOptions;
@@ -100,14 +101,15 @@ impl RenderCommand<'_> {
         let job = scene.job(self.arguments.pass, &options)?;
         self.stats.add_scene(&job, started.elapsed());
 
-        // It hashes every input file, which only parts need.
-        let description = LazyCell::new(|| resume::describe(&job, &files, scene.fingerprint));
-        let is_whole = || match kind {
-            OutputKind::Image(format) => resume::is_whole_image(output, format, job.region),
-            OutputKind::Part(shard) => resume::is_whole_part(output, &description, shard),
+        // It hashes every input file, which a plain render has no need of. They may change while the render runs.
+        let is_resumable = self.arguments.resume || self.arguments.frames.is_some() || self.arguments.shard.is_some();
+        let description = is_resumable.then(|| resume::describe(&job, &files, scene.fingerprint));
+        let is_current = |description: &Job| match kind {
+            OutputKind::Image(format) => record::is_current(output, description, format),
+            OutputKind::Part(shard) => resume::is_whole_part(output, description, shard),
         };
-        if self.arguments.resume && is_whole() {
-            self.note(format!("kept {}, which is whole", output.display()));
+        if self.arguments.resume && description.as_ref().is_some_and(is_current) {
+            self.note(format!("kept {}, which is whole and current", output.display()));
             return Ok(());
         }
 
@@ -120,8 +122,17 @@ impl RenderCommand<'_> {
         let writer = OutputWriter::new(&job, output, &on_progress);
         let render_started = Instant::now();
         let draft = match kind {
-            OutputKind::Image(format) => writer.image(format)?,
-            OutputKind::Part(_) => writer.part(description.clone())?,
+            OutputKind::Image(format) => {
+                let draft = writer.image(format)?;
+                // The picture is worth more than its record.
+                if let Some(Err(error)) = description.map(|job| record::write(output, &draft, job, format)) {
+                    console::report(&[error
+                        .with_severity(false)
+                        .with_help("`--resume` will render this picture again")]);
+                }
+                draft
+            }
+            OutputKind::Part(_) => writer.part(description.expect("a shard is resumable"))?,
         };
         draft.commit()?;
         let render_time = writer.render_time();

@@ -5,9 +5,8 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::assets::{Assets, Files, image_file};
+use crate::assets::{Assets, Files};
 use crate::picture::part::{Job, PartReader};
-use crate::picture::{Format, Region};
 use crate::render::{RenderJob, Shard};
 
 /// What `job` renders, in terms that hold on any machine and in any folder.
@@ -31,15 +30,4 @@ pub fn describe(job: &RenderJob, files: &Files, fingerprint: u128) -> Job {
 pub fn is_whole_part(path: &Path, job: &Job, shard: Shard) -> bool {
     PartReader::open(path)
         .is_ok_and(|old| old.header.job == *job && old.header.number == shard.number && old.verify(|_| Ok(())).is_ok())
-}
-
-pub fn is_whole_image(path: &Path, format: Format, region: Region) -> bool {
-    // Decoders forgive a missing end.
-    let end: &[u8] = match format {
-        Format::Png | Format::Png16 => b"IEND\xae\x42\x60\x82",
-        Format::Jpeg => b"\xff\xd9",
-        _ => b"",
-    };
-    std::fs::read(path).is_ok_and(|bytes| bytes.ends_with(end))
-        && image_file::read(path).is_ok_and(|old| (old.width(), old.height()) == (region.width, region.height))
 }
