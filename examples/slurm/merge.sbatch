@@ -2,4 +2,6 @@
 #SBATCH --job-name=raytrace-merge
 #SBATCH --requeue
 set -euo pipefail
-exec "${RAYTRACE:-raytrace}" merge --output="$2" -- "$1"/*.part
+parts=$1 out=$2
+shift 2
+exec "${RAYTRACE:-raytrace}" merge --output="$out" "$@" -- "$parts"/*.part

@@ -6,5 +6,5 @@
 set -euo pipefail
 parts=$1 shards=$2
 shift 2
-exec "${RAYTRACE:-raytrace}" "$@" --threads "$SLURM_CPUS_ON_NODE" --resume \
-    --shard "$SLURM_ARRAY_TASK_ID/$shards" --output="$parts/$SLURM_ARRAY_TASK_ID.part"
+exec "${RAYTRACE:-raytrace}" --resume --shard "$SLURM_ARRAY_TASK_ID/$shards" \
+    --output="$parts/$SLURM_ARRAY_TASK_ID.part" "$@"

@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::console;
-use super::options::SceneOptions;
+use super::options::{OutputOptions, SceneOptions, check_output, parse_region, region_in};
 use super::status::{Outcome, Status};
 use crate::diagnostics::{Error, printable};
 use crate::loader::Loader;
+use crate::picture::{Pass, Region};
+use crate::render_options::RenderOptions;
 
 /// The most frames of an animation that are checked after the first. Each costs a load, and they are evenly spread.
 const MAX_CHECKED_FRAMES: u32 = 64;
@@ -18,13 +20,32 @@ pub struct Arguments {
     scenes: Vec<PathBuf>,
     #[command(flatten)]
     options: SceneOptions,
+    /// Check as for a render with --adaptive
+    #[arg(long)]
+    adaptive: bool,
+    /// Check as for a render of this pass
+    #[arg(long, value_enum)]
+    pass: Option<Pass>,
+    /// Also check that these pixels are in the picture
+    #[arg(long, value_name = "X,Y,W,H", value_parser = parse_region)]
+    region: Option<Region>,
+    /// Also check that a render could write this picture
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Bits for each channel of a PNG
+    #[arg(long, value_parser = ["8", "16"], requires = "output")]
+    bits: Option<String>,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    if let Some(output) = &arguments.output {
+        OutputOptions { output: output.clone(), bits: arguments.bits.clone() }.format()?;
+    }
     let loader = arguments.options.loader();
+    let loader = if arguments.adaptive { loader.set("image.adaptive=true") } else { loader };
     let mut status = Status::Done;
     for path in &arguments.scenes {
-        let summary = match check(&loader, path) {
+        let summary = match check(&loader, path, arguments) {
             Ok(0) => "ok".to_owned(),
             Ok(warnings) => format!("ok, with {}", console::count(warnings, "warning")),
             Err(error) => {
@@ -40,8 +61,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 /// Loads a scene and some of its frames. Prints its warnings, and returns how many there are.
-fn check(loader: &Loader, path: &Path) -> Result<usize, Error> {
-    let scene = loader.load(path)?;
+fn check(loader: &Loader, path: &Path, arguments: &Arguments) -> Result<usize, Error> {
+    let (scene, files) = loader.load_noting_files(path);
+    let scene = scene?;
+    let options = RenderOptions::new().region(region_in(&scene, arguments.region)?);
+    scene.job(arguments.pass.unwrap_or_default(), &options)?;
+    if let Some(output) = &arguments.output {
+        check_output(output, files.paths())?;
+    }
     let step = scene.frames().div_ceil(MAX_CHECKED_FRAMES) as usize;
     // Counting down includes the last frame, whatever the step.
     for frame in (2..=scene.frames()).rev().step_by(step) {

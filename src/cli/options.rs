@@ -113,6 +113,22 @@ pub fn numbers<const N: usize>(text: &str, separator: char, example: &str) -> Re
         .ok_or_else(|| format!("expected {N} whole numbers, such as {example}"))
 }
 
+pub fn parse_region(text: &str) -> Result<Region, String> {
+    let [x, y, width, height] = numbers(text, ',', "100,50,320,180")?;
+    Some(Region { x, y, width, height })
+        .filter(|area| area.pixels() > 0)
+        .ok_or_else(|| "W and H must be 1 or more".to_owned())
+}
+
+/// `--region`, or else the whole picture. It is checked here, so that the error names the flag.
+pub fn region_in(scene: &Scene, region: Option<Region>) -> Result<Region, Diagnostic> {
+    let whole = Region::whole(scene.size());
+    Some(region.unwrap_or(whole)).filter(|&region| whole.holds(region)).ok_or_else(|| {
+        let help = format!("keep X + W within {} and Y + H within {}", whole.width, whole.height);
+        Diagnostic::error("`--region` reaches outside the picture").with_help(help)
+    })
+}
+
 fn parse_size(text: &str) -> Result<[u32; 2], String> {
     let [width, height] = numbers(&text.replace(['X', '×'], "x"), 'x', "1920x1080")?;
     if limits::fits_image(width, height) { Ok([width, height]) } else { Err(limits::image_size_help()) }

@@ -40,6 +40,8 @@ mod resuming;
 mod ron_syntax;
 mod self_intersection;
 mod serialize;
+#[cfg(unix)]
+mod slurm;
 mod splitting;
 mod structure;
 mod suites;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::frames::{self, Frames};
-use crate::cli::options::{self, OutputOptions, SceneOptions, WatchOptions};
+use crate::cli::options::{self, OutputOptions, SceneOptions, WatchOptions, parse_region};
 use crate::loader::Loader;
 use crate::picture::{Pass, Region};
 use crate::render::Shard;
@@ -44,13 +44,6 @@ pub struct Arguments {
     pub quiet: bool,
     #[command(flatten)]
     pub watch: WatchOptions,
-}
-
-fn parse_region(text: &str) -> Result<Region, String> {
-    let [x, y, width, height] = options::numbers(text, ',', "100,50,320,180")?;
-    Some(Region { x, y, width, height })
-        .filter(|area| area.pixels() > 0)
-        .ok_or_else(|| "W and H must be 1 or more".to_owned())
 }
 
 fn parse_shard(text: &str) -> Result<Shard, String> {

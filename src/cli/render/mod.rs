@@ -18,7 +18,7 @@ use self::output::OutputWriter;
 use self::progress::ProgressDisplay;
 use self::stats::Stats;
 use super::console;
-use super::options::check_output;
+use super::options::{check_output, region_in};
 use super::status::{Outcome, Status};
 use crate::diagnostics::{Diagnostic, Error};
 use crate::loader::Loader;
@@ -94,7 +94,7 @@ impl RenderCommand<'_> {
             self.note(format!("note: the frames stop at {last}, and the last key is at frame {}", scene.last_key));
         }
         check_output(output, files.paths())?;
-        let mut options = RenderOptions::new().region(self.region(&scene)?);
+        let mut options = RenderOptions::new().region(region_in(&scene, self.arguments.region)?);
         if let OutputKind::Part(shard) = kind {
             options.shard = Some(shard);
         }
@@ -149,15 +149,6 @@ impl RenderCommand<'_> {
         let new: Vec<_> = scene.warnings().iter().filter(|warning| !self.warnings.contains(warning)).cloned().collect();
         console::report(&new);
         self.warnings.extend(new);
-    }
-
-    /// Checked here, so that the error names the flag.
-    fn region(&self, scene: &Scene) -> Result<Region, Diagnostic> {
-        let whole = Region::whole(scene.size());
-        Some(self.arguments.region.unwrap_or(whole)).filter(|&region| whole.holds(region)).ok_or_else(|| {
-            let help = format!("keep X + W within {} and Y + H within {}", whole.width, whole.height);
-            Diagnostic::error("`--region` reaches outside the picture").with_help(help)
-        })
     }
 
     fn note(&self, line: String) {
