@@ -245,3 +245,34 @@ impl std::fmt::Debug for Loader {
         out.debug_struct("Loader").field("set", &self.assignments).field("frame", &self.frame).finish_non_exhaustive()
     }
 }
+
+#[cfg(all(test, feature = "cli"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digests_are_of_the_bytes_that_were_loaded() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+        let digests = |loader: &Loader| loader.load_noting_files(&folder.path().join("s.ron")).1.digests;
+        write("s.ron", r#"Scene(objects: [Mesh(file: "m.obj")])"#);
+        // So long a mesh is read in pieces.
+        let padding = "# padding\n".repeat(120_000);
+        let files = [
+            ("m.obj", format!("mtllib m.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\n{padding}f -3 -2 -1\n# a\n")),
+            ("m.mtl", "newmtl m\nmap_Kd t.pgm\n# a\n".to_owned()),
+            ("t.pgm", "P5 3 1 255 # a".to_owned()),
+        ];
+        files.iter().for_each(|(name, text)| write(name, text));
+        let loader = Loader::new();
+        let original = digests(&loader);
+        assert_eq!((original.len(), digests(&loader)), (4, original.clone()), "the second load is from the cache");
+        for (name, text) in &files {
+            let loaded = digests(&loader);
+            write(name, &text.replace("# a", "# b"));
+            assert_ne!(digests(&Loader::new()), loaded, "{name}");
+            write(name, text);
+            assert_eq!(digests(&Loader::new()), original, "{name}");
+        }
+    }
+}

@@ -48,11 +48,15 @@ impl Cache {
         if let Some(value) = self.get(key) {
             return Ok(value);
         }
-        let key = (TypeId::of::<T>(), key);
         // No lock is held meanwhile: `make` may run rayon jobs that come back here.
-        let value = Arc::new(make()?);
-        lock(&self.0).insert(key, CacheEntry { value: value.clone(), age: 0, has_seen_success: false });
-        Ok(value)
+        Ok(self.insert(key, make()?))
+    }
+
+    pub(super) fn insert<T: Any + Send + Sync>(&self, key: u128, value: T) -> Arc<T> {
+        let value = Arc::new(value);
+        lock(&self.0)
+            .insert((TypeId::of::<T>(), key), CacheEntry { value: value.clone(), age: 0, has_seen_success: false });
+        value
     }
 
     /// Ends a load, and evicts what has gone unused for more than `retained_loads`. A load that failed may have

@@ -19,6 +19,8 @@ const POLLED_IN_TURN: usize = 12;
 #[derive(Default)]
 pub struct Files {
     pub(super) stamps: Vec<(PathBuf, Stamp)>,
+    /// A hash of the bytes that were read from each distinct file, in the order of first use.
+    pub digests: Vec<u128>,
     pub(super) missed: Vec<Lookup>,
     /// Where a missed file could turn up, and when each had last changed. Empty if none was missed.
     pub(super) searched_folders: Vec<(PathBuf, Mutex<Option<SystemTime>>)>,

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::text;
+use super::text::{self, InputFile};
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 
@@ -35,8 +35,9 @@ pub enum Measurement {
     Merl(Vec<[f32; 3]>),
 }
 
-pub fn read(path: &Path) -> Result<Measurement, Diagnostic> {
-    let bytes = text::read_bytes(path, limits::FILE_BYTES)?;
+pub fn read(file: &InputFile) -> Result<Measurement, Diagnostic> {
+    let path = file.path;
+    let bytes = text::read_bytes(file, limits::FILE_BYTES)?;
     text::reject_wrong_format(&bytes, path, "a measured BRDF")?;
     let measurement = if bytes.starts_with(TENSOR_SIGNATURE) { parse_rgl(&bytes) } else { parse_merl(&bytes) };
     measurement.ok_or_else(|| damaged(path))

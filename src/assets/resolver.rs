@@ -16,8 +16,12 @@ use super::image_file::AlphaMode;
 use super::in_memory::InMemoryAssets;
 use super::mesh::MeshData;
 use super::paths::FileFinder;
+use super::text::InputFile;
 use super::{image_file, obj, paths};
 use crate::diagnostics::{Diagnostic, closest};
+
+/// The hash of the bytes that were read from a file.
+struct Digest(u128);
 
 pub struct Assets<'a> {
     cache: &'a Cache,
@@ -114,19 +118,31 @@ impl<'a> Assets<'a> {
         std::iter::once(self.identity(&path)).chain(members).collect()
     }
 
+    /// What `read` makes of the file at `path`. The hash of its bytes is cached, as what was made from them is.
+    pub fn read<T>(&self, path: &Path, read: impl FnOnce(&InputFile) -> T) -> T {
+        let identity = self.identity(path);
+        let file = InputFile::new(path);
+        let result = read(&file);
+        // Another thread may have read it too, and must not come between the two uses of the cache.
+        let _files = lock(&self.files);
+        if let Some(earlier) = self.cache.get::<Digest>(identity) {
+            file.note_reading(earlier.0);
+        }
+        if let Some(digest) = file.digest() {
+            self.cache.insert(identity, Digest(digest));
+        }
+        result
+    }
+
     /// The mesh at a `path` that `locate` gave.
     pub fn read_mesh(&self, path: &Path) -> Result<MeshData, Diagnostic> {
-        self.in_memory.at(path).map_or_else(|| obj::read(path), |asset| asset.mesh())
+        self.in_memory.at(path).map_or_else(|| self.read(path, obj::read), |asset| asset.mesh())
     }
 
     /// The image at a `path` that `locate` gave.
-    pub fn read_image(&self, path: &Path) -> Result<DynamicImage, Diagnostic> {
-        self.in_memory.at(path).map_or_else(|| image_file::read(path), |asset| asset.image())
-    }
-
-    /// As `read_image`, with straight alpha whatever the file has.
-    pub fn read_texture(&self, path: &Path) -> Result<DynamicImage, Diagnostic> {
-        self.in_memory.at(path).map_or_else(|| image_file::read_as(path, AlphaMode::Straight), |asset| asset.image())
+    pub fn read_image(&self, path: &Path, alpha_mode: AlphaMode) -> Result<DynamicImage, Diagnostic> {
+        let from_file = || self.read(path, |file| image_file::read_as(file, alpha_mode));
+        self.in_memory.at(path).map_or_else(from_file, |asset| asset.image())
     }
 
     pub fn key(parts: impl Hash) -> u128 {
@@ -151,6 +167,9 @@ impl<'a> Assets<'a> {
     pub fn files(&self) -> Files {
         let mut met: Vec<_> = lock(&self.files).clone().into_iter().collect();
         met.sort_by_key(|(_, (place, _))| *place);
+        let mut seen = std::collections::HashSet::new();
+        let distinct = met.iter().map(|(path, _)| self.identity(path)).filter(|identity| seen.insert(*identity));
+        let digests = distinct.filter_map(|identity| Some(self.cache.get::<Digest>(identity)?.0)).collect();
         let located = lock(&self.located);
         let missed: Vec<_> =
             located.iter().filter(|(_, found)| found.is_none()).map(|(lookup, _)| lookup.clone()).collect();
@@ -160,6 +179,7 @@ impl<'a> Assets<'a> {
             stamps: met.into_iter().map(|(path, (_, stamp))| (path, stamp)).collect(),
             searched_folders: searched.map(|(folder, modified)| (folder.clone(), Mutex::new(modified))).collect(),
             missed,
+            digests,
             ..Files::default()
         }
     }

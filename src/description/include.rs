@@ -74,7 +74,7 @@ impl<'a> Includer<'a> {
     }
 
     fn read_file(&mut self, path: &Path) -> Result<Node, Diagnostic> {
-        let text = text::read(path, "a RON scene", limits::SCENE_BYTES)?;
+        let text = self.assets.read(path, |file| text::read(file, "a RON scene", limits::SCENE_BYTES))?;
         let source = Source::file(path, text::with_plain_line_ends(text));
         let mut scene = parse(&source, &source.text)?;
         if !matches!(&scene.kind, NodeKind::Record(name, _) if name.is_empty() || name == "Scene") {

@@ -49,7 +49,8 @@ impl Report {
 
     /// Whether another warning would be shown. If not, slow work on its help is wasted.
     pub fn has_room_for_warning(&self) -> bool {
-        self.diagnostics.borrow().iter().filter(|diagnostic| !diagnostic.is_error()).count() < limits::DIAGNOSTICS
+        let count = self.diagnostics.borrow().iter().filter(|diagnostic| !diagnostic.is_error()).count();
+        !self.is_unread && count < limits::DIAGNOSTICS
     }
 
     /// How many errors have been added, including repeats and those over the limit.

@@ -14,7 +14,6 @@ use crate::assets::mesh::MeshData;
 use crate::description::{Field, Fields, FilePath, MapOf, Range, file, kind, map_of, number};
 use crate::diagnostics::{Diagnostic, Report, did_you_mean};
 use crate::geometry::{Body, Mesh, Normals, Shading};
-use crate::limits;
 use crate::math::Bounds;
 use crate::shading::texture::TextureFilter;
 
@@ -192,8 +191,7 @@ fn apply_overrides(slots: &mut [Option<u32>], mesh: &MeshData, overrides: &[(&Fi
     slots.iter_mut().zip(names()).for_each(|(slot, name)| *slot = by_name.get(name).copied().or(*slot));
     let known: HashSet<&str> = names().collect();
     for (entry, _) in overrides.iter().filter(|(entry, _)| !known.contains(entry.name.as_str())) {
-        // Past the limit, the error is only counted, so a search for a similar name would be wasted.
-        let is_shown = report.errors() < limits::DIAGNOSTICS;
+        let is_shown = !report.is_full();
         let choices: Vec<&str> = names().take_while(|_| is_shown).filter(|name| !name.is_empty()).collect();
         let error = Diagnostic::error(format!("the mesh has no material \"{}\"", entry.name));
         report.add(error.at(&entry.span).with_help(did_you_mean(&entry.name, &choices)));

@@ -5,7 +5,7 @@ use image::DynamicImage;
 use crate::parallel;
 
 /// What becomes of the colours of a file that has multiplied them by its alpha.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum AlphaMode {
     /// They stay, for a comparison or for an environment, where nothing applies the alpha again.
     AsStored,

@@ -9,24 +9,24 @@ mod openexr;
 mod pfm;
 mod tiff;
 
-use std::path::Path;
-
 use image::{DynamicImage, ImageError, ImageFormat};
 
 pub use self::alpha::AlphaMode;
 use self::decoding::{DecodeResult, StoredImage};
-use super::text;
+use super::text::{self, InputFile};
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 
 /// Reads an image and applies its EXIF orientation. Float formats hold linear values, and the others encoded ones.
-pub fn read(path: &Path) -> Result<DynamicImage, Diagnostic> {
-    read_as(path, AlphaMode::AsStored)
+#[cfg(feature = "cli")]
+pub fn read(path: &std::path::Path) -> Result<DynamicImage, Diagnostic> {
+    read_as(&InputFile::new(path), AlphaMode::AsStored)
 }
 
 /// As `read`, with the choice of what becomes of premultiplied colours.
-pub fn read_as(path: &Path, alpha_mode: AlphaMode) -> Result<DynamicImage, Diagnostic> {
-    let bytes = text::read_bytes(path, limits::FILE_BYTES)?;
+pub fn read_as(file: &InputFile, alpha_mode: AlphaMode) -> Result<DynamicImage, Diagnostic> {
+    let path = file.path;
+    let bytes = text::read_bytes(file, limits::FILE_BYTES)?;
     text::reject_wrong_format(&bytes, path, "a picture")?;
     decode(bytes, alpha_mode).map_err(|cause| {
         Diagnostic::io("read the picture", path, cause.to_string().replace('\n', " "))

@@ -13,7 +13,7 @@ use glam::DVec3;
 
 pub use self::map::Map;
 use self::tokens::{split_word, statement_length};
-use super::text;
+use super::text::{self, InputFile};
 use crate::diagnostics::{Diagnostic, Source, Span};
 use crate::limits;
 
@@ -56,8 +56,8 @@ impl Exporter {
     }
 }
 
-pub fn read(path: &Path) -> Result<Library, Diagnostic> {
-    Ok(parse(text::read(path, "an MTL library", limits::SCENE_BYTES)?, path))
+pub fn read(file: &InputFile) -> Result<Library, Diagnostic> {
+    Ok(parse(text::read(file, "an MTL library", limits::SCENE_BYTES)?, file.path))
 }
 
 /// A line that cannot be read is skipped, with a warning.

@@ -20,16 +20,16 @@ mod tokens;
 mod truncation;
 
 use std::ops::Range;
-use std::path::Path;
 
 use glam::DVec3;
+use xxhash_rust::xxh3::xxh3_128;
 
 use self::assemble::assemble;
 use self::chunk::{Chunk, prefix_sums};
 pub(super) use self::colors::linearize_colors;
 use self::records::FileCounts;
 use super::mesh::MeshData;
-use super::text;
+use super::text::{self, InputFile};
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 use crate::parallel;
@@ -37,43 +37,43 @@ use crate::parallel;
 /// The text in one chunk. Smaller chunks stay in the cache and balance the threads, but each costs a seek and a join.
 const CHUNK_BYTES: usize = 1 << 19;
 
-pub fn read(path: &Path) -> Result<MeshData, Diagnostic> {
-    let mesh = read_about(path, None)?;
+pub fn read(file: &InputFile) -> Result<MeshData, Diagnostic> {
+    let mesh = read_about(file, None)?;
     let Some(origin) = origin::choose(&mesh) else { return Ok(mesh) };
     drop(mesh);
-    Ok(MeshData { origin, ..read_about(path, Some(origin))? })
+    Ok(MeshData { origin, ..read_about(file, Some(origin))? })
 }
 
 /// With an `origin`, positions are relative to it.
-fn read_about(path: &Path, origin: Option<DVec3>) -> Result<MeshData, Diagnostic> {
-    let chunks = match parse_streaming(path, CHUNK_BYTES, origin) {
+fn read_about(file: &InputFile, origin: Option<DVec3>) -> Result<MeshData, Diagnostic> {
+    let chunks = match parse_streaming(file, CHUNK_BYTES, origin) {
         Some(chunks) => chunks,
-        None => parse_text(&text::read(path, "an OBJ mesh", limits::FILE_BYTES)?, CHUNK_BYTES, origin),
+        None => parse_text(&text::read(file, "an OBJ mesh", limits::FILE_BYTES)?, CHUNK_BYTES, origin),
     };
-    assemble(&chunks, path)
+    assemble(&chunks, file.path)
 }
 
 /// Parses a large file without ever holding all of its text.
 ///
 /// Returns `None` if the file is small, is not plain UTF-8, or changes between the two passes.
-fn parse_streaming(path: &Path, chunk_bytes: usize, origin: Option<DVec3>) -> Option<Vec<Chunk>> {
+fn parse_streaming(file: &InputFile, chunk_bytes: usize, origin: Option<DVec3>) -> Option<Vec<Chunk>> {
+    let path = file.path;
     let ranges = split::file_ranges(path, chunk_bytes)?;
     let parse_range = |range: &Range<u64>, file_counts| {
         let bytes = split::read_range(path, range.clone())?;
-        Some(Chunk::parse(str::from_utf8(&bytes).ok()?, file_counts, origin))
+        Some((Chunk::parse(str::from_utf8(&bytes).ok()?, file_counts, origin), xxh3_128(&bytes)))
     };
-    let mut chunks =
-        parallel::map(&ranges, |range| parse_range(range, None)).into_iter().collect::<Option<Vec<_>>>()?;
-    let results = parallel::map(second_pass(&mut chunks), |Reparse { index, chunk, file_counts }| {
-        let reparsed = parse_range(&ranges[index], Some(file_counts))?;
-        let file_has_changed = reparsed.error.is_none() && reparsed.counts() != chunk.counts();
-        if file_has_changed {
-            return None;
-        }
-        *chunk = reparsed;
-        Some(())
+    let (mut chunks, hashes): (Vec<Chunk>, Vec<u128>) =
+        parallel::map(&ranges, |range| parse_range(range, None)).into_iter().collect::<Option<_>>()?;
+    let are_unchanged = parallel::map(second_pass(&mut chunks), |Reparse { index, chunk, file_counts }| {
+        let reparsed = parse_range(&ranges[index], Some(file_counts)).filter(|(_, hash)| *hash == hashes[index]);
+        reparsed.map(|(reparsed, _)| *chunk = reparsed).is_some()
     });
-    results.iter().all(Option::is_some).then_some(chunks)
+    if are_unchanged.contains(&false) {
+        return None;
+    }
+    file.note_reading(xxh3_128(bytemuck::cast_slice(&hashes)));
+    Some(chunks)
 }
 
 fn parse_text(text: &str, chunk_bytes: usize, origin: Option<DVec3>) -> Vec<Chunk> {

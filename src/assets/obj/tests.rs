@@ -9,6 +9,7 @@ use glam::{Vec2, Vec3};
 use super::assemble::assemble;
 use super::{CHUNK_BYTES, parse_streaming, parse_text};
 use crate::assets::mesh::{ABSENT, MeshData};
+use crate::assets::text::InputFile;
 use crate::math::sin_cos_degrees;
 
 /// The faces in a random model, and its vertices too.
@@ -77,7 +78,7 @@ fn a_streamed_file_reads_as_its_text_does() {
         let text = random_model(&mut random).replace("f ", "f \\\n").replace('\n', line_end);
         let stream_with = |last_line: &[u8]| {
             std::fs::write(&path, [text.as_bytes(), last_line].concat()).unwrap();
-            parse_streaming(&path, chunk_bytes, None)
+            parse_streaming(&InputFile::new(&path), chunk_bytes, None)
         };
 
         let chunks = stream_with(b"").unwrap();

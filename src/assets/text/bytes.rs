@@ -4,6 +4,9 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::input_file::InputFile;
 use crate::diagnostics::{Diagnostic, ErrorKind};
 use crate::parallel;
 
@@ -15,7 +18,8 @@ const GZIP_SIGNATURE: [u8; 2] = [0x1f, 0x8b];
 const MAX_TRUSTED_GZIP_RATIO: u64 = 32;
 
 /// The contents of a file. It is an error if they exceed `max_bytes`, before or after decompression.
-pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, Diagnostic> {
+pub fn read_bytes(file: &InputFile, max_bytes: u64) -> Result<Vec<u8>, Diagnostic> {
+    let path = file.path;
     let cannot_read = |cause: io::Error| {
         let kind = if cause.kind() == io::ErrorKind::NotFound { ErrorKind::NotFound } else { ErrorKind::Io };
         Diagnostic::io("read", path, cause).with_kind(kind)
@@ -33,6 +37,7 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, Diagnostic> {
         return Err(too_large());
     }
     let bytes = read_in_parallel(path, metadata.len() as usize).map_err(cannot_read)?;
+    file.note_reading(xxh3_128(&bytes));
     if !bytes.starts_with(&GZIP_SIGNATURE) {
         return Ok(bytes);
     }

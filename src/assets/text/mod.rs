@@ -1,14 +1,14 @@
 //! Reads text files in whatever encoding they were saved.
 
 mod bytes;
+mod input_file;
 mod sniff;
 mod words;
-
-use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub use self::bytes::read_bytes;
+pub use self::input_file::InputFile;
 pub use self::sniff::reject_wrong_format;
 pub use self::words::{
     before_comment, offset_in, parse_float, parse_name, parse_number, split_at_whitespace, without_comment,
@@ -16,8 +16,9 @@ pub use self::words::{
 use crate::diagnostics::Diagnostic;
 
 /// Reads a file of at most `max_bytes` as text. `expected` describes the file in errors, as in "an OBJ mesh".
-pub fn read(path: &Path, expected: &str, max_bytes: u64) -> Result<String, Diagnostic> {
-    let bytes = read_bytes(path, max_bytes)?;
+pub fn read(file: &InputFile, expected: &str, max_bytes: u64) -> Result<String, Diagnostic> {
+    let path = file.path;
+    let bytes = read_bytes(file, max_bytes)?;
     // Decoding garbles binary signatures, and reveals those of text formats that were saved as UTF-16.
     reject_wrong_format(&bytes, path, expected)?;
     let text = decode(bytes);

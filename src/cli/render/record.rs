@@ -53,7 +53,8 @@ pub fn is_current(path: &Path, job: &Job, format: Format) -> bool {
 }
 
 fn read(picture: &Path) -> Option<PictureRecord> {
-    ron::de::from_bytes(&text::read_bytes(&record_path(picture).ok()?, MAX_RECORD_BYTES).ok()?).ok()
+    ron::de::from_bytes(&text::read_bytes(&text::InputFile::new(&record_path(picture).ok()?), MAX_RECORD_BYTES).ok()?)
+        .ok()
 }
 
 /// `.NAME.resume`, beside the file that `picture` leads to.

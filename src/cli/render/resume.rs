@@ -1,9 +1,6 @@
 //! Recognises work that is already done.
 
-use std::collections::HashSet;
 use std::path::Path;
-
-use xxhash_rust::xxh3::xxh3_128;
 
 use crate::assets::{Assets, Files};
 use crate::picture::part::{Job, PartReader};
@@ -11,12 +8,9 @@ use crate::render::{RenderJob, Shard};
 
 /// What `job` renders, in terms that hold on any machine and in any folder.
 pub fn describe(job: &RenderJob, files: &Files, fingerprint: u128) -> Job {
-    let mut seen = HashSet::new();
-    let distinct = files.paths().filter(|path| seen.insert(path.canonicalize().ok()));
-    let contents: Vec<u128> = distinct.filter_map(|path| Some(xxh3_128(&std::fs::read(path).ok()?))).collect();
     Job {
         program: env!("CARGO_PKG_VERSION").to_owned(),
-        files: format!("{:032x}", Assets::key(contents)),
+        files: format!("{:032x}", Assets::key(&files.digests)),
         values: format!("{fingerprint:032x}"),
         samples: job.samples,
         parts: job.shard.count,

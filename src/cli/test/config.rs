@@ -131,7 +131,7 @@ impl Config {
         if !path.exists() {
             return Ok(Self::default());
         }
-        let text = text::read(&path, "RON settings", limits::SCENE_BYTES)?;
+        let text = text::read(&text::InputFile::new(&path), "RON settings", limits::SCENE_BYTES)?;
         let source = Source::file(&path, text::with_plain_line_ends(text));
         let node = parse(&source, &source.text)?;
         let report = Report::default();

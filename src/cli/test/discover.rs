@@ -13,7 +13,10 @@ use crate::limits;
 
 /// The canonical paths of the files that `scene` includes directly.
 fn includes(scene: &Path) -> Vec<PathBuf> {
-    let source = Source::file(scene, text::read(scene, "a RON scene", limits::SCENE_BYTES).unwrap_or_default());
+    let source = Source::file(
+        scene,
+        text::read(&text::InputFile::new(scene), "a RON scene", limits::SCENE_BYTES).unwrap_or_default(),
+    );
     let names: Vec<String> = match parse(&source, &source.text) {
         Ok(root) => match root.field("include").map(|list| &list.kind) {
             Some(NodeKind::List(names)) => names.iter().filter_map(|name| String::from_node(name, None).ok()).collect(),

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use image::DynamicImage;
 
 use super::cube_faces::CubeLayout;
+use crate::assets::image_file::AlphaMode;
 use crate::assets::{Assets, paths};
 use crate::diagnostics::Diagnostic;
 use crate::parallel;
@@ -31,7 +32,7 @@ type FaceFiles = [Option<PathBuf>; 6];
 /// Six squares of one size, from six `files` or from one.
 pub fn read_faces(assets: &Assets, files: &[PathBuf]) -> Result<Vec<DynamicImage>, Diagnostic> {
     // Collecting every result first makes the error that of the first bad file, whichever thread fails first.
-    let results = parallel::map(files, |file| assets.read_image(file));
+    let results = parallel::map(files, |file| assets.read_image(file, AlphaMode::AsStored));
     let images: Vec<DynamicImage> = results.into_iter().collect::<Result<_, _>>()?;
     let faces = if let [whole] = &images[..] { split_into_faces(whole)? } else { images };
     let side = faces[0].width();

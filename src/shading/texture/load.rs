@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::alpha_bleed::fill_clear_texels;
 use super::mipmap::MipMap;
 use crate::assets::Assets;
+use crate::assets::image_file::AlphaMode;
 use crate::description::{Fields, FilePath, Handle};
 use crate::diagnostics::Diagnostic;
 
@@ -16,16 +17,16 @@ pub struct TexelDecoding {
     pub is_color: bool,
     /// Whether the image's alpha cuts the surface out, so that the colour under an alpha of 0 must never show.
     pub is_masked: bool,
-    /// Whether premultiplied colours stay so. A texture's do not, since an opacity would apply their alpha again.
-    pub keeps_premultiplied: bool,
+    /// A texture's is straight, since an opacity would apply a premultiplied alpha again.
+    pub alpha_mode: AlphaMode,
 }
 
 impl TexelDecoding {
-    pub const ENVIRONMENT: Self = Self { is_color: true, is_masked: false, keeps_premultiplied: true };
+    pub const ENVIRONMENT: Self = Self { is_color: true, is_masked: false, alpha_mode: AlphaMode::AsStored };
 
     /// `is_masked` holds for colours only.
     pub fn texture(is_color: bool, is_masked: bool) -> Self {
-        Self { is_color, is_masked: is_color && is_masked, keeps_premultiplied: false }
+        Self { is_color, is_masked: is_color && is_masked, alpha_mode: AlphaMode::Straight }
     }
 }
 
@@ -37,7 +38,7 @@ pub fn load_mipmap(assets: &Assets, path: &Path, decoding: TexelDecoding) -> Res
         return Ok(opaque);
     }
     assets.cached((identity, decoding), || {
-        let mut image = if decoding.keeps_premultiplied { assets.read_image(path) } else { assets.read_texture(path) }?;
+        let mut image = assets.read_image(path, decoding.alpha_mode)?;
         if decoding.is_masked {
             fill_clear_texels(&mut image);
         }

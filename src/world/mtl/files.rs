@@ -57,7 +57,7 @@ impl Libraries {
 }
 
 fn read_library(path: &Path, assets: &Assets) -> Result<Arc<Library>, Diagnostic> {
-    assets.cached((assets.identity(path), path), || mtl::read(path))
+    assets.cached((assets.identity(path), path), || assets.read(path, mtl::read))
 }
 
 /// A line names one file, which may have spaces in its name, or else several.

@@ -1,9 +1,7 @@
 //! Loads a measured BRDF, fits its compact form, and estimates its albedo and the width of its highlight.
 
-use std::f32::consts::PI;
-use std::path::Path;
-
 use glam::Vec3;
+use std::f32::consts::PI;
 
 use super::factored::Factored;
 use super::merl::Merl;
@@ -11,6 +9,7 @@ use super::rgl::Rgl;
 use super::spherical_harmonics::ShBrdf;
 use super::table::BrdfTable;
 use crate::assets::measured::{self, Measurement};
+use crate::assets::text::InputFile;
 use crate::diagnostics::Diagnostic;
 use crate::simd::{F32, V3};
 
@@ -51,11 +50,11 @@ pub struct MeasuredBrdf {
 }
 
 impl MeasuredBrdf {
-    pub fn load(path: &Path, form: Representation) -> Result<Self, Diagnostic> {
-        let full = match measured::read(path)? {
+    pub fn load(file: &InputFile, form: Representation) -> Result<Self, Diagnostic> {
+        let full = match measured::read(file)? {
             Measurement::Merl(cells) => BrdfTable::Merl(Merl(cells)),
             Measurement::Rgl(tensors) => {
-                BrdfTable::Rgl(Rgl::new(tensors).ok_or_else(|| measured::damaged(path))?.into())
+                BrdfTable::Rgl(Rgl::new(tensors).ok_or_else(|| measured::damaged(file.path))?.into())
             }
         };
         let is_isotropic = full.is_isotropic();

@@ -70,7 +70,7 @@ impl Measured {
         };
         let assets = reader.assets;
         let brdf = fields.load(&FILE, assets, |path| {
-            assets.cached((assets.identity(path), form), || MeasuredBrdf::load(path, form))
+            assets.cached((assets.identity(path), form), || assets.read(path, |file| MeasuredBrdf::load(file, form)))
         });
         if brdf.as_ref().is_some_and(|brdf| !brdf.is_isotropic) {
             reader.require_detail();
