@@ -248,7 +248,7 @@ impl std::fmt::Debug for Loader {
 
 #[cfg(all(test, feature = "cli"))]
 mod tests {
-    use super::*;
+    use crate::loader::Loader;
 
     #[test]
     fn digests_are_of_the_bytes_that_were_loaded() {

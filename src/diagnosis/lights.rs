@@ -32,6 +32,10 @@ pub fn diagnose(scene: &Scene, hits: &[RayHit], peak: f32) -> Option<Diagnostic>
     let reaches: Vec<_> = lights.map(|light| (light, farthest_reach(scene, light, hits))).collect();
     // Of equals, `max_by_key` takes the last.
     let (light, reach) = reaches.into_iter().rev().max_by_key(|(_, reach)| *reach)?;
+    // Such a light has its own warning.
+    if reach == Reach::TurnedAway && ["Environment", "Emissive"].contains(&light.name.as_str()) {
+        return None;
+    }
     let (cause, help) = explain(scene, light, reach, hits, peak);
     Some(Diagnostic::warning(format!("every object is black: {cause}")).at(&light.span).with_help(help))
 }
@@ -53,7 +57,6 @@ fn explain(scene: &Scene, light: &Light, reach: Reach, hits: &[RayHit], peak: f3
             "Disk" => ("this light faces away".into(), "it shines along its `normal`: reverse that"),
             "Spot" => ("this light is aimed away".into(), "aim its `look_at` at the objects, or widen its `cone`"),
             "Sphere" => ("they are inside this light".into(), "move its `center`, or give a smaller `radius`"),
-            "Environment" => ("the environment is black".into(), "add one, such as `environment: Gradient()`"),
             _ => ("this light gives nothing".into(), "add another, such as `Point(position: (3, 5, 4))`"),
         },
         (_, Some(around), camera) if camera != Some(around) => (

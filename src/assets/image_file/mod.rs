@@ -9,6 +9,8 @@ mod openexr;
 mod pfm;
 mod tiff;
 
+use std::path::Path;
+
 use image::{DynamicImage, ImageError, ImageFormat};
 
 pub use self::alpha::AlphaMode;
@@ -18,8 +20,7 @@ use crate::diagnostics::Diagnostic;
 use crate::limits;
 
 /// Reads an image and applies its EXIF orientation. Float formats hold linear values, and the others encoded ones.
-#[cfg(feature = "cli")]
-pub fn read(path: &std::path::Path) -> Result<DynamicImage, Diagnostic> {
+pub fn read(path: &Path) -> Result<DynamicImage, Diagnostic> {
     read_as(&InputFile::new(path), AlphaMode::AsStored)
 }
 
