@@ -18,6 +18,9 @@ const ITEMS_PER_TASK: usize = 4096;
 /// Two faces are back to back if their normals have a cosine below this.
 const BACK_TO_BACK_COSINE: f32 = -0.9999;
 
+/// A sum of weighted normals has cancelled if it is shorter than this. That of a flat surface is 2π long.
+const MAX_CANCELLED_SUM: f32 = 0.01;
+
 /// A mean is used only if its cosine with the corner's own face exceeds this, which is about 87 degrees.
 /// Beyond that it would shade the face as if seen edge on or from behind.
 const MIN_COSINE_TO_FACE: f32 = 0.05;
@@ -88,21 +91,32 @@ impl<'a> NormalSmoother<'a> {
             self.smoothing_group(other / 3) == group
                 && (group != ABSENT || face_normal.dot(self.faces[other / 3].normal) >= self.crease_cosine)
         };
-        let weighted_normal = |other: usize| {
-            let face = &self.faces[other / 3];
-            face.normal * face.angles[other % 3]
-        };
+        let weighted_normal = |other| self.weighted_normal(other);
         let position = self.mesh.triangles[corner / 3][corner % 3];
         let around = || self.adjacency.corners_at(position).filter(is_smooth_with);
-        // The two layers of a doubled surface would cancel. A crease angle keeps them apart already.
-        let is_doubled = group != ABSENT && around().any(|other| self.is_back_to_back(corner, other));
-        let sum: Vec3 = if is_doubled {
-            self.same_layer(corner, around().collect()).into_iter().map(weighted_normal).sum()
-        } else {
-            around().map(weighted_normal).sum()
-        };
+        let mut sum: Vec3 = around().map(weighted_normal).sum();
+        // The two layers of a doubled surface cancel.
+        if has_cancelled(sum) && around().any(|other| self.is_back_to_back(corner, other)) {
+            let layer = self.same_layer(corner, around().collect());
+            // Scans have stray flaps of a face or two, which are no surface of their own.
+            if layer.iter().filter(|&&other| self.cancels_throughout(other / 3)).nth(1).is_some() {
+                sum = layer.into_iter().map(weighted_normal).sum();
+            }
+        }
         let is_usable = |mean: &Vec3| group != SMOOTHING_OFF && mean.dot(face_normal) > MIN_COSINE_TO_FACE;
         sum.try_normalize().filter(is_usable).unwrap_or(face_normal)
+    }
+
+    #[inline]
+    fn weighted_normal(&self, corner: usize) -> Vec3 {
+        let face = &self.faces[corner / 3];
+        face.normal * face.angles[corner % 3]
+    }
+
+    /// Whether the normals cancel at each corner of `triangle`.
+    fn cancels_throughout(&self, triangle: usize) -> bool {
+        let sum_at = |position| self.adjacency.corners_at(position).map(|corner| self.weighted_normal(corner)).sum();
+        self.mesh.triangles[triangle].into_iter().map(sum_at).all(has_cancelled)
     }
 
     #[inline]
@@ -130,6 +144,11 @@ impl<'a> NormalSmoother<'a> {
         }
         layer
     }
+}
+
+#[inline]
+fn has_cancelled(sum: Vec3) -> bool {
+    sum.length_squared() < MAX_CANCELLED_SUM * MAX_CANCELLED_SUM
 }
 
 /// A triangle's normal, and its weight at each corner.
