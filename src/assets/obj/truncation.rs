@@ -31,7 +31,7 @@ fn sign_of_truncation(mesh: &MeshData, chunks: &[Chunk], line: &MarkedLine) -> O
     if !keyword.starts_with(char::is_alphabetic) {
         return None;
     }
-    if !is_every_vertex_used(mesh) {
+    if has_unreached_vertices(mesh) {
         return Some("some vertices are in no face");
     }
     match (keyword, &corners[..]) {
@@ -47,10 +47,12 @@ fn sign_of_truncation(mesh: &MeshData, chunks: &[Chunk], line: &MarkedLine) -> O
     }
 }
 
-fn is_every_vertex_used(mesh: &MeshData) -> bool {
+/// Whether any vertex from those of the last face on is unused. Whole files have strays too, but earlier.
+fn has_unreached_vertices(mesh: &MeshData) -> bool {
     let mut is_used = vec![false; mesh.positions.len()];
     mesh.triangles.as_flattened().iter().for_each(|&vertex| is_used[vertex as usize] = true);
-    !is_used.contains(&false)
+    let first = mesh.triangles.last().and_then(|corners| corners.iter().min());
+    first.is_some_and(|&first| is_used[first as usize..].contains(&false))
 }
 
 fn index_count(corner: &str) -> usize {
