@@ -2,7 +2,6 @@
 
 use super::aggregate::Geometry;
 use super::instance::Body;
-use super::mesh::area_vector;
 use super::ray::RayPacket;
 use super::shapes::{ShapeHit, UnitShape};
 use crate::accel::{HitPacket, LocalRays, NONE, RayStream, T_INACTIVE, TlasTraversal};
@@ -70,12 +69,10 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 let instance = &self.geometry.instances[index as usize];
                 let (Body::Mesh { mesh, .. }, true) = (&instance.body, instance.is_two_sided) else { continue };
                 let Some(doubled) = mesh.doubled_faces() else { continue };
-                let direction = instance.vector_to_object(rays.direction);
-                for lane in set_bits(mask.bits()) {
-                    let corners = mesh.data.corners(mesh.blas.triangle_index(hits.primitive.lane(lane)));
-                    if area_vector(corners).dot(direction.lane(lane).as_dvec3()) > 0.0 {
-                        doubled.turn_over(&mesh.data, &mesh.blas, hits, lane);
-                    }
+                let ([a, b, c], _) = mesh.blas.gather_triangles(hits.primitive, mask);
+                let is_from_behind = (b - a).cross(c - a).dot(instance.vector_to_object(rays.direction)).gt(0.0);
+                for lane in set_bits((mask & is_from_behind).bits()) {
+                    doubled.turn_over(&mesh.data, &mesh.blas, hits, lane);
                 }
             }
         })

@@ -58,6 +58,10 @@ fn find_from(mesh: &Mesh, looks: &[SlotLook], start: usize) -> Vec<[usize; 2]> {
                 return;
             }
             let other_corners = data.corners(other);
+            let [p, q, r] = other_corners.map(|corner| corner - centroid);
+            if p.min(q).min(r).max_element() > radius || p.max(q).max(r).min_element() < -radius {
+                return;
+            }
             let max_gap = || max_gap.min(tolerance(data, [triangle, other]));
             let Some((barycentrics, other_normal)) = locate(centroid, other_corners, max_gap) else { return };
             let cosine = normal.dot(other_normal);
