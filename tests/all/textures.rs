@@ -68,6 +68,17 @@ fn the_colour_under_clear_texels_never_shows_on_a_cut_out() {
     }
 }
 
+/// A large image is stored in another form than a small one.
+#[test]
+fn a_large_image_of_8_bits_looks_as_it_does_in_16() {
+    let image = DynamicImage::from(RgbImage::from_fn(4100, 1025, |x, y| Rgb([x as u8, (y * 3) as u8, (x / 20) as u8])));
+    let scene = r#"Scene(image: (size: (32, 32), samples: 1), camera: (position: (0, 0.002, 0), look_at: (0, 0, -0.01)),
+        objects: [Plane(material: Phong(diffuse: Image(file: "t")))])"#;
+    let [wide, narrow] =
+        [image.to_rgb16().into(), image].map(|image| Loader::new().texture("t", image).parse(scene).unwrap().render());
+    assert_eq!(distance(&wide, &narrow), 0.0);
+}
+
 #[test]
 fn an_infinite_texel_is_clamped_with_a_warning() {
     let load = |bad: f32, environment: &str| {

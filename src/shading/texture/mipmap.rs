@@ -15,11 +15,13 @@ use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, kernel, set_bits};
 
 choice!(WrapMode: Repeat, Clamp, Mirror);
 
+/// An image of 8 bits with more texels than this stays in 8 bits. That halves its memory, and slows its lookups.
+const MAX_WIDENED_TEXELS: u32 = 2048 * 2048;
 /// An alpha from here up counts as opaque, which forgives the rounding of image editors.
 const OPAQUE_ALPHA: f32 = 0.99;
 
 pub struct MipMap {
-    /// The finest level, if the image has 8 bits a channel.
+    /// The finest level, if it is large and has 8 bits a channel.
     bytes: Option<ByteTexels>,
     /// The texels in `bytes`. They count toward each level's `first_texel`.
     byte_texel_count: u32,
@@ -90,8 +92,13 @@ impl MipMap {
         if is_float(&image) {
             (mipmap.texels, mipmap.non_finite_count) = Texels::from_floats(image, is_color);
         } else if image.color().bytes_per_pixel() == image.color().channel_count() {
-            mipmap.bytes = Some(ByteTexels::new(image, is_color));
-            mipmap.byte_texel_count = mipmap.levels[0].texel_count();
+            let texel_count = mipmap.levels[0].texel_count();
+            let bytes = ByteTexels::new(image, is_color);
+            if texel_count > MAX_WIDENED_TEXELS {
+                (mipmap.bytes, mipmap.byte_texel_count) = (Some(bytes), texel_count);
+            } else {
+                mipmap.texels = bytes.widened(texel_count);
+            }
         } else {
             mipmap.texels = Texels::from_words(image, is_color);
         }

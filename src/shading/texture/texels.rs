@@ -159,6 +159,10 @@ impl ByteTexels {
         }
     }
 
+    pub fn widened(&self, texel_count: u32) -> Texels {
+        Texels::Integer(parallel::tabulate(texel_count as usize, |index| Texel::from_rgba(self.rgba(index as u32))))
+    }
+
     pub fn has_alpha(&self) -> bool {
         self.channel_count == 4
     }
@@ -169,5 +173,26 @@ impl ByteTexels {
         let color = |channel: usize| self.color_table[usize::from(texel[channel])];
         let alpha = if self.channel_count == 4 { texel[3] } else { u8::MAX };
         Vec4::new(color(0), color(1), color(2), self.alpha_table[usize::from(alpha)])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use image::RgbaImage;
+
+    use super::*;
+
+    #[test]
+    fn bytes_give_the_floats_that_sixteen_bits_would() {
+        for (is_color, is_opaque) in [(true, true), (true, false), (false, false)] {
+            let texel = |x: u32, _| [x as u8, !x as u8, (7 * x) as u8, if is_opaque { 255 } else { x as u8 }].into();
+            let image = DynamicImage::from(RgbaImage::from_fn(256, 1, texel));
+            let bytes = ByteTexels::new(image.clone(), is_color);
+            assert_eq!(bytes.has_alpha(), !is_opaque);
+            for texels in [bytes.widened(256), Texels::from_words(image, is_color)] {
+                let Texels::Integer(words) = texels else { panic!("integers stay integers") };
+                assert!((0..256).all(|index| bytes.rgba(index) == words[index as usize].to_rgba()));
+            }
+        }
     }
 }
