@@ -45,8 +45,9 @@ pub fn run() {
         let ratio = whole.seconds / tenth.seconds;
         println!("{name:34}{:9.1} ms {ratio:7.2} times a tenth's, {} MiB", whole.seconds * 1e3, whole.peak_bytes / MIB);
     }
-    time_idle_watch("4,000 textures", large_inputs::textures);
-    time_idle_watch("4,000 missing files", large_inputs::missing_files);
+    time_idle_watch("5 textures", large_inputs::textures, 5);
+    time_idle_watch("4,000 textures", large_inputs::textures, 4000);
+    time_idle_watch("4,000 missing files", large_inputs::missing_files, 4000);
 }
 
 struct Cost {
@@ -78,9 +79,9 @@ fn run_capped(folder: &Path, flags: &str) -> Cost {
     Cost { seconds: started.elapsed().as_secs_f64(), peak_bytes }
 }
 
-fn time_idle_watch(name: &str, write_input: WriteInput) {
+fn time_idle_watch(name: &str, write_input: WriteInput, count: usize) {
     let folder = tempfile::tempdir().unwrap();
-    write_input(folder.path(), 4000);
+    write_input(folder.path(), count);
     let server = Server::watch(&mut crate::command(folder.path(), &format!("s.ron {SMALL} --samples 1")));
     server.finished_after(&serde_json::Value::Null);
     // The first field is the main thread's time on a processor, in nanoseconds. That thread does the polling.

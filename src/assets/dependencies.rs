@@ -13,7 +13,7 @@ use super::paths::{FileFinder, folder_modified};
 const ALWAYS_POLLED: usize = 4;
 /// It also checks this many of the others, in turn. More notices a change sooner in a scene of thousands of files,
 /// and costs more while nothing changes.
-const POLLED_IN_TURN: usize = 12;
+const POLLED_IN_TURN: usize = 28;
 
 /// The files that loading a scene read, or looked for and did not find.
 #[derive(Default)]
@@ -33,6 +33,11 @@ impl Files {
     /// In the order of first use.
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
         self.stamps.iter().map(|(path, _)| path)
+    }
+
+    /// How many files and folders a call of `poll` checks.
+    pub fn checks_per_poll(&self) -> usize {
+        (self.stamps.len() + self.searched_folders.len()).min(ALWAYS_POLLED + POLLED_IN_TURN)
     }
 
     /// Whether a file has changed, or a missing one has turned up. Each call checks only a few, so that its cost does

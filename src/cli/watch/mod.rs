@@ -25,6 +25,8 @@ use crate::scene::Scene;
 
 /// Between checks of the files. Shorter answers a save sooner, and costs more system calls.
 const POLL: Duration = Duration::from_millis(8);
+/// An idle watch waits one `POLL` for each this many checks, which holds it under 1% of a core.
+const CHECKS_PER_POLL: usize = 8;
 /// How long an editor may take over a save before its half-written file counts as an error.
 const SETTLE: Duration = Duration::from_millis(60);
 /// The most pixels in the first, coarse image. Fewer follow a drag more smoothly, and look blockier.
@@ -66,7 +68,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         watcher.reload();
         while !watcher.files.poll() {
             watcher.catch_up();
-            std::thread::sleep(POLL);
+            std::thread::sleep(POLL * watcher.files.checks_per_poll().div_ceil(CHECKS_PER_POLL).max(1) as u32);
         }
     }
 }
