@@ -9,9 +9,22 @@ use crate::support::{Folder, assert_not_blank, entries, finish, pixels, project}
 /// Includes and the version are read before overrides apply, and the default size would be slow to render.
 const FIELDS_TO_KEEP: [&str; 4] = [r#""version"."#, r#""include"."#, r#""image"."#, r#""image"."size"."#];
 
+/// One scene has no camera, and 1.0 framed it off-centre. The manual's upgrade step must restore its view.
 #[test]
 fn the_stored_reference_folder_passes() {
-    finish(Folder::new().command("test --strict").arg(project("tests/data/version-1"))).is(0, &["ok. 11 passed"]);
+    const OLD_CAMERA: &str =
+        "camera: Perspective(position: (2.445, 1.766, 4.89), look_at: (0.067, -0.373, 0.134), fov: 40),";
+    let stored = project("tests/data/version-1");
+    let folder = Folder::new();
+    finish(folder.command("test --strict").arg(&stored)).is(1, &["test measured ... FAILED", "10 passed; 1 failed"]);
+
+    for name in ["raytrace-test.ron", "velvet.binary.gz", "references/measured.png"] {
+        folder.write(name, std::fs::read(stored.join(name)).unwrap());
+    }
+    let scene = std::fs::read_to_string(stored.join("measured.ron")).unwrap();
+    folder.write("measured.ron", scene.replacen("Scene(", &format!("Scene({OLD_CAMERA}"), 1));
+    folder.write("lights.ron", "").write("cube.ron", "");
+    folder.run("test --strict . measured").is(0, &["ok. 1 passed"]);
 }
 
 #[test]
