@@ -49,7 +49,7 @@ pub fn search(assets: &Assets, folder: &Path, pattern: &str) -> Option<TileSet> 
 }
 
 /// `None` if `pattern` has no token.
-fn tile_name(pattern: &str, index: u32) -> Option<String> {
+pub fn tile_name(pattern: &str, index: u32) -> Option<String> {
     let lower_case = pattern.to_ascii_lowercase();
     let (start, token) = TOKENS.into_iter().find_map(|token| Some((lower_case.rfind(token)?, token)))?;
     let tile = match token {

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::brdf::{BrdfProbe, Gloss, Interior, PHONG, ReflectionModel, ShadingContext};
 use super::bump_map::{BUMP, Bump};
 use super::normal_map::{NORMAL_MAP, NormalMap};
-use super::texture::{Parameter, ParameterReader, TextureContext, Textured, textured_number};
+use super::texture::{Parameter, ParameterReader, TextureContext, Textured, TileCoverage, textured_number};
 use crate::assets::Assets;
 use crate::description::{Branch, Family, Fields, Node, Range, Section, field_group, section};
 use crate::diagnostics::{Report, Span};
@@ -43,6 +43,8 @@ pub struct Material {
     pub interior: Option<Interior>,
     /// Whether it needs a hit's `SurfaceDetail`, for textures or for a tangent.
     pub needs_detail: bool,
+    /// Those of its images that are UDIM sets.
+    pub tile_sets: Vec<TileCoverage>,
     /// Whether it is on the visible shape of an area light. That emits from its outside only, and glossy rays
     /// ignore it, since direct lighting has counted it.
     pub is_area_light: bool,
@@ -67,6 +69,7 @@ impl Material {
             normal_map: fields.section(&NORMAL_MAP_SECTION).map(|map| NormalMap::read(&map, &reader)),
             opacity: Some(reader.get(&fields, &OPACITY)).filter(|opacity| opacity.constant() != Some(Vec3::ONE)),
             needs_detail: reader.needs_detail(),
+            tile_sets: reader.tile_sets.take(),
             is_area_light: false,
             is_named: false,
             name: fields.kind().to_owned(),

@@ -16,6 +16,7 @@ mod objects;
 mod read;
 mod schema;
 mod settings;
+mod udim_check;
 mod warnings;
 
 #[cfg(test)]

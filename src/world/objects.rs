@@ -8,6 +8,7 @@ use super::coincident;
 use super::displace::{DISPLACEABLE, Displacement};
 use super::materials::{MATERIAL_OR_NAME, Materials};
 use super::meshes::{FILE, MESH, Meshes, SHADING};
+use super::udim_check::warn_of_missing_tiles;
 use crate::description::{
     Branch, Family, FieldType, Fields, ListOf, Node, NodeKind, PerAxis, Raw, Section, field_group, flag, kind, list_of,
     per_axis, raw, section, vector,
@@ -133,6 +134,7 @@ impl<'a> Objects<'a> {
             instance.casts_shadow = attributes.casts_shadow;
             coincident::settle(&mut instance, &self.materials.list, &mut self.meshes);
             self.adapt_to_materials(&mut instance, &fields);
+            warn_of_missing_tiles(&instance, &self.materials.list, self.materials.assets, fields.report);
             self.labels.push(Label::of(&fields));
             self.instances.push(instance);
         }

@@ -31,7 +31,10 @@ fn each_udim_tile_covers_its_own_square() {
             let found: Vec<[u8; 3]> =
                 pixels(&scene.render()).iter().map(|pixel| pixel.map(|x| (x * 255.0).round() as u8)).collect();
             assert_eq!(found, [2, 3, 0, 1].map(|tile| colors[tile]), "{pattern} {fields}");
+            assert!(scene.warnings().is_empty());
         }
+        std::fs::remove_file(folder.path(&format!("maps/skin.{}.png", names[1]))).unwrap();
+        folder.run("check --strict m.obj").is(2, &["m.mtl:3", names[1], "missing"]);
     }
     let missing = r#"Scene(objects: [Sphere(material: Phong(diffuse: Image(file: "a.<UDIM>.png")))])"#;
     Folder::new().write("s.ron", missing).run("check s.ron").is(2, &["s.ron:1", "cannot find `a.<UDIM>.png`"]);
@@ -44,10 +47,15 @@ fn the_colour_under_clear_texels_never_shows_on_a_cut_out() {
             if (x / 3 + y / 5) % 2 == 0 { Rgba([20, 200, 20, 255]) } else { Rgba([hidden[0], hidden[1], hidden[2], 0]) }
         };
         let image = format!(r#"file: "leaf", scale: ({scale}, {})"#, scale * 3.0);
-        let opacity = if has_opacity { format!("Image({image}, channel: Alpha)") } else { "1".to_owned() };
+        let opacity = if has_opacity {
+            format!("Image({}, channel: Alpha)", image.replace("leaf", "mask"))
+        } else {
+            "1".to_owned()
+        };
         let quad =
             format!("Quad(u: (2, 0, 0), v: (0, 2, 0), material: Phong(emission: Image({image}), opacity: {opacity}))");
-        let loader = Loader::new().texture("leaf", convert(RgbaImage::from_fn(16, 16, texel).into()));
+        let leaf = convert(RgbaImage::from_fn(16, 16, texel).into());
+        let loader = Loader::new().texture("leaf", leaf.clone()).texture("mask", leaf);
         loader
             .parse(&format!("Scene(image: (size: (24, 24), samples: 1), {FRONT}, objects: [{quad}])"))
             .unwrap()

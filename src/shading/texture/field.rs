@@ -1,12 +1,12 @@
 //! Declares and reads the fields of a material that may hold a texture.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use glam::Vec3;
 
-use super::image::alpha_files;
+use super::image::IMAGE;
 use super::tree::{COLOR_OR_TEXTURE, Parameter, TEXTURE, TextureInput};
-use super::usage::TextureUsage;
+use super::usage::{TextureUsage, TileCoverage};
 use crate::assets::Assets;
 use crate::description::{FieldDefault, FieldType, Fields, Handle, Node, Range, byte_color_warning};
 
@@ -75,22 +75,29 @@ impl Handle<Textured> {
 pub struct ParameterReader<'a> {
     pub assets: &'a Assets<'a>,
     needs_detail: Cell<bool>,
-    mask_files: Vec<String>,
+    is_masked: bool,
+    pub tile_sets: RefCell<Vec<TileCoverage>>,
 }
 
 impl<'a> ParameterReader<'a> {
     pub fn new(assets: &'a Assets<'a>) -> Self {
-        Self { assets, needs_detail: Cell::new(false), mask_files: Vec::new() }
+        Self { assets, needs_detail: Cell::new(false), is_masked: false, tile_sets: RefCell::default() }
     }
 
     /// A reader for a material whose `opacity` field has this value.
     pub fn with_opacity(self, opacity: Option<&Node>) -> Self {
-        Self { mask_files: opacity.map_or_else(Vec::new, alpha_files), ..self }
+        Self { is_masked: opacity.is_some_and(|opacity| opacity.name() == IMAGE.name), ..self }
     }
 
     /// For raw data that is not negative.
     fn usage(&self) -> TextureUsage<'_> {
-        TextureUsage { assets: self.assets, is_color: false, is_signed: false, mask_files: &self.mask_files }
+        TextureUsage {
+            assets: self.assets,
+            is_color: false,
+            is_signed: false,
+            is_masked: self.is_masked,
+            tile_sets: &self.tile_sets,
+        }
     }
 
     /// Whether the material needs a hit's `SurfaceDetail`: its UVs, its tangents and so on.

@@ -11,7 +11,7 @@ use super::context::{FootprintAxis, TextureContext};
 use super::load::{TexelDecoding, read_mipmap};
 use super::mipmap::{MipMap, TexelSums, WrapMode};
 use super::tiles::{TilePlace, UdimTiles};
-use super::usage::TextureUsage;
+use super::usage::{TextureUsage, TileCoverage};
 use crate::assets::udim;
 use crate::description::{
     FieldType, Fields, FilePath, Node, NodeKind, PerAxis, Range, choice, file, float, kind, pair, per_axis,
@@ -55,13 +55,6 @@ fn file_name(image: &Node) -> Option<&str> {
     Some(name)
 }
 
-/// The files whose alpha channel `texture` reads, at any depth.
-pub fn alpha_files(texture: &Node) -> Vec<String> {
-    let reads_alpha = texture.field(CHANNEL.name()).is_some_and(|channel| channel.name() == "Alpha");
-    let own = file_name(texture).filter(|_| reads_alpha).map(str::to_owned);
-    texture.fields().iter().flat_map(|field| alpha_files(&field.value)).chain(own).collect()
-}
-
 pub struct ImageTexture {
     /// With `tiles`, the first of them.
     mipmap: Option<Arc<MipMap>>,
@@ -82,9 +75,20 @@ impl ImageTexture {
         let name = file_name(fields.node).unwrap_or_default();
         // Alpha is linear either way, so a cut-out can use the same mipmap as its colours.
         let is_color = usage.is_color || channel == Channel::Alpha;
-        let decoding = TexelDecoding::texture(is_color, usage.mask_files.iter().any(|mask| mask == name));
+        let decoding = TexelDecoding::texture(is_color, usage.is_masked);
         let (mipmap, tiles) = if udim::is_pattern(name) {
             let tiles = UdimTiles::read(fields, &FILE, name, usage.assets, decoding);
+            // With the UVs moved, those of a mesh do not tell which tiles it uses.
+            if let Some(tiles) =
+                tiles.as_ref().filter(|_| fields.get(&SCALE).0 == [1.0; 2] && fields.get(&OFFSET) == [0.0; 2])
+            {
+                let span = fields.location(&FILE).span.clone();
+                usage.tile_sets.borrow_mut().push(TileCoverage {
+                    pattern: name.to_owned(),
+                    span,
+                    indices: tiles.indices(),
+                });
+            }
             (tiles.as_ref().map(|tiles| tiles.get(0).clone()), tiles)
         } else {
             (read_mipmap(fields, &FILE, usage.assets, decoding), None)

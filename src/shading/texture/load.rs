@@ -15,7 +15,7 @@ use crate::diagnostics::Diagnostic;
 pub struct TexelDecoding {
     /// Whether integers are sRGB, and not raw data.
     pub is_color: bool,
-    /// Whether the image's alpha cuts the surface out, so that the colour under an alpha of 0 must never show.
+    /// Whether the surface is cut out, so that the colour under an alpha of 0 must never show.
     pub is_masked: bool,
     /// A texture's is straight, since an opacity would apply a premultiplied alpha again.
     pub alpha_mode: AlphaMode,

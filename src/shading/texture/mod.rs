@@ -23,4 +23,6 @@ pub use self::field::{
 };
 pub use self::image::TextureFilter;
 pub use self::load::{TexelDecoding, load_mipmap, read_mipmap, warn_of_non_finite};
+pub use self::tiles::TilePlace;
 pub use self::tree::Parameter;
+pub use self::usage::TileCoverage;

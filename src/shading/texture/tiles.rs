@@ -43,6 +43,10 @@ impl UdimTiles {
         Some(Self(tiles))
     }
 
+    pub fn indices(&self) -> Vec<u32> {
+        self.0.iter().map(|(index, _)| *index).collect()
+    }
+
     /// The image of the tile with this index. The first stands in for one that is missing.
     pub fn get(&self, index: u32) -> &Arc<MipMap> {
         &self.0[self.0.binary_search_by_key(&index, |(index, _)| *index).unwrap_or(0)].1

@@ -1,6 +1,9 @@
 //! What a texture is read for, which decides how its images are decoded and which values it may hold.
 
+use std::cell::RefCell;
+
 use crate::assets::Assets;
+use crate::diagnostics::Span;
 
 #[derive(Clone, Copy)]
 pub struct TextureUsage<'a> {
@@ -9,6 +12,16 @@ pub struct TextureUsage<'a> {
     pub is_color: bool,
     /// Whether the constants within a texture may be negative.
     pub is_signed: bool,
-    /// The files whose alpha is the material's opacity, as the scene names them.
-    pub mask_files: &'a [String],
+    /// Whether the material has an image for its opacity, so that an image's clear texels are cut away.
+    pub is_masked: bool,
+    /// Collects the material's tiled images.
+    pub tile_sets: &'a RefCell<Vec<TileCoverage>>,
+}
+
+/// The UDIM tiles that one image has.
+pub struct TileCoverage {
+    pub pattern: String,
+    /// Where the pattern is written.
+    pub span: Span,
+    pub indices: Vec<u32>,
 }

@@ -82,11 +82,14 @@ struct TextureKey<'a> {
 impl<'a> TextureKey<'a> {
     /// How the material with all these `files` will most likely decode one of them. A miss only loads it again.
     fn of(file: &'a MapFile, files: &[MapFile]) -> impl Iterator<Item = Self> {
-        let with_keyword = |keyword| files.iter().find(|other| other.keyword == keyword);
-        let mask = with_keyword("map_d").or(with_keyword("map_kd"));
+        // With neither mask, the alpha of `map_Kd` is one.
+        let masks = |other: &MapFile| {
+            matches!(other.keyword, "map_d" | "map_tr") || other.keyword == "map_kd" && other.name == file.name
+        };
+        let is_masked = files.iter().any(masks);
         let is_used_as_color = files.iter().any(|other| other.name == file.name && is_color_map(other.keyword));
         let is_color = is_color_map(file.keyword) || file.keyword == "map_d" && is_used_as_color;
-        let decoding = TexelDecoding::texture(is_color, mask.is_some_and(|mask| mask.name == file.name));
+        let decoding = TexelDecoding::texture(is_color, is_masked);
         file.paths.iter().map(move |path| Self { path, decoding })
     }
 }
