@@ -109,6 +109,26 @@ fn a_decal_within_a_mesh_shows_as_if_it_were_lifted() {
 }
 
 #[test]
+fn a_decal_survives_few_decimals_and_a_wall_that_is_wound_the_other_way() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for (decimals, wall_corners) in [(3, "1 2 3 4"), (4, "1 2 3 4"), (4, "4 3 2 1"), (6, "4 3 2 1")] {
+        let turn = Quat::from_scaled_axis(Vec3::from([(); 3].map(|()| random.f32() - 0.5)));
+        let model = |height: f32| {
+            let vertices = [(0.3, 0.0), (0.2, height)].map(|(half_side, z)| {
+                let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
+                let points = corners.map(|[x, y]: [f32; 2]| turn * Vec3::new(x * half_side, y * half_side, z));
+                points.map(|Vec3 { x, y, z }| format!("v {x:.decimals$} {y:.decimals$} {z:.decimals$}\n")).concat()
+            });
+            format!("{}usemtl red\nf {wall_corners}\nusemtl blue\nf 5 6 7 8\n", vertices.concat())
+        };
+        let [flat, lifted] = [0.0, 0.003].map(|height| pixels(&seen_from(turn * Vec3::Z, &model(height))));
+        let blue_area =
+            |pixels: &[[f32; 3]]| pixels.iter().filter(|[red, green, blue]| *blue > 4.0 * red.max(*green)).count();
+        assert!(blue_area(&lifted) > 500 && blue_area(&flat).abs_diff(blue_area(&lifted)) < 20, "{decimals} decimals");
+    }
+}
+
+#[test]
 fn the_two_sides_of_a_card_may_be_cut_along_different_diagonals() {
     let vertices = "v -1 -1 0.1\nv 1 -1 0.3\nv 1 1 0.1\nv -1 1 -0.1\n";
     let [front, back] = ["usemtl red\nf 1 2 3\nf 1 3 4\n", "usemtl blue\nf 4 3 2\nf 4 2 1\n"];

@@ -8,6 +8,7 @@ mod overlaps;
 mod patches;
 
 pub use self::look::{SlotLook, Solidity};
+use self::overlaps::Rounding;
 use self::patches::{Patch, Patches};
 use super::mesh::Mesh;
 use crate::assets::mesh::MeshData;
@@ -30,7 +31,8 @@ pub struct CoplanarFaces {
 impl CoplanarFaces {
     pub fn find(mesh: &Mesh, looks: &[SlotLook]) -> Self {
         let data = &mesh.data;
-        let overlaps = overlaps::find(mesh, looks);
+        let rounding = Rounding::of(data);
+        let overlaps = overlaps::find(mesh, looks, &rounding);
         if overlaps.is_empty() {
             return Self::default();
         }
@@ -43,7 +45,10 @@ impl CoplanarFaces {
             if [a.solidity, b.solidity] == [Solidity::Refractive; 2] && a.normal.dot(b.normal) < 0.0 {
                 touching.extend(both);
             } else if let Some(order) = upper_and_lower(&patches.list, first, second) {
-                stacked.push((order, LIFT_IN_TOLERANCES * overlaps::tolerance(data, pair)));
+                stacked.push((
+                    order,
+                    LIFT_IN_TOLERANCES * Rounding::of_floats(data, pair) + rounding.of_decimals(a.normal),
+                ));
             }
         }
         let mut patches = patches.list;
@@ -75,7 +80,8 @@ fn upper_and_lower(patches: &[Patch], first: usize, second: usize) -> Option<[us
         _ if a.normal.dot(b.normal) > 0.0 => Some([winner, loser]),
         // The base of glass sinks into what it stands on.
         (Solidity::Opaque, Solidity::Refractive) => Some([loser, winner]),
-        (Solidity::Opaque, _) => is_same_area.then_some([loser, winner]),
+        (Solidity::Opaque, _) if is_same_area => Some([loser, winner]),
+        (Solidity::Opaque, _) => patches[winner].is_loose.then_some([winner, loser]),
         (Solidity::CutOut, Solidity::CutOut) | (Solidity::Refractive, _) => None,
         (Solidity::CutOut, _) => Some([winner, loser]),
     }

@@ -8,29 +8,61 @@ use crate::geometry::mesh::{Mesh, area_vector};
 use crate::math::Bounds;
 use crate::parallel;
 
-/// Faces are coplanar within this fraction of their coordinates, which allows for a file with five decimals.
+/// Faces are coplanar within this fraction of their coordinates, or else within the file's last decimal.
 const COPLANAR_TOLERANCE: f32 = 1.0 / (1 << 16) as f32;
 /// They must also be within this fraction of the face's own size, so that small parts far from the origin stay apart.
 const MAX_GAP_TO_SIZE: f32 = 1e-3;
-/// The normals of coplanar faces have at least this cosine, which is under a degree.
-pub const MIN_PARALLEL_COSINE: f32 = 0.9999;
+/// The same for the file's decimals, which cannot have kept closer parts apart anyway.
+const MAX_DECIMAL_GAP_TO_SIZE: f32 = 2e-2;
+/// So many positions show how many decimals the file has.
+const SAMPLED_POSITIONS: usize = 1024;
+/// The normals of coplanar faces have at least this cosine, which is under two degrees.
+pub const MIN_PARALLEL_COSINE: f32 = 0.9995;
 /// A point this little outside a triangle, in barycentric coordinates, is on its edge.
 const EDGE_TOLERANCE: f32 = 1e-4;
 /// UVs that are this close show the same part of a texture.
 const SAME_UV_TOLERANCE: f32 = 1e-3;
 const TRIANGLES_PER_TASK: usize = 4096;
 
+/// How far apart two triangles of one mesh may be, for the rounding of their coordinates, and still be coplanar.
+pub struct Rounding {
+    /// The last decimal place of the file, or 0 if its numbers show none that matters.
+    quantum: f32,
+}
+
+impl Rounding {
+    pub fn of(data: &MeshData) -> Self {
+        let sample = || data.positions.iter().step_by(data.positions.len() / SAMPLED_POSITIONS + 1);
+        let is_multiple = |quantum: &f64| {
+            sample().all(|position| {
+                let steps = (position.as_dvec3() + data.origin) / quantum;
+                let slack = 0.01 + f64::from(position.abs().max_element() * f32::EPSILON) / quantum;
+                (steps - steps.round()).abs().max_element() <= slack
+            })
+        };
+        // Two decimals are a person's, and exact.
+        let quantum = [1e-2, 1e-3, 1e-4, 1e-5].into_iter().find(is_multiple).filter(|&quantum| quantum < 1e-2);
+        Self { quantum: quantum.unwrap_or(0.0) as f32 }
+    }
+
+    /// That of the file's decimals. Along an axis, a plane's corners all round alike.
+    pub fn of_decimals(&self, normal: Vec3) -> f32 {
+        if normal.abs().max_element() < 1.0 { self.quantum * normal.abs().element_sum() } else { 0.0 }
+    }
+
+    /// That of single precision, with a margin.
+    pub fn of_floats(data: &MeshData, triangles: [usize; 2]) -> f32 {
+        COPLANAR_TOLERANCE
+            * Bounds::around(triangles.into_iter().flat_map(|triangle| data.corners(triangle))).magnitude()
+    }
+}
+
 /// The pairs of triangles where the first's centroid lies on the second, and it matters which a ray hits.
-pub fn find(mesh: &Mesh, looks: &[SlotLook]) -> Vec<[usize; 2]> {
+pub fn find(mesh: &Mesh, looks: &[SlotLook], rounding: &Rounding) -> Vec<[usize; 2]> {
     // Found here, once, and not by each task.
     mesh.doubled_faces();
     let starts = (0..mesh.data.triangles.len()).step_by(TRIANGLES_PER_TASK);
-    parallel::map(starts, |start| find_from(mesh, looks, start)).concat()
-}
-
-/// How far apart two triangles may be, for the rounding of their coordinates, and still be coplanar.
-pub fn tolerance(data: &MeshData, triangles: [usize; 2]) -> f32 {
-    COPLANAR_TOLERANCE * Bounds::around(triangles.into_iter().flat_map(|triangle| data.corners(triangle))).magnitude()
+    parallel::map(starts, |start| find_from(mesh, looks, rounding, start)).concat()
 }
 
 pub fn unit_normal(corners: [Vec3; 3]) -> Option<Vec3> {
@@ -38,7 +70,7 @@ pub fn unit_normal(corners: [Vec3; 3]) -> Option<Vec3> {
 }
 
 /// One task's share of `find`.
-fn find_from(mesh: &Mesh, looks: &[SlotLook], start: usize) -> Vec<[usize; 2]> {
+fn find_from(mesh: &Mesh, looks: &[SlotLook], rounding: &Rounding, start: usize) -> Vec<[usize; 2]> {
     let data = &mesh.data;
     let look = |triangle| looks[data.material(triangle) as usize];
     let is_doubled = |triangle| mesh.doubled_faces().and_then(|faces| faces.back_of(triangle, &mesh.blas)).is_some();
@@ -48,8 +80,10 @@ fn find_from(mesh: &Mesh, looks: &[SlotLook], start: usize) -> Vec<[usize; 2]> {
         let corners @ [a, b, c] = data.corners(triangle);
         let Some(normal) = unit_normal(corners) else { continue };
         let centroid = a + ((b - a) + (c - a)) / 3.0;
-        let max_gap = MAX_GAP_TO_SIZE * (b - a).abs().max((c - a).abs()).max_element();
-        let radius = max_gap.min(COPLANAR_TOLERANCE * mesh.blas.bounds.magnitude());
+        let size = (b - a).abs().max((c - a).abs()).max_element();
+        let decimal_gap = rounding.of_decimals(normal).min(MAX_DECIMAL_GAP_TO_SIZE * size);
+        let gap_for = |tolerance: f32| tolerance.min(MAX_GAP_TO_SIZE * size).max(decimal_gap);
+        let radius = gap_for(COPLANAR_TOLERANCE * mesh.blas.bounds.magnitude());
         let own = look(triangle);
         let is_glass = own.solidity == Solidity::Refractive;
         mesh.blas.for_each_near(centroid, radius, &mut stack, |other| {
@@ -62,7 +96,7 @@ fn find_from(mesh: &Mesh, looks: &[SlotLook], start: usize) -> Vec<[usize; 2]> {
             if p.min(q).min(r).max_element() > radius || p.max(q).max(r).min_element() < -radius {
                 return;
             }
-            let max_gap = || max_gap.min(tolerance(data, [triangle, other]));
+            let max_gap = || gap_for(Rounding::of_floats(data, [triangle, other]));
             let Some((barycentrics, other_normal)) = locate(centroid, other_corners, max_gap) else { return };
             let cosine = normal.dot(other_normal);
             let is_same_solidity = own.solidity == look(other).solidity;

@@ -16,6 +16,8 @@ pub struct Patch {
     pub normal: Vec3,
     pub area: f64,
     pub solidity: Solidity,
+    /// Whether it is joined to no other face, as a poster is not, and the base of a box is.
+    pub is_loose: bool,
     /// How far it is to be lifted.
     pub height: f32,
 }
@@ -50,6 +52,7 @@ impl<'a> Patches<'a> {
         let index = self.list.len();
         self.of.insert(seed, index);
         let mut triangles = vec![seed];
+        let mut is_loose = true;
         let mut next = 0;
         while let Some(&triangle) = triangles.get(next) {
             next += 1;
@@ -58,11 +61,12 @@ impl<'a> Patches<'a> {
                     self.of.insert(corner / 3, index);
                     triangles.push(corner / 3);
                 }
+                is_loose &= self.of.get(&(corner / 3)) == Some(&index);
             }
         }
         triangles.sort_unstable();
         let area = triangles.iter().map(|&triangle| area_vector(data.corners(triangle)).length()).sum();
-        self.list.push(Patch { triangles, normal, area, solidity: look(seed).solidity, height: 0.0 });
+        self.list.push(Patch { triangles, normal, area, solidity: look(seed).solidity, is_loose, height: 0.0 });
         index
     }
 }
