@@ -56,6 +56,8 @@ pub struct Contact<S: Simd> {
     pub clearance: F32<S>,
     /// Whether this is the first of the two, so that a ray that passes through has yet to meet the other.
     pub has_second_surface: Mask<S>,
+    /// Whether both face the same way, so that one object is within the other, flush with its surface.
+    pub is_flush: Mask<S>,
     /// Whether both belong to one mesh.
     pub is_within_mesh: Mask<S>,
 }

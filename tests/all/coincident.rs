@@ -213,15 +213,26 @@ fn a_shadow_ray_crosses_both_surfaces_of_a_contact() {
 }
 
 #[test]
-fn a_camera_ray_meets_one_interface_between_two_glasses() {
-    let picture = render(
-        "image: (size: (1, 1), samples: 1, max_depth: 64, min_weight: 0.00001), lights: [],
-        camera: Orthographic(position: (0, 9, 0), look_at: (0, 0, 0), height: 0.001),
-        objects: [Plane(material: Phong(diffuse: 0, emission: 1)),
-        Box(min: (-1, 1, -1), max: (1, 2, 1), material: Glass(ior: 3)), Box(min: (-1, 2, -1), max: (1, 3, 1), material: Glass())]",
-    );
-    // Stokes's pile of plates: over the interfaces, (1 - T) / T adds up.
-    let loss = |a: f32, b: f32| ((a - b) / (a + b)) * ((a - b) / (a + b));
-    let sum: f32 = [loss(1.0, 1.5), loss(1.5, 3.0), loss(3.0, 1.0)].iter().map(|loss| loss / (1.0 - loss)).sum();
-    assert_near(picture.pixel(0, 0)[0], 1.0 / (1.0 + sum), 1e-3);
+fn a_camera_ray_meets_one_interface_at_a_contact() {
+    let block = |[low, high]: [u32; 2], side: u32, ior: f32| {
+        format!("Box(min: (-{side}, {low}, -{side}), max: ({side}, {high}, {side}), material: Glass(ior: {ior}))")
+    };
+    for (other, iors) in [
+        ([1, 2], &[1.0, 1.5, 3.0, 1.0][..]),
+        ([3, 4], &[1.0, 3.0, 1.5, 1.0]),
+        ([2, 3], &[1.0, 1.5, 3.0, 1.0]),
+        ([2, 4], &[1.0, 3.0, 1.0]),
+    ] {
+        let picture = render(&format!(
+            "image: (size: (1, 1), samples: 1, max_depth: 64, min_weight: 0.00001), lights: [],
+            camera: Orthographic(position: (0, 9, 0), look_at: (0, 0, 0), height: 0.001),
+            objects: [Plane(material: Phong(diffuse: 0, emission: 1)), {}, {}]",
+            block([2, 4], 2, 1.5),
+            block(other, 1, 3.0)
+        ));
+        // Stokes's pile of plates: over the interfaces, (1 - T) / T adds up.
+        let loss = |&[a, b]: &[f32; 2]| ((a - b) / (a + b)) * ((a - b) / (a + b));
+        let sum: f32 = iors.array_windows().map(loss).map(|loss| loss / (1.0 - loss)).sum();
+        assert_near(picture.pixel(0, 0)[0], 1.0 / (1.0 + sum), 1e-3);
+    }
 }

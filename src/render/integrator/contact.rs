@@ -32,7 +32,8 @@ impl<'w, S: Wide> Contacts<'w, S> {
     pub fn resolve(&mut self, rays: &RayPacket<S>, hits: &mut HitPacket<S>) -> Option<Contact<S>> {
         kernel!(S, {
             let none = Mask::splat(false);
-            let mut contact = Contact { clearance: F32::zero(), has_second_surface: none, is_within_mesh: none };
+            let mut contact =
+                Contact { clearance: F32::zero(), has_second_surface: none, is_flush: none, is_within_mesh: none };
             for (index, mask) in groups(hits.instance, hits.found()) {
                 let instance = &self.world.geometry.instances[index as usize];
                 if instance.touches_glass || instance.touches_itself.is_some() {
@@ -115,6 +116,7 @@ impl<'w, S: Wide> Contacts<'w, S> {
             );
             contact.clearance = mask.select(clearance, contact.clearance);
             contact.has_second_surface |= mask & !has_crossed_first;
+            contact.is_flush |= mask & !is_opposite;
             contact.is_within_mesh |= mask & is_within_mesh;
         }
     }

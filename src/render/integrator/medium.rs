@@ -24,6 +24,17 @@ const MAX_DISTANCE: f32 = 1e30;
 const GOLDEN_TURN: f32 = 0.618;
 const FIRST_TURN: f32 = 0.1;
 
+/// The bits below the medium's index, by which the lanes at an interface are grouped.
+mod case {
+    pub const FRONT: u32 = 1;
+    /// At a contact of a mesh with itself.
+    pub const WITHIN_MESH: u32 = 2;
+    /// On the inner object of a flush contact, and on the outer.
+    pub const FLUSH_INNER: u32 = 4;
+    pub const FLUSH_OUTER: u32 = 8;
+    pub const BITS: u32 = 4;
+}
+
 /// One material of one instance, which encloses a medium.
 #[derive(Clone, Copy, PartialEq)]
 pub struct MediumKey {
@@ -185,18 +196,22 @@ impl<'w> Media<'w> {
                 dispersions: [F32::zero(); 2],
                 missed_transmittance: V3::from(1.0),
             };
-            // A case is the medium, with bit 0 set for a front face, and bit 1 where a mesh touches itself.
-            let mut cases = medium << 2 | surface.front_face.select_int(1, 0);
+            let mut cases = medium << case::BITS | surface.front_face.select_int(case::FRONT, 0);
             if let Some(contact) = &surface.contact {
-                cases = cases | contact.is_within_mesh.select_int(2, 0);
+                let is_inner =
+                    surface.front_face & !contact.has_second_surface | !surface.front_face & contact.has_second_surface;
+                cases = cases | contact.is_within_mesh.select_int(case::WITHIN_MESH, 0);
+                cases =
+                    cases | contact.is_flush.select_int(is_inner.select_int(case::FLUSH_INNER, case::FLUSH_OUTER), 0);
             }
             for (case, mask) in groups(cases, mask) {
-                let medium = case >> 2;
+                let medium = case >> case::BITS;
+                let is_entering = case & case::FRONT != 0;
                 let outside = self.leave(medium, object);
-                let sides = if case & 3 == 3 {
+                let mut sides = if is_entering && case & case::WITHIN_MESH != 0 {
                     // The ray may be in this very medium already. The contact's second surface takes one of the two off.
                     [medium, self.enter(medium, object)]
-                } else if case & 1 == 1 {
+                } else if is_entering {
                     [outside, self.enter(outside, object)]
                 } else if outside != medium {
                     [medium, outside]
@@ -209,8 +224,15 @@ impl<'w> Media<'w> {
                     interface.missed_transmittance = transmittance.select(mask, interface.missed_transmittance);
                     [inside, outside]
                 };
-                interface.incident_medium = mask.select_int(sides[0], interface.incident_medium);
                 interface.transmitted_medium = mask.select_int(sides[1], interface.transmitted_medium);
+                // Around a flush object the outer one has no thickness, so light passes straight to what is beyond it.
+                if case & case::FLUSH_INNER != 0 {
+                    let outer_side = &mut sides[usize::from(!is_entering)];
+                    *outer_side = self.list[*outer_side as usize].outer;
+                } else if case & case::FLUSH_OUTER != 0 {
+                    sides[1] = sides[0];
+                }
+                interface.incident_medium = mask.select_int(sides[0], interface.incident_medium);
                 for (side, index) in sides.into_iter().enumerate() {
                     let interior = self.list[index as usize].interior;
                     interface.iors[side] = mask.select(interior.ior, interface.iors[side]);
