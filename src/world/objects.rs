@@ -142,7 +142,7 @@ impl<'a> Objects<'a> {
 
     /// Reads a shape or a mesh, and displaces it if it asks for that.
     fn read_instance(&mut self, fields: &Fields, attributes: &Inherited) -> Option<Instance> {
-        let Inherited { transform, material, .. } = *attributes;
+        let Inherited { mut transform, material, .. } = *attributes;
         let displacement = Displacement::read(fields, self.materials.assets);
         let mut placement = DAffine3::IDENTITY;
         let (body, materials) = match Shape::read_kind(fields, &mut placement) {
@@ -152,6 +152,9 @@ impl<'a> Objects<'a> {
             }
             None => self.meshes.read(fields, &mut self.materials, material, &transform, &mut placement)?,
         };
+        if !body.bounds().is_finite() && self.root.transform != DAffine3::IDENTITY {
+            transform = slide_to_origin(transform, placement);
+        }
         let instantiate = |body, materials| {
             let instance = Instance::new(body, placement, transform, materials);
             if instance.is_none() && fields.is_valid() {
@@ -189,6 +192,14 @@ impl<'a> Objects<'a> {
             fields.warn(&SHADING, "Gouraud shading lights the corners, so lights show no relief", "use `Smooth`");
         }
     }
+}
+
+/// Slides a plane within itself to near the world's origin, where single precision is fine enough for its shadows.
+fn slide_to_origin(transform: DAffine3, placement: DAffine3) -> DAffine3 {
+    /// It moves by a multiple of this, which leaves most checkers and tiles where they were.
+    const STEP: f64 = 1000.0;
+    let nearest = (transform * placement).inverse().translation.with_y(0.0);
+    transform * DAffine3::from_translation(placement.matrix3 * ((nearest / STEP).round() * STEP))
 }
 
 /// The number of shapes and meshes in a scene or a group, at any depth.

@@ -64,10 +64,10 @@ fn surveyed(origin @ [x, y, z]: [f64; 3], has_camera: bool) -> Scene {
     } else {
         String::new()
     };
-    Folder::new().write("m.obj", terrain(origin, 12)).load(&format!(
+    Folder::new().write("m.obj", terrain(origin, 12) + "v 0 0 0\nf -1 -1 -1\n").load(&format!(
         r#"image: (size: (48, 36), samples: 1), {camera}
         lights: [Point(position: {}, intensity: 0.4), Spot(position: {}, look_at: {}, cone: 15), Sphere(center: {}, radius: 0.2, intensity: 9)],
-        objects: [Mesh(file: "m.obj"), Sphere(center: {}, radius: 0.2)]"#,
+        objects: [Mesh(file: "m.obj"), Sphere(center: {}, radius: 0.2), Plane(point: (0, {y}, 0))]"#,
         at(2.1, 1.2, 1.1), at(0.3, 2.2, 0.3), at(0.4, 0.0, 0.9), at(-0.6, 1.3, 1.2), at(0.7, 0.4, 0.7),
     ))
 }

@@ -8,10 +8,15 @@ use crate::math::Bounds;
 /// So many triangles are looked at first. That clears nearly every mesh without a pass over it.
 const SAMPLED_TRIANGLES: usize = 256;
 
-/// The middle of the faces of `mesh`, if it is far away. A vertex that no face uses may lie anywhere.
+/// The middle of the faces of `mesh`, if it is far away. A stray vertex, or a face with no area, may lie anywhere.
 pub fn choose(mesh: &MeshData) -> Option<DVec3> {
     let count = mesh.triangles.len();
-    let bounds = |step| Bounds::around((0..count).step_by(step).flat_map(|triangle| mesh.corners(triangle)));
+    let bounds = |step| {
+        let faces = || (0..count).step_by(step).map(|triangle| mesh.corners(triangle));
+        let with_area = Bounds::around(faces().filter(|[a, b, c]| a != b && b != c && c != a).flatten());
+        // Rounding may have collapsed every face.
+        if with_area.is_finite() { with_area } else { Bounds::around(faces().flatten()) }
+    };
     bounds(count.div_ceil(SAMPLED_TRIANGLES)).local_origin()?;
     bounds(1).local_origin()
 }
