@@ -50,6 +50,7 @@ fn a_material_that_would_vanish_or_wash_out_is_guessed_at_with_the_override() {
         ("", "Kd 0.7 0.1 0.1\nNi 1.5\nd 1\nTf 0 0 0\nillum 6", red),
         ("", "Kd 0.7 0.1 0.1\nNi 1\nTf 1 1 1\nillum 7", red),
         ("", "map_Kd t.png\nNi 1.5\nillum 7", textured),
+        ("", "map_Kd t.png\nNi 1.5\nTf 1 1 1\nillum 7", textured),
         (MAX, "Kd 0.7 0.1 0.1\nNi 1.5\nTf 1 1 1\nillum 7", red),
         ("", "Kd 0.7 0.1 0.1\nTr 1", red),
         ("", "Kd 0.7 0.1 0.1\nTr 1\nillum 4", red),

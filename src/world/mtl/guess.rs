@@ -14,7 +14,7 @@ pub enum Guess {
     NotGlass,
     /// `Tr 1`, which scanners write for opaque.
     TransparencyIsOpacity,
-    /// `map_d` names the colour map, which has no alpha.
+    /// `map_d` or `map_Tr` names the colour map, which has no alpha.
     ColorMapIsNoMask,
 }
 

@@ -81,11 +81,13 @@ fn glass(mtl: &Statements, illum: u32, dissolve: f64) -> Option<Transmission> {
 
 /// Whether anything beside `illum` and `d` says that light passes through.
 fn suggests_glass(mtl: &Statements) -> bool {
-    // 3ds Max writes a white filter on every material.
-    let is_boilerplate = |filter| filter == DVec3::ONE && mtl.definition.exporter == Exporter::Max;
+    // 3ds Max writes a white filter on every material, and on a textured one it would hide the texture altogether.
+    let is_textured = mtl.definition.maps.contains_key("map_kd");
+    let is_boilerplate =
+        |filter| filter == DVec3::ONE && (mtl.definition.exporter == Exporter::Max || is_textured && !mtl.is_pbr());
     let has_filter = mtl.value("tf").is_some_and(|filter| filter != DVec3::ZERO && !is_boilerplate(filter));
     let is_colorless = |diffuse: DVec3| diffuse.max_element() < MAX_GLASS_DIFFUSE || diffuse == DVec3::ONE;
-    let has_color = mtl.definition.maps.contains_key("map_kd") || !mtl.value("kd").is_none_or(is_colorless);
+    let has_color = is_textured || !mtl.value("kd").is_none_or(is_colorless);
     has_filter || mtl.has_map("map_tf") || !has_color
 }
 
