@@ -102,6 +102,13 @@ fn a_bad_line_costs_only_itself() {
 }
 
 #[test]
+fn a_library_with_a_tail_of_zeros_draws_a_warning() {
+    let folder = folder_with_cube("mtllib m.mtl\nusemtl m\n");
+    folder.write("m.mtl", format!("newmtl m\nKd 0.3\n{}", "\0".repeat(99)));
+    assert_read_as(&folder, "Phong(diffuse: 0.3)", &["m.mtl:3", "zero bytes"], "zeros");
+}
+
+#[test]
 fn a_library_is_found_under_another_name() {
     for (head, file, words) in [
         ("mtllib old.mtl\nusemtl m\n", "m.mtl", &["`old.mtl` is missing", "mtllib m.mtl"][..]),

@@ -101,7 +101,11 @@ fn a_file_cut_short_fails_a_strict_check() {
     assert!(!warns(&whole) && !warns(whole.trim_end()) && !warns(&format!("{whole}v 9 9 9\n# End of File")));
     assert!(!warns("v 9 9 9\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf -3 -2 -1"), "a stray vertex is no sign");
 
-    // A cut exactly at the end of a line leaves a file like any other.
+    let lines: Vec<&str> = whole.split_inclusive('\n').collect();
+    assert!(warns(&lines[..lines.len() - 20].concat()));
+    assert!(warns(&format!("# Faces: 243\n{whole}")) && !warns(&format!("# Faces: 242\n{whole}")));
+
+    // A cut at the end of one of the last lines leaves a file like any other.
     let mut random = fastrand::Rng::with_seed(12);
     let cuts = (0..150).map(|_| random.usize(1..whole.len() - 1)).chain(whole.len() - 15..whole.len() - 1);
     for cut in cuts.filter(|&cut| !whole[..cut].ends_with('\n')) {

@@ -79,6 +79,10 @@ pub fn parse(text: String, path: &Path) -> Library {
 }
 
 fn parse_statement(source: &Arc<Source>, statement: &str, library: &mut Library) -> Result<(), Diagnostic> {
+    if let Some(start) = statement.find("\0\0") {
+        let warning = Diagnostic::warning("the file has a run of zero bytes here, as an interrupted copy leaves");
+        return Err(warning.at(&source.span_of(&statement[start..=start])).with_help("fetch or export it again"));
+    }
     let (keyword, arguments) = split_word(statement);
     let lower_case = keyword.to_ascii_lowercase();
     if lower_case == "newmtl" {

@@ -27,6 +27,8 @@ pub struct Chunk {
     pub statements: Vec<(usize, Statement)>,
     /// Parsing stops at the first error.
     pub error: Option<(MarkedLine, Diagnostic)>,
+    /// The count in MeshLab's `# Faces: N` comment, and that line.
+    pub declared_faces: Option<(usize, MarkedLine)>,
     /// The last line, if it has no line end.
     pub unterminated_line: Option<MarkedLine>,
     line_count: usize,

@@ -42,6 +42,9 @@ impl Chunk {
                 Some(colors) => self.polypaint.extend(colors.into_iter().map(|color| (self.positions.len(), color))),
                 None => self.skip(SkipReason::BadPolypaint, line, keyword),
             },
+            "#" if let Some(count) = arguments.strip_prefix(" Faces: ") => {
+                self.declared_faces = count.parse().ok().map(|faces| (faces, self.mark(line, count)));
+            }
             _ if keyword.starts_with('#') => {}
             _ => self.skip(SkipReason::UnknownStatement, line, keyword),
         }

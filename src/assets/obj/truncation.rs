@@ -1,4 +1,4 @@
-//! Recognises an OBJ file that was cut short. The format has no end marker, so this goes by what the last line leaves.
+//! Recognises an OBJ file that was cut short. The format has no end marker, so this goes by what is left unfinished.
 
 use std::path::Path;
 
@@ -6,22 +6,37 @@ use super::chunk::Chunk;
 use super::records::{Counts, MarkedLine};
 use crate::assets::mesh::{ABSENT, MeshData};
 use crate::assets::text;
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Source, Span};
 
 /// So many faces in a row with the same number of corners show that the last was meant to have as many.
 const MIN_UNIFORM_FACES: usize = 4;
+/// A file that ends with a whole line is suspect only if at least this many of its last vertices are in no face.
+const MIN_UNUSED_TAIL: usize = 8;
 
-/// A warning if the last line has no end, and the mesh shows a sign of being incomplete. People and scripts leave
-/// whole files unterminated too, so that alone is no sign. The polygons of `mesh` must still be fans.
+/// A warning if the mesh shows a sign of being incomplete. People and scripts leave the last line of a whole file
+/// unterminated too, so that alone is no sign. The polygons of `mesh` must still be fans.
 pub fn check(mesh: &MeshData, chunks: &[Chunk], offsets: &[Counts], path: &Path) -> Option<Diagnostic> {
-    let line = chunks.last()?.unterminated_line.as_ref()?;
-    let sign = sign_of_truncation(mesh, chunks, line)?;
-    let warning = Diagnostic::warning(format!("the file seems to be cut short: it stops within this line, and {sign}"));
-    Some(
-        warning
-            .at(&line.span(offsets.last()?, path))
-            .with_help("fetch or export it again; if it is whole, end the line"),
-    )
+    let warning = |sign: &str, span: Span, if_whole: &str| {
+        let help = format!("fetch or export it again; if it is whole, {if_whole}");
+        Some(Diagnostic::warning(format!("the file seems to be cut short: {sign}")).at(&span).with_help(help))
+    };
+    let (last, offset) = chunks.last().zip(offsets.last())?;
+    if let Some(line) = &last.unterminated_line
+        && let Some(sign) = sign_of_truncation(mesh, chunks, line)
+    {
+        return warning(&format!("it stops within this line, and {sign}"), line.span(offset, path), "end the line");
+    }
+    if let Some((count, line)) = chunks[0].declared_faces.as_ref().filter(|(count, _)| *count > mesh.triangles.len()) {
+        let sign = format!("it has {} triangles for these {count} faces", mesh.triangles.len());
+        return warning(&sign, line.span(&offsets[0], path), "remove this comment");
+    }
+    // Lines and points use vertices too, and have their own warning.
+    let is_used = |first: usize| mesh.triangles.as_flattened().iter().rev().any(|&vertex| vertex as usize >= first);
+    if !mesh.warnings.is_empty() || mesh.positions.len().checked_sub(MIN_UNUSED_TAIL).is_none_or(is_used) {
+        return None;
+    }
+    let end = Source::excerpt(path, String::new(), offset.lines + last.counts().lines).span(0..0);
+    warning("its last vertices are in no face", end, "remove them")
 }
 
 fn sign_of_truncation(mesh: &MeshData, chunks: &[Chunk], line: &MarkedLine) -> Option<&'static str> {
