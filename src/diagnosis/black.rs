@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::lights;
-use super::thumbnail::{self, GLANCE_SIDE, levels};
+use super::thumbnail::{self, AMPLE_DEPTH, GLANCE_SIDE, levels, with_ample_depth};
 use crate::diagnostics::Diagnostic;
 use crate::picture::Pass;
 use crate::query::RayHit;
@@ -13,8 +13,9 @@ use crate::shading::brdf::BrdfProbe;
 
 /// A pixel up to this level of 255 passes for black.
 const MAX_BLACK_LEVEL: u8 = 6;
-/// The side of a closer look. Anything lit that it misses is a speck.
-const CLOSE_SIDE: u32 = 256;
+/// The sides of two closer looks, for a small spot of light. Anything lit that the last misses is a speck.
+const CLOSE_SIDE: u32 = 160;
+const CLOSEST_SIDE: u32 = 1280;
 /// The most points that the lights are tested at.
 const MAX_POINTS: usize = 128;
 
@@ -31,8 +32,8 @@ impl DarkView {
     /// `None` if an object is lit. The shape of a visible light does not count as one.
     fn of(scene: &Scene, side: u32) -> Option<Self> {
         let world = &scene.world;
-        let colors = thumbnail::render(scene, Pass::Color, side)?;
-        let ids = thumbnail::render(scene, Pass::Id, side)?;
+        let colors = thumbnail::render(scene, Pass::Color, side, 1)?;
+        let ids = thumbnail::render(scene, Pass::Id, side, 1)?;
         let [width, height] = scene.size().map(|side| side as f32);
         let mut view = Self { object_pixels: Vec::new(), peak: 0.0, has_bright_background: false };
         for (index, level) in (0..).zip(levels(&colors)) {
@@ -55,14 +56,28 @@ impl DarkView {
     }
 }
 
-/// A scene with no lights, or with nothing in view, has its warning already.
-pub fn diagnose(scene: &Scene) -> Option<Diagnostic> {
-    let world = &scene.world;
-    if world.labels.is_empty() || world.is_unlit() {
+/// A scene with no lights, or with nothing in view, has its warning already. `has_warnings` says whether it has any.
+pub fn diagnose(scene: &mut Scene, has_warnings: bool) -> Option<Diagnostic> {
+    if scene.world.labels.is_empty() || scene.world.is_unlit() {
         return None;
     }
     DarkView::of(scene, GLANCE_SIDE)?;
-    let view = DarkView::of(scene, CLOSE_SIDE)?;
+    // A sky with a few specks in it is no black image.
+    DarkView::of(scene, CLOSE_SIDE).filter(|view| !(view.object_pixels.is_empty() && view.has_bright_background))?;
+    let view = DarkView::of(scene, CLOSEST_SIDE)?;
+    if view.object_pixels.is_empty() {
+        let warning = Diagnostic::warning("the image is black: no object shows in any pixel");
+        let help = "look for a tiny object or an `opacity` of 0, or remove `camera` to frame the objects";
+        return (!has_warnings && !view.has_bright_background).then(|| warning.with_help(help));
+    }
+    if with_ample_depth(scene, |scene| DarkView::of(scene, CLOSE_SIDE).is_none()) {
+        let warning = Diagnostic::warning("every object is black: its paths end at `max_depth`");
+        return Some(warning.with_help(format!("set `image: (max_depth: {AMPLE_DEPTH})`")));
+    }
+    let scene = &*scene;
+    let world = &scene.world;
+    let albedo = thumbnail::render(scene, Pass::Albedo, CLOSEST_SIDE, 1)?;
+    let has_albedo = albedo.as_slice().chunks(albedo.channels()).any(|pixel| pixel[..3] != [0.0; 3]);
     let pixels = view.object_pixels.iter().step_by(view.object_pixels.len() / MAX_POINTS + 1);
     let hits: Vec<RayHit> = pixels.filter_map(|&[x, y]| scene.closest_hit(scene.camera_ray(x, y)?)).collect();
     let materials_of = |hit: &RayHit| {
@@ -70,7 +85,7 @@ pub fn diagnose(scene: &Scene) -> Option<Diagnostic> {
     };
     let lit: Vec<RayHit> = hits.iter().copied().filter(|hit| materials_of(hit).any(takes_light)).collect();
     let first = &world.labels[hits.first()?.object];
-    let (cause, help) = if !lit.is_empty() {
+    let (cause, help) = if has_albedo && !lit.is_empty() {
         return lights::diagnose(scene, &lit, view.peak);
     } else if view.has_bright_background || world.settings.is_transparent {
         // Silhouettes are meant.

@@ -1,37 +1,35 @@
 //! Finds glass that is dark because its paths end at the default `max_depth`.
 
-use super::thumbnail::{self, GLANCE_SIDE, levels};
+use super::thumbnail::{self, AMPLE_DEPTH, GLANCE_SIDE, levels, with_ample_depth};
 use crate::diagnostics::Diagnostic;
 use crate::picture::Pass;
 use crate::scene::Scene;
 
-/// The depth to compare with, and to suggest.
-const AMPLE_DEPTH: u32 = 32;
 /// A pixel is spoilt if it is this many levels of 255 darker than it should be.
 const MIN_LOST_LEVELS: u8 = 32;
 /// The share of spoilt pixels that draws a warning. Fewer pass for the dark rim that glass has anyway.
 const MIN_SPOILT_SHARE: f32 = 0.005;
-/// The side of a closer look.
-const CLOSE_SIDE: u32 = 96;
+/// The side of a closer look, and its samples. With one, frosted glass would show a rare long path as a patch.
+const CLOSE_SIDE: u32 = 64;
+const CLOSE_SAMPLES: u32 = 8;
 
 /// An author who gives `max_depth` has chosen, and gets no warning.
 pub fn diagnose(scene: &mut Scene) -> Option<Diagnostic> {
     let has_glass = scene.world.materials.iter().any(|material| material.interior.is_some());
-    if !(has_glass && scene.world.settings.has_default_depth) || spoilt_share(scene, GLANCE_SIDE)? == 0.0 {
+    if !(has_glass && scene.world.settings.has_default_depth) || spoilt_share(scene, GLANCE_SIDE, 1)? == 0.0 {
         return None;
     }
-    let share = spoilt_share(scene, CLOSE_SIDE).filter(|&share| share >= MIN_SPOILT_SHARE)?;
+    let share = spoilt_share(scene, CLOSE_SIDE, CLOSE_SAMPLES).filter(|&share| share >= MIN_SPOILT_SHARE)?;
     let depth = scene.world.settings.max_depth;
     let message = format!("glass has dark patches, {:.1}% of the image, where paths end at `max_depth`", 100.0 * share);
     let help = format!("set `image: (max_depth: {AMPLE_DEPTH})`, or `max_depth: {depth}` to keep them");
     Some(Diagnostic::warning(message).with_help(help))
 }
 
-fn spoilt_share(scene: &mut Scene, side: u32) -> Option<f32> {
-    let actual = levels(&thumbnail::render(scene, Pass::Color, side)?);
-    let depth = std::mem::replace(&mut scene.world.settings.max_depth, AMPLE_DEPTH);
-    let ample = thumbnail::render(scene, Pass::Color, side);
-    scene.world.settings.max_depth = depth;
+fn spoilt_share(scene: &mut Scene, side: u32, samples: u32) -> Option<f32> {
+    let look = |scene: &Scene| thumbnail::render(scene, Pass::Color, side, samples);
+    let actual = levels(&look(scene)?);
+    let ample = with_ample_depth(scene, look);
     let spoilt = levels(&ample?)
         .into_iter()
         .zip(&actual)

@@ -67,7 +67,7 @@ fn explain(scene: &Scene, light: &Light, reach: Reach, hits: &[RayHit], peak: f3
             format!("the camera is inside {}, and this light is not", object(around)),
             "move the camera out, or the light in",
         ),
-        _ if kind == "Directional" && to_light.y < 0.0 => (
+        _ if kind == "Directional" && to_light.y < 0.0 && (reach != Reach::BehindSurface || to_light.y < -0.5) => (
             "this light shines upward, from below".into(),
             "`direction` is the way that light travels: negate it, as in `(-1, -1, -1)`",
         ),

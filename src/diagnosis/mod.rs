@@ -11,7 +11,7 @@ use crate::scene::Scene;
 /// `span` is that of the whole scene. The scene is changed only for the while.
 pub fn warn_of_black(scene: &mut Scene, span: &Span, report: &Report) {
     // An animation may well start or end in the dark.
-    let black = if scene.frames() == 1 { black::diagnose(scene) } else { None };
+    let black = if scene.frames() == 1 { black::diagnose(scene, !report.is_empty()) } else { None };
     if let Some(warning) = black.or_else(|| depth::diagnose(scene)) {
         report.add(warning.at(span));
     }

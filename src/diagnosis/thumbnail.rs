@@ -1,4 +1,4 @@
-//! A small render of one sample a pixel.
+//! A small render of a scene.
 
 use crate::picture::{Pass, Picture};
 use crate::render_options::RenderOptions;
@@ -7,10 +7,23 @@ use crate::scene::Scene;
 /// The side of a first look, which every load pays for. It clears nearly every scene.
 pub const GLANCE_SIDE: u32 = 24;
 
+/// A `max_depth` that few paths reach, to compare with and to suggest.
+pub const AMPLE_DEPTH: u32 = 32;
+
 /// No side is longer than `max_side`.
-pub fn render(scene: &Scene, pass: Pass, max_side: u32) -> Option<Picture> {
+pub fn render(scene: &Scene, pass: Pass, max_side: u32, samples: u32) -> Option<Picture> {
     let [width, height] = scene.size();
-    scene.render_with(pass, &RenderOptions::new().samples(1).downscale(width.max(height).div_ceil(max_side))).ok()
+    let options = RenderOptions::new().samples(samples).downscale(width.max(height).div_ceil(max_side));
+    scene.render_with(pass, &options).ok()
+}
+
+/// What `look` finds if paths may go on to `AMPLE_DEPTH`.
+pub fn with_ample_depth<T>(scene: &mut Scene, look: impl FnOnce(&Scene) -> T) -> T {
+    let depth = scene.world.settings.max_depth;
+    scene.world.settings.max_depth = depth.max(AMPLE_DEPTH);
+    let found = look(scene);
+    scene.world.settings.max_depth = depth;
+    found
 }
 
 /// The brightest channel of each pixel as it is displayed, from 0 to 255.

@@ -47,6 +47,10 @@ impl Report {
         result.map_err(|error| self.add(error)).ok()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.diagnostics.borrow().is_empty()
+    }
+
     /// Whether another warning would be shown. If not, slow work on its help is wasted.
     pub fn has_room_for_warning(&self) -> bool {
         let count = self.diagnostics.borrow().iter().filter(|diagnostic| !diagnostic.is_error()).count();

@@ -15,6 +15,9 @@ fn each_cause_is_named_and_its_fix_clears_the_warning() {
         ("objects: [Sphere(material: Glass())]".to_owned(), "`environment", ["objects", "environment: Gradient(), objects"]),
         ("objects: [Sphere(material: Phong(diffuse: 0))]".to_owned(), "reflect no light", ["diffuse: 0", "diffuse: 0.5"]),
         (lit("Point(position: (0, 1, 0))"), "inside Sphere", ["(0, 1, 0))]", "(3, 5, 4))]"]),
+        ("objects: [Sphere(material: Phong(diffuse: Checker(even: 0, odd: 0)))]".to_owned(), "reflect no light", ["odd: 0", "odd: 1"]),
+        ("objects: [Sphere(material: Phong(opacity: 0))]".to_owned(), "no object shows", ["0", "1"]),
+        ("image: (max_depth: 0), environment: Color(1), objects: [Sphere(material: Glass())]".to_owned(), "`max_depth`", ["0", "9"]),
         (lit("Point(position: (0, -3, 0))"), "Plane", ["-3", "5"]),
         (lit("Directional(direction: (1, 1, 1))"), "negate", ["1, 1, 1", "-1, -1, -1"]),
         (lit("Rect(center: (0, 4, 0), u: (0, 0, 1), v: (1, 0, 0), intensity: 9)"), "swap", ["u: (0, 0, 1), v:", "v: (0, 0, 1), u:"]),
@@ -43,6 +46,7 @@ fn darkness_that_is_meant_draws_no_warning() {
         "environment: Color(1), objects: [Sphere(material: Phong(diffuse: 0))]",
         "image: (transparent: true), objects: [Sphere(material: Phong(diffuse: 0))]",
         "lights: [Spot(position: (0, 5, 0), look_at: (0.2, 0, 0.3), cone: 0.5)], objects: [Plane()]",
+        "environment: Gradient(), objects: [Sphere(material: Glass(roughness: 0.3))]",
         "lights: [Directional(direction: (0.2, 0, 1))], objects: [Sphere()]",
         r#"animation: (keys: {"image.exposure": [(frame: 1, value: -20), (frame: 9, value: 0)]}), objects: [Sphere()]"#,
     ] {
