@@ -10,7 +10,10 @@ use crate::shading::Material;
 use crate::shading::texture::TilePlace;
 use crate::simd::F32;
 
-/// For each material slot of a mesh, the tiles in which the centroid of a face lies.
+/// A corner is moved this far toward its face's centroid, as it may lie on the edge of the next tile.
+const CORNER_INSET: f32 = 0.1;
+
+/// For each material slot of a mesh, the tiles that hold the centroid or a corner of a face.
 struct UsedTiles(Vec<BTreeSet<u32>>);
 
 impl UsedTiles {
@@ -19,8 +22,9 @@ impl UsedTiles {
         for triangle in 0..mesh.triangles.len() {
             let Some([a, b, c]) = mesh.corner_uvs(triangle) else { continue };
             let centroid = (a + b + c) / 3.0;
-            tiles[mesh.material(triangle) as usize]
-                .insert(TilePlace::of(F32(centroid.x), F32(centroid.y)).index.lane(0));
+            let points = [centroid, a, b, c].map(|corner| corner.lerp(centroid, CORNER_INSET));
+            let places = points.map(|point| TilePlace::of(F32(point.x), F32(point.y)));
+            tiles[mesh.material(triangle) as usize].extend(places.map(|place| place.index.lane(0)));
         }
         Self(tiles)
     }

@@ -33,8 +33,8 @@ fn each_udim_tile_covers_its_own_square() {
             assert_eq!(found, [2, 3, 0, 1].map(|tile| colors[tile]), "{pattern} {fields}");
             assert!(scene.warnings().is_empty());
         }
-        std::fs::remove_file(folder.path(&format!("maps/skin.{}.png", names[1]))).unwrap();
-        folder.run("check --strict m.obj").is(2, &["m.mtl:3", names[1], "missing"]);
+        std::fs::remove_file(folder.path(&format!("maps/skin.{}.png", names[3]))).unwrap();
+        folder.run("check --strict m.obj").is(2, &["m.mtl:3", names[3], "missing"]);
     }
     let missing = r#"Scene(objects: [Sphere(material: Phong(diffuse: Image(file: "a.<UDIM>.png")))])"#;
     Folder::new().write("s.ron", missing).run("check s.ron").is(2, &["s.ron:1", "cannot find `a.<UDIM>.png`"]);
