@@ -98,7 +98,9 @@ fn a_file_cut_short_fails_a_strict_check() {
     let warns = |text: &str| {
         !Scene::load(folder.write("m.obj", text).path("m.obj")).is_ok_and(|scene| scene.warnings().is_empty())
     };
-    assert!(!warns(&whole) && !warns(whole.trim_end()) && !warns(&format!("{whole}v 9 9 9\n# End of File")));
+    assert!(
+        !warns(&whole) && !warns(whole.trim_end()) && !warns(&format!("{whole}{}# End of File", "v 9 9 9\n".repeat(9)))
+    );
     assert!(!warns("v 9 9 9\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf -3 -2 -1"), "a stray vertex is no sign");
 
     let lines: Vec<&str> = whole.split_inclusive('\n').collect();

@@ -29,6 +29,8 @@ pub struct Chunk {
     pub error: Option<(MarkedLine, Diagnostic)>,
     /// The count in MeshLab's `# Faces: N` comment, and that line.
     pub declared_faces: Option<(usize, MarkedLine)>,
+    /// Whether the last line that is not blank is a comment.
+    pub ends_with_comment: bool,
     /// The last line, if it has no line end.
     pub unterminated_line: Option<MarkedLine>,
     line_count: usize,
@@ -56,6 +58,7 @@ impl Chunk {
     pub fn parse(mut text: &str, file_counts: Option<FileCounts>, origin: Option<DVec3>) -> Self {
         let mut chunk = Self { file_counts, origin, ..Self::default() };
         let is_terminated = text.ends_with(['\n', '\r']);
+        chunk.ends_with_comment = text.trim_end().rsplit(['\n', '\r']).next().is_some_and(|line| line.starts_with('#'));
         // Scratch space that every face reuses.
         let mut corners = Vec::new();
         while !text.is_empty() && chunk.error.is_none() {

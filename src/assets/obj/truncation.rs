@@ -30,9 +30,12 @@ pub fn check(mesh: &MeshData, chunks: &[Chunk], offsets: &[Counts], path: &Path)
         let sign = format!("it has {} triangles for these {count} faces", mesh.triangles.len());
         return warning(&sign, line.span(&offsets[0], path), "remove this comment");
     }
-    // Lines and points use vertices too, and have their own warning.
+    // Lines and points use vertices too, and have their own warning. A closing comment is an exporter's last word.
     let is_used = |first: usize| mesh.triangles.as_flattened().iter().rev().any(|&vertex| vertex as usize >= first);
-    if !mesh.warnings.is_empty() || mesh.positions.len().checked_sub(MIN_UNUSED_TAIL).is_none_or(is_used) {
+    if !mesh.warnings.is_empty()
+        || last.ends_with_comment
+        || mesh.positions.len().checked_sub(MIN_UNUSED_TAIL).is_none_or(is_used)
+    {
         return None;
     }
     let end = Source::excerpt(path, String::new(), offset.lines + last.counts().lines).span(0..0);
