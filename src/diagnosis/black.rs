@@ -32,7 +32,9 @@ impl DarkView {
     /// `None` if an object is lit. The shape of a visible light does not count as one.
     fn of(scene: &Scene, side: u32) -> Option<Self> {
         let world = &scene.world;
-        let colors = thumbnail::render(scene, Pass::Color, side, 1)?;
+        // A small image is looked at with more samples instead, or a thin spot could fall between its pixels.
+        let spare = side / scene.size().into_iter().max()?;
+        let colors = thumbnail::render(scene, Pass::Color, side, (spare * spare).clamp(1, world.settings.samples))?;
         let ids = thumbnail::render(scene, Pass::Id, side, 1)?;
         let [width, height] = scene.size().map(|side| side as f32);
         let mut view = Self { object_pixels: Vec::new(), peak: 0.0, has_bright_background: false };

@@ -47,6 +47,8 @@ fn darkness_that_is_meant_draws_no_warning() {
         "image: (transparent: true), objects: [Sphere(material: Phong(diffuse: 0))]",
         "lights: [Spot(position: (0, 5, 0), look_at: (0.2, 0, 0.3), cone: 0.5)], objects: [Plane()]",
         "environment: Gradient(), objects: [Sphere(material: Glass(roughness: 0.3))]",
+        "image: (size: (160, 120)), camera: (position: (0, 1, 5), look_at: (0, 0, 0)), objects: [Plane()],
+        lights: [Spot(position: (0, 4, 0), look_at: (0, 0, 0), cone: 1)]",
         "lights: [Directional(direction: (0.2, 0, 1))], objects: [Sphere()]",
         r#"animation: (keys: {"image.exposure": [(frame: 1, value: -20), (frame: 9, value: 0)]}), objects: [Sphere()]"#,
     ] {
