@@ -35,6 +35,9 @@ impl Ray {
 
     /// The segment from `start` to just short of `end`: a line of sight. To start on a surface, use
     /// [`RayHit::spawn_ray_to`].
+    ///
+    /// Rounding can put `end` just behind its surface, which then blocks a segment that arrives within about two
+    /// degrees of grazing.
     pub fn between(start: impl Into<[f32; 3]>, end: impl Into<[f32; 3]>) -> Self {
         let start = Vec3::from(start.into());
         let end = Vec3::from(end.into());

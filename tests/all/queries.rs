@@ -86,7 +86,9 @@ fn spawned_rays_never_hit_their_own_point_at_any_scale() {
 
 #[test]
 fn a_point_far_from_the_origin_and_its_viewer_see_each_other() {
-    let scene = Scene::from_ron("Scene(image: (size: (64, 64)), objects: [Sphere(center: (1000, 0, 0))])").unwrap();
+    let text = "Scene(image: (size: (64, 64)), objects: [Sphere(center: (1000, 0, 0))],
+        camera: Perspective(position: (1001.863, 1.487, 4.016), look_at: (999.929, -0.253, 0.149), fov: 40))";
+    let scene = Scene::from_ron(text).unwrap();
     let rays = (0..64 * 64).filter_map(|pixel| scene.camera_ray((pixel % 64) as f32, (pixel / 64) as f32));
     let hits: Vec<_> = rays.filter_map(|ray| Some((ray.origin(), scene.closest_hit(ray)?))).collect();
     assert!(hits.len() > 1000);
