@@ -23,8 +23,9 @@ const ORTHOGRAPHIC_TANGENT: f64 = 0.5;
 const CENTERING_STEPS: usize = 3;
 /// A relative step this small would move nothing that can be seen.
 const MIN_TANGENT_STEP: f64 = 1e-3;
-/// An orthographic view that is off-centre by less than this fraction of the objects' radius is left as it is.
-const MIN_ORTHOGRAPHIC_SHIFT: f64 = 2e-3;
+/// A view that is off-centre by less than this fraction of its shorter side looks centred. It is left as it is, since
+/// users' reference images were made with it.
+const MIN_CENTERING_SHIFT: f64 = 5e-3;
 
 /// What is known of the camera before it is placed.
 pub struct ViewSettings {
@@ -67,14 +68,17 @@ pub fn aim(instances: &[Instance], view: &ViewSettings, position: Option<DVec3>,
         let hull = Hull { instances, center };
         let [right, up, _] = view_axes(forward, view.up);
         let wedge = |side: DVec3, tangent: f64| Wedge::around(&hull, forward, side, tangent);
-        if let Some(tan_half_fov) = view.tan_half_fov {
+        let (centering_shift, view_height) = if let Some(tan_half_fov) = view.tan_half_fov {
             let wedges = [wedge(right, view.aspect * tan_half_fov * FILL), wedge(up, tan_half_fov * FILL)];
             distance = wedges.iter().map(Wedge::apex_distance).fold(MIN_DISTANCE_IN_RADII * radius, f64::max);
-            look_at +=
-                wedges.into_iter().map(|wedge| wedge.narrowed_to(distance, &hull, forward).shift()).sum::<DVec3>();
+            look_at += wedges.iter().map(Wedge::shift).sum::<DVec3>();
+            let centered = wedges.map(|wedge| wedge.narrowed_to(distance, &hull, forward).shift());
+            (center + centered.iter().sum::<DVec3>() - look_at, 2.0 * distance * tan_half_fov)
         } else {
-            let shift = wedge(right, 0.0).shift() + wedge(up, 0.0).shift();
-            look_at += if shift.length() > MIN_ORTHOGRAPHIC_SHIFT * radius { shift } else { DVec3::ZERO };
+            (wedge(right, 0.0).shift() + wedge(up, 0.0).shift(), orthographic_height)
+        };
+        if centering_shift.length() > MIN_CENTERING_SHIFT * view_height * shorter_side {
+            look_at += centering_shift;
         }
     }
     Aim { position: look_at - forward * distance, look_at, orthographic_height }

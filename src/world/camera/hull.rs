@@ -37,8 +37,7 @@ impl Hull<'_> {
     }
 
     fn support_of(&self, instance: &Instance, direction: DVec3) -> DVec3 {
-        let to_world = instance.to_world.as_dmat3();
-        let direction = (to_world.transpose() * direction).normalize_or_zero().as_vec3();
+        let direction = (instance.to_world.as_dmat3().transpose() * direction).normalize_or_zero().as_vec3();
         let mut best = (f32::NEG_INFINITY, Vec3::ZERO);
         let mut consider = |point: Vec3| {
             if point.dot(direction) > best.0 {
@@ -65,6 +64,6 @@ impl Hull<'_> {
                 }
             }
         }
-        to_world * best.1.as_dvec3() + (instance.origin.as_dvec3() - self.center)
+        (instance.to_world * best.1 + instance.origin).as_dvec3() - self.center
     }
 }
