@@ -1,11 +1,9 @@
 //! A scene's instances, with a TLAS for each kind of ray: pbrt's aggregate.
 
 use super::instance::Instance;
+use super::touching::mark_touching_glass;
 use crate::accel::Tlas;
 use crate::math::Bounds;
-
-/// Among more glass objects than this, each is taken to touch some other, since comparing all pairs would be slow.
-const MAX_COMPARED_GLASS: usize = 256;
 
 /// The instances that one kind of ray can hit.
 pub(super) struct InstanceSet {
@@ -63,15 +61,5 @@ impl Geometry {
     pub fn has_casters(&self) -> bool {
         let casters = self.casters.as_ref().unwrap_or(&self.all);
         casters.has_bounded || !casters.unbounded.is_empty()
-    }
-}
-
-fn mark_touching_glass(instances: &mut [Instance]) {
-    let boxes: Vec<Bounds> =
-        instances.iter().filter(|instance| instance.is_refractive).map(|glass| glass.bounds).collect();
-    for glass in instances.iter_mut().filter(|instance| instance.is_refractive) {
-        // Its own box is among them.
-        glass.touches_glass =
-            boxes.len() > MAX_COMPARED_GLASS || boxes.iter().filter(|other| other.overlaps(glass.bounds)).count() > 1;
     }
 }

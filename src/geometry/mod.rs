@@ -15,6 +15,7 @@ pub mod shapes;
 mod spawn;
 mod surface;
 pub mod tessellate;
+mod touching;
 mod tracer;
 mod uv;
 
