@@ -103,7 +103,7 @@ impl Blas {
     }
 
     #[inline(always)]
-    fn word(&self, address: u32, row: usize) -> u32 {
+    pub(super) fn word(&self, address: u32, row: usize) -> u32 {
         self.leaf_words[(address >> 3) as usize + row * ((address & 7) as usize + 1)]
     }
 }

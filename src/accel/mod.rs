@@ -34,6 +34,7 @@ mod triangle;
 mod tests;
 
 pub use blas::Blas;
+pub use nearby::BOXES_PER_QUERY;
 pub use rays::{HitPacket, LocalRays, NONE, T_INACTIVE};
 pub use stream::RayStream;
 pub use tlas::{Tlas, TlasTraversal};

@@ -4,6 +4,7 @@ use glam::{Mat3, Vec3};
 
 use super::instance::{Body, Instance};
 use super::shapes::Shape;
+use crate::math::Bounds;
 
 /// Surfaces are surely apart at this fraction of their coordinates, which is about ten times `contact_tolerance`.
 const MIN_GAP: f32 = 2e-4;
@@ -54,7 +55,8 @@ fn surface_avoids(instance: &Instance, other: &Instance) -> bool {
         Body::Shape(_) => false,
         Body::Mesh { mesh, .. } => {
             let mut is_clear = true;
-            mesh.blas.for_each_near(center, radius, &mut Vec::new(), |_| is_clear = false);
+            let around = Bounds { min: center - radius, max: center + radius };
+            mesh.blas.for_each_overlap(&[around], &mut Vec::new(), |_, _| is_clear = false);
             is_clear
         }
     }

@@ -3,6 +3,7 @@
 use glam::{Vec2, Vec3};
 
 use super::look::{SlotLook, Solidity};
+use crate::accel::BOXES_PER_QUERY;
 use crate::assets::mesh::MeshData;
 use crate::geometry::mesh::{Mesh, area_vector};
 use crate::math::Bounds;
@@ -61,42 +62,69 @@ impl Rounding {
 pub fn find(mesh: &Mesh, looks: &[SlotLook], rounding: &Rounding) -> Vec<[usize; 2]> {
     // Found here, once, and not by each task.
     mesh.doubled_faces();
-    let starts = (0..mesh.data.triangles.len()).step_by(TRIANGLES_PER_TASK);
-    parallel::map(starts, |start| find_from(mesh, looks, rounding, start)).concat()
+    let order = mesh.blas.spatial_order(mesh.data.triangles.len());
+    let mut pairs =
+        parallel::map(order.chunks(TRIANGLES_PER_TASK), |triangles| find_from(mesh, looks, rounding, triangles))
+            .concat();
+    // What is made of them must not depend on the shape of the tree.
+    pairs.sort_unstable();
+    pairs
 }
 
 pub fn unit_normal(corners: [Vec3; 3]) -> Option<Vec3> {
     area_vector(corners).try_normalize().map(|normal| normal.as_vec3())
 }
 
+/// A triangle whose centroid is looked up.
+struct Face {
+    triangle: usize,
+    corners: [Vec3; 3],
+    centroid: Vec3,
+    normal: Vec3,
+    /// The bounds of `max_gap`.
+    gap_range: [f32; 2],
+}
+
+impl Face {
+    fn new(data: &MeshData, triangle: usize, rounding: &Rounding) -> Option<Self> {
+        let corners @ [a, b, c] = data.corners(triangle);
+        let normal = unit_normal(corners)?;
+        let size = (b - a).abs().max((c - a).abs()).max_element();
+        let gap_range = [rounding.of_decimals(normal).min(MAX_DECIMAL_GAP_TO_SIZE * size), MAX_GAP_TO_SIZE * size];
+        Some(Self { triangle, corners, centroid: a + ((b - a) + (c - a)) / 3.0, normal, gap_range })
+    }
+
+    /// How far away a coplanar face may be, where floats round by `tolerance`.
+    fn max_gap(&self, tolerance: f32) -> f32 {
+        tolerance.min(self.gap_range[1]).max(self.gap_range[0])
+    }
+}
+
 /// One task's share of `find`.
-fn find_from(mesh: &Mesh, looks: &[SlotLook], rounding: &Rounding, start: usize) -> Vec<[usize; 2]> {
+fn find_from(mesh: &Mesh, looks: &[SlotLook], rounding: &Rounding, triangles: &[u32]) -> Vec<[usize; 2]> {
     let data = &mesh.data;
     let look = |triangle| looks[data.material(triangle) as usize];
     let is_doubled = |triangle| mesh.doubled_faces().and_then(|faces| faces.back_of(triangle, &mesh.blas)).is_some();
+    let faces: Vec<_> = triangles.iter().filter_map(|&triangle| Face::new(data, triangle as usize, rounding)).collect();
+    let tolerance = COPLANAR_TOLERANCE * mesh.blas.bounds.magnitude();
+    let around = |face: &Face| Bounds {
+        min: face.centroid - face.max_gap(tolerance),
+        max: face.centroid + face.max_gap(tolerance),
+    };
+    let boxes: Vec<_> = faces.iter().map(around).collect();
     let mut overlaps = Vec::new();
     let mut stack = Vec::new();
-    for triangle in start..data.triangles.len().min(start + TRIANGLES_PER_TASK) {
-        let corners @ [a, b, c] = data.corners(triangle);
-        let Some(normal) = unit_normal(corners) else { continue };
-        let centroid = a + ((b - a) + (c - a)) / 3.0;
-        let size = (b - a).abs().max((c - a).abs()).max_element();
-        let decimal_gap = rounding.of_decimals(normal).min(MAX_DECIMAL_GAP_TO_SIZE * size);
-        let gap_for = |tolerance: f32| tolerance.min(MAX_GAP_TO_SIZE * size).max(decimal_gap);
-        let radius = gap_for(COPLANAR_TOLERANCE * mesh.blas.bounds.magnitude());
-        let own = look(triangle);
-        let is_glass = own.solidity == Solidity::Refractive;
-        mesh.blas.for_each_near(centroid, radius, &mut stack, |other| {
+    for (faces, boxes) in faces.chunks(BOXES_PER_QUERY).zip(boxes.chunks(BOXES_PER_QUERY)) {
+        mesh.blas.for_each_overlap(boxes, &mut stack, |lane, other| {
+            let face @ &Face { triangle, corners, centroid, normal, .. } = &faces[lane];
+            let own = look(triangle);
+            let is_glass = own.solidity == Solidity::Refractive;
             let is_same_material = look(other).material == own.material;
             if other == triangle || is_same_material && !own.is_textured && !is_glass {
                 return;
             }
             let other_corners = data.corners(other);
-            let [p, q, r] = other_corners.map(|corner| corner - centroid);
-            if p.min(q).min(r).max_element() > radius || p.max(q).max(r).min_element() < -radius {
-                return;
-            }
-            let max_gap = || gap_for(Rounding::of_floats(data, [triangle, other]));
+            let max_gap = || face.max_gap(Rounding::of_floats(data, [triangle, other]));
             let Some((barycentrics, other_normal)) = locate(centroid, other_corners, max_gap) else { return };
             let cosine = normal.dot(other_normal);
             let is_same_solidity = own.solidity == look(other).solidity;
