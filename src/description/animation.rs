@@ -92,7 +92,7 @@ pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> 
 pub fn last_key(scene: &Node) -> u32 {
     let tracks = scene.field(ANIMATION.name).and_then(|animation| animation.field(KEYS.name()));
     // `apply` reports the errors in the keys.
-    let ignored = Report::default();
+    let ignored = Report::unread();
     let keys = tracks.into_iter().flat_map(Node::fields).flat_map(|track| read_keys(track, &ignored));
     keys.map(|key| key.frame).max().unwrap_or(0)
 }

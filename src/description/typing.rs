@@ -1,6 +1,7 @@
 //! Slips of typing that break the syntax: look-alike characters, decimal commas and arithmetic.
 
 use super::lexer::{is_numeral, tokens};
+use crate::assets::text::offset_in;
 
 /// A mistake, and the text to point at.
 pub struct Slip<'a> {
@@ -63,7 +64,7 @@ fn decimal_comma(text: &str, stop: usize) -> Option<Slip<'_>> {
 
 /// The first operator on the line of `stop` that has a number for an operand.
 fn arithmetic(text: &str, stop: usize) -> Option<Slip<'_>> {
-    let offset = |token: &str| token.as_ptr().addr() - text.as_ptr().addr();
+    let offset = |token: &str| offset_in(text, token);
     let line_start = text[..stop].rfind('\n').map_or(0, |newline| newline + 1);
     let line_end = text[stop..].find('\n').map_or(text.len(), |length| stop + length);
     let on_line = tokens(text).skip_while(|token| offset(token) < line_start);

@@ -13,11 +13,11 @@ use xxhash_rust::xxh3::Xxh3;
 use super::display::DisplayTransform;
 use super::file::Draft;
 use super::region::Region;
+use crate::assets::text::GZIP_SIGNATURE;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 
 const MAGIC: &[u8] = b"raytrace part 1\n";
-const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
 /// The largest image lists a million tiles, in under 50 MB.
 const MAX_HEADER_BYTES: u64 = 64 << 20;
 const BUFFER_BYTES: usize = 256 << 10;
@@ -140,7 +140,7 @@ impl<'a> PartReader<'a> {
             return Err(cannot_read(io::Error::other("it is a folder or a device, not a file")));
         }
         let mut file = BufReader::with_capacity(BUFFER_BYTES, File::open(path).map_err(cannot_read)?);
-        let is_gzipped = file.fill_buf().map_err(cannot_read)?.starts_with(GZIP_SIGNATURE);
+        let is_gzipped = file.fill_buf().map_err(cannot_read)?.starts_with(&GZIP_SIGNATURE);
         let mut input: Box<dyn BufRead> = if is_gzipped {
             Box::new(BufReader::with_capacity(BUFFER_BYTES, flate2::bufread::MultiGzDecoder::new(file)))
         } else {

@@ -12,7 +12,7 @@ use crate::parallel;
 
 /// What one thread reads at a time: one huge page, so that no two threads fault in the same one.
 const BLOCK_BYTES: usize = 2 << 20;
-const GZIP_SIGNATURE: [u8; 2] = [0x1f, 0x8b];
+pub const GZIP_SIGNATURE: [u8; 2] = [0x1f, 0x8b];
 /// Real assets compress less than this. A file that expands more is measured first, which decompresses it twice but
 /// keeps a decompression bomb from filling the memory.
 const MAX_TRUSTED_GZIP_RATIO: u64 = 32;

@@ -156,7 +156,7 @@ fn suits_narrow_lens(fields: &Fields, position: DVec3, tan_half_fov: f64, instan
     let objects_fit = || {
         let bounds = finite_bounds(instances);
         let view_height = 2.0 * tan_half_fov * position.distance(bounds.center().as_dvec3());
-        let extent = f64::from((bounds.max - bounds.min).max_element());
+        let extent = f64::from(bounds.size().max_element());
         bounds.is_finite() && extent <= MAX_VIEWS_ACROSS_OBJECTS * view_height
     };
     fields.has(&FOCUS) || (is_whole(fields, &POSITION) && objects_fit())
