@@ -2,6 +2,8 @@
 
 use glam::Vec3;
 
+use crate::simd::{F32, Simd};
+
 /// Weights of the linear sRGB primaries in luminance, from ITU-R BT.709.
 pub const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
@@ -11,6 +13,16 @@ pub fn decode_srgb(encoded: f64) -> f64 {
 
 pub fn encode_srgb(linear: f64) -> f64 {
     if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * libm::pow(linear, 1.0 / 2.4) - 0.055 }
+}
+
+/// `encode_srgb` to within a quarter of a level of 255, by a least-squares fit that needs only square roots.
+#[inline(always)]
+pub fn approximate_srgb<S: Simd>(linear: F32<S>) -> F32<S> {
+    let square_root = linear.sqrt();
+    let fourth_root = square_root.sqrt();
+    linear
+        .le(0.003_130_8)
+        .select(linear * 12.92, 0.8186 * square_root + 0.3111 * fourth_root - 0.0504 * linear - 0.0797)
 }
 
 /// Reads `#rrggbb` or `#rgb` as a linear colour.

@@ -1,4 +1,4 @@
-//! Piecewise-constant distributions in one dimension, sampled by inverting their CDFs.
+//! Piecewise-constant distributions in one and two dimensions, sampled by inverting their CDFs.
 
 use crate::simd::{F32, Simd, U32};
 
@@ -50,6 +50,44 @@ impl PiecewiseConstant {
     pub fn pmf<S: Simd>(&self, row: U32<S>, cell: U32<S>) -> F32<S> {
         let index = row * (self.cells + 1) + cell;
         F32::gather(&self.cdf, index + 1) - F32::gather(&self.cdf, index)
+    }
+}
+
+/// Square grids of weighted cells. Each grid is a distribution of its own, sampled by row and then by column.
+pub struct PiecewiseConstant2D {
+    marginal: PiecewiseConstant,
+    conditional: PiecewiseConstant,
+    /// The probability of each cell in its grid.
+    pmf: Vec<f32>,
+}
+
+impl PiecewiseConstant2D {
+    /// `weights` holds each grid row by row. No grid may be without weight.
+    pub fn new(weights: &[f64], side: usize) -> Self {
+        let rows: Vec<f64> = weights.chunks(side).map(|row| row.iter().sum()).collect();
+        let normalized = |(grid, rows): (&[f64], &[f64])| {
+            let total: f64 = rows.iter().sum();
+            grid.iter().map(|weight| (weight / total) as f32).collect::<Vec<_>>()
+        };
+        Self {
+            marginal: PiecewiseConstant::new(&rows, side),
+            conditional: PiecewiseConstant::new(weights, side),
+            pmf: weights.chunks(side * side).zip(rows.chunks(side)).flat_map(normalized).collect(),
+        }
+    }
+
+    /// The column and the row that `u` picks in `grid`, and the offsets in that cell.
+    #[inline(always)]
+    pub fn sample<S: Simd>(&self, grid: U32<S>, [u1, u2]: [F32<S>; 2]) -> ([U32<S>; 2], [F32<S>; 2]) {
+        let (row, down) = self.marginal.sample(grid, u2);
+        let (column, across) = self.conditional.sample(grid * self.marginal.cells + row, u1);
+        ([column, row], [across, down])
+    }
+
+    #[inline(always)]
+    pub fn pmf<S: Simd>(&self, grid: U32<S>, [column, row]: [U32<S>; 2]) -> F32<S> {
+        let side = self.marginal.cells;
+        F32::gather(&self.pmf, (grid * side + row) * side + column)
     }
 }
 

@@ -1,9 +1,12 @@
 //! Hashes and scrambled Sobol points: random numbers as pure functions of a seed and a sample's index.
 
-use crate::simd::{F32, Simd, U32, subroutine};
+use crate::simd::{F32, Frame, Mask, Simd, U32, V3, subroutine};
+
+/// The largest uniform number.
+pub const ONE_MINUS_EPSILON: f32 = 1.0 - f32::EPSILON / 2.0;
 
 /// 2^32 over the golden ratio. Its multiples spread evenly over the integers, as in Fibonacci hashing.
-const GOLDEN_RATIO: u32 = 0x9e37_79b9;
+pub const GOLDEN_RATIO: u32 = 0x9e37_79b9;
 
 /// For each size of a block of bits, that size and a mask of the lower block of every pair.
 const BIT_BLOCKS: [(u32, u32); 5] =
@@ -67,6 +70,17 @@ pub fn sobol_2d<S: Simd>(seed: U32<S>, index: U32<S>) -> [F32<S>; 2] {
     })
 }
 
+/// Point `index` of an Owen-scrambled Sobol sequence in which each odd point is the one before it reflected through the
+/// centre. The pair integrates a linear function exactly, and the first 2^k points are still stratified.
+pub fn antithetic_sobol_2d(seed: u32, index: u32) -> [f32; 2] {
+    let first = reverse_bits(U32::<f32>::splat(index));
+    [(0, first), (1, sobol_second_dimension(first))].map(|(axis, x)| {
+        // The two of a pair differ in the top bit alone. The other bits are scrambled alike, and then flipped by it.
+        let scrambled = reverse_bits(laine_karras_permutation(reverse_bits(x << 1), hash(U32::splat(2 * seed + axis))));
+        (scrambled >> 1 ^ ((x >> 31) * u32::MAX)).to_fraction().0
+    })
+}
+
 /// Maps the unit square uniformly to the unit disk, and keeps strata compact (Shirley and Chiu 1997).
 #[inline(always)]
 pub fn concentric_disk<S: Simd>([a, b]: [F32<S>; 2]) -> [F32<S>; 2] {
@@ -78,6 +92,23 @@ pub fn concentric_disk<S: Simd>([a, b]: [F32<S>; 2]) -> [F32<S>; 2] {
     let turn = (is_wide.select(y, x) / radius).masked(radius.abs().gt(0.0)) * 0.125;
     let (sin, cos) = is_wide.select(turn, 0.25 - turn).sin_cos_turns();
     [radius * cos, radius * sin]
+}
+
+/// Malley's method: a uniform point of the disk, raised to the hemisphere about `normal`. Its pdf is cos(theta) / pi.
+#[inline(always)]
+pub fn sample_cosine_hemisphere<S: Simd>(normal: V3<S>, u: [F32<S>; 2]) -> V3<S> {
+    /// Keeps the sample off the horizon, where its pdf is zero.
+    const MIN_COS_SQUARED: f32 = 1e-6;
+    let [x, y] = concentric_disk(u);
+    Frame::from_z(normal).to_world(V3([x, y, (1.0 - x * x - y * y).max(MIN_COS_SQUARED).sqrt()]))
+}
+
+/// Makes a choice with `probability` from the uniform number `u`. What is left of `u` is uniform again, and stratified.
+#[inline(always)]
+pub fn choose<S: Simd>(u: F32<S>, probability: F32<S>) -> (Mask<S>, F32<S>) {
+    let is_chosen = u.lt(probability);
+    let rest = is_chosen.select(u, u - probability) / is_chosen.select(probability, 1.0 - probability);
+    (is_chosen, rest.min(ONE_MINUS_EPSILON))
 }
 
 /// The random numbers for one decision, such as a point on a light. Each camera sample makes it `count` times.
@@ -121,6 +152,18 @@ mod tests {
                 let cell = |[x, y]: [f32; 2]| (x * columns as f32) as u32 + columns * (y * rows as f32) as u32;
                 let filled = (0..64).fold(0u64, |filled, index| filled | 1 << cell(point(seed, index)));
                 assert_eq!(filled, u64::MAX, "seed {seed}, {columns} columns");
+            }
+        }
+    }
+
+    #[test]
+    fn antithetic_points_are_centred_and_stratified() {
+        for count in [2, 4, 8, 64] {
+            for axis in 0..2 {
+                let values: Vec<f32> = (0..count).map(|index| antithetic_sobol_2d(3, index)[axis]).collect();
+                assert!((values.iter().sum::<f32>() / count as f32 - 0.5).abs() < 1e-6);
+                let filled = values.iter().fold(0u64, |filled, value| filled | 1 << (value * count as f32) as u32);
+                assert_eq!(filled.count_ones(), count);
             }
         }
     }
