@@ -9,16 +9,21 @@ kind! {
     pub IMAGE = "image" with DisplayTransform::FIELDS {
         /// The width and height in pixels.
         SIZE: [u32; 2] = pixel_size("size").default([1280, 720]);
-        /// Camera rays for each pixel. 1 is a ray through the centre of the pixel and of the lens.
-        SAMPLES: u32 = count("samples", 1, limits::SAMPLES).default(16);
+        /// The RMS error to aim for, in levels of 255: `Draft` is 5, `Good` 2 and `Best` 1.
+        QUALITY: Option<f32> = float("quality", Range::Positive).typed(PRESET_OR_NUMBER).optional("a fixed `samples`");
+        /// Filters the noise out of sampled light.
+        DENOISE: bool = flag("denoise").computed("`true` with `quality`");
+        /// Camera rays for each pixel, or with `quality` the most. 1 is a ray through the centre of the pixel and of
+        /// the lens.
+        SAMPLES: u32 = count("samples", 1, limits::SAMPLES).computed("`16`, or `4096` with `quality`");
         /// Makes `samples` a ceiling. Each pixel takes 4, and more while its error seems over 1.2 levels of 255. A
-        /// number in place of `true` sets that tolerance.
+        /// number in place of `true` sets that tolerance. `quality` overrides it.
         ADAPTIVE: bool = flag("adaptive").default(false).typed(FLAG_OR_NUMBER).within(Range::Positive);
         /// The pixel filter. `Box` is the pixel's square, `Tent` has radius 1, and `Gaussian` has deviation 0.5.
         /// `Mitchell` has B = C = 1/3, and its negative lobes need 32 samples or more.
         FILTER: Filter = Filter::field("filter", Filter::Tent);
         /// Bounces after the camera ray. A deeper ray adds nothing.
-        MAX_DEPTH: u32 = count("max_depth", 0, limits::DEPTH).default(8);
+        MAX_DEPTH: u32 = count("max_depth", 0, limits::DEPTH).computed("`8`, or `32` with `quality`");
         /// A ray is not traced if the largest channel of its throughput is under this. The default is 1/256.
         MIN_WEIGHT: f32 = float("min_weight", Range::UNIT).default(1.0 / 256.0);
         /// The mean of the samples is multiplied by 2^`exposure`.
@@ -29,6 +34,21 @@ kind! {
 }
 
 const FLAG_OR_NUMBER: FieldType = FieldType::Either(&[FieldType::Bool, FieldType::Number]);
+const PRESET_OR_NUMBER: FieldType =
+    FieldType::Either(&[QualityPreset::field("", QualityPreset::Good).spec.value_type, FieldType::Number]);
+
+choice!(QualityPreset: Draft, Good, Best);
+
+impl QualityPreset {
+    /// The RMS error, in levels of 255.
+    fn error(self) -> f32 {
+        match self {
+            Self::Draft => 5.0,
+            Self::Good => 2.0,
+            Self::Best => 1.0,
+        }
+    }
+}
 
 choice! {
     /// How the samples near a pixel are weighted.
@@ -42,11 +62,14 @@ const DEFAULT_TOLERANCE: f32 = 1.2;
 pub struct Settings {
     pub size: [u32; 2],
     pub samples: u32,
+    /// The RMS error to aim for, in levels of 255.
+    pub quality: Option<f32>,
+    pub denoises: bool,
     /// The error, in levels of 255, at which adaptive sampling stops. `None` if it is off.
     pub tolerance: Option<f32>,
     pub filter: Filter,
     pub max_depth: u32,
-    /// Whether the scene leaves `max_depth` out.
+    /// Whether `max_depth` is the low default of a fixed `samples`.
     pub has_default_depth: bool,
     /// A path ends when its throughput falls below this.
     pub min_weight: f32,
@@ -59,18 +82,36 @@ pub struct Settings {
 impl Settings {
     /// `fields` is the `image` section.
     pub fn read(fields: &Fields) -> Self {
+        let quality = read_quality(fields);
+        let (samples, max_depth) = if quality.is_some() { (4096, 32) } else { (16, 8) };
         Self {
             size: read_size(fields),
-            samples: fields.get(&SAMPLES),
+            samples: fields.get_or(&SAMPLES, samples),
+            quality,
+            denoises: fields.get_or(&DENOISE, quality.is_some()),
             tolerance: read_tolerance(fields),
             filter: fields.get(&FILTER),
-            max_depth: fields.get(&MAX_DEPTH),
-            has_default_depth: !fields.has(&MAX_DEPTH),
+            max_depth: fields.get_or(&MAX_DEPTH, max_depth),
+            has_default_depth: !fields.has(&MAX_DEPTH) && quality.is_none(),
             min_weight: fields.get(&MIN_WEIGHT),
             gain: libm::exp2(fields.get(&EXPOSURE)) as f32,
             is_transparent: fields.get(&TRANSPARENT),
             display: DisplayTransform::read(fields),
         }
+    }
+
+    /// Whether colour comes from the progressive renderer. Its estimators may improve from release to release, where
+    /// those of a fixed `samples` keep their floats.
+    pub fn is_progressive(&self) -> bool {
+        self.quality.is_some() || self.denoises
+    }
+}
+
+/// `quality` is either a preset or the error itself.
+fn read_quality(fields: &Fields) -> Option<f32> {
+    match fields.value(&QUALITY)?.as_number() {
+        Some(_) => fields.get(&QUALITY),
+        None => Some(fields.get(&QUALITY.reading_as(QualityPreset::Good)).error()),
     }
 }
 
