@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::brdf::{BrdfProbe, Gloss, Interior, PHONG, ReflectionModel, ShadingContext};
+use super::brdf::{BrdfProbe, Bsdf, Gloss, Interior, PHONG, ReflectionModel, ShadingContext};
 use super::bump_map::{BUMP, Bump};
 use super::normal_map::{NORMAL_MAP, NormalMap};
 use super::texture::{Parameter, ParameterReader, TextureContext, Textured, TileCoverage, textured_number};
@@ -80,6 +80,18 @@ impl Material {
     /// Whether a shadow ray stops here.
     pub fn is_opaque(&self) -> bool {
         self.opacity.is_none() && self.interior.is_none()
+    }
+
+    pub fn disperses(&self) -> bool {
+        self.interior.is_some_and(|interior| interior.dispersion != 0.0)
+    }
+
+    /// Whether it sends rays in sampled directions, or gathers light from sampled points.
+    pub fn scatters_at_random(&self) -> bool {
+        let is_rough = |bsdf: &dyn Bsdf<f32>| {
+            bsdf.terms().gloss == Gloss::Reflection || bsdf.terms().transmission_roughness.is_some()
+        };
+        self.disperses() || self.model.bssrdf().is_some() || BrdfProbe(&self.model).seen_from(Vec3::Z, is_rough)
     }
 
     /// Whether it spawns reflected or refracted rays.

@@ -32,10 +32,10 @@ type Triangle = [Vertex; 3];
 /// light then reports.
 pub fn triangles(instances: &[Instance], materials: &[Material]) -> Vec<EmissiveTriangle> {
     let mut found = Vec::new();
-    for instance in instances.iter().filter(|instance| instance.bounds.is_finite()) {
+    for (number, instance) in (0..).zip(instances).filter(|(_, instance)| instance.bounds.is_finite()) {
         let is_emissive = instance.materials.iter().any(|&index| emits(&materials[index as usize]));
         if is_emissive && !is_over_limit(&found) {
-            add_instance(instance, materials, &mut found);
+            add_instance(number, instance, materials, &mut found);
         }
     }
     found
@@ -49,7 +49,7 @@ fn is_over_limit(found: &[EmissiveTriangle]) -> bool {
     found.len() > limits::EMISSIVE_TRIANGLES
 }
 
-fn add_instance(instance: &Instance, materials: &[Material], found: &mut Vec<EmissiveTriangle>) {
+fn add_instance(number: u32, instance: &Instance, materials: &[Material], found: &mut Vec<EmissiveTriangle>) {
     let material_in = |slot: u32| &materials[instance.materials[slot as usize % instance.materials.len()] as usize];
     let is_curved = matches!(&instance.body, Body::Shape(shape) if shape.is_curved());
     let offset = if is_curved { CURVED_OFFSET } else { 0.0 };
@@ -76,6 +76,7 @@ fn add_instance(instance: &Instance, materials: &[Material], found: &mut Vec<Emi
             found.push(EmissiveTriangle {
                 corners: piece.map(to_world),
                 radiance: mean_radiance(instance, material, &piece, seed),
+                instance: number,
                 clearance: CLEARANCE_IN_OFFSETS * offset * (instance.to_world * piece[0].normal).length(),
             });
         }

@@ -8,6 +8,7 @@ mod camera;
 mod coincident;
 mod displace;
 mod emissive;
+mod light_selection;
 mod lighting;
 mod materials;
 mod meshes;
@@ -30,14 +31,17 @@ use glam::{DVec3, Vec3};
 #[cfg(feature = "cli")]
 pub use self::camera::Projection;
 pub use self::camera::{Camera, CameraRay};
+pub use self::light_selection::LightSelection;
 pub use self::objects::Label;
 pub use self::schema::SCENES;
+#[cfg(feature = "cli")]
+pub use self::settings::QualityPreset;
 pub use self::settings::{Filter, Settings};
 use crate::geometry::{Body, Geometry};
 use crate::math::Bounds;
 use crate::shading::Material;
 use crate::shading::environment::Environment;
-use crate::shading::light::Light;
+use crate::shading::light::{Light, LightType};
 
 pub struct World {
     /// The point of the scene that is (0, 0, 0) here. It is zero unless the scene lies among survey coordinates, which
@@ -48,6 +52,10 @@ pub struct World {
     pub environment: Arc<Environment>,
     pub ambient: Vec3,
     pub lights: Vec<Light>,
+    /// For a progressive render of many lights.
+    pub light_selection: Option<LightSelection>,
+    /// What `finds_noise` gave, for a progressive render.
+    pub has_noise: bool,
     pub materials: Vec<Material>,
     pub geometry: Geometry,
     /// One for each instance.
@@ -79,6 +87,17 @@ impl World {
             material.model.emission().is_some() || has_environment && material.shows_surroundings()
         };
         !is_lit && !self.materials.iter().any(is_visible_unlit)
+    }
+
+    /// Whether a progressive render samples any light at random.
+    pub fn has_sampled_lights(&self) -> bool {
+        let is_sampled = |light: &Light| light.light_type != LightType::Delta && light.sample_count(1) > 0;
+        self.light_selection.is_some() || self.lights.iter().any(is_sampled)
+    }
+
+    /// Whether anything but a sample's place in its pixel is random.
+    pub fn finds_noise(&self) -> bool {
+        self.has_sampled_lights() || self.camera.has_lens() || self.materials.iter().any(Material::scatters_at_random)
     }
 
     /// A `point` of this world, in the scene's own coordinates.

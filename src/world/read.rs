@@ -14,7 +14,7 @@ use super::meshes::Meshes;
 use super::objects::{self, Objects};
 use super::schema::{AMBIENT, CAMERA, ENVIRONMENT, IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, SCENES};
 use super::settings::{IMAGE, Settings};
-use super::{World, emissive, lighting, warnings};
+use super::{LightSelection, World, emissive, lighting, warnings};
 use crate::assets::Assets;
 use crate::description::animation::Poses;
 use crate::description::{Fields, Node};
@@ -45,6 +45,7 @@ impl World {
             origin,
             environment: &environment,
             environment_key: environment_node.map_or(0, |node| key_with_files(node, assets)),
+            is_progressive: settings.is_progressive(),
             emissive_triangles: &|| emissive::triangles(&objects.instances, &objects.materials.list),
         };
         let listed_lights = scene.has(&LIGHT_LIST).then(|| scene.list(&LIGHT_LIST));
@@ -53,7 +54,10 @@ impl World {
         let ambient = scene.get(&AMBIENT);
 
         let started = Instant::now();
-        let world = Self {
+        let select_lights = || LightSelection::new(&lights, &objects.instances, &objects.materials.list);
+        let mut world = Self {
+            has_noise: false,
+            light_selection: settings.is_progressive().then(select_lights).flatten(),
             geometry: Geometry::new(objects.instances),
             build_time: objects.meshes.build_time + started.elapsed(),
             materials: objects.materials.list,
@@ -68,6 +72,7 @@ impl World {
         if report.errors() > 0 {
             return None;
         }
+        world.has_noise = world.settings.is_progressive() && world.finds_noise();
         warnings::warn_if_out_of_view(&world, &scene);
         warnings::warn_if_dark(&world, &scene);
         Some(world)

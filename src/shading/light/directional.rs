@@ -2,6 +2,7 @@
 
 use glam::{DVec3, Vec3};
 
+use super::bounds::LightBounds;
 use super::source::{LightContext, LightSample, LightSource};
 use crate::description::{Fields, direction, kind};
 use crate::math::random::Sampler;
@@ -26,6 +27,12 @@ impl DirectionalLight {
 }
 
 impl LightSource for DirectionalLight {
+    fn parts(&self) -> Vec<LightBounds> {
+        /// Beyond any scene, and yet its square is finite.
+        const FAR: f32 = 1e18;
+        vec![LightBounds::of_point(self.wi * FAR)]
+    }
+
     #[inline(always)]
     fn sample<S: Simd>(&self, _: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
         LightSample { direction: self.wi.into(), distance: f32::INFINITY.into(), scale: V3::from(1.0), pdf: None }

@@ -1,17 +1,22 @@
 //! A mesh light: every emissive surface in the scene, as triangles that shine from both sides.
 //!
-//! A sample picks a triangle in proportion to its power, and then a point uniformly on it.
+//! A sample picks a triangle in proportion to its power, and then a point uniformly on it. A light tree picks a
+//! part instead, which is one triangle, or a run of them where there are very many.
+
+use std::ops::Range;
 
 use glam::Vec3;
 
+use super::area::CosineShare;
+use super::bounds::{EmissionCone, LightBounds};
 use super::source::{
-    EmissiveTriangle, LightContext, LightSample, LightSource, LightType, MIN_PDF, direction_and_distance,
+    EmissiveTriangle, LightContext, LightSample, LightSource, LightType, MIN_PDF, PartSample, direction_and_distance,
 };
 use crate::description::{Fields, kind};
 use crate::limits;
-use crate::math::PiecewiseConstant;
 use crate::math::color::LUMINANCE;
-use crate::math::random::Sampler;
+use crate::math::random::{ONE_MINUS_EPSILON, Sampler, choose, sample_cosine_hemisphere};
+use crate::math::{Bounds, PiecewiseConstant};
 use crate::shading::sample_count::{SAMPLED, SampleCount};
 use crate::simd::{F32, Simd, U32, V3};
 
@@ -23,24 +28,50 @@ kind! {
 /// Shadow rays go this much of the way, so that rounding never lets them hit the surface that they are aimed at.
 const SHADOW_RAY_FRACTION: f32 = 0.999;
 
-/// A triangle's three corners, its radiance, and its clearance.
+/// A triangle's three corners, its radiance, its instance and its clearance.
 const FLOATS_PER_TRIANGLE: u32 = (size_of::<EmissiveTriangle>() / size_of::<f32>()) as u32;
 
 /// Stands in where nothing emits, since a distribution cannot be empty.
 const BLACK_TRIANGLE: EmissiveTriangle =
-    EmissiveTriangle { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO, clearance: 0.0 };
+    EmissiveTriangle { corners: [Vec3::X, Vec3::Y, Vec3::Z], radiance: Vec3::ZERO, instance: 0, clearance: 0.0 };
+
+/// About the most parts. More would choose better among millions of triangles, and take longer to build a tree of.
+const MAX_PARTS: usize = 1 << 16;
 
 pub struct EmissiveLight {
     triangles: Vec<EmissiveTriangle>,
     power_distribution: PiecewiseConstant,
+    /// Runs of `triangles`, each within one instance. There are none unless the render is progressive.
+    parts: Vec<Range<usize>>,
     samples: SampleCount,
+}
+
+fn area(triangle: &EmissiveTriangle) -> f64 {
+    let [a, b, c] = triangle.corners;
+    ((b - a).cross(c - a) * 0.5).as_dvec3().length()
 }
 
 /// Up to a constant factor.
 fn power(triangle: &EmissiveTriangle) -> f64 {
-    let [a, b, c] = triangle.corners;
-    let vector_area = (b - a).cross(c - a) * 0.5;
-    vector_area.as_dvec3().length() * f64::from(triangle.radiance.dot(LUMINANCE))
+    area(triangle) * f64::from(triangle.radiance.dot(LUMINANCE))
+}
+
+fn split_into_parts(triangles: &[EmissiveTriangle]) -> Vec<Range<usize>> {
+    let length = triangles.len().div_ceil(MAX_PARTS);
+    let runs = triangles.chunk_by(|a, b| a.instance == b.instance).flat_map(|instance| instance.chunks(length));
+    runs.scan(0, |end, run| Some(std::mem::replace(end, *end + run.len())..*end)).collect()
+}
+
+/// The square root makes the point uniform (Turk 1990).
+#[inline(always)]
+fn point_on<S: Simd>([a, b, c]: [V3<S>; 3], [u1, u2]: [F32<S>; 2]) -> V3<S> {
+    a.lerp(b.lerp(c, u2), u1.sqrt())
+}
+
+/// Stops short of the true surface, which may lie `clearance` off the triangle.
+#[inline(always)]
+fn shadow_ray_length<S: Simd>(distance: F32<S>, clearance: F32<S>, cos_light: F32<S>) -> F32<S> {
+    (distance * SHADOW_RAY_FRACTION - clearance / cos_light).max(0.0)
 }
 
 impl EmissiveLight {
@@ -58,9 +89,16 @@ impl EmissiveLight {
         triangles.shrink_to_fit();
         Self {
             power_distribution: PiecewiseConstant::of_one_row(triangles.iter().map(power)),
+            parts: if context.is_progressive { split_into_parts(&triangles) } else { Vec::new() },
             triangles,
             samples: SampleCount::read(fields),
         }
+    }
+
+    /// The instance that holds `part`, and the part's area.
+    pub fn instance_and_area(&self, part: u32) -> (u32, f64) {
+        let triangles = &self.triangles[self.parts[part as usize].clone()];
+        (triangles[0].instance, triangles.iter().map(area).sum())
     }
 }
 
@@ -86,18 +124,69 @@ impl LightSource for EmissiveLight {
         let [a, b, c, radiance] = vectors;
         // The unit normal times the area.
         let area = (b - a).cross(c - a) * 0.5;
-        // The square root makes the point uniform (Turk 1990).
-        let target = a.lerp(b.lerp(c, u2), u1_remapped.sqrt());
-        let (wi, distance) = direction_and_distance(point, target);
+        let (wi, distance) = direction_and_distance(point, point_on([a, b, c], [u1_remapped, u2]));
         let pmf = self.power_distribution.pmf(U32::splat(0), triangle);
         let pdf = pmf * distance * distance / wi.dot(area).abs();
         let cos_light = wi.dot(area.normalize_any_scale()).abs();
-        let clearance = F32::gather(floats, first_float + (FLOATS_PER_TRIANGLE - 1)) / cos_light;
+        let clearance = F32::gather(floats, first_float + (FLOATS_PER_TRIANGLE - 1));
         LightSample {
             direction: wi,
-            distance: (distance * SHADOW_RAY_FRACTION - clearance).max(0.0),
+            distance: shadow_ray_length(distance, clearance, cos_light),
             scale: radiance,
             pdf: Some(pdf.max(MIN_PDF)),
+        }
+    }
+
+    fn parts(&self) -> Vec<LightBounds> {
+        let bounds = |part: &Range<usize>| {
+            let triangles = &self.triangles[part.clone()];
+            let space = Bounds::around(triangles.iter().flat_map(|triangle| triangle.corners));
+            // Seen from a random side, a surface shows half its area.
+            let power = 0.5 * triangles.iter().map(power).sum::<f64>();
+            LightBounds::of_surface(space, EmissionCone::EVERYWHERE, power as f32)
+        };
+        self.parts.iter().map(bounds).collect()
+    }
+
+    fn sample_part(&self, part: u32, point: V3<f32>, normal: V3<f32>, sampler: &Sampler<f32>) -> PartSample {
+        let triangles = &self.triangles[self.parts[part as usize].clone()];
+        let [u1, u2] = sampler.get_2d();
+        let pick = u1.0.min(ONE_MINUS_EPSILON) * triangles.len() as f32;
+        let number = (pick as usize).min(triangles.len() - 1);
+        let triangle = &triangles[number];
+        let corners @ [a, b, c] = triangle.corners.map(V3::splat);
+        let vector_area = (b - a).cross(c - a) * 0.5;
+        let light_normal = vector_area.normalize_any_scale();
+        let center = (a + b + c) * (1.0 / 3.0);
+        let squared_radius =
+            corners.iter().fold(F32(0.0), |most, &corner| most.max((corner - center).dot(corner - center)));
+        let share =
+            CosineShare::near(point - center, light_normal, vector_area.dot(light_normal), squared_radius.sqrt());
+        let (is_cosine, u1) = choose(F32(pick - number as f32), share.0);
+        let mut radiance = V3::splat(triangle.radiance);
+        let (wi, distance) = if is_cosine.any() {
+            let wi = sample_cosine_hemisphere(normal, [u1, u2]);
+            let distance = (a - point).dot(light_normal) / wi.dot(light_normal);
+            let hit = point + wi * distance;
+            let is_left_of = |from: V3<f32>, to: V3<f32>| (to - from).cross(hit - from).dot(light_normal).ge(0.0);
+            radiance = radiance.masked(distance.gt(0.0) & is_left_of(a, b) & is_left_of(b, c) & is_left_of(c, a));
+            (wi, distance)
+        } else {
+            direction_and_distance(point, point_on(corners, [u1, u2]))
+        };
+        let cos_light = wi.dot(light_normal).abs();
+        let pdf = share.pdf(distance * distance / wi.dot(vector_area).abs(), wi.dot(normal)) / triangles.len() as f32;
+        let distance_to_stop = shadow_ray_length(distance, F32(triangle.clearance), cos_light);
+        PartSample {
+            light: LightSample {
+                direction: wi,
+                distance: distance_to_stop,
+                scale: radiance,
+                pdf: Some(pdf.max(MIN_PDF)),
+            },
+            instance: Some(triangle.instance),
+            is_on_shell: (distance * cos_light).0 < 2.0 * triangle.clearance,
+            area_to_solid_angle: (distance * distance / cos_light).0,
         }
     }
 }

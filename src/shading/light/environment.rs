@@ -8,15 +8,17 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
+use super::bounds::LightBounds;
 use super::environment_distribution::EnvironmentDistribution;
 use super::environment_grid::{ENVIRONMENT_BLUR, tabulate};
 use super::irradiance::ShIrradiance;
+use super::sky_map::SkyMap;
 use super::source::{LightContext, LightSample, LightSource, LightType};
 use crate::description::{Fields, flag, kind};
-use crate::math::random::{Sampler, concentric_disk};
+use crate::math::random::{Sampler, sample_cosine_hemisphere};
 use crate::shading::environment::Environment;
 use crate::shading::sample_count::{SAMPLED, SAMPLES, SampleCount};
-use crate::simd::{F32, Frame, Simd, V3};
+use crate::simd::{Simd, V3};
 
 kind! {
     /// Light from the environment, with occlusion. Half the samples seek its bright spots.
@@ -25,9 +27,6 @@ kind! {
         HARMONICS: bool = flag("harmonics").default(false);
     }
 }
-
-/// Keeps a cosine-weighted sample off the horizon, where its pdf is zero.
-const MIN_COS_SQUARED: f32 = 1e-6;
 
 /// What is computed once for an environment, and cached from frame to frame.
 struct EnvironmentTables {
@@ -49,6 +48,8 @@ impl EnvironmentTables {
 pub struct EnvironmentLight {
     environment: Arc<Environment>,
     tables: Option<Arc<EnvironmentTables>>,
+    /// For a progressive render, unless it has `harmonics`.
+    pub sky_map: Option<Arc<SkyMap>>,
     /// `None` with `harmonics`.
     samples: Option<SampleCount>,
 }
@@ -65,7 +66,10 @@ impl EnvironmentLight {
             fields.warn_record("the environment is black, so this gives no light", help);
         }
         let tables = context.assets.cached(context.environment_key, || Ok(EnvironmentTables::new(&environment))).ok();
-        Self { environment, tables, samples: (!uses_harmonics).then(|| SampleCount::read(fields)) }
+        let sky_map =
+            || context.assets.cached((context.environment_key, "sky map"), || Ok(SkyMap::new(&environment))).ok();
+        let sky_map = (context.is_progressive && !uses_harmonics).then(sky_map).flatten();
+        Self { environment, tables, sky_map, samples: (!uses_harmonics).then(|| SampleCount::read(fields)) }
     }
 
     #[inline(always)]
@@ -104,9 +108,13 @@ impl LightSource for EnvironmentLight {
         let u = if self.distribution().is_some() { halved.get_2d() } else { sampler.get_2d() };
         let wi = match self.distribution() {
             Some(distribution) if strategy == 1 => distribution.sample(u),
-            _ => Frame::from_z(normal).to_world(sample_cosine_hemisphere(u)),
+            _ => sample_cosine_hemisphere(normal, u),
         };
         self.light_sample(normal, wi)
+    }
+
+    fn parts(&self) -> Vec<LightBounds> {
+        Vec::new()
     }
 
     #[inline(always)]
@@ -118,11 +126,4 @@ impl LightSource for EnvironmentLight {
     fn sh_irradiance<S: Simd>(&self, normal: V3<S>) -> Option<V3<S>> {
         Some(self.tables.as_ref()?.irradiance.eval(normal))
     }
-}
-
-/// Malley's method: a uniform point of the disk, raised to the hemisphere about +Z. Its pdf is cos(theta) / pi.
-#[inline(always)]
-fn sample_cosine_hemisphere<S: Simd>(u: [F32<S>; 2]) -> V3<S> {
-    let [x, y] = concentric_disk(u);
-    V3([x, y, (1.0 - x * x - y * y).max(MIN_COS_SQUARED).sqrt()])
 }

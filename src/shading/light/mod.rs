@@ -3,6 +3,7 @@
 #![allow(clippy::enum_variant_names, reason = "`kinds!` names each variant after its type")]
 
 mod area;
+mod bounds;
 mod directional;
 mod emissive;
 mod environment;
@@ -11,24 +12,30 @@ mod environment_grid;
 mod irradiance;
 mod planar;
 mod point;
+pub mod sky_map;
 mod source;
 mod sphere;
 mod spot;
+mod tree;
 
 use glam::Vec3;
 
+use self::bounds::LightBounds;
 use self::directional::DirectionalLight;
 use self::emissive::EmissiveLight;
 use self::environment::EnvironmentLight;
 pub use self::environment_grid::ENVIRONMENT_BLUR;
 use self::planar::PlanarLight;
 use self::point::PointLight;
-use self::source::LightSource;
+use self::sky_map::SkyMap;
 pub use self::source::{EmissiveTriangle, LightContext, LightSample, LightType};
+use self::source::{LightSource, PartSample};
 use self::sphere::SphereLight;
 use self::spot::SpotLight;
+pub use self::tree::{LightChoice, LightPart, LightQuery, LightTree, QueryLobe};
 use crate::description::{Branch, Family, Fields, Node, Range, color, field_group, flag, float, kinds};
 use crate::diagnostics::{Report, Span};
+use crate::math::color::LUMINANCE;
 use crate::math::random::Sampler;
 use crate::simd::{Simd, V3, kernel};
 
@@ -108,6 +115,31 @@ impl Light {
     #[inline(always)]
     pub fn sh_irradiance<S: Simd>(&self, normal: V3<S>) -> Option<V3<S>> {
         kernel!(S, each_emitter!(&self.emitter, emitter => emitter.sh_irradiance(normal)))
+    }
+
+    pub fn sample_part(&self, part: u32, point: V3<f32>, normal: V3<f32>, sampler: &Sampler<f32>) -> PartSample {
+        each_emitter!(&self.emitter, emitter => emitter.sample_part(part, point, normal, sampler))
+    }
+
+    /// The parts that a light tree may choose among.
+    pub fn parts(&self) -> Vec<LightBounds> {
+        let strength = self.color.abs().max(self.specular.abs()).dot(LUMINANCE);
+        let parts = each_emitter!(&self.emitter, emitter => emitter.parts());
+        parts.into_iter().map(|part| part.scaled(strength)).collect()
+    }
+
+    /// For a part of the scene's own surfaces: the instance that holds it, and its area.
+    pub fn instance_and_area(&self, part: u32) -> Option<(u32, f64)> {
+        if let Emitter::EmissiveLight(light) = &self.emitter { Some(light.instance_and_area(part)) } else { None }
+    }
+
+    pub fn is_directional(&self) -> bool {
+        matches!(self.emitter, Emitter::DirectionalLight(_))
+    }
+
+    /// For an environment light that takes samples, in a progressive render.
+    pub fn sky_map(&self) -> Option<&SkyMap> {
+        if let Emitter::EnvironmentLight(light) = &self.emitter { light.sky_map.as_deref() } else { None }
     }
 
     pub fn sample_count(&self, pixel_samples: u32) -> u32 {

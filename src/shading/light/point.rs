@@ -2,6 +2,7 @@
 
 use glam::{DVec3, Vec3};
 
+use super::bounds::LightBounds;
 use super::source::{LightContext, LightSample, LightSource, direction_and_distance};
 use crate::description::{Fields, Range, Section, field_group, flag, float, kind, section, vector};
 use crate::math::random::Sampler;
@@ -71,6 +72,19 @@ impl PointLight {
 }
 
 impl LightSource for PointLight {
+    fn parts(&self) -> Vec<LightBounds> {
+        let point = LightBounds::of_point(self.position);
+        vec![match self.attenuation {
+            None => point,
+            Some(Attenuation { constant, linear, quadratic, max_factor }) if quadratic > 0.0 => {
+                let softening = (constant.max(1.0 / max_factor) + linear * linear / quadratic) / quadratic;
+                LightBounds { constant: 0.0, inverse_square: 1.0 / quadratic, softening, ..point }
+            }
+            // A linear fall-off has no term of its own, and counts as at a distance of 1.
+            Some(ref attenuation) => point.scaled(attenuation.factor(F32(1.0)).0),
+        }]
+    }
+
     #[inline(always)]
     fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
         let (direction, distance) = direction_and_distance(point, self.position.into());

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
+use super::bounds::LightBounds;
 use crate::assets::Assets;
 use crate::description::Node;
 use crate::math::random::Sampler;
@@ -20,6 +21,8 @@ pub const MIN_PDF: f32 = 1e-20;
 pub struct EmissiveTriangle {
     pub corners: [Vec3; 3],
     pub radiance: Vec3,
+    /// The index of the instance that it is part of.
+    pub instance: u32,
     /// How far from it the true surface may lie.
     pub clearance: f32,
 }
@@ -32,6 +35,8 @@ pub struct LightContext<'a> {
     pub environment: &'a Arc<Environment>,
     /// Changes whenever the environment does.
     pub environment_key: u128,
+    /// Whether lights may sample in ways that a fixed `samples` never has. See `Settings::is_progressive`.
+    pub is_progressive: bool,
     /// Tessellates the scene's emissive surfaces, which is slow, so it is done only for a light that asks.
     pub emissive_triangles: &'a dyn Fn() -> Vec<EmissiveTriangle>,
 }
@@ -47,6 +52,17 @@ pub struct LightSample<S> {
     pub scale: V3<S>,
     /// Per solid angle. A delta light has none.
     pub pdf: Option<F32<S>>,
+}
+
+/// A sample of one part of a light, for one point.
+pub struct PartSample {
+    pub light: LightSample<f32>,
+    /// For one of the scene's own surfaces, the index of its instance.
+    pub instance: Option<u32>,
+    /// Whether the point lies just under the triangle, as the curved shape that it stands for does.
+    pub is_on_shell: bool,
+    /// r^2 / cos, which turns a pdf by area into one by solid angle.
+    pub area_to_solid_angle: f32,
 }
 
 /// How a ray that a BSDF has sampled can find a light. That decides how MIS weights the two.
@@ -75,6 +91,20 @@ pub trait LightSource {
 
     /// Samples a direction from `point` to the light: pbrt's `SampleLi`.
     fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, sampler: &Sampler<S>) -> LightSample<S>;
+
+    /// The parts that a light tree may choose among, for a colour of 1. Most lights are one part, and the sky is none.
+    fn parts(&self) -> Vec<LightBounds>;
+
+    /// As `sample`, given that number `_part` of `parts` has been chosen.
+    #[inline(always)]
+    fn sample_part(&self, _part: u32, point: V3<f32>, normal: V3<f32>, sampler: &Sampler<f32>) -> PartSample {
+        PartSample {
+            light: self.sample(point, normal, sampler),
+            instance: None,
+            is_on_shell: false,
+            area_to_solid_angle: 0.0,
+        }
+    }
 
     /// The radiance and the pdf (pbrt's `PDF_Li`) in a direction that a BSDF has sampled, if the light can tell.
     #[inline(always)]

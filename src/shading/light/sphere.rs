@@ -1,12 +1,14 @@
 //! A spherical area light, sampled uniformly over the solid angle that it subtends (Shirley et al. 1996).
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 
 use glam::Vec3;
 
 use super::area::{AREA, CENTER, SHADOW_RAY_FRACTION, shape_if_visible};
+use super::bounds::{EmissionCone, LightBounds};
 use super::source::{LightContext, LightSample, LightSource, LightType, direction_and_distance};
 use crate::description::{Fields, Node, Range, kind, number};
+use crate::math::Bounds;
 use crate::math::random::Sampler;
 use crate::shading::sample_count::{SAMPLED, SampleCount};
 use crate::simd::{F32, Frame, Simd, V3};
@@ -77,6 +79,11 @@ impl LightSource for SphereLight {
 
     fn sample_count(&self, pixel_samples: u32) -> u32 {
         self.samples.per_camera_sample(pixel_samples)
+    }
+
+    fn parts(&self) -> Vec<LightBounds> {
+        let space = Bounds { min: self.center - self.radius, max: self.center + self.radius };
+        vec![LightBounds::of_surface(space, EmissionCone::EVERYWHERE, PI * self.radius * self.radius)]
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use glam::{DVec3, Vec3};
 
+use super::bounds::{EmissionCone, LightBounds};
 use super::point::{POSITIONED, PointLight};
 use super::source::{LightContext, LightSample, LightSource};
 use crate::description::{Fields, Handle, Range, Section, float, kind, section, vector};
@@ -15,6 +16,9 @@ const ANGLE: Range = Range::Between(0.0, 180.0);
 const OPEN_FLAP: f32 = 360.0;
 /// The width of a hard edge, in radians. It is about the rounding of an angle.
 const MIN_SOFTNESS: f32 = 1e-7;
+/// How far a light tree's bound reaches beyond the cone: as a fraction of its solid angle, and at least in cosine.
+const CONE_MARGIN: f32 = 0.1;
+const MIN_CONE_MARGIN: f32 = 1e-5;
 
 kind! {
     /// Warn's studio light (1983): a point light with an axis, a cone and flaps.
@@ -103,6 +107,14 @@ impl SpotLight {
 }
 
 impl LightSource for SpotLight {
+    fn parts(&self) -> Vec<LightBounds> {
+        // The bound is a little wider than the cone, so that it is at its peak wherever the spot may be.
+        let cos_cone = libm::cosf(self.cone);
+        let margin = (CONE_MARGIN * (1.0 - cos_cone)).max(MIN_CONE_MARGIN);
+        let cone = EmissionCone { axis: self.axes[2], cos_cutoff: cos_cone - margin, slope: 1.0 / margin };
+        self.point.parts().into_iter().map(|point| LightBounds { cone, ..point }).collect()
+    }
+
     #[inline(always)]
     fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, sampler: &Sampler<S>) -> LightSample<S> {
         let sample = self.point.sample(point, normal, sampler);

@@ -65,6 +65,15 @@ impl Camera {
         matches!(self.projection, Projection::Perspective { lens_radius, .. } if lens_radius > 0.0)
     }
 
+    /// The diameter of the circle of confusion at `distance`, in pixels of an image `height` pixels high.
+    #[inline(always)]
+    pub fn defocus<S: Simd>(&self, distance: F32<S>, height: u32) -> F32<S> {
+        let Projection::Perspective { half_extent, lens_radius, focus_distance } = self.projection else {
+            return F32::zero();
+        };
+        (1.0 / distance - 1.0 / focus_distance).abs() * (lens_radius * height as f32 / half_extent.y)
+    }
+
     /// The width at the camera and the spread angle of one pixel's ray cone (Amanatides 1984; Akenine-Möller et al.
     /// 2019), in an image `height` pixels high.
     pub fn ray_cone(&self, height: u32) -> [f32; 2] {
