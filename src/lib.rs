@@ -70,6 +70,7 @@ mod math;
 mod assets;
 
 mod accel;
+mod denoise;
 mod description;
 
 mod geometry;
