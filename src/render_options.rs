@@ -47,7 +47,7 @@ impl<'a> RenderOptions<'a> {
         Self { region: Some(region), ..self }
     }
 
-    /// Takes this many samples for each pixel, in place of the scene's `image.samples`.
+    /// Takes this many samples for each pixel, in place of the scene's `image.samples`. With `quality`, it is the most.
     #[must_use]
     pub fn samples(self, samples: u32) -> Self {
         Self { samples: Some(samples), ..self }

@@ -47,7 +47,8 @@ impl Scene {
 
     /// Renders a picture for each of `passes`, in that order. Each is the one that [`Self::render_with`] gives.
     ///
-    /// Colour, normals and albedo come from the same rays, unless sampling is adaptive. So do depth and id.
+    /// Colour, normals and albedo come from the same rays, unless the scene has `quality`, `denoise` or `adaptive`.
+    /// So do depth and id.
     ///
     /// ```
     /// use raytrace::{Pass, RenderOptions, Scene};

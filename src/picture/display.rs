@@ -7,9 +7,9 @@ use super::halftone;
 use super::pass::Pass;
 use super::srgb_table::SRGB_TABLE;
 use crate::description::{FieldGroup, Fields, Range, choice, count, field_group, flag, float};
-use crate::math::color::{LUMINANCE, encode_srgb};
+use crate::math::color::{LUMINANCE, approximate_srgb, encode_srgb};
 use crate::math::random::hash;
-use crate::simd::{F32, U32};
+use crate::simd::{F32, Simd, U32, V3, kernel};
 
 field_group! {
     DISPLAY = "For PNG and other integer formats, `image`" {
@@ -35,18 +35,19 @@ impl ToneMap {
             Self::Clamp | Self::Normalize => color,
             // The global operator of Reinhard et al. 2002, on each channel.
             Self::Reinhard => color / (1.0 + color),
-            Self::Filmic => aces_filmic(color),
+            Self::Filmic => color.map(|value| aces_filmic(F32(value)).0),
         }
     }
 }
 
 /// The rational fit of Narkowicz 2016, "ACES Filmic Tone Mapping Curve".
-fn aces_filmic(color: Vec3) -> Vec3 {
+#[inline(always)]
+fn aces_filmic<S: Simd>(value: F32<S>) -> F32<S> {
     /// The curve is white long before this. Larger values could overflow when squared.
     const MAX_INPUT: f32 = 1e3;
     /// Narkowicz's factor to undo the exposure that is built into his fit.
     const EXPOSURE: f32 = 0.6;
-    let x = color.min(Vec3::splat(MAX_INPUT)) * EXPOSURE;
+    let x = value.min(MAX_INPUT) * EXPOSURE;
     x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)
 }
 
@@ -112,6 +113,24 @@ impl DisplayTransform {
             .map(unpremultiply)
             .filter(|color| self.pass != Pass::Depth || color.x > 0.0)
             .fold([f32::MAX, 0.0], |[low, high], color| [low.min(color.min_element()), high.max(color.max_element())])
+    }
+
+    /// About the levels, from 0 to 255, at which a linear colour is shown, before any `levels` or `halftone`.
+    /// `Normalize` has no range yet, so it counts as leaving the colour as it is, unclamped.
+    pub fn levels<S: Simd>(&self, color: &V3<S>) -> V3<S> {
+        kernel!(S, {
+            let mut levels = color.max(0.0);
+            for value in &mut levels.0 {
+                let mapped = match self.tone_map {
+                    ToneMap::Clamp => value.min(1.0),
+                    ToneMap::Normalize => *value,
+                    ToneMap::Reinhard => *value / (1.0 + *value),
+                    ToneMap::Filmic => aces_filmic(*value).min(1.0),
+                };
+                *value = 255.0 * approximate_srgb(mapped);
+            }
+            levels
+        })
     }
 
     pub fn store_bytes(&self, row: PixelRow, out: &mut [u8]) {

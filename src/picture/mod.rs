@@ -39,11 +39,19 @@ pub struct Picture {
     pub(crate) display: DisplayTransform,
     /// The least and greatest values of the whole picture, if its display needs them.
     range: [f32; 2],
+    pub(crate) estimated_error: Option<f32>,
 }
 
 impl Picture {
     pub(crate) fn blank(area: Region, channels: usize, display: DisplayTransform) -> Result<Self, Diagnostic> {
-        Ok(Self { area, channels, values: buffer::allocate(area.pixels() * channels)?, display, range: [0.0, 1.0] })
+        Ok(Self {
+            area,
+            channels,
+            values: buffer::allocate(area.pixels() * channels)?,
+            display,
+            range: [0.0, 1.0],
+            estimated_error: None,
+        })
     }
 
     /// Once every pixel is in: measures the range, and keeps `region` alone.
@@ -78,6 +86,18 @@ impl Picture {
     /// What the pixels hold.
     pub fn pass(&self) -> Pass {
         self.display.pass
+    }
+
+    /// The likely RMS error of a colour picture that was rendered with `quality` or `denoise`, in levels of 255.
+    /// It is over the `quality` asked for if the ceiling on samples stopped the render early.
+    ///
+    /// ```
+    /// let scene = raytrace::Scene::from_ron("Scene(image: (size: (64, 36), quality: Good), objects: [Sphere()])")?;
+    /// assert!(scene.render().estimated_error().unwrap() <= 2.0);
+    /// # Ok::<(), raytrace::Error>(())
+    /// ```
+    pub fn estimated_error(&self) -> Option<f32> {
+        self.estimated_error
     }
 
     /// The floats in a pixel: 3, or 4 where the scene's `image.transparent` gives it alpha.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use glam::Vec4;
+
 use crate::picture::Region;
 use crate::simd::PACKET;
 
@@ -29,11 +31,47 @@ pub struct SampleBatch<'b> {
     pub pixels: &'b [TilePixel],
     pub samples: Range<u32>,
     pub rays: Range<usize>,
+    /// Seeds the random numbers, with the pixel. It is 0 for the samples of the image itself.
+    pub stream: u32,
 }
 
 /// What each camera ray of a batch saw: red, green, blue and 1 - alpha, for each layer of the film.
 pub struct SampleValues<'v> {
     /// Every packet of the first layer, then every packet of the second, and so on.
-    pub packets: &'v [[[f32; PACKET]; 4]],
+    pub packets: &'v LayerValues,
     pub packets_per_layer: usize,
+}
+
+pub type LayerValues = [[[f32; PACKET]; 4]];
+
+impl SampleValues<'_> {
+    pub fn layers(&self) -> impl Iterator<Item = &LayerValues> {
+        self.packets.chunks(self.packets_per_layer)
+    }
+}
+
+impl SampleBatch<'_> {
+    /// What ray number `ray` of the round saw.
+    #[inline(always)]
+    pub fn value(&self, layer: &LayerValues, ray: usize) -> Vec4 {
+        Vec4::from(layer[(ray - self.rays.start) / PACKET].each_ref().map(|channel| channel[ray % PACKET]))
+    }
+
+    /// Each pixel that has rays in this batch, and those rays.
+    #[inline(always)]
+    pub fn rays_by_pixel(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let count = self.samples.len();
+        let Range { start, end } = self.rays;
+        (start / count..end.div_ceil(count))
+            .map(move |pixel| (pixel, start.max(pixel * count)..end.min((pixel + 1) * count)))
+    }
+
+    /// Gives `add` the weighted sum of each pixel's samples. `weights` has the filter's weight for each sample index.
+    #[inline(always)]
+    pub fn for_each_pixel_sum(&self, layer: &LayerValues, weights: &[f32], mut add: impl FnMut(TilePixel, Vec4)) {
+        for (pixel, rays) in self.rays_by_pixel() {
+            let weights = &weights[self.samples.start as usize + rays.start - pixel * self.samples.len()..];
+            add(self.pixels[pixel], rays.zip(weights).map(|(ray, weight)| self.value(layer, ray) * *weight).sum());
+        }
+    }
 }

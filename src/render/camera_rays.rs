@@ -2,7 +2,7 @@
 
 use super::batch::{SampleBatch, pack_pixel};
 use super::filter::FilterSampler;
-use super::integrator::PathPacket;
+use super::integrator::{PathPacket, Sampling, flag};
 use super::job::RenderJob;
 use crate::accel::NONE;
 use crate::geometry::RayPacket;
@@ -13,6 +13,9 @@ use crate::world::{Camera, CameraRay};
 /// Each of n samples filters textures over 1/n of its pixel, up to this n. A sharper look-up than that would not
 /// show, and would miss the cache more.
 const MAX_FOOTPRINT_SAMPLES: u32 = 64;
+/// With `quality`, n is this over the square of the error. A larger error allows more blur, which saves the samples
+/// that aliasing would take.
+const FOOTPRINT_SAMPLES_AT_ONE_LEVEL: f32 = 256.0;
 
 pub struct CameraRays<'j> {
     camera: &'j Camera,
@@ -33,10 +36,14 @@ struct PixelSamples<S> {
 
 impl<'j> CameraRays<'j> {
     /// The rays start in `medium`.
-    pub fn new(job: &'j RenderJob, filter: &'j FilterSampler, medium: u32) -> Self {
+    pub fn new(job: &'j RenderJob, filter: &'j FilterSampler, sampling: Sampling, medium: u32) -> Self {
         let camera = &job.world.camera;
         let [pixel_width, pixel_spread] = camera.ray_cone(job.size[1]);
-        let footprint = 1.0 / (job.samples.min(MAX_FOOTPRINT_SAMPLES) as f32).sqrt();
+        let for_quality =
+            |error: f32| ((FOOTPRINT_SAMPLES_AT_ONE_LEVEL / (error * error)) as u32).max(job.first_round_samples());
+        let quality = job.world.settings.quality.filter(|_| sampling.is_progressive());
+        let footprint_samples = quality.map_or(job.samples, for_quality).min(job.samples);
+        let footprint = 1.0 / (footprint_samples.min(MAX_FOOTPRINT_SAMPLES) as f32).sqrt();
         Self {
             camera,
             filter,
@@ -63,7 +70,7 @@ impl<'j> CameraRays<'j> {
         let used_lanes = (batch.rays.end - first_ray).min(PACKET);
         let PixelSamples { pixel, sample_index, offset } = self.pixel_samples::<S>(batch, first_ray, used_lanes);
         let pixel = pixel + pack_pixel(batch.tile.x, batch.tile.y);
-        let seed = hash(pixel);
+        let seed = hash(pixel) ^ batch.stream;
         let mut lens = None;
         if self.samples_lens {
             lens = Some(concentric_disk(Sampler { seed: seed + 1, sample: sample_index, index: 0, count: 1 }.get_2d()));
@@ -82,10 +89,11 @@ impl<'j> CameraRays<'j> {
             seed,
             sample_index,
             medium: U32::splat(self.medium),
-            flags: U32::splat(0),
+            flags: seed & flag::PIXEL_HASH,
             cone_width: F32::splat(self.cone_width),
             cone_spread: F32::splat(self.cone_spread),
             environment_weight: F32::one(),
+            glossy_pdf: F32::zero(),
             active: (has_ray & Mask::from_bits((1 << used_lanes) - 1)).bits(),
         }
     }

@@ -6,7 +6,6 @@ use super::batch::{SampleBatch, SampleValues, TilePixel, pixel_index};
 use super::job::RenderJob;
 use super::variance::{self, VarianceEstimator};
 use crate::picture::{Pass, Region};
-use crate::simd::PACKET;
 
 pub struct Film {
     pub region: Region,
@@ -68,28 +67,22 @@ impl Film {
 
     /// `weights` has the filter's weight for each of a pixel's samples.
     pub fn add_samples(&mut self, batch: &SampleBatch, values: &SampleValues, weights: &[f32]) {
-        let rays = &batch.rays;
-        let count = batch.samples.len();
-        let layers = self.layers.iter_mut().zip(values.packets.chunks(values.packets_per_layer));
-        for (number, (layer, packets)) in layers.enumerate() {
-            let value = |ray: usize| {
-                let channels = &packets[(ray - rays.start) / PACKET];
-                Vec4::from(channels.each_ref().map(|channel| channel[ray % PACKET]))
-            };
+        for (layer, values) in self.layers.iter_mut().zip(values.layers()) {
             // A lone sample is the pixel.
-            if count == 1 && !self.is_adaptive {
-                rays.clone().for_each(|ray| layer.pixels[pixel_index(batch.pixels[ray], self.region)] = value(ray));
-                continue;
-            }
-            for pixel in rays.start / count..rays.end.div_ceil(count) {
-                let index = pixel_index(batch.pixels[pixel], self.region);
-                let own_rays = rays.start.max(pixel * count)..rays.end.min((pixel + 1) * count);
-                let weights = &weights[batch.samples.start as usize + own_rays.start - pixel * count..];
-                let weighted = own_rays.clone().zip(weights).map(|(ray, weight)| value(ray) * *weight);
-                layer.pixels[index] += weighted.sum::<Vec4>();
-                if let Some(variance) = self.variance.get_mut(index).filter(|_| number == 0) {
-                    own_rays.for_each(|ray| variance.add(value(ray), self.exposure_gain));
+            if batch.samples.len() == 1 && !self.is_adaptive {
+                for ray in batch.rays.clone() {
+                    layer.pixels[pixel_index(batch.pixels[ray], self.region)] = batch.value(values, ray);
                 }
+            } else {
+                batch.for_each_pixel_sum(values, weights, |pixel, sum| {
+                    layer.pixels[pixel_index(pixel, self.region)] += sum
+                });
+            }
+        }
+        if let Some(values) = values.layers().next().filter(|_| self.is_adaptive) {
+            for (pixel, rays) in batch.rays_by_pixel() {
+                let variance = &mut self.variance[pixel_index(batch.pixels[pixel], self.region)];
+                rays.for_each(|ray| variance.add(batch.value(values, ray), self.exposure_gain));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Where a pixel's samples lie. The pixel filter is importance-sampled (Ernst, Stamminger and Greiner 2006), so each
 //! sample belongs to one pixel.
 
-use crate::math::random::sobol_2d;
+use crate::math::random::{antithetic_sobol_2d, sobol_2d};
 use crate::simd::U32;
 use crate::world::Filter;
 
@@ -9,6 +9,8 @@ use crate::world::Filter;
 const TABLE_STEPS: usize = 256;
 /// Scrambles the Sobol' points. Any number would do, and each gives other pixels.
 const SOBOL_SEED: u32 = 0x5bd1_e995;
+/// Among the first 900, this scramble is one of the best at antialiasing random straight edges with 4 to 128 samples.
+const PROGRESSIVE_SEED: u32 = 818;
 
 /// The samples of one pixel, which every pixel shares. The first 2^k are stratified, for any k.
 pub struct FilterSampler {
@@ -34,6 +36,22 @@ impl FilterSampler {
                 weights[index as usize] *= sign;
             }
             offsets
+        });
+        Self { offsets, weights }
+    }
+
+    /// For pixels that may stop early: any 2^k of the first samples are centred on the pixel, from 2 up.
+    pub fn progressive(filter: Filter, samples: u32) -> Self {
+        let table = FilterTable::new(filter);
+        let mut weights = vec![1.0; samples as usize];
+        let offsets = [0, 1].map(|axis| {
+            let offset = |(index, weight): (u32, &mut f32)| {
+                let uniform = antithetic_sobol_2d(PROGRESSIVE_SEED, index)[axis];
+                let (offset, sign) = table.sample(2.0 * f64::from(uniform) - 1.0);
+                *weight *= sign;
+                offset
+            };
+            (0..).zip(&mut weights).map(offset).collect()
         });
         Self { offsets, weights }
     }

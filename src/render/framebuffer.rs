@@ -26,6 +26,7 @@ pub fn render_floats(job: &RenderJob, area: Region, monitor: &Monitor) -> Result
         }
     })?;
     drop(buffers);
+    pictures[0].estimated_error = monitor.summary().estimated_error().filter(|_| job.is_progressive());
     Ok(pictures)
 }
 

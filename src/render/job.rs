@@ -2,7 +2,7 @@
 
 use crate::picture::{DisplayTransform, Pass, Region, rows};
 use crate::simd::InstructionSet;
-use crate::world::World;
+use crate::world::{Filter, World};
 
 /// A tile must be large enough to fill a batch of rays, and small enough to share out evenly.
 pub const MAX_TILE_SIDE: u32 = 32;
@@ -11,6 +11,14 @@ const _: () = assert!(rows::STRIP_ALIGNMENT.is_multiple_of(MAX_TILE_SIDE));
 const SMALL_TILE_SAMPLES: u32 = 8;
 /// Each row of tiles starts this many columns further on, so that a shard's tiles do not line up in columns.
 const ROW_SHIFT: u32 = 5;
+/// More squares even out the load, and have longer borders, which two shards must both sample.
+const DENOISED_CELLS_PER_SHARD: usize = 4;
+/// Two halves of two. With fewer, the halves of an edge are too often equal.
+const FIRST_ROUND_SAMPLES: u32 = 4;
+/// The weights of a filter with negative lobes need this many to sum steadily.
+const FIRST_ROUND_MITCHELL_SAMPLES: u32 = 32;
+/// What a pass of data takes for each pixel, in a scene whose `samples` is only the ceiling of `quality`.
+const DATA_PASS_SAMPLES: u32 = 64;
 
 /// One machine's share of the work.
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +66,12 @@ impl<'w> RenderJob<'w> {
 
     /// This job, for `pass` alone.
     pub fn for_pass(&self, pass: Pass) -> Self {
-        Self { passes: vec![pass], samples: if pass.is_point_sampled() { 1 } else { self.samples }, ..self.clone() }
+        let samples = match pass {
+            _ if pass.is_point_sampled() => 1,
+            _ if pass != Pass::Color && self.world.settings.quality.is_some() => self.samples.min(DATA_PASS_SAMPLES),
+            _ => self.samples,
+        };
+        Self { passes: vec![pass], samples, ..self.clone() }
     }
 
     /// The fewest jobs that give each of `passes` the very pixels that it would have alone.
@@ -70,7 +83,9 @@ impl<'w> RenderJob<'w> {
             }
             // Adaptive sampling gives each pass its own sample counts.
             let shares_rays = |job: &&mut Self| {
-                job.passes[0].is_point_sampled() == pass.is_point_sampled() && job.adaptive_tolerance().is_none()
+                let is_progressive = job.is_progressive() || self.for_pass(pass).is_progressive();
+                let is_adaptive = is_progressive || job.adaptive_tolerance().is_some();
+                job.passes[0].is_point_sampled() == pass.is_point_sampled() && !is_adaptive
             };
             match jobs.iter_mut().find(shares_rays) {
                 // The integrator adds light to the first layer.
@@ -85,6 +100,26 @@ impl<'w> RenderJob<'w> {
     /// The error at which a pixel takes no more samples, or `None` if each takes them all.
     pub fn adaptive_tolerance(&self) -> Option<f32> {
         self.world.settings.tolerance.filter(|_| self.samples > super::variance::MIN_SAMPLES)
+    }
+
+    /// Whether the progressive renderer makes it. That gives colour alone.
+    pub fn is_progressive(&self) -> bool {
+        self.world.settings.is_progressive() && self.passes == [Pass::Color]
+    }
+
+    /// Whether it is progressive, and has noise to filter.
+    pub fn denoises(&self) -> bool {
+        self.is_progressive() && self.world.settings.denoises && self.world.has_noise
+    }
+
+    /// The error that a progressive render aims for, in levels of 255.
+    pub fn target_error(&self) -> Option<f32> {
+        self.world.settings.quality.or(self.world.settings.tolerance)
+    }
+
+    /// What each pixel of a progressive render takes before its error is known.
+    pub fn first_round_samples(&self) -> u32 {
+        if self.world.settings.filter == Filter::Mitchell { FIRST_ROUND_MITCHELL_SAMPLES } else { FIRST_ROUND_SAMPLES }
     }
 
     pub fn display(&self, pass: Pass) -> DisplayTransform {
@@ -106,22 +141,42 @@ impl<'w> RenderJob<'w> {
     }
 
     pub fn tile_side(&self) -> u32 {
-        if self.samples < SMALL_TILE_SAMPLES { MAX_TILE_SIDE } else { MAX_TILE_SIDE / 2 }
+        if self.samples < SMALL_TILE_SAMPLES || self.is_progressive() { MAX_TILE_SIDE } else { MAX_TILE_SIDE / 2 }
     }
 
     /// This shard's tiles that touch `area`, row by row. They are cut at the image's edge, and not at the area's.
     pub fn tiles(&self, area: Region) -> Vec<Region> {
-        let side = self.tile_side();
+        let side = self.shard_cell_side(area);
         let columns = area.x / side..(area.x + area.width).div_ceil(side);
         let rows = area.y / side..(area.y + area.height).div_ceil(side);
         let column_count = columns.len() as u32;
-        let tile = |(row, step): (u32, u32)| {
+        let cell = |(row, step): (u32, u32)| {
             let column = columns.start + (step + ROW_SHIFT * row) % column_count;
-            Region::new(column * side, row * side, side, side).overlap(Region::whole(self.size))
+            Region::new(column * side, row * side, side, side).overlap(area)
         };
         let cells = rows.flat_map(|row| (0..column_count).map(move |step| (row, step)));
-        let mut tiles: Vec<Region> = self.shard.select(cells).map(tile).collect();
+        let mut tiles: Vec<Region> = self.shard.select(cells).flat_map(|place| self.tile_grid(cell(place))).collect();
         tiles.sort_unstable_by_key(|tile| (tile.y, tile.x));
         tiles
+    }
+
+    /// Every tile that touches `area`, of any shard.
+    pub fn tile_grid(&self, area: Region) -> impl Iterator<Item = Region> + use<> {
+        let side = self.tile_side();
+        let image = Region::whole(self.size);
+        let columns = area.x / side..(area.x + area.width).div_ceil(side);
+        let rows = area.y / side..(area.y + area.height).div_ceil(side);
+        rows.flat_map(move |row| {
+            columns.clone().map(move |column| Region::new(column * side, row * side, side, side).overlap(image))
+        })
+    }
+
+    /// Shards are dealt squares of this side. A denoised tile needs its neighbours, so those stay together.
+    fn shard_cell_side(&self, area: Region) -> u32 {
+        if !self.denoises() {
+            return self.tile_side();
+        }
+        let cell_pixels = area.pixels() / (self.shard.count as usize * DENOISED_CELLS_PER_SHARD);
+        (cell_pixels.isqrt() as u32 / MAX_TILE_SIDE).max(1) * MAX_TILE_SIDE
     }
 }

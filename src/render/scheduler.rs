@@ -1,13 +1,13 @@
-//! Shares a job's tiles among the threads of rayon's current pool. Each takes the next tile as it comes free.
-
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+//! Renders a list of a job's tiles on the threads of rayon's current pool.
 
 use super::film::Film;
 use super::filter::FilterSampler;
 use super::integrator::NoObserver;
 use super::job::RenderJob;
 use super::progress::{Cancelled, Monitor};
+use super::progressive::ProgressiveRender;
 use super::tile::TileRenderer;
+use super::work_queue::WorkQueue;
 use crate::picture::Region;
 use crate::simd::{Task, Wide};
 
@@ -16,8 +16,7 @@ pub struct TileScheduler<'j> {
     filter: FilterSampler,
     monitor: &'j Monitor<'j>,
     on_tile: &'j (dyn Fn(usize, &Film) + Sync),
-    tiles: &'j [Region],
-    next_tile: AtomicUsize,
+    tiles: WorkQueue<'j, Region>,
 }
 
 impl<'j> TileScheduler<'j> {
@@ -28,13 +27,12 @@ impl<'j> TileScheduler<'j> {
         monitor: &'j Monitor,
         on_tile: &'j (dyn Fn(usize, &Film) + Sync),
     ) -> Result<(), Cancelled> {
+        if job.is_progressive() {
+            return ProgressiveRender { job, monitor, on_tile }.run(tiles);
+        }
         let filter = FilterSampler::new(job.world.settings.filter, job.samples);
-        let scheduler = Self { job, filter, monitor, on_tile, tiles, next_tile: AtomicUsize::new(0) };
-        rayon::in_place_scope(|scope| {
-            for _ in 0..rayon::current_num_threads().min(scheduler.tiles.len()) {
-                scope.spawn(|_| job.instruction_set.run(&scheduler));
-            }
-        });
+        let scheduler = Self { job, filter, monitor, on_tile, tiles: WorkQueue::new(tiles) };
+        scheduler.tiles.run(job, &scheduler);
         monitor.outcome()
     }
 }
@@ -45,13 +43,12 @@ impl Task for &TileScheduler<'_> {
 
     fn run<S: Wide>(self) {
         let mut renderer = TileRenderer::<S, _>::new(self.job, &self.filter, self.monitor, NoObserver);
-        while let index = self.next_tile.fetch_add(1, Relaxed)
-            && let Some(&tile) = self.tiles.get(index)
-        {
+        while let Some((index, &tile)) = self.tiles.next() {
             let rays_before = renderer.ray_count();
             let Ok(film) = renderer.render(tile) else { return };
             (self.on_tile)(index, film);
-            self.monitor.finish_tile(renderer.ray_count() - rays_before);
+            self.monitor.add_rays(renderer.ray_count() - rays_before);
+            self.monitor.finish_tile();
         }
     }
 }

@@ -1,30 +1,24 @@
-//! Renders one tile: camera rays, the integrator and the film, a batch at a time.
+//! Renders one tile with a fixed number of samples, or with `adaptive`.
 
 use std::ops::Range;
 
-use super::batch::{SampleBatch, TilePixel, pack_pixel};
-use super::camera_rays::CameraRays;
+use super::batch::{SampleBatch, SampleValues, TilePixel, pack_pixel};
+use super::batch_tracer::BatchTracer;
 use super::film::Film;
 use super::filter::FilterSampler;
-use super::integrator::{Integrator, Observer, PathPacket};
+use super::integrator::{Observer, Sampling};
 use super::job::{MAX_TILE_SIDE, RenderJob};
 use super::progress::{Cancelled, Monitor};
 use super::variance;
 use crate::picture::Region;
 use crate::simd::Wide;
 
-/// Camera rays traced together. More fill the packets of later bounces better, and fewer stay in the cache.
-const BATCH_RAYS: usize = 1024;
-
 /// One thread's working memory.
 pub struct TileRenderer<'j, S: Wide, O> {
     job: &'j RenderJob<'j>,
     filter: &'j FilterSampler,
-    monitor: &'j Monitor<'j>,
-    camera_rays: CameraRays<'j>,
-    integrator: Integrator<'j, S, O>,
+    tracer: BatchTracer<'j, S, O>,
     film: Film,
-    paths: Vec<PathPacket<S>>,
     /// Every pixel of a tile of the film's size.
     morton_order: Vec<TilePixel>,
     /// Those that still take samples.
@@ -33,15 +27,11 @@ pub struct TileRenderer<'j, S: Wide, O> {
 
 impl<'j, S: Wide, O: Observer<S>> TileRenderer<'j, S, O> {
     pub fn new(job: &'j RenderJob, filter: &'j FilterSampler, monitor: &'j Monitor, observer: O) -> Self {
-        let integrator = Integrator::new(job.world, &job.passes, job.samples, observer);
         Self {
             job,
             filter,
-            monitor,
-            camera_rays: CameraRays::new(job, filter, integrator.camera_medium()),
-            integrator,
+            tracer: BatchTracer::new(job, filter, Sampling::Fixed { samples: job.samples }, monitor, observer),
             film: Film::new(job),
-            paths: Vec::new(),
             morton_order: Vec::new(),
             active_pixels: Vec::new(),
         }
@@ -85,30 +75,21 @@ impl<'j, S: Wide, O: Observer<S>> TileRenderer<'j, S, O> {
 
     /// Adds `samples` of each active pixel to the film.
     fn sample(&mut self, samples: Range<u32>) -> Result<(), Cancelled> {
-        let ray_count = self.active_pixels.len() * samples.len();
-        for first_ray in (0..ray_count).step_by(BATCH_RAYS) {
-            self.monitor.check_cancelled()?;
-            let batch = SampleBatch {
-                tile: self.film.region,
-                pixels: &self.active_pixels,
-                samples: samples.clone(),
-                rays: first_ray..ray_count.min(first_ray + BATCH_RAYS),
-            };
-            self.camera_rays.generate(&batch, &mut self.paths);
-            let values = self.integrator.trace(&mut self.paths);
-            self.film.add_samples(&batch, &values, &self.filter.weights);
-        }
-        Ok(())
+        let tile = self.film.region;
+        let add_to_film = &mut |batch: &SampleBatch, values: &SampleValues| {
+            self.film.add_samples(batch, values, &self.filter.weights)
+        };
+        self.tracer.sample(tile, &self.active_pixels, samples, 0, add_to_film)
     }
 
     /// Rays of every kind traced so far.
     pub fn ray_count(&self) -> u64 {
-        self.integrator.ray_count()
+        self.tracer.integrator.ray_count()
     }
 }
 
 /// A tile's pixels along a Z curve, so that the rays of a packet are close together.
-fn morton_order([width, height]: [u32; 2]) -> Vec<TilePixel> {
+pub fn morton_order([width, height]: [u32; 2]) -> Vec<TilePixel> {
     let even_bits = |code: u32| (0..MAX_TILE_SIDE.ilog2()).fold(0, |bits, bit| bits | (code >> (2 * bit) & 1) << bit);
     (0..MAX_TILE_SIDE * MAX_TILE_SIDE)
         .map(|code| [even_bits(code), even_bits(code >> 1)])

@@ -50,9 +50,15 @@ impl<S: Simd> BsdfSample<S> {
     }
 
     /// What it reflects of a light that it hits, whose radiance is `scale` times `color`, with its MIS weight.
+    /// `light_density` is N pdf_light.
     #[inline(always)]
-    pub fn reflect_light(&self, scale: V3<S>, color: Vec3, light_pdf: F32<S>, light_samples: u32) -> V3<S> {
-        self.value * scale * color / (PI * (self.pdf + light_pdf * light_samples as f32))
+    pub fn reflect_light(&self, scale: V3<S>, color: Vec3, light_density: F32<S>) -> V3<S> {
+        self.value * scale * color / (PI * (self.pdf + light_density))
+    }
+
+    #[inline(always)]
+    pub fn for_lanes(&self, mask: Mask<S>) -> Self {
+        Self { mask: self.mask & mask, ..*self }
     }
 }
 

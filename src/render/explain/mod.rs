@@ -18,7 +18,7 @@ pub struct PixelTrace {
     pub ray: Option<RayNote>,
 }
 
-/// Traces one sample, through the centre of the pixel.
+/// Traces one sample, through the centre of the pixel. It samples every light, even with `quality`.
 ///
 /// Every backend gives the same floats, so the observed integrator is compiled for one alone.
 pub fn trace_pixel(job: &RenderJob, [x, y]: [u32; 2]) -> PixelTrace {

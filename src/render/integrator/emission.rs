@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::direct::{LightSampler, TREE_SAMPLES};
 use super::observer::Observer;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
@@ -9,15 +10,21 @@ use crate::shading::brdf::{BsdfTerms, ShadingContext};
 use crate::simd::Wide;
 use crate::world::World;
 
-pub struct Emission {
+pub struct Emission<'w> {
     scene_ambient: Vec3,
     /// The sum of the lights' ambient colours, which only Phong's model takes.
     lights_ambient: Vec3,
+    /// See `LightSelection::mis_area_densities`.
+    mis_area_densities: &'w [f32],
 }
 
-impl Emission {
-    pub fn new(world: &World) -> Self {
-        Self { scene_ambient: world.ambient, lights_ambient: world.lights.iter().map(|light| light.ambient).sum() }
+impl<'w> Emission<'w> {
+    pub fn new(world: &World, light_sampler: &LightSampler<'w>) -> Self {
+        Self {
+            scene_ambient: world.ambient,
+            lights_ambient: world.lights.iter().map(|light| light.ambient).sum(),
+            mis_area_densities: light_sampler.selection.map_or(&[], |selection| &selection.mis_area_densities),
+        }
     }
 
     #[inline(always)]
@@ -32,6 +39,15 @@ impl Emission {
         if vertex.material.is_area_light {
             // A glossy vertex has sampled this light already, so to see it as well would count it twice.
             emission = emission.masked(vertex.surface.front_face & !vertex.is_after_glossy());
+        }
+        if let Some(&density) = self.mis_area_densities.get(vertex.instance_index as usize)
+            && density > 0.0
+        {
+            // The balance heuristic, against the light tree's samples at the glossy vertex before this one.
+            let path = vertex.path;
+            let cos_light = vertex.surface.geometric_normal.dot(path.rays.direction).abs();
+            let light_pdf = vertex.hits.distance.square() / cos_light * (density * TREE_SAMPLES as f32);
+            emission = emission * path.glossy_pdf.gt(0.0).select(path.glossy_pdf / (path.glossy_pdf + light_pdf), 1.0);
         }
         let ambient_light = self.scene_ambient + if terms.is_phong { self.lights_ambient } else { Vec3::ZERO };
         let ambient = vertex.throughput * terms.ambient * ambient_light;

@@ -2,9 +2,9 @@
 //!
 //! ```text
 //! camera rays -> intersect -> medium -> escaped
-//!                   ^                -> cutout -> passes, emission -> direct light -> shadows -> film
-//!                   |                     |                        -> scatter
-//!                   +---------------------+-----------------------------+
+//!                   ^                -> cutout -> passes, guides, emission -> direct light -> shadows -> film
+//!                   |                     |                                -> scatter
+//!                   +---------------------+-------------------------------------+
 //! ```
 //!
 //! Each stage is a file that owns its state. They meet only in the queues of the [`Wavefront`].
@@ -14,6 +14,7 @@ mod cutout;
 mod direct;
 mod emission;
 mod escaped;
+mod guides;
 mod intersect;
 mod medium;
 mod observer;
@@ -22,8 +23,10 @@ mod path;
 mod queue;
 mod radiance;
 mod refraction;
+mod sampling;
 mod scatter;
 mod shadow;
+mod sky_guide;
 mod vertex;
 mod wavefront;
 
@@ -32,27 +35,32 @@ use self::cutout::Cutout;
 use self::direct::DirectLighting;
 use self::emission::Emission;
 use self::escaped::Escaped;
+use self::guides::Guides;
 use self::intersect::Intersect;
 #[cfg(feature = "cli")]
 pub use self::observer::{Bounce, LightContribution};
 pub use self::observer::{NoObserver, Observer};
 use self::passes::Passes;
-pub use self::path::PathPacket;
 use self::path::dimension;
+pub use self::path::{PathPacket, flag};
+use self::radiance::RadianceBuffer;
+pub use self::sampling::Sampling;
 use self::scatter::Scatter;
 use self::shadow::Shadows;
+use self::sky_guide::SkyGuide;
 #[cfg(feature = "cli")]
 pub use self::vertex::BounceKind;
 pub use self::vertex::PathVertex;
 use self::wavefront::Wavefront;
 use super::batch::SampleValues;
+use super::components;
+use super::job::RenderJob;
 use crate::accel::HitPacket;
 use crate::geometry::SurfaceInteraction;
 use crate::picture::Pass;
 use crate::shading::brdf::{Bsdf, ShadingContext};
 use crate::shading::mis::BsdfSample;
 use crate::simd::{Mask, Wide, groups, kernel};
-use crate::world::World;
 
 /// One thread's stages, in the order that a ray meets them.
 pub struct Integrator<'w, S: Wide, O> {
@@ -61,33 +69,42 @@ pub struct Integrator<'w, S: Wide, O> {
     escaped: Escaped<'w>,
     cutout: Cutout,
     passes: Passes<'w>,
-    emission: Emission,
+    guides: Option<Guides<'w>>,
+    emission: Emission<'w>,
     direct: DirectLighting<'w, S>,
     scatter: Scatter<'w>,
     shadows: Shadows<'w, S>,
     wavefront: Wavefront<'w, S, O>,
     /// From `intersect` to the stages after it: one for each packet of paths.
     hits: Vec<HitPacket<S>>,
+    sampling: Sampling,
     has_color: bool,
 }
 
 impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
-    /// It fills one film layer for each of `passes`. `Pass::Color` is the first of them, or absent.
-    pub fn new(world: &'w World, passes: &[Pass], samples_per_pixel: u32, observer: O) -> Self {
+    /// It fills one film layer for each of the job's passes, of which `Pass::Color` is the first, or absent.
+    /// If sampling is progressive, the layers are the `components` of colour instead.
+    pub fn new(job: &RenderJob<'w>, sampling: Sampling, observer: O) -> Self {
+        let RenderJob { world, ref passes, .. } = *job;
+        let is_split = sampling.is_progressive() && world.has_noise;
+        let radiance = RadianceBuffer::new(if is_split { components::COUNT } else { passes.len() }, is_split);
+        let sky_guide = SkyGuide::new(world).filter(|_| sampling.is_progressive());
         let has_color = passes.first() == Some(&Pass::Color);
-        let direct = DirectLighting::new(world, samples_per_pixel);
+        let direct = DirectLighting::new(world, sampling);
         Self {
             intersect: Intersect::new(world),
             contacts: Contacts::new(world, false),
             escaped: Escaped::new(world, has_color),
             cutout: Cutout::new(passes),
             passes: Passes::new(world, passes),
-            emission: Emission::new(world),
-            scatter: Scatter::new(direct.light_sampler(), samples_per_pixel),
+            guides: is_split.then(|| Guides::new(world, job.size[1])),
+            emission: Emission::new(world, direct.light_sampler()),
+            scatter: Scatter::new(direct.light_sampler(), sampling),
             direct,
             shadows: Shadows::new(world),
-            wavefront: Wavefront::new(world, passes.len(), observer),
+            wavefront: Wavefront::new(world, radiance, sky_guide, observer),
             hits: Vec::new(),
+            sampling,
             has_color,
         }
     }
@@ -97,9 +114,13 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let mut hits = std::mem::take(&mut self.hits);
         self.wavefront.start_batch(paths.len());
         self.shadows.start_batch();
+        let mut is_first_wave = true;
         while !paths.is_empty() {
             self.wavefront.start_wave(paths.len());
             self.intersect.run(paths, &mut hits);
+            if let Some(guides) = self.guides.as_ref().filter(|_| std::mem::take(&mut is_first_wave)) {
+                guides.mark_defocused(paths, &hits, &mut self.wavefront);
+            }
             for (packet, (path, hits)) in paths.iter().zip(&mut hits).enumerate() {
                 self.shade_packet(packet, path, hits);
             }
@@ -152,7 +173,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let texture = vertex.texture_context();
         self.cutout.run(&mut vertex, texture.as_ref(), &mut self.wavefront);
         if vertex.mask.any() {
-            let shading = vertex.shading_context(texture.as_ref());
+            let shading = vertex.shading_context(texture.as_ref(), self.sampling);
             vertex.material.model.with_bsdf(&shading, &mut |bsdf| self.shade_bsdf(&vertex, &shading, bsdf));
         }
     }
@@ -166,6 +187,9 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             if !self.has_color {
                 return;
             }
+            if let Some(guides) = &self.guides {
+                guides.run(vertex, shading, bsdf, wavefront);
+            }
             self.emission.run(vertex, shading, terms, wavefront);
             if terms.is_lit {
                 let glossy = BsdfSample::new(bsdf, shading.normal, &vertex.path.sampler(dimension::BSDF), vertex.mask);
@@ -174,6 +198,14 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             }
             self.scatter.specular(vertex, shading, terms, wavefront);
         })
+    }
+
+    pub fn layer_count(&self) -> usize {
+        self.wavefront.radiance.layers
+    }
+
+    pub fn sky_guide(&mut self) -> Option<&mut SkyGuide<'w>> {
+        self.wavefront.sky_guide.as_mut()
     }
 
     /// The medium in which camera rays start.

@@ -2,7 +2,7 @@
 
 use crate::geometry::RayPacket;
 use crate::math::random::Sampler;
-use crate::simd::{F32, Simd, U32, V3};
+use crate::simd::{F32, Mask, Simd, U32, V3};
 
 /// The sample dimensions of one vertex. Each has its own sequence, so that the choices are independent.
 pub mod dimension {
@@ -11,6 +11,7 @@ pub mod dimension {
     pub const SUBSURFACE: u32 = 3;
     /// Light number n has `FIRST_LIGHT + n`.
     pub const FIRST_LIGHT: u32 = 4;
+    pub const LIGHT_TREE: u32 = u32::MAX - 1;
     pub const RUSSIAN_ROULETTE: u32 = u32::MAX;
 }
 
@@ -20,6 +21,10 @@ pub mod flag {
     pub const BAND: u32 = 0b011;
     /// Bit 2: the path has had a glossy bounce. That vertex sampled the lights, so the path no longer sees them.
     pub const AFTER_GLOSSY: u32 = 0b100;
+    /// Bit 3: a rough surface, dispersion or a lens has sent the path in a random direction, so all that it gathers is noisy.
+    pub const SCATTERED: u32 = 0b1000;
+    /// The upper half: a hash of the pixel, for a choice that must be the same at every vertex.
+    pub const PIXEL_HASH: u32 = 0xffff_0000;
 }
 
 /// Spaces the dimensions' seeds apart. Any large odd number would do.
@@ -45,12 +50,14 @@ pub struct PathPacket<S> {
     pub cone_spread: F32<S>,
     /// The MIS weight of the environment, should the ray escape. Shadow rays account for the rest.
     pub environment_weight: F32<S>,
+    /// The pdf of the glossy sample that made this very ray, for MIS should it hit an emitter. Else 0.
+    pub glossy_pdf: F32<S>,
     /// A bit for each lane in use.
     pub active: u32,
 }
 
 /// The registers in a packet.
-pub const REGISTERS: usize = 19;
+pub const REGISTERS: usize = 20;
 
 impl<S: Simd> PathPacket<S> {
     /// The one sample that each path takes in `dimension`.
@@ -58,6 +65,12 @@ impl<S: Simd> PathPacket<S> {
     pub fn sampler(&self, dimension: u32) -> Sampler<S> {
         let seed = self.seed + dimension.wrapping_mul(DIMENSION_STRIDE);
         Sampler { seed, sample: self.sample_index, index: 0, count: 1 }
+    }
+
+    /// The lanes that have `flag`.
+    #[inline(always)]
+    pub fn has_flag(&self, flag: u32) -> Mask<S> {
+        !(self.flags & flag).eq(0)
     }
 
     /// Every field that has lanes, for moving paths between packets.
@@ -86,6 +99,7 @@ impl<S: Simd> PathPacket<S> {
             &mut self.cone_width.0,
             &mut self.cone_spread.0,
             &mut self.environment_weight.0,
+            &mut self.glossy_pdf.0,
         ]
     }
 }

@@ -1,7 +1,8 @@
 //! The way from the stages to the film: what each packet of a wave has gathered, summed by camera ray.
 
-use super::path::PathPacket;
+use super::path::{PathPacket, flag};
 use crate::render::batch::SampleValues;
+use crate::render::components;
 use crate::simd::{F32, Mask, PACKET, Simd, V3, kernel, set_bits};
 
 /// Larger values are clamped to this, so that a sum of many cannot overflow.
@@ -13,7 +14,9 @@ const BACKGROUND: usize = 3;
 
 /// Both lists hold every packet of the first layer, then every packet of the second, and so on.
 pub struct RadianceBuffer<S> {
-    layers: usize,
+    pub layers: usize,
+    /// Whether the layers are the denoiser's `components`, and not passes.
+    pub is_split: bool,
     /// By the packets of this wave.
     wave: Vec<Channels<S>>,
     wave_packets: usize,
@@ -23,8 +26,8 @@ pub struct RadianceBuffer<S> {
 }
 
 impl<S: Simd> RadianceBuffer<S> {
-    pub fn new(layers: usize) -> Self {
-        Self { layers, wave: Vec::new(), wave_packets: 0, batch: Vec::new(), batch_packets: 0 }
+    pub fn new(layers: usize, is_split: bool) -> Self {
+        Self { layers, is_split, wave: Vec::new(), wave_packets: 0, batch: Vec::new(), batch_packets: 0 }
     }
 
     pub fn start_batch(&mut self, packets: usize) {
@@ -32,9 +35,9 @@ impl<S: Simd> RadianceBuffer<S> {
         self.batch_packets = packets;
     }
 
-    /// After a bounce only colour is gathered, and that is the first layer.
+    /// Of the passes, only colour is gathered after a bounce, and that is the first layer.
     pub fn start_wave(&mut self, packets: usize, depth: u32) {
-        let layers = if depth == 0 { self.layers } else { 1 };
+        let layers = if depth == 0 || self.is_split { self.layers } else { 1 };
         self.wave_packets = packets;
         self.wave.clear();
         kernel!(S, self.wave.resize(layers * packets, [F32::zero(); 4]));
@@ -53,10 +56,15 @@ impl<S: Simd> RadianceBuffer<S> {
         }
     }
 
-    /// Sets 1 - alpha in every layer.
+    #[inline(always)]
+    pub fn add_to_fourth_channel(&mut self, layer: usize, packet: usize, value: F32<S>, mask: Mask<S>) {
+        self.wave[layer * self.wave_packets + packet][3] += value.masked(mask);
+    }
+
+    /// Sets 1 - alpha in every pass.
     #[inline(always)]
     pub fn set_background(&mut self, packet: usize, fraction: F32<S>) {
-        for layer in self.wave.chunks_mut(self.wave_packets) {
+        for layer in self.wave.chunks_mut(self.wave_packets).take(if self.is_split { 1 } else { self.layers }) {
             layer[packet][BACKGROUND] = fraction;
         }
     }
@@ -68,14 +76,18 @@ impl<S: Simd> RadianceBuffer<S> {
             for channel in self.wave.as_flattened_mut() {
                 *channel = channel.masked(channel.ge(-MAX_RADIANCE)).min(MAX_RADIANCE);
             }
+            if self.is_split {
+                self.gather_scattered_light(paths);
+            }
             // The first wave is the camera rays themselves, in order.
             if self.batch.is_empty() {
                 return std::mem::swap(&mut self.batch, &mut self.wave);
             }
-            let channels = if depth == 0 { 4 } else { 3 };
+            let channels = if depth == 0 || self.is_split { 4 } else { 3 };
             for (sums, wave) in self.batch.chunks_mut(self.batch_packets).zip(self.wave.chunks(self.wave_packets)) {
                 for (path, gathered) in paths.iter().zip(wave) {
-                    for lane in set_bits(path.active) {
+                    let magnitude = gathered[0].abs() + gathered[1].abs() + gathered[2].abs() + gathered[3].abs();
+                    for lane in set_bits(path.active & magnitude.gt(0.0).bits()) {
                         let ray = path.camera_ray.lane(lane) as usize;
                         for (sum, gathered) in sums[ray / PACKET].iter_mut().zip(gathered).take(channels) {
                             sum.lanes_mut()[ray % PACKET] += gathered.lane(lane);
@@ -84,6 +96,23 @@ impl<S: Simd> RadianceBuffer<S> {
                 }
             }
         })
+    }
+
+    /// Moves all the light of `SCATTERED` paths to the glossy layer.
+    #[inline(always)]
+    fn gather_scattered_light(&mut self, paths: &[PathPacket<S>]) {
+        for (packet, path) in paths.iter().enumerate() {
+            let is_scattered = path.has_flag(flag::SCATTERED);
+            if !is_scattered.any() {
+                continue;
+            }
+            for layer in [components::SHARP, components::DIFFUSE] {
+                let [red, green, blue, _] = self.wave[layer * self.wave_packets + packet];
+                let light = V3([red, green, blue]);
+                self.add_to_layer(components::GLOSSY, packet, light, is_scattered);
+                self.add_to_layer(layer, packet, -light, is_scattered);
+            }
+        }
     }
 
     pub fn samples(&self) -> SampleValues<'_> {

@@ -4,14 +4,15 @@ use glam::Vec3;
 
 use super::medium::MediumInterface;
 use super::observer::{FresnelSplit, Observer};
-use super::path::{dimension, flag};
+use super::path::{PathPacket, dimension, flag};
+use super::sampling::Sampling;
 use super::vertex::{BounceKind, PathVertex};
 use super::wavefront::Wavefront;
-use crate::math::random::reverse_bits;
+use crate::math::random::{hash, reverse_bits, sobol_2d};
 use crate::shading::brdf::{BsdfTerms, ShadingContext};
 use crate::shading::fresnel;
 use crate::shading::microfacet::MicrofacetDistribution;
-use crate::simd::{F32, Frame, U32, V3, Wide};
+use crate::simd::{F32, Frame, V3, Wide};
 
 /// The middle and the half-width of the wavelengths that red, green and blue stand for, in micrometres.
 const BAND_CENTERS: [f32; 3] = [0.610, 0.545, 0.465];
@@ -23,7 +24,7 @@ const D_LINE: f32 = 0.5876;
 pub struct Microfacet<S> {
     pub normal: V3<S>,
     /// The angle of the cones that leave, which roughness widens.
-    pub cone_spread: F32<S>,
+    cone_spread: F32<S>,
     distribution: Option<(MicrofacetDistribution<S>, Frame<S>)>,
 }
 
@@ -46,6 +47,15 @@ impl<S: Wide> Microfacet<S> {
             normal: frame.to_world(distribution.sample_wh(frame.to_local(shading.wo), random)),
             cone_spread: path.cone_spread + alpha / (samples_per_pixel as f32).sqrt(),
             distribution: Some((distribution, frame)),
+        }
+    }
+
+    /// Gives a ray that leaves here the cone, and the flag, that the roughness calls for.
+    #[inline(always)]
+    pub fn widen(&self, ray: &mut PathPacket<S>) {
+        ray.cone_spread = self.cone_spread;
+        if self.distribution.is_some() {
+            ray.flags = ray.flags | flag::SCATTERED;
         }
     }
 
@@ -74,7 +84,7 @@ impl<S: Wide> Refraction<'_, S> {
     pub fn spawn_rays<O: Observer<S>>(
         &self,
         vertex: &PathVertex<S>,
-        samples_per_pixel: u32,
+        sampling: Sampling,
         wavefront: &mut Wavefront<S, O>,
     ) -> FresnelSplit<S> {
         let &Self { view, facet, interface, transmission } = self;
@@ -89,7 +99,7 @@ impl<S: Wide> Refraction<'_, S> {
             if band > 0 {
                 let carried = vertex.path.flags & flag::BAND;
                 mask = dispersed & (carried.eq(0) | carried.eq(band));
-                let shift = cauchy_shift(band as usize - 1, vertex.path.sample_index, samples_per_pixel);
+                let shift = cauchy_shift(band as usize - 1, vertex.path, sampling);
                 iors = [iors[0] + dispersions[0] * shift, iors[1] + dispersions[1] * shift];
                 channels = Vec3::AXES[band as usize - 1].into();
             }
@@ -103,8 +113,11 @@ impl<S: Wide> Refraction<'_, S> {
             let weight = transmission * channels * ((1.0 - reflectance) * facet.shadowing(direction, -1.0));
             let mut ray = vertex.spawn_ray(BounceKind::Refraction, direction, weight);
             ray.medium = interface.transmitted_medium;
-            ray.cone_spread = facet.cone_spread;
+            facet.widen(&mut ray);
             ray.flags = ray.flags | band;
+            if band > 0 && vertex.material.disperses() {
+                ray.flags = ray.flags | flag::SCATTERED;
+            }
             ray.seed = ray.seed + band;
             let split = FresnelSplit { reflectance: reflectance.into(), iors };
             wavefront.continue_path(vertex, BounceKind::Refraction, &mut ray, mask, Some(&split));
@@ -114,11 +127,17 @@ impl<S: Wide> Refraction<'_, S> {
 }
 
 /// What multiplies B in Cauchy's n = A + B / wavelength^2, measured from the d line.
-/// A pixel's samples are stratified over the channel's wavelengths, with a tent distribution.
+/// A pixel's samples are stratified over the channel's wavelengths, with a tent distribution. In a progressive render
+/// each pixel has its own, since a few shared ones would make bands that no denoiser removes.
 #[inline(always)]
-fn cauchy_shift<S: Wide>(channel: usize, sample_index: U32<S>, samples_per_pixel: u32) -> F32<S> {
-    let half_stratum = 0.5 / samples_per_pixel.next_power_of_two() as f32;
-    let uniform = 2.0 * (reverse_bits(sample_index).to_fraction() + half_stratum) - 1.0;
+fn cauchy_shift<S: Wide>(channel: usize, path: &PathPacket<S>, sampling: Sampling) -> F32<S> {
+    let fraction = match sampling {
+        Sampling::Fixed { samples } => {
+            reverse_bits(path.sample_index).to_fraction() + 0.5 / samples.next_power_of_two() as f32
+        }
+        Sampling::Progressive { .. } => sobol_2d(hash(path.flags & flag::PIXEL_HASH), path.sample_index)[0],
+    };
+    let uniform = 2.0 * fraction - 1.0;
     let tent = (1.0 - (1.0 - uniform.abs()).sqrt()).times_sign(uniform);
     let wavelength = BAND_CENTERS[channel] + tent * BAND_RADII[channel];
     1.0 / wavelength.square() - 1.0 / (D_LINE * D_LINE)

@@ -5,6 +5,7 @@ use super::medium::MediumKey;
 use super::observer::Observer;
 use super::path::flag;
 use super::refraction::{Microfacet, Refraction};
+use super::sampling::Sampling;
 use super::vertex::{BounceKind, PathVertex};
 use super::wavefront::Wavefront;
 use crate::shading::brdf::{BsdfTerms, Gloss, ShadingContext};
@@ -17,12 +18,12 @@ const MAX_GLOSSY_SPREAD: f32 = 1.0;
 pub struct Scatter<'w> {
     /// The light whose samples share the environment with glossy rays, by MIS.
     environment_light: Option<SampledLight<'w>>,
-    samples_per_pixel: u32,
+    sampling: Sampling,
 }
 
 impl<'w> Scatter<'w> {
-    pub fn new(light_sampler: &LightSampler<'w>, samples_per_pixel: u32) -> Self {
-        Self { environment_light: light_sampler.environment_light(), samples_per_pixel }
+    pub fn new(light_sampler: &LightSampler<'w>, sampling: Sampling) -> Self {
+        Self { environment_light: light_sampler.environment_light(), sampling }
     }
 
     /// Follows the BSDF's `sample`, if its glossy lobe reflects the scene and not the lights alone.
@@ -39,15 +40,25 @@ impl<'w> Scatter<'w> {
         kernel!(S, {
             let mut ray = vertex.spawn_ray(BounceKind::Glossy, sample.direction, sample.weight());
             // Filtered importance sampling (Colbert and Křivánek 2007): a ray covers a solid angle of 1 / (n pdf).
-            ray.cone_spread += (1.0 / (sample.pdf * self.samples_per_pixel as f32)).sqrt().min(MAX_GLOSSY_SPREAD);
-            ray.flags = ray.flags | flag::AFTER_GLOSSY;
+            let samples = self.sampling.samples_per_pixel() as f32;
+            ray.cone_spread += (1.0 / (sample.pdf * samples)).sqrt().min(MAX_GLOSSY_SPREAD);
+            ray.flags = ray.flags | flag::AFTER_GLOSSY | flag::SCATTERED;
             // Gouraud shading samples the lights at the corners, without MIS.
-            if let Some(environment) = &self.environment_light
-                && vertex.surface.corners.is_none()
-                && let Some(found) = environment.light.eval(vertex.surface.point, shading.normal, sample.direction)
-                && let Some(light_pdf) = found.pdf
-            {
-                ray.environment_weight = sample.mis_weight(light_pdf, environment.sample_count);
+            if vertex.surface.corners.is_none() {
+                ray.glossy_pdf = sample.pdf;
+                if let Some(environment) = &self.environment_light {
+                    let light_pdf = match wavefront.sky_guide.as_ref().filter(|guide| guide.light == environment.index)
+                    {
+                        Some(guide) => Some(guide.pdf(&shading.normal, terms, &sample.direction)),
+                        None => environment
+                            .light
+                            .eval(vertex.surface.point, shading.normal, sample.direction)
+                            .and_then(|found| found.pdf),
+                    };
+                    if let Some(light_pdf) = light_pdf {
+                        ray.environment_weight = sample.mis_weight(light_pdf, environment.sample_count);
+                    }
+                }
             }
             wavefront.continue_path(vertex, BounceKind::Glossy, &mut ray, sample.mask, None);
         })
@@ -67,7 +78,7 @@ impl<'w> Scatter<'w> {
         }
         kernel!(S, {
             let mut vertex = *vertex;
-            let facet = Microfacet::sample(&vertex, shading, terms, self.samples_per_pixel);
+            let facet = Microfacet::sample(&vertex, shading, terms, self.sampling.samples_per_pixel());
             let mut reflectance = terms.mirror.unwrap_or(V3::zero());
             let mut fresnel = None;
             if let Some(transmission) = terms.transmission {
@@ -78,14 +89,14 @@ impl<'w> Scatter<'w> {
                 vertex.throughput = vertex.throughput * interface.missed_transmittance;
                 vertex.medium = interface.incident_medium;
                 let refraction = Refraction { view: shading.wo, facet: &facet, interface: &interface, transmission };
-                let split = refraction.spawn_rays(&vertex, self.samples_per_pixel, wavefront);
+                let split = refraction.spawn_rays(&vertex, self.sampling, wavefront);
                 reflectance += transmission * split.reflectance;
                 fresnel = Some(split);
             }
             let direction = shading.wo.reflect(facet.normal);
             let weight = reflectance * facet.shadowing(direction, 1.0);
             let mut ray = vertex.spawn_ray(BounceKind::Reflection, direction, weight);
-            ray.cone_spread = facet.cone_spread;
+            facet.widen(&mut ray);
             wavefront.continue_path(&vertex, BounceKind::Reflection, &mut ray, vertex.mask, fresnel.as_ref());
         })
     }

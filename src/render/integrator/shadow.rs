@@ -9,6 +9,7 @@ use super::wavefront::Wavefront;
 use crate::accel::HitPacket;
 use crate::geometry::{Contact, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
+use crate::render::components;
 use crate::shading::fresnel;
 use crate::shading::light::LightSample;
 use crate::simd::{F32, Mask, U32, V3, Wide, groups, kernel, set_bits};
@@ -22,17 +23,49 @@ const SHADOW_EPSILON: f32 = 1.0 / 65_536.0;
 /// A ray that carries less is dropped. It would not show, and each further surface costs a closest hit.
 const MIN_RADIANCE: f32 = 1e-8;
 
+/// Stands for the index of a light where each lane has its own.
+pub const MIXED_LIGHTS: usize = usize::MAX;
+
+/// The light that a packet of shadow rays would bring.
+#[derive(Clone, Copy)]
+pub struct DirectLight<S> {
+    /// Its place among the scene's lights.
+    pub light: usize,
+    /// What each ray adds if nothing blocks it.
+    pub radiance: V3<S>,
+    /// If the light is noisy, the fraction of `radiance` that is from a glossy lobe.
+    pub glossy_share: Option<V3<S>>,
+    /// A bit for each lane whose glossy share counts only if nothing is in the way. Behind glass or a cut-out, glossy
+    /// rays alone find that light.
+    pub needs_clear_path: u32,
+}
+
+impl<S: Wide> DirectLight<S> {
+    #[inline(always)]
+    fn add_to_film<O>(&self, packet: usize, direction: &V3<S>, mask: Mask<S>, wavefront: &mut Wavefront<S, O>) {
+        match self.glossy_share.filter(|_| wavefront.radiance.is_split) {
+            None => wavefront.radiance.add(packet, self.radiance, mask),
+            Some(share) => {
+                let glossy = self.radiance * share;
+                wavefront.radiance.add_to_layer(components::GLOSSY, packet, glossy, mask);
+                wavefront.radiance.add_to_layer(components::DIFFUSE, packet, self.radiance - glossy, mask);
+            }
+        }
+        if let Some(guide) = wavefront.sky_guide.as_mut().filter(|guide| guide.light == self.light && mask.any()) {
+            guide.record_arrival(direction, &self.radiance, mask.bits());
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct ShadowPacket<S> {
     rays: RayPacket<S>,
     t_max: F32<S>,
-    /// What each ray adds if nothing blocks it.
-    radiance: V3<S>,
+    direct: DirectLight<S>,
     medium: U32<S>,
     /// The seed and the packet of the path that asked.
     seed: U32<S>,
     packet: usize,
-    light: usize,
     active: u32,
 }
 
@@ -73,35 +106,36 @@ impl<'w, S: Wide> Shadows<'w, S> {
         self.tracer.clear_occluder_cache();
     }
 
-    /// Adds `radiance`, now or at a later `flush`, to the lanes of `mask` that `sample` of light number `light` reaches.
+    /// Adds `direct`, now or at a later `flush`, to the lanes of `mask` that `sample` reaches.
     #[inline(always)]
     pub fn push<O: Observer<S>>(
         &mut self,
         vertex: &PathVertex<S>,
-        light: usize,
         sample: &LightSample<S>,
-        radiance: V3<S>,
+        direct: DirectLight<S>,
         mask: Mask<S>,
         wavefront: &mut Wavefront<S, O>,
     ) {
-        let mask = mask & radiance.max_element().gt(0.0);
+        let mask = mask & direct.radiance.max_element().gt(0.0);
         if !mask.any() {
             return;
         }
-        if !(self.has_casters && self.world.lights[light].casts_shadow) {
-            wavefront.observer.on_unoccluded(&vertex.path.seed, light, mask, &radiance);
-            return wavefront.radiance.add(vertex.packet, radiance, mask);
+        if let Some(guide) = wavefront.sky_guide.as_mut().filter(|guide| guide.light == direct.light) {
+            guide.record_offer(direct.radiance, mask);
+        }
+        if !(self.has_casters && (direct.light == MIXED_LIGHTS || self.world.lights[direct.light].casts_shadow)) {
+            wavefront.observer.on_unoccluded(&vertex.path.seed, direct.light, mask, &direct.radiance);
+            return direct.add_to_film(vertex.packet, &sample.direction, mask, wavefront);
         }
         let origin = vertex.surface.shadow_origin(sample.direction);
         let head_start = (origin - vertex.surface.point).dot(sample.direction).abs();
         self.queue.push(ShadowPacket {
             rays: vertex.rays_from(origin, sample.direction),
             t_max: (sample.distance * (1.0 - SHADOW_EPSILON) - head_start).max(0.0),
-            radiance,
+            direct,
             medium: vertex.medium,
             seed: vertex.path.seed,
             packet: vertex.packet,
-            light,
             active: mask.bits(),
         });
         if self.queue.len() >= QUEUE_CAPACITY {
@@ -121,7 +155,7 @@ impl<'w, S: Wide> Shadows<'w, S> {
                     let contacts = self.contacts.as_mut().filter(|_| layer > 0);
                     let contact = contacts.and_then(|contacts| contacts.resolve(&shadow.rays, hits));
                     shadow.add_unoccluded(Mask::from_bits(shadow.active) & !hits.found(), wavefront);
-                    wavefront.observer.on_occluder(&shadow.seed, shadow.light, hits);
+                    wavefront.observer.on_occluder(&shadow.seed, shadow.direct.light, hits);
                     shadow.active = if self.has_transparency { transparent_lanes(self.world, hits) } else { 0 };
                     // The any-hit query only tells which rays need the closest hits.
                     if layer > 0 && shadow.active != 0 {
@@ -165,11 +199,11 @@ fn transparent_lanes<S: Wide>(world: &World, hits: &HitPacket<S>) -> u32 {
 impl<S: Wide> ShadowPacket<S> {
     #[inline(always)]
     fn add_unoccluded<O: Observer<S>>(&self, mask: Mask<S>, wavefront: &mut Wavefront<S, O>) {
-        let mut radiance = self.radiance;
+        let mut direct = self.direct;
         let mut medium = self.medium;
-        wavefront.media.transmit(&self.rays, self.t_max, mask, &mut radiance, &mut medium);
-        wavefront.radiance.add(self.packet, radiance, mask);
-        wavefront.observer.on_unoccluded(&self.seed, self.light, mask, &radiance);
+        wavefront.media.transmit(&self.rays, self.t_max, mask, &mut direct.radiance, &mut medium);
+        direct.add_to_film(self.packet, &self.rays.direction, mask, wavefront);
+        wavefront.observer.on_unoccluded(&self.seed, direct.light, mask, &direct.radiance);
     }
 
     /// Moves the rays past the transparent surfaces in `hits`, and attenuates their radiance.
@@ -177,7 +211,13 @@ impl<S: Wide> ShadowPacket<S> {
         kernel!(S, {
             let rays = self.rays;
             let active = Mask::from_bits(self.active);
-            media.transmit(&rays, hits.distance, active, &mut self.radiance, &mut self.medium);
+            let direct = &mut self.direct;
+            if let Some(share) = direct.glossy_share.as_mut().filter(|_| direct.needs_clear_path != 0) {
+                let is_lost = Mask::from_bits(direct.needs_clear_path);
+                direct.radiance = direct.radiance - (direct.radiance * *share).masked(is_lost);
+                *share = share.masked(!is_lost);
+            }
+            media.transmit(&rays, hits.distance, active, &mut direct.radiance, &mut self.medium);
             for (instance_index, mask) in groups(hits.instance, active) {
                 let instance = &world.geometry.instances[instance_index as usize];
                 let mut surface = SurfaceInteraction::at(instance, &rays, hits, mask, instance.needs_detail);
@@ -206,13 +246,13 @@ impl<S: Wide> ShadowPacket<S> {
                         transmittance = V3::from(1.0).lerp(transmittance, opacity);
                         self.rays.origin = origin.select(mask, self.rays.origin);
                     }
-                    self.radiance = (self.radiance * transmittance).select(mask, self.radiance);
+                    direct.radiance = (direct.radiance * transmittance).select(mask, direct.radiance);
                 }
             }
             self.rays.from_instance = hits.instance;
             self.rays.from_primitive = hits.primitive;
             self.t_max = (self.t_max - hits.distance).max(0.0);
-            self.active &= self.radiance.max_element().gt(MIN_RADIANCE).bits();
+            self.active &= direct.radiance.max_element().gt(MIN_RADIANCE).bits();
         })
     }
 }

@@ -1,11 +1,12 @@
 //! A path where it meets a surface, and the rays that it spawns there.
 
 use super::path::{PathPacket, flag};
+use super::sampling::Sampling;
 use crate::accel::HitPacket;
 use crate::geometry::{Instance, RayPacket, SurfaceInteraction};
 use crate::math::random::fork_seed;
 use crate::shading::Material;
-use crate::shading::brdf::ShadingContext;
+use crate::shading::brdf::{Regularization, ShadingContext};
 use crate::shading::texture::TextureContext;
 use crate::simd::{F32, Mask, U32, V3, Wide};
 
@@ -14,6 +15,9 @@ use crate::simd::{F32, Mask, U32, V3, Wide};
 const REGULARIZATION_PER_RADIAN: f32 = 3.0;
 /// The most roughness that is added. Beyond it, a metal in a reflection would look matte.
 const MAX_REGULARIZATION: f32 = 0.6;
+/// From a progressive render's cone to half the roughness of the lobe that made it. A lobe's pdf is about
+/// 1 / (4 pi alpha^2), and its cone 1 / sqrt(65,536 pdf). So little more blur does not show within that lobe's own.
+const HALF_ROUGHNESS_PER_RADIAN: f32 = 36.0;
 
 /// How a ray leaves a vertex. The numbers go into the seeds, so they are fixed.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,7 +57,7 @@ impl<S: Wide> PathVertex<'_, S> {
     /// The lanes whose path has had a glossy bounce.
     #[inline(always)]
     pub fn is_after_glossy(&self) -> Mask<S> {
-        !(self.path.flags & flag::AFTER_GLOSSY).eq(0)
+        self.path.has_flag(flag::AFTER_GLOSSY)
     }
 
     /// `None` for a material without textures.
@@ -64,13 +68,24 @@ impl<S: Wide> PathVertex<'_, S> {
     }
 
     #[inline(always)]
-    pub fn shading_context<'t>(&self, texture: Option<&'t TextureContext<S>>) -> ShadingContext<'t, S> {
+    pub fn shading_context<'t>(
+        &self,
+        texture: Option<&'t TextureContext<S>>,
+        sampling: Sampling,
+    ) -> ShadingContext<'t, S> {
         let view = -self.path.rays.direction;
         let mut shading = self.material.shading_context(self.instance, self.surface, texture, view);
         let regularized = self.mask & self.is_after_glossy();
         if regularized.any() {
-            let roughness = (REGULARIZATION_PER_RADIAN * self.path.cone_spread).min(MAX_REGULARIZATION);
-            shading.regularization = Some(roughness.masked(regularized));
+            let spread = self.path.cone_spread.masked(regularized);
+            shading.regularization = Some(match sampling {
+                Sampling::Fixed { .. } => {
+                    Regularization::Added((REGULARIZATION_PER_RADIAN * spread).min(MAX_REGULARIZATION))
+                }
+                Sampling::Progressive { max_regularization } => {
+                    Regularization::AtLeast((HALF_ROUGHNESS_PER_RADIAN * spread).min(max_regularization))
+                }
+            });
         }
         shading
     }
@@ -101,6 +116,7 @@ impl<S: Wide> PathVertex<'_, S> {
             cone_width: self.cone_width(),
             // Shadow rays pass through transparent surfaces too, so the MIS weight still holds behind one.
             environment_weight: if is_transmitted { self.path.environment_weight } else { F32::one() },
+            glossy_pdf: F32::zero(),
             ..*self.path
         }
     }

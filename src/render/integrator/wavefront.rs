@@ -5,6 +5,7 @@ use super::observer::{Bounce, FresnelSplit, Observer};
 use super::path::PathPacket;
 use super::queue::PathQueue;
 use super::radiance::RadianceBuffer;
+use super::sky_guide::SkyGuide;
 use super::vertex::{BounceKind, PathVertex};
 use crate::limits;
 use crate::simd::{Mask, PACKET, Wide};
@@ -25,6 +26,8 @@ pub struct Wavefront<'w, S, O> {
     pub depth: u32,
     pub media: Media<'w>,
     pub radiance: RadianceBuffer<S>,
+    /// The direct and scatter stages sample by it, and the shadow stage teaches it.
+    pub sky_guide: Option<SkyGuide<'w>>,
     pub observer: O,
     /// The waves so far at this depth.
     waves_at_depth: u32,
@@ -36,12 +39,13 @@ pub struct Wavefront<'w, S, O> {
 }
 
 impl<'w, S: Wide, O: Observer<S>> Wavefront<'w, S, O> {
-    pub fn new(world: &'w World, layers: usize, observer: O) -> Self {
+    pub fn new(world: &'w World, radiance: RadianceBuffer<S>, sky_guide: Option<SkyGuide<'w>>, observer: O) -> Self {
         Self {
             world,
             depth: 0,
             media: Media::new::<S>(world),
-            radiance: RadianceBuffer::new(layers),
+            radiance,
+            sky_guide,
             observer,
             waves_at_depth: 0,
             same_depth: PathQueue::new(),

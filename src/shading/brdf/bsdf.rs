@@ -44,8 +44,16 @@ pub struct ShadingContext<'a, S: Simd> {
     /// The direction to the viewer.
     pub wo: V3<S>,
     pub texture: Option<&'a TextureContext<S>>,
-    /// Roughness to add for a ray with a wide cone. This path regularisation prevents fireflies.
-    pub regularization: Option<F32<S>>,
+    pub regularization: Option<Regularization<S>>,
+}
+
+/// More roughness, for a surface that is seen in a rough reflection. This path regularisation prevents fireflies.
+#[derive(Clone, Copy)]
+pub enum Regularization<S> {
+    /// It is added as the standard deviations of slopes are, so it changes every surface.
+    Added(F32<S>),
+    /// Only sharper surfaces change.
+    AtLeast(F32<S>),
 }
 
 impl<S: Simd> ShadingContext<'_, S> {

@@ -16,7 +16,7 @@ mod ward;
 #[cfg(test)]
 mod tests;
 
-pub use self::bsdf::{Bsdf, BsdfTerms, BsdfValue, Gloss, Interior, ShadingContext};
+pub use self::bsdf::{Bsdf, BsdfTerms, BsdfValue, Gloss, Interior, Regularization, ShadingContext};
 pub use self::model::ReflectionModel;
 pub use self::phong::PHONG;
 pub use self::probe::BrdfProbe;

@@ -1,6 +1,6 @@
 //! The roughness, alpha, of a microfacet model, which may be anisotropic.
 
-use super::bsdf::ShadingContext;
+use super::bsdf::{Regularization, ShadingContext};
 use crate::description::{FieldType, Fields, Handle, Node, NodeKind, Range, field_group, kind};
 use crate::shading::microfacet::MIN_ALPHA;
 use crate::shading::texture::{NUMBER, Parameter, ParameterReader, Textured, textured_number};
@@ -97,12 +97,13 @@ fn as_pair_record(node: &Node) -> Option<Node> {
     }
 }
 
-/// Alpha, with the path's regularisation. They add as the standard deviations of slopes do.
+/// Alpha, with the path's regularisation.
 #[inline(always)]
 fn regularized<S: Simd>(alpha: &Parameter, shading: &ShadingContext<S>) -> F32<S> {
     let alpha = alpha.number(shading.texture).max(MIN_ALPHA);
     match shading.regularization {
-        Some(extra) => (alpha * alpha + extra * extra).sqrt().min(1.0),
+        Some(Regularization::Added(extra)) => (alpha * alpha + extra * extra).sqrt().min(1.0),
+        Some(Regularization::AtLeast(least)) => alpha.max(least),
         None => alpha,
     }
 }

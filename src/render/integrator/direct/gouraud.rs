@@ -1,6 +1,6 @@
 //! Gouraud shading (1971): a triangle is lit at its three corners, and the results are blended.
 
-use super::estimator::{Gather, Receiver};
+use super::receiver::{Gather, Receiver};
 use crate::geometry::TriangleCorners;
 use crate::render::integrator::vertex::PathVertex;
 use crate::shading::brdf::ShadingContext;

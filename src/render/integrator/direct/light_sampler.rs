@@ -1,6 +1,14 @@
 //! Chooses the lights that a vertex samples, and how many samples each gets.
 
-use crate::shading::light::Light;
+use crate::render::integrator::sampling::Sampling;
+use crate::shading::light::{Light, LightType};
+use crate::world::{LightSelection, World};
+
+/// Shadow rays for each vertex of a progressive render. More would spare camera rays where light is the only noise,
+/// and waste time where it is edges that need the samples.
+pub const TREE_SAMPLES: u32 = 2;
+const SKY_SAMPLES: u32 = 2;
+const AREA_LIGHT_SAMPLES: u32 = 1;
 
 /// A light that has been chosen.
 #[derive(Clone, Copy)]
@@ -14,27 +22,36 @@ pub struct SampledLight<'w> {
     pub shares_environment: bool,
 }
 
-/// Every vertex samples every light, as in Whitted's model. That adds no noise, at a cost linear in the lights.
+/// As in Whitted's model, every vertex samples every light. That adds no noise, at a cost linear in the lights.
+/// A progressive render takes many lights out of that list, and picks a few of them from a tree.
 pub struct LightSampler<'w> {
     lights: Vec<SampledLight<'w>>,
+    pub selection: Option<&'w LightSelection>,
 }
 
 impl<'w> LightSampler<'w> {
-    pub fn new(lights: &'w [Light], samples_per_pixel: u32) -> Self {
+    pub fn new(world: &'w World, sampling: Sampling) -> Self {
+        let selection = world.light_selection.as_ref().filter(|_| sampling.is_progressive());
         // A glossy ray has one MIS weight, so only one light can share with it.
-        let environment = lights.iter().position(Light::importance_samples_environment);
+        let environment = world.lights.iter().position(Light::importance_samples_environment);
         let sampled = |(index, light): (usize, &'w Light)| SampledLight {
             light,
             index,
-            sample_count: light.sample_count(samples_per_pixel),
+            sample_count: match (sampling, light.light_type) {
+                (Sampling::Fixed { samples }, _) => light.sample_count(samples),
+                (_, LightType::Infinite) => light.sample_count(1).min(1) * SKY_SAMPLES,
+                (_, LightType::Delta) => 1,
+                _ => AREA_LIGHT_SAMPLES,
+            },
             shares_environment: environment == Some(index),
         };
-        Self { lights: lights.iter().enumerate().map(sampled).collect() }
+        let is_listed = |&(index, _): &(usize, _)| selection.is_none_or(|selection| !selection.is_in_tree[index]);
+        Self { lights: world.lights.iter().enumerate().filter(is_listed).map(sampled).collect(), selection }
     }
 
-    /// The lights for one vertex, in the scene's order.
+    /// The lights that every vertex samples, in the scene's order.
     #[inline(always)]
-    pub fn select(&self) -> &[SampledLight<'w>] {
+    pub fn listed(&self) -> &[SampledLight<'w>] {
         &self.lights
     }
 

@@ -3,12 +3,16 @@
 mod estimator;
 mod gouraud;
 mod light_sampler;
+mod receiver;
 mod subsurface;
+mod tree_sample;
 
-use self::estimator::{Estimator, Receiver};
-pub use self::light_sampler::{LightSampler, SampledLight};
+use self::estimator::Estimator;
+pub use self::light_sampler::{LightSampler, SampledLight, TREE_SAMPLES};
+use self::receiver::Receiver;
 use self::subsurface::SubsurfaceProbes;
 use super::observer::Observer;
+use super::sampling::Sampling;
 use super::shadow::Shadows;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
@@ -23,11 +27,8 @@ pub struct DirectLighting<'w, S> {
 }
 
 impl<'w, S: Wide> DirectLighting<'w, S> {
-    pub fn new(world: &'w World, samples_per_pixel: u32) -> Self {
-        Self {
-            light_sampler: LightSampler::new(&world.lights, samples_per_pixel),
-            probes: SubsurfaceProbes::new(world, samples_per_pixel),
-        }
+    pub fn new(world: &'w World, sampling: Sampling) -> Self {
+        Self { light_sampler: LightSampler::new(world, sampling), probes: SubsurfaceProbes::new(world, sampling) }
     }
 
     pub fn light_sampler(&self) -> &LightSampler<'w> {

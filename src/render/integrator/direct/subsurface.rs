@@ -1,10 +1,11 @@
 //! Samples a BSSRDF: finds where light enters a translucent object, by probe rays along three axes (King et al. 2013).
 
-use super::estimator::{Gather, Receiver};
+use super::receiver::{Gather, Receiver};
 use crate::accel::{HitPacket, NONE};
 use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::math::random::Sampler;
 use crate::render::integrator::path::{PathPacket, dimension};
+use crate::render::integrator::sampling::Sampling;
 use crate::render::integrator::vertex::PathVertex;
 use crate::shading::brdf::Bsdf;
 use crate::shading::brdf::subsurface::Subsurface;
@@ -22,15 +23,15 @@ const MIN_PDF: f32 = 1e-30;
 
 pub struct SubsurfaceProbes<'w, S> {
     tracer: Tracer<'w, S>,
-    samples_per_pixel: u32,
+    sampling: Sampling,
     min_weight: f32,
     pub ray_count: u64,
 }
 
 impl<'w, S: Wide> SubsurfaceProbes<'w, S> {
-    pub fn new(world: &'w World, samples_per_pixel: u32) -> Self {
+    pub fn new(world: &'w World, sampling: Sampling) -> Self {
         let tracer = Tracer::new(&world.geometry);
-        Self { tracer, samples_per_pixel, min_weight: world.settings.min_weight, ray_count: 0 }
+        Self { tracer, sampling, min_weight: world.settings.min_weight, ray_count: 0 }
     }
 
     /// Gathers at sampled points around `vertex`, whose own `bsdf` says how much of the light inside gets out.
@@ -42,7 +43,10 @@ impl<'w, S: Wide> SubsurfaceProbes<'w, S> {
         gather: Gather<S>,
     ) {
         kernel!(S, {
-            let count = bssrdf.samples.per_camera_sample(self.samples_per_pixel);
+            let count = match self.sampling {
+                Sampling::Fixed { samples } => bssrdf.samples.per_camera_sample(samples),
+                Sampling::Progressive { .. } => 1,
+            };
             let throughput = vertex.throughput * bsdf.terms().diffuse * (1.0 / count as f32);
             let exit = PathVertex { throughput, ..*vertex };
             for index in 0..count {
@@ -88,7 +92,10 @@ impl<'w, S: Wide> SubsurfaceProbes<'w, S> {
                 ..*exit
             };
             let bsdf = bssrdf.entry_bsdf(surface.shading_normal);
-            gather(&entry, &Receiver::new(surface.point, surface.shading_normal, &bsdf));
+            gather(
+                &entry,
+                &Receiver { is_sampled: true, ..Receiver::new(surface.point, surface.shading_normal, &bsdf) },
+            );
 
             probe.origin = crossed.offset_below();
             probe.from_instance = hits.instance;

@@ -1,0 +1,56 @@
+//! Takes samples of pixels: camera rays and the integrator, a batch at a time.
+
+use std::ops::Range;
+
+use super::batch::{SampleBatch, SampleValues, TilePixel};
+use super::camera_rays::CameraRays;
+use super::filter::FilterSampler;
+use super::integrator::{Integrator, Observer, PathPacket, Sampling};
+use super::job::RenderJob;
+use super::progress::{Cancelled, Monitor};
+use crate::picture::Region;
+use crate::simd::Wide;
+
+/// Camera rays traced together. More fill the packets of later bounces better, and fewer stay in the cache.
+const BATCH_RAYS: usize = 1024;
+
+pub struct BatchTracer<'j, S: Wide, O> {
+    monitor: &'j Monitor<'j>,
+    camera_rays: CameraRays<'j>,
+    pub integrator: Integrator<'j, S, O>,
+    paths: Vec<PathPacket<S>>,
+}
+
+impl<'j, S: Wide, O: Observer<S>> BatchTracer<'j, S, O> {
+    pub fn new(
+        job: &'j RenderJob,
+        filter: &'j FilterSampler,
+        sampling: Sampling,
+        monitor: &'j Monitor,
+        observer: O,
+    ) -> Self {
+        let integrator = Integrator::new(job, sampling, observer);
+        let camera_rays = CameraRays::new(job, filter, sampling, integrator.camera_medium());
+        Self { monitor, camera_rays, integrator, paths: Vec::new() }
+    }
+
+    /// Traces `samples` of each of `pixels`, and gives each batch to `on_batch`.
+    pub fn sample(
+        &mut self,
+        tile: Region,
+        pixels: &[TilePixel],
+        samples: Range<u32>,
+        stream: u32,
+        on_batch: &mut dyn FnMut(&SampleBatch, &SampleValues),
+    ) -> Result<(), Cancelled> {
+        let ray_count = pixels.len() * samples.len();
+        for first_ray in (0..ray_count).step_by(BATCH_RAYS) {
+            self.monitor.check_cancelled()?;
+            let rays = first_ray..ray_count.min(first_ray + BATCH_RAYS);
+            let batch = SampleBatch { tile, pixels, samples: samples.clone(), rays, stream };
+            self.camera_rays.generate(&batch, &mut self.paths);
+            on_batch(&batch, &self.integrator.trace(&mut self.paths));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! The guides stage: the albedo and the normal for the denoiser. They are taken where a path first meets a surface that
+//! adds noise, so they show what is seen in sharp mirrors and through clear glass.
+
+use std::f32::consts::FRAC_1_PI;
+
+use super::path::{PathPacket, flag};
+use super::vertex::PathVertex;
+use super::wavefront::Wavefront;
+use crate::accel::HitPacket;
+use crate::math::color::LUMINANCE;
+use crate::render::components;
+use crate::shading::brdf::{Bsdf, Gloss, ShadingContext};
+use crate::simd::{Mask, V3, Wide, kernel};
+use crate::world::World;
+
+/// Light is divided by the albedo before it is filtered, so even a black surface has this much.
+const MIN_ALBEDO: f32 = 0.01;
+/// Beyond this circle of confusion, in pixels, a guide would be as noisy as the light.
+const MAX_DEFOCUS: f32 = 2.0;
+
+pub struct Guides<'w> {
+    world: &'w World,
+    image_height: u32,
+    has_sampled_lights: bool,
+}
+
+impl<'w> Guides<'w> {
+    pub fn new(world: &'w World, image_height: u32) -> Self {
+        Self { world, image_height, has_sampled_lights: world.has_sampled_lights() }
+    }
+
+    /// Camera rays whose first hit is out of focus count as scattered from the start.
+    pub fn mark_defocused<S: Wide, O>(
+        &self,
+        paths: &mut [PathPacket<S>],
+        hits: &[HitPacket<S>],
+        wavefront: &mut Wavefront<S, O>,
+    ) {
+        let camera = &self.world.camera;
+        if !camera.has_lens() {
+            return;
+        }
+        kernel!(S, {
+            for (packet, (path, hits)) in paths.iter_mut().zip(hits).enumerate() {
+                let depth = hits.found().select(hits.distance * path.rays.direction.dot(camera.axes[2]), f32::MAX);
+                let mut mask = Mask::from_bits(path.active) & camera.defocus(depth, self.image_height).gt(MAX_DEFOCUS);
+                if self.world.settings.is_transparent {
+                    mask &= hits.found();
+                }
+                path.flags = path.flags | mask.select_int(flag::SCATTERED, 0);
+                wavefront.radiance.add_to_layer(components::GLOSSY_ALBEDO, packet, V3::from(1.0), mask);
+            }
+        })
+    }
+
+    pub fn run<S: Wide, O>(
+        &self,
+        vertex: &PathVertex<S>,
+        shading: &ShadingContext<S>,
+        bsdf: &dyn Bsdf<S>,
+        wavefront: &mut Wavefront<S, O>,
+    ) {
+        kernel!(S, {
+            let mask = vertex.mask & !vertex.path.has_flag(flag::SCATTERED);
+            if !mask.any() {
+                return;
+            }
+            let terms = bsdf.terms();
+            let mut albedos = [V3::zero(); 2];
+            if terms.is_lit && (self.has_sampled_lights || vertex.material.model.bssrdf().is_some()) {
+                albedos[0] = terms.diffuse + MIN_ALBEDO;
+            }
+            if terms.gloss != Gloss::None {
+                // The weight of a sample in the mirror direction is about the lobe's albedo, and has no noise.
+                let mirror = shading.wo.reflect(shading.normal);
+                let weight = bsdf.eval(&mirror).specular * (FRAC_1_PI / bsdf.pdf(&mirror));
+                albedos[1] = weight.max(0.0).min(1.0) + MIN_ALBEDO;
+            } else if terms.transmission_roughness.is_some() || vertex.material.disperses() {
+                albedos[1] = V3::from(1.0);
+            }
+            let radiance = &mut wavefront.radiance;
+            for ([_, layer], albedo) in components::NOISY.into_iter().zip(albedos) {
+                radiance.add_to_layer(layer, vertex.packet, vertex.throughput * albedo, mask);
+            }
+            let weight = (vertex.throughput * (albedos[0] + albedos[1])).dot(LUMINANCE);
+            let distance = (vertex.surface.point - self.world.camera.position.as_vec3()).length();
+            radiance.add_to_layer(components::GEOMETRY, vertex.packet, shading.normal * weight, mask);
+            radiance.add_to_fourth_channel(components::GEOMETRY, vertex.packet, distance * weight, mask);
+        })
+    }
+}
