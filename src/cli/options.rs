@@ -3,19 +3,24 @@
 use std::path::{Path, PathBuf};
 
 use super::console;
+use crate::description::Choice;
 use crate::diagnostics::{Diagnostic, Error};
 use crate::limits;
 use crate::loader::Loader;
 use crate::picture::buffer::check_memory;
 use crate::picture::{Format, Region, file};
 use crate::scene::Scene;
+use crate::world::QualityPreset;
 
 #[derive(clap::Args)]
 pub struct SceneOptions {
     /// The picture's width and height
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<[u32; 2]>,
-    /// Samples for each pixel
+    /// How clean the picture must be: draft, good, best, or an RMS error in levels of 255
+    #[arg(long, value_name = "Q", value_parser = parse_quality)]
+    quality: Option<String>,
+    /// Samples for each pixel, or with a quality the most
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::SAMPLES)))]
     samples: Option<u32>,
     /// Override one of the scene's values, as in camera.fov=30
@@ -35,6 +40,9 @@ impl SceneOptions {
         let mut loader = self.set.iter().fold(Loader::new(), Loader::set).frame(self.frame).strict(self.strict);
         if let Some([width, height]) = self.size {
             loader = loader.size(width, height);
+        }
+        if let Some(quality) = &self.quality {
+            loader = loader.set(format!("image.quality={quality}"));
         }
         if let Some(samples) = self.samples {
             loader = loader.samples(samples);
@@ -127,6 +135,14 @@ pub fn region_in(scene: &Scene, region: Option<Region>) -> Result<Region, Diagno
         let help = format!("keep X + W within {} and Y + H within {}", whole.width, whole.height);
         Diagnostic::error("`--region` reaches outside the picture").with_help(help)
     })
+}
+
+/// The value as a scene writes it.
+fn parse_quality(text: &str) -> Result<String, String> {
+    let preset = QualityPreset::WORDS.iter().find(|(word, _)| word.eq_ignore_ascii_case(text));
+    let number = || text.parse::<f32>().ok().filter(|error| error.is_normal() && *error > 0.0);
+    let value = preset.map(|(word, _)| word.to_string()).or_else(|| Some(format!("{:?}", number()?)));
+    value.ok_or_else(|| "expected draft, good, best or a number above 0, such as 1.5".to_owned())
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], String> {

@@ -4,18 +4,20 @@ mod arguments;
 mod frames;
 mod output;
 mod progress;
+mod quality;
 mod record;
 mod resume;
 mod stats;
 
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 pub use self::arguments::Arguments;
 use self::frames::Frames;
 use self::output::OutputWriter;
 use self::progress::ProgressDisplay;
+use self::quality::ManyLightsHint;
 use self::stats::Stats;
 use super::console;
 use super::options::{check_output, region_in};
@@ -43,10 +45,17 @@ struct RenderCommand<'a> {
     warnings: Vec<Diagnostic>,
     /// The end of `--frames`, until it has been compared with the scene's keys.
     last_frame: Option<u32>,
+    has_hinted: AtomicBool,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let mut command = RenderCommand { arguments, stats: Stats::default(), warnings: Vec::new(), last_frame: None };
+    let mut command = RenderCommand {
+        arguments,
+        stats: Stats::default(),
+        warnings: Vec::new(),
+        last_frame: None,
+        has_hinted: AtomicBool::new(false),
+    };
     let output = &arguments.out.output;
     match (arguments.frames, arguments.shard) {
         (Some(frames), _) => command.render_frames(frames)?,
@@ -114,10 +123,12 @@ impl RenderCommand<'_> {
         }
 
         let display = ProgressDisplay::new(output, self.arguments.quiet);
-        let rays = AtomicU64::new(0);
+        let hint = ManyLightsHint::new(&job);
         let on_progress = |progress: Progress| {
             display.show(progress);
-            rays.fetch_max(progress.rays, Relaxed);
+            if let Some(hint) = hint.when_due().filter(|_| !self.has_hinted.swap(true, Relaxed)) {
+                display.note(hint);
+            }
         };
         let writer = OutputWriter::new(&job, output, &on_progress);
         let render_started = Instant::now();
@@ -136,10 +147,14 @@ impl RenderCommand<'_> {
         };
         draft.commit()?;
         let render_time = writer.render_time();
+        let summary = writer.summary();
+        let rays = writer.rays();
+        drop(writer);
         drop(display);
-        self.stats.add_render(rays.into_inner(), render_time, render_started.elapsed().saturating_sub(render_time));
+        self.stats.add_render(rays, &summary, render_time, render_started.elapsed().saturating_sub(render_time));
+        console::report(quality::shortfall(&job, &summary).as_slice());
         let Region { width, height, .. } = job.region;
-        let samples = console::count(job.samples, "sample");
+        let samples = quality::describe_samples(&job, &summary);
         let seconds = started.elapsed().as_secs_f64();
         self.note(format!("wrote {} ({width}x{height}, {samples}) in {seconds:.2} s", output.display()));
         Ok(())

@@ -1,6 +1,6 @@
 //! Renders a job into its file a strip at a time, so that the memory does not grow with the image.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -11,7 +11,7 @@ use crate::picture::encode::rows_of_floats;
 use crate::picture::file::Draft;
 use crate::picture::part::{Header, Job};
 use crate::picture::rows::{Rows, STRIP_PIXELS};
-use crate::render::{self, Monitor, Progress, RenderJob};
+use crate::render::{self, Monitor, Progress, RenderJob, RenderSummary};
 
 /// What must be left for strips and encoders, if all of an image's floats are to be held.
 const SPARE_BYTES: usize = 512 << 20;
@@ -22,15 +22,24 @@ pub struct OutputWriter<'a> {
     on_progress: &'a (dyn Fn(Progress) + Send + Sync),
     /// Rendering and writing take turns, so this is a sum.
     render_time: Cell<Duration>,
+    monitor: OnceCell<Monitor<'a>>,
 }
 
 impl<'a> OutputWriter<'a> {
     pub fn new(job: &'a RenderJob, path: &'a Path, on_progress: &'a (dyn Fn(Progress) + Send + Sync)) -> Self {
-        Self { job, path, on_progress, render_time: Cell::default() }
+        Self { job, path, on_progress, render_time: Cell::default(), monitor: OnceCell::new() }
     }
 
     pub fn render_time(&self) -> Duration {
         self.render_time.get()
+    }
+
+    pub fn rays(&self) -> u64 {
+        self.monitor.get().map_or(0, Monitor::rays)
+    }
+
+    pub fn summary(&self) -> RenderSummary {
+        self.monitor.get().map(|monitor| *monitor.summary()).unwrap_or_default()
     }
 
     pub fn image(&self, format: Format) -> Result<Draft, Diagnostic> {
@@ -38,7 +47,7 @@ impl<'a> OutputWriter<'a> {
         let tile_count = |area| job.tiles(area).len();
         if format.is_linear() || !job.needs_range() {
             let monitor = self.monitor(tile_count(job.region));
-            let render = |strip| self.timed(|| render::render_image(job, strip, format, &monitor));
+            let render = |strip| self.timed(|| render::render_image(job, strip, format, monitor));
             return format.draft(Rows::new(job.region, render), self.path);
         }
         // No pixel can be written before the range of all is known. Without room to hold them, they are traced twice.
@@ -46,7 +55,7 @@ impl<'a> OutputWriter<'a> {
         let float_bytes = area.pixels().saturating_mul(job.channels() * size_of::<f32>());
         let is_held = area.pixels() <= STRIP_PIXELS || memory::is_available(float_bytes.saturating_add(SPARE_BYTES));
         let monitor = self.monitor(tile_count(area) + if is_held { 0 } else { tile_count(job.region) });
-        let floats = |strip| Ok(self.timed(|| render::render_floats(job, strip, &monitor))?.remove(0));
+        let floats = |strip| Ok(self.timed(|| render::render_floats(job, strip, monitor))?.remove(0));
         if is_held {
             let picture = floats(area)?.finish(job.region);
             return format.draft(Rows::new(job.region, |strip| picture.image_of(strip, format)), self.path);
@@ -61,11 +70,11 @@ impl<'a> OutputWriter<'a> {
         let visible = tiles.iter().map(|tile| tile.overlap(job.area())).collect();
         let header = Header { job: description, number: job.shard.number, tiles: visible };
         let batches = tiles.chunks(STRIP_PIXELS / job.tile_side().pow(2) as usize);
-        header.draft(batches.map(|batch| self.timed(|| render::render_tiles(job, batch, &monitor))), self.path)
+        header.draft(batches.map(|batch| self.timed(|| render::render_tiles(job, batch, monitor))), self.path)
     }
 
-    fn monitor(&self, total_tiles: usize) -> Monitor<'a> {
-        Monitor::new(total_tiles, Some(self.on_progress), None)
+    fn monitor(&self, total_tiles: usize) -> &Monitor<'a> {
+        self.monitor.get_or_init(|| Monitor::new(total_tiles, Some(self.on_progress), None))
     }
 
     fn timed<T>(&self, render: impl FnOnce() -> T) -> T {

@@ -40,6 +40,15 @@ impl ProgressDisplay {
         )
     }
 
+    /// Prints a line above the bar.
+    pub fn note(&self, line: String) {
+        match self {
+            Self::Silent => {}
+            Self::Bar(bar) => bar.suspend(|| console::note(line)),
+            Self::Log { .. } => console::note(line),
+        }
+    }
+
     pub fn show(&self, Progress { done, total, .. }: Progress) {
         match self {
             Self::Silent => {}

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::render::RenderJob;
+use crate::render::{RenderJob, RenderSummary};
 
 #[derive(Default, Serialize)]
 pub struct Stats {
@@ -14,6 +14,10 @@ pub struct Stats {
     width: u32,
     height: u32,
     samples: u32,
+    /// Of the last frame. This and the next are `None` without `quality` or `denoise`.
+    mean_samples: Option<f64>,
+    /// The RMS error in levels of 255, of the worst frame.
+    estimated_error: Option<f32>,
     frames: u32,
     rays: u64,
     threads: usize,
@@ -26,6 +30,7 @@ struct Seconds {
     load: f64,
     build: f64,
     render: f64,
+    denoise: f64,
     write: f64,
 }
 
@@ -43,23 +48,34 @@ impl Stats {
         self.seconds.build += world.build_time.as_secs_f64();
     }
 
-    pub fn add_render(&mut self, rays: u64, render: Duration, write: Duration) {
+    /// `render` includes the time to denoise.
+    pub fn add_render(&mut self, rays: u64, summary: &RenderSummary, render: Duration, write: Duration) {
+        self.mean_samples = summary.mean_samples();
+        self.estimated_error = self.estimated_error.into_iter().chain(summary.estimated_error()).reduce(f32::max);
+        self.seconds.denoise += summary.denoise_time.as_secs_f64();
         self.frames += 1;
         self.rays += rays;
-        self.seconds.render += render.as_secs_f64();
+        self.seconds.render += render.saturating_sub(summary.denoise_time).as_secs_f64();
         self.seconds.write += write.as_secs_f64();
     }
 }
 
 impl fmt::Display for Stats {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { triangles, objects, rays, threads, simd, seconds: Seconds { load, build, render, write }, .. } =
-            self;
+        let Self { triangles, objects, rays, threads, simd, .. } = self;
+        let Seconds { load, build, render, denoise, write } = self.seconds;
         writeln!(out, "triangles  {triangles}\nobjects    {objects}\nthreads    {threads} ({simd})")?;
         writeln!(out, "rays       {rays} ({:.1} million a second)", *rays as f64 / render.max(1e-9) / 1e6)?;
-        write!(
-            out,
-            "load       {load:.3} s\nbuild      {build:.3} s\nrender     {render:.3} s\nwrite      {write:.3} s"
-        )
+        if let Some(samples) = self.mean_samples {
+            writeln!(out, "samples    {samples:.1} a pixel")?;
+        }
+        if let Some(error) = self.estimated_error {
+            writeln!(out, "error      about {error:.2} levels")?;
+        }
+        writeln!(out, "load       {load:.3} s\nbuild      {build:.3} s\nrender     {render:.3} s")?;
+        if denoise > 0.0 {
+            writeln!(out, "denoise    {denoise:.3} s")?;
+        }
+        write!(out, "write      {write:.3} s")
     }
 }
