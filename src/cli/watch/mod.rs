@@ -112,8 +112,13 @@ impl Watcher<'_> {
         let started = Instant::now();
         let mut picture = None;
         if cfg!(feature = "preview") && self.shown != Some(view) {
-            let aimed = view.aim.and_then(|aim| aim.apply(self.loader.clone()).load(self.arguments.scene()).ok());
-            let shown = self.refine(&aimed.map_or(scene.clone(), Arc::new), view)?;
+            let loader = view.aim.map_or(self.loader.clone(), |aim| aim.apply(self.loader.clone()));
+            let load = |loader: Loader| loader.load(self.arguments.scene()).ok().map(Arc::new);
+            let aimed = view.aim.and_then(|_| load(loader.clone())).unwrap_or(scene.clone());
+            let needs_denoiser =
+                view.pass == Pass::Color && !scene.world.settings.denoises && scene.world.finds_noise();
+            let denoised = needs_denoiser.then(|| load(loader.set("image.denoise=true"))).flatten();
+            let shown = self.refine(&aimed, denoised.as_ref().unwrap_or(&aimed), view)?;
             self.shown = Some(view);
             picture = Some(shown).filter(|_| view.aim.is_none() && view.pass == self.arguments.pass);
         }
@@ -133,17 +138,18 @@ impl Watcher<'_> {
     }
 
     /// Progressive refinement: shows a small image, then one of one sample, then the finished one.
-    fn refine(&self, scene: &Arc<Scene>, view: View) -> Option<Picture> {
+    /// The first two are of `denoised`.
+    fn refine(&self, scene: &Arc<Scene>, denoised: &Scene, view: View) -> Option<Picture> {
         let [width, height] = scene.size();
         let draft = RenderOptions::new().samples(1);
         let factor = (width * height / COARSE_PIXELS).isqrt() + 1;
         if factor > 1 {
             // A drag changes the view faster than any render, so this one is never cancelled.
-            let coarse = scene.render_with(view.pass, &draft.clone().downscale(factor)).ok()?;
+            let coarse = denoised.render_with(view.pass, &draft.clone().downscale(factor)).ok()?;
             self.preview.show_image(scene, &coarse, false);
         }
         if scene.default_job().for_pass(view.pass).samples > 1 {
-            self.preview.show_image(scene, &self.render(scene, view.pass, draft, view)?, false);
+            self.preview.show_image(scene, &self.render(denoised, view.pass, draft, view)?, false);
         }
         let throttle = Throttle::new();
         let options = RenderOptions::new().on_progress(|progress| {
