@@ -189,7 +189,16 @@ impl Loader {
     }
 
     fn load_with(&self, path: &Path, assets: &Assets) -> Result<Scene, Error> {
-        self.finish(description::read_scene(path, assets)?, assets)
+        let mut scene = description::read_scene(path, assets)?;
+        // A count of samples that is given for a bare model is fixed, as it is for a scene with no `quality`.
+        let is_count = |assignment: &String| {
+            let path = assignment.split('=').next().unwrap_or_default().trim();
+            ["image.samples", "image.adaptive"].contains(&path)
+        };
+        if description::is_model(path) && !self.assignments.iter().any(is_count) {
+            scene = scene.with("image", Node::record("").with("quality", Node::record("Best")));
+        }
+        self.finish(scene, assets)
     }
 
     fn finish(&self, mut node: Node, assets: &Assets) -> Result<Scene, Error> {

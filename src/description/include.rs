@@ -38,10 +38,15 @@ pub fn read_scene(path: &Path, assets: &Assets) -> Result<Node, Diagnostic> {
         return Err(paths::not_found(Path::new(""), path));
     }
     let path = assets.locate(Path::new(""), path)?;
-    if path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".obj") {
+    if is_model(&path) {
         return Ok(model_scene(&path, assets));
     }
     Includer::new(assets).read_file(&path)
+}
+
+/// Whether the file is a bare model, and not a scene.
+pub fn is_model(path: &Path) -> bool {
+    path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".obj")
 }
 
 /// One mesh before a studio backdrop, with the default camera and lights.
