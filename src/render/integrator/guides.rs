@@ -17,6 +17,8 @@ use crate::world::World;
 const MIN_ALBEDO: f32 = 0.01;
 /// Beyond this circle of confusion, in pixels, a guide would be as noisy as the light.
 const MAX_DEFOCUS: f32 = 2.0;
+/// Light under a surface hardly follows its normal, so that is shortened by this, and stops the filter less.
+const SUBSURFACE_NORMAL_SCALE: f32 = 0.15;
 
 pub struct Guides<'w> {
     world: &'w World,
@@ -66,8 +68,9 @@ impl<'w> Guides<'w> {
                 return;
             }
             let terms = bsdf.terms();
+            let is_translucent = vertex.material.model.bssrdf().is_some();
             let mut albedos = [V3::zero(); 2];
-            if terms.is_lit && (self.has_sampled_lights || vertex.material.model.bssrdf().is_some()) {
+            if terms.is_lit && (self.has_sampled_lights || is_translucent) {
                 albedos[0] = terms.diffuse + MIN_ALBEDO;
             }
             if terms.gloss != Gloss::None {
@@ -84,7 +87,8 @@ impl<'w> Guides<'w> {
             }
             let weight = (vertex.throughput * (albedos[0] + albedos[1])).dot(LUMINANCE);
             let distance = (vertex.surface.point - self.world.camera.position.as_vec3()).length();
-            radiance.add_to_layer(components::GEOMETRY, vertex.packet, shading.normal * weight, mask);
+            let normal = shading.normal * if is_translucent { SUBSURFACE_NORMAL_SCALE } else { 1.0 };
+            radiance.add_to_layer(components::GEOMETRY, vertex.packet, normal * weight, mask);
             radiance.add_to_fourth_channel(components::GEOMETRY, vertex.packet, distance * weight, mask);
         })
     }
