@@ -15,7 +15,8 @@ const PATCH_SIDE: u32 = 16;
 const PATCH_SPACING: u32 = 12;
 const MIN_PATCHES: u32 = 96;
 const MAX_PATCHES: u32 = 384;
-/// What each doubling of the samples is expected to leave of the squared error. Without a denoiser it would be less.
+/// What each doubling of the samples is expected to leave of the squared error. Edges do better. Rare, bright
+/// paths do worse, since more samples find more of them.
 const ERROR_LEFT_BY_DOUBLING: f32 = 0.62;
 /// The first threshold lies between these multiples of the error asked for, in case the survey has missed something.
 const FIRST_RATIOS: [f32; 2] = [0.25, 3.0];
