@@ -58,7 +58,7 @@ fn displays_follow_their_curves() {
 fn adaptive_sampling_comes_close_to_a_fixed_count() {
     let [fixed, adaptive] = [false, true].map(|is_adaptive| {
         let loader = Loader::new().size(120, 68).samples(64).set(format!("image.adaptive={is_adaptive}"));
-        loader.load(project("scenes/cornell.ron")).unwrap().render().to_rgba8()
+        loader.set("image.quality=None").load(project("scenes/cornell.ron")).unwrap().render().to_rgba8()
     });
     let differences: Vec<f32> = fixed.iter().zip(&adaptive).map(|(a, b)| a.abs_diff(*b).into()).collect();
     // One byte in four is alpha, which never differs.
