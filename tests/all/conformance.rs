@@ -44,6 +44,14 @@ fn scenes_match_their_references() {
     }
 }
 
+#[test]
+fn a_high_quality_converges_to_the_references() {
+    for scene in entries("tests/data/conformance", ".ron") {
+        let expected = image::open(scene.with_extension("png")).unwrap().into_rgba8();
+        assert_alike(&render_bytes(&Loader::new().set("image.quality=0.5").load(&scene).unwrap()), &expected, &scene);
+    }
+}
+
 /// Mirroring the mesh, the light and the camera must mirror the image.
 #[test]
 fn a_mirrored_mesh_has_the_mirror_image_of_its_relief() {

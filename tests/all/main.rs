@@ -9,6 +9,7 @@ mod components;
 mod composing;
 mod conformance;
 mod control_characters;
+mod denoising;
 mod determinism;
 mod docs;
 mod errors;
@@ -25,6 +26,7 @@ mod inputs;
 #[cfg(target_os = "linux")]
 mod large_pictures;
 mod library;
+mod light_sampling;
 mod lighting;
 mod limits;
 mod obj_files;
@@ -33,6 +35,7 @@ mod optics;
 mod output_links;
 #[path = "../common/preview.rs"]
 mod preview;
+mod quality;
 mod queries;
 mod regression;
 mod released;

@@ -48,6 +48,16 @@ pub fn distance(first: &Picture, second: &Picture) -> f32 {
     mean(&differences)
 }
 
+/// The RMS difference of the displayed colours, in levels of 255. It too refuses blank images.
+#[track_caller]
+pub fn rms_levels(first: &Picture, second: &Picture) -> f32 {
+    assert!(!is_blank(&pixels(first)) && !is_blank(&pixels(second)), "an image is blank");
+    let [first, second] = [first, second].map(|picture| picture.to_image().into_rgb8().into_raw());
+    assert_eq!(first.len(), second.len());
+    let squares: Vec<f32> = first.iter().zip(second).map(|(a, b)| f32::from(u16::from(a.abs_diff(b)).pow(2))).collect();
+    mean(&squares).sqrt()
+}
+
 /// Whether nearly all of the pixels have one colour.
 pub fn is_blank(pixels: &[[f32; 3]]) -> bool {
     let mut counts: HashMap<[u32; 3], usize> = HashMap::new();

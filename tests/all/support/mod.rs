@@ -10,7 +10,9 @@ mod suite;
 mod wait;
 
 pub use folder::Folder;
-pub use images::{assert_near, assert_not_blank, assert_same_image, distance, is_blank, mean, pixels, reds};
+pub use images::{
+    assert_near, assert_not_blank, assert_same_image, distance, is_blank, mean, pixels, reds, rms_levels,
+};
 pub use process::{PROGRAM, finish, without_quoted_source};
 pub use repository::{entries, project};
 pub use scenes::{CUBE, STILL_LIFE, below, coverage, render, scene, scene_below};
