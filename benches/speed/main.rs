@@ -4,6 +4,7 @@ mod baselines;
 mod large_inputs;
 #[path = "../../tests/common/preview.rs"]
 mod preview;
+mod quality;
 mod scaling;
 mod stage;
 mod timing;
@@ -38,6 +39,10 @@ fn main() {
     time_rays(&mesh);
     time_start_up(folder);
     time_edits(folder, &mesh);
+    quality::run(|scene, flags| {
+        let output = command(folder, flags).args(["--stats", "json"]).arg(scene).output().unwrap();
+        serde_json::from_slice(&output.stdout).unwrap()
+    });
     scaling::run();
 }
 
