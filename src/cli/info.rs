@@ -95,7 +95,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 fn finite_bounds(world: &World) -> Option<Bounds> {
     let finite = world.geometry.instances.iter().filter(|instance| instance.bounds.is_finite());
     let corners = finite.flat_map(|instance| {
-        instance.body.bounds().corners().map(|corner| world.to_scene(instance.to_world * corner + instance.origin))
+        instance.body.bounds().corners().map(|corner| world.to_scene(instance.space.point_to_world(corner)))
     });
     let bounds = Bounds::around(corners);
     bounds.is_finite().then_some(bounds)

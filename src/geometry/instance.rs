@@ -7,13 +7,13 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, DAffine3, Mat3, Vec3};
+use glam::{DAffine3, Vec3};
 
 use super::mesh::Mesh;
 use super::normals::Normals;
 use super::shapes::{Shape, UnitShape};
+use super::space::{InstanceSpace, TextureSpace};
 use crate::math::Bounds;
-use crate::simd::{Simd, V3};
 
 /// The relative depth bias of a cut-out, 8 times `f32::EPSILON`. Each bias must outweigh the rounding of a distance,
 /// or coplanar surfaces show in patches. A larger one reorders surfaces that are close but truly apart.
@@ -46,6 +46,17 @@ impl Body {
             Self::Mesh { mesh, .. } => mesh.blas.bounds,
         }
     }
+
+    pub fn texture_space(&self, space: &InstanceSpace) -> TextureSpace {
+        // A projected image spans a mesh once.
+        let triplanar_scale = match self {
+            Self::Mesh { mesh, .. } => {
+                1.0 / (mesh.blas.bounds.size().max_element() * space.placement.matrix3.x_axis.length())
+            }
+            _ => 1.0,
+        };
+        TextureSpace { to_texture: space.to_texture, normal_to_texture: space.normal_to_texture, triplanar_scale }
+    }
 }
 
 /// A body in its place in the world.
@@ -65,19 +76,7 @@ pub struct Instance {
     pub(super) is_refractive: bool,
     /// In world space.
     pub bounds: Bounds,
-    /// The linear part of the transform from object space to world space.
-    pub to_world: Mat3,
-    pub to_object: Mat3,
-    /// The translation of that transform.
-    pub origin: Vec3,
-    /// From object space to texture space, in which solid textures lie: the space before the scene's `transform`.
-    pub placement: Affine3A,
-    /// From world space to texture space, for directions.
-    pub to_texture: Mat3,
-    /// From world space to texture space, for normals.
-    pub normal_to_texture: Mat3,
-    /// Whether `to_world` is the identity.
-    pub(super) is_translation: bool,
+    pub space: InstanceSpace,
     /// Whether the winding of the mesh makes its normals point inwards, so that they must be flipped.
     pub(super) is_inside_out: bool,
     /// Whether it is a plane, a quad or a disk, which a ray that leaves it cannot hit again.
@@ -91,12 +90,10 @@ pub struct Instance {
 impl Instance {
     /// `None` if the transform is singular, or takes the body beyond what single precision holds.
     pub fn new(body: Body, placement: DAffine3, transform: DAffine3, materials: Arc<[u32]>) -> Option<Self> {
-        let object_to_world = transform * placement;
-        let to_world = object_to_world.matrix3.as_mat3();
-        let to_object = object_to_world.matrix3.try_inverse()?.as_mat3();
-        let bounds = body.bounds().transformed(&object_to_world);
+        let space = InstanceSpace::new(placement, transform)?;
+        let bounds = body.bounds().transformed(&(transform * placement));
 
-        let entries = [to_world, to_object].map(|matrix| matrix.to_cols_array());
+        let entries = [space.to_world, space.to_object].map(|matrix| matrix.to_cols_array());
         let extent = if body.bounds().is_finite() { bounds.min.abs().max(bounds.max.abs()) } else { Vec3::ZERO };
         let fits = entries.as_flattened().iter().chain(&extent.to_array()).all(|entry| entry.abs() <= MAX_MAGNITUDE);
         fits.then(|| Self {
@@ -112,20 +109,14 @@ impl Instance {
             touches_glass: false,
             is_refractive: false,
             bounds: if bounds.is_finite() { bounds.padded(BOUNDS_PADDING) } else { bounds },
-            to_world,
-            to_object,
-            origin: object_to_world.translation.as_vec3(),
-            placement: placement.as_affine3a(),
-            to_texture: transform.matrix3.inverse().as_mat3(),
-            normal_to_texture: transform.matrix3.transpose().as_mat3(),
-            is_translation: to_world == Mat3::IDENTITY,
+            space,
             is_inside_out: false,
         })
     }
 
     /// Grows its bounds to hold a body that has been changed.
     pub fn refresh_bounds(&mut self) {
-        let to_world = DAffine3::from_mat3_translation(self.to_world.as_dmat3(), self.origin.as_dvec3());
+        let to_world = DAffine3::from_mat3_translation(self.space.to_world.as_dmat3(), self.space.origin.as_dvec3());
         self.bounds = self.bounds.union(self.body.bounds().transformed(&to_world).padded(BOUNDS_PADDING));
     }
 
@@ -143,22 +134,6 @@ impl Instance {
     pub fn prepare_for_cutout(&mut self) {
         self.is_decal = self.is_planar || matches!(self.body, Body::Mesh { .. });
         self.direction_scale = if self.is_decal { 1.0 + CUTOUT_BIAS } else { 1.0 - CUTOUT_BIAS };
-    }
-
-    #[inline(always)]
-    pub fn vector_to_object<S: Simd>(&self, vector: V3<S>) -> V3<S> {
-        if self.is_translation { vector } else { vector.transformed(&self.to_object) }
-    }
-
-    #[inline(always)]
-    pub fn vector_to_world<S: Simd>(&self, vector: V3<S>) -> V3<S> {
-        if self.is_translation { vector } else { vector.transformed(&self.to_world) }
-    }
-
-    /// Transforms by the inverse transpose. The result is not normalised.
-    #[inline(always)]
-    pub fn normal_to_world<S: Simd>(&self, normal: V3<S>) -> V3<S> {
-        if self.is_translation { normal } else { normal.transformed(&self.to_object.transpose()) }
     }
 
     /// The world's index of the material on `primitive`.

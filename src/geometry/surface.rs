@@ -6,6 +6,7 @@ use super::instance::{Body, Instance};
 use super::normals::Normals;
 use super::ray::RayPacket;
 use super::shapes::{ShapePoint, UnitShape};
+use super::space::{InstanceSpace, TextureSpace};
 use super::uv::UvPoint;
 use crate::accel::HitPacket;
 use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
@@ -39,6 +40,14 @@ pub struct SurfaceDetail<S: Simd> {
     pub solid: V3<S>,
     /// The interpolated vertex colour.
     pub color: V3<S>,
+    pub space: TextureSpace,
+}
+
+/// An instance with the transforms to use for it.
+#[derive(Clone, Copy)]
+pub(super) struct PlacedBody<'a> {
+    pub instance: &'a Instance,
+    pub space: &'a InstanceSpace,
 }
 
 /// A triangle's corners in world space, for Gouraud shading.
@@ -89,26 +98,38 @@ impl<S: Simd> SurfaceInteraction<S> {
         mask: Mask<S>,
         wants_detail: bool,
     ) -> Self {
+        Self::on_body(PlacedBody { instance, space: &instance.space }, rays, hits, mask, wants_detail)
+    }
+
+    #[inline(always)]
+    pub(super) fn on_body(
+        body: PlacedBody,
+        rays: &RayPacket<S>,
+        hits: &HitPacket<S>,
+        mask: Mask<S>,
+        wants_detail: bool,
+    ) -> Self {
         kernel!(S, {
+            let PlacedBody { instance, space } = body;
             // Take out the depth bias. Stopping just short keeps the point on this side of an adjoining wall.
             let t = hits.distance * (instance.direction_scale * (1.0 - RELATIVE_ERROR));
             // The point on the ray, in object space. Its error grows with `t`, so it is projected onto the surface.
-            let ray_point = instance.vector_to_object(rays.origin - instance.origin + rays.direction * t);
+            let ray_point = space.vector_to_object(rays.origin - space.origin + rays.direction * t);
             match &instance.body {
                 Body::Shape(shape) => {
                     let ShapePoint { point, normal } = shape.closest_point(ray_point, hits.primitive);
                     let magnitude = if shape.is_curved() { V3::from(1.0) } else { point.abs() };
-                    let mut surface = Self::from_object_space(instance, rays, point, normal, magnitude);
+                    let mut surface = Self::from_object_space(body, rays, point, normal, magnitude);
                     if wants_detail {
                         let uv = shape.uv(point, hits.primitive);
-                        surface.add_detail(instance, point, uv, Mask::splat(true), V3::from(1.0));
+                        surface.add_detail(body, point, uv, Mask::splat(true), V3::from(1.0));
                     }
                     surface
                 }
                 Body::Mesh { mesh, normals, is_gouraud } => {
                     let (corners, triangle) = mesh.blas.gather_triangles(hits.primitive, mask);
                     let barycentrics = V3([1.0 - hits.u - hits.v, hits.u, hits.v]);
-                    let mut surface = Self::on_triangle(instance, rays, ray_point, corners, barycentrics);
+                    let mut surface = Self::on_triangle(body, rays, ray_point, corners, barycentrics);
                     if instance.materials.len() > 1 {
                         let mesh_material = U32::gather(&mesh.data.material_indices, triangle);
                         surface.material = U32::gather(&instance.materials, mesh_material);
@@ -118,9 +139,9 @@ impl<S: Simd> SurfaceInteraction<S> {
                         let (uv, has_uv) = mesh.interpolate_uv(triangle, barycentrics, [b - a, c - a]);
                         let point = a * barycentrics.x() + b * barycentrics.y() + c * barycentrics.z();
                         let color = mesh.interpolate_color(triangle, barycentrics);
-                        surface.add_detail(instance, point, uv, has_uv, color);
+                        surface.add_detail(body, point, uv, has_uv, color);
                     }
-                    surface.interpolate_normals(instance, normals, *is_gouraud, corners, triangle, barycentrics);
+                    surface.interpolate_normals(body, normals, *is_gouraud, corners, triangle, barycentrics);
                     surface
                 }
             }
@@ -130,7 +151,7 @@ impl<S: Simd> SurfaceInteraction<S> {
     /// Projects `ray_point` onto a triangle. Both are in object space.
     #[inline(always)]
     fn on_triangle(
-        instance: &Instance,
+        body: PlacedBody,
         rays: &RayPacket<S>,
         ray_point: V3<S>,
         [a, b, c]: [V3<S>; 3],
@@ -158,15 +179,15 @@ impl<S: Simd> SurfaceInteraction<S> {
             point = barycentric_point.select(may_be_outside & u.min(v).min(w).lt(0.0), point);
         }
         let magnitude = a.abs().max(b.abs()).max(c.abs()) + correction.abs();
-        let outward = if instance.is_inside_out { -normal } else { normal };
-        Self::from_object_space(instance, rays, point, outward, magnitude)
+        let outward = if body.instance.is_inside_out { -normal } else { normal };
+        Self::from_object_space(body, rays, point, outward, magnitude)
     }
 
     /// Takes a point and its outward normal to world space, and bounds the point's error along the normal.
     /// `magnitude` bounds, for each axis, the numbers from which the point was computed.
     #[inline(always)]
     fn from_object_space(
-        instance: &Instance,
+        PlacedBody { instance, space }: PlacedBody,
         rays: &RayPacket<S>,
         point: V3<S>,
         normal: V3<S>,
@@ -174,17 +195,17 @@ impl<S: Simd> SurfaceInteraction<S> {
     ) -> Self {
         let mut outward = normal;
         let mut normal_magnitude = normal.abs().dot(magnitude);
-        let untranslated = instance.vector_to_world(point);
-        if !instance.is_translation {
+        let untranslated = space.vector_to_world(point);
+        if !space.is_translation {
             // The point is rounded on its way to world space, and again as the next ray's origin comes back.
-            let round_trip = point.abs().transformed(&instance.to_world.abs()).transformed(&instance.to_object.abs());
-            outward = instance.normal_to_world(normal);
+            let round_trip = point.abs().transformed(&space.to_world.abs()).transformed(&space.to_object.abs());
+            outward = space.normal_to_world(normal);
             // This also takes a distance along the normal from object space to world space.
             let inverse_length = 1.0 / outward.length().max(MIN_NORMAL_LENGTH);
             outward = outward * inverse_length;
             normal_magnitude = (normal_magnitude + normal.abs().dot(round_trip)) * inverse_length;
         }
-        let mut point = untranslated + instance.origin;
+        let mut point = untranslated + space.origin;
         // Nudging each coordinate towards the ray's origin keeps a point in a room's corner within both walls.
         for (coordinate, direction) in point.0.iter_mut().zip(rays.direction.0) {
             *coordinate = *coordinate - (coordinate.abs() * f32::EPSILON).times_sign(direction);
@@ -210,19 +231,20 @@ impl<S: Simd> SurfaceInteraction<S> {
 
     /// `point` and the derivatives in `uv` are in object space.
     #[inline(always)]
-    fn add_detail(&mut self, instance: &Instance, point: V3<S>, mut uv: UvPoint<S>, has_uv: Mask<S>, color: V3<S>) {
-        uv.dpdu = instance.vector_to_world(uv.dpdu);
-        uv.dpdv = instance.vector_to_world(uv.dpdv);
-        let placement = &instance.placement;
+    fn add_detail(&mut self, body: PlacedBody, point: V3<S>, mut uv: UvPoint<S>, has_uv: Mask<S>, color: V3<S>) {
+        let PlacedBody { instance, space } = body;
+        uv.dpdu = space.vector_to_world(uv.dpdu);
+        uv.dpdv = space.vector_to_world(uv.dpdv);
+        let placement = &space.placement;
         let solid = point.transformed(&Mat3::from(placement.matrix3)) + Vec3::from(placement.translation);
-        self.detail = Some(SurfaceDetail { uv, has_uv, solid, color });
+        self.detail = Some(SurfaceDetail { uv, has_uv, solid, color, space: instance.body.texture_space(space) });
     }
 
     /// Sets the shading normal, and all that follows from it, on a smooth mesh. `points` are in object space.
     #[inline(always)]
     fn interpolate_normals(
         &mut self,
-        instance: &Instance,
+        PlacedBody { instance, space }: PlacedBody,
         table: &Normals,
         is_gouraud: bool,
         mut points: [V3<S>; 3],
@@ -237,7 +259,7 @@ impl<S: Simd> SurfaceInteraction<S> {
         for (corner, normal) in normals.iter_mut().enumerate() {
             let stored = V3::gather(&table.0, triangle * 3 + corner as u32);
             // Normalising only after the interpolation keeps it right under a non-uniform scale.
-            *normal = instance.normal_to_world(if instance.is_inside_out { -stored } else { stored });
+            *normal = space.normal_to_world(if instance.is_inside_out { -stored } else { stored });
             interpolated += *normal * barycentrics.0[corner];
         }
         let interpolated = interpolated.normalize();
@@ -250,7 +272,7 @@ impl<S: Simd> SurfaceInteraction<S> {
         // "Hacking the shadow terminator" (Hanika 2021): blend the lifts to each corner's tangent plane.
         let mut offset = V3::zero();
         for corner in 0..3 {
-            points[corner] = instance.vector_to_world(points[corner]) + instance.origin;
+            points[corner] = space.vector_to_world(points[corner]) + space.origin;
             normals[corner] = normals[corner].normalize().times_sign(cosine);
             let depth_below_plane = (points[corner] - self.point).dot(normals[corner]).max(0.0);
             offset += normals[corner] * (depth_below_plane * barycentrics.0[corner]);

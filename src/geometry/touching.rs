@@ -42,13 +42,13 @@ fn surface_avoids(instance: &Instance, other: &Instance) -> bool {
     if !(instance.bounds.is_finite() && other.bounds.is_finite()) {
         return false;
     }
-    let magnitude = |instance: &Instance| instance.bounds.magnitude() + instance.origin.abs().max_element();
+    let magnitude = |instance: &Instance| instance.bounds.magnitude() + instance.space.origin.abs().max_element();
     let world_radius = match other.body {
-        Body::Shape(Shape::Sphere(_)) => max_stretch(other.to_world),
+        Body::Shape(Shape::Sphere(_)) => max_stretch(other.space.to_world),
         _ => 0.5 * other.bounds.size().length(),
     } + MIN_GAP * (magnitude(instance) + magnitude(other));
-    let center = instance.to_object * (other.bounds.center() - instance.origin);
-    let radius = world_radius * max_stretch(instance.to_object);
+    let center = instance.space.to_object * (other.bounds.center() - instance.space.origin);
+    let radius = world_radius * max_stretch(instance.space.to_object);
     match &instance.body {
         Body::Shape(Shape::Sphere(_)) => (center.length() - 1.0).abs() > radius,
         Body::Shape(Shape::Cuboid(_)) => center.min(Vec3::ONE - center).min_element() > radius,

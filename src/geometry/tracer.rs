@@ -70,7 +70,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 let (Body::Mesh { mesh, .. }, true) = (&instance.body, instance.is_two_sided) else { continue };
                 let Some(doubled) = mesh.doubled_faces() else { continue };
                 let ([a, b, c], _) = mesh.blas.gather_triangles(hits.primitive, mask);
-                let is_from_behind = (b - a).cross(c - a).dot(instance.vector_to_object(rays.direction)).gt(0.0);
+                let is_from_behind = (b - a).cross(c - a).dot(instance.space.vector_to_object(rays.direction)).gt(0.0);
                 for lane in set_bits((mask & is_from_behind).bits()) {
                     doubled.turn_over(&mesh.data, &mesh.blas, hits, lane);
                 }
@@ -136,8 +136,8 @@ impl<'a, S: Wide> Tracer<'a, S> {
         packet: usize,
     ) {
         let instance = &self.geometry.instances[index as usize];
-        let origin = instance.vector_to_object(rays.origin - instance.origin);
-        let direction = instance.vector_to_object(rays.direction) * instance.direction_scale;
+        let origin = instance.space.point_to_object(rays.origin);
+        let direction = instance.space.vector_to_object(rays.direction) * instance.direction_scale;
         match &instance.body {
             Body::Shape(shape) => {
                 let ShapeHit { distance, part: primitive } = shape.intersect(origin, direction);
@@ -148,7 +148,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
             Body::Mesh { mesh, .. } => {
                 let skip = rays.from_instance.eq(index).select_int(rays.from_primitive, NONE);
                 // Reusing the inverse direction saves three divisions.
-                let keeps_direction = instance.is_translation && instance.direction_scale == 1.0;
+                let keeps_direction = instance.space.is_translation && instance.direction_scale == 1.0;
                 let object_rays = if keeps_direction {
                     LocalRays { origin, skip, ..*world_rays }
                 } else {

@@ -9,7 +9,7 @@ use super::texture::{Parameter, ParameterReader, TextureContext, Textured, TileC
 use crate::assets::Assets;
 use crate::description::{Branch, Family, Fields, Node, Range, Section, field_group, section};
 use crate::diagnostics::{Report, Span};
-use crate::geometry::{Instance, SurfaceInteraction};
+use crate::geometry::SurfaceInteraction;
 use crate::simd::{F32, Mask, Simd, V3};
 
 field_group! {
@@ -106,27 +106,25 @@ impl Material {
     #[inline(always)]
     pub fn texture_context<S: Simd>(
         &self,
-        instance: &Instance,
         surface: &SurfaceInteraction<S>,
         direction: V3<S>,
         cone_width: F32<S>,
         mask: Mask<S>,
     ) -> Option<TextureContext<S>> {
-        if self.needs_detail { TextureContext::new(instance, surface, direction, cone_width, mask) } else { None }
+        if self.needs_detail { TextureContext::new(surface, direction, cone_width, mask) } else { None }
     }
 
     /// The surface as a BSDF sees it from `wo`: with its normal map and bump map, and never facing away.
     #[inline(always)]
     pub fn shading_context<'a, S: Simd>(
         &self,
-        instance: &Instance,
         surface: &SurfaceInteraction<S>,
         texture: Option<&'a TextureContext<S>>,
         wo: V3<S>,
     ) -> ShadingContext<'a, S> {
         let mut normal = surface.shading_normal;
         if let Some(texture) = texture.filter(|_| self.bump.is_some() || self.normal_map.is_some()) {
-            normal = self.perturbed_normal(instance, surface, texture);
+            normal = self.perturbed_normal(surface, texture);
         }
         let shortfall = surface.geometric_normal.dot(wo).min(MIN_COS_WO) - normal.dot(wo);
         let faces_away = shortfall.gt(0.0);
@@ -138,16 +136,11 @@ impl Material {
 
     /// Both maps work on the outward normal, so a bump is a dent when it is seen from behind.
     #[inline(always)]
-    fn perturbed_normal<S: Simd>(
-        &self,
-        instance: &Instance,
-        surface: &SurfaceInteraction<S>,
-        texture: &TextureContext<S>,
-    ) -> V3<S> {
+    fn perturbed_normal<S: Simd>(&self, surface: &SurfaceInteraction<S>, texture: &TextureContext<S>) -> V3<S> {
         let normal = surface.shading_normal;
         let mut outward = normal.select(surface.front_face, -normal);
-        if let Some(map) = &self.normal_map {
-            outward = map.apply(instance, texture, outward);
+        if let (Some(map), Some(detail)) = (&self.normal_map, &surface.detail) {
+            outward = map.apply(&detail.space, texture, outward);
         }
         if let Some(bump) = &self.bump {
             outward = bump.apply(texture, outward);

@@ -2,7 +2,7 @@
 
 use super::texture::{Parameter, ParameterReader, TextureContext, Textured, textured_data};
 use crate::description::{Fields, choice, kind};
-use crate::geometry::Instance;
+use crate::geometry::TextureSpace;
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
 kind! {
@@ -34,10 +34,10 @@ impl NormalMap {
 
     /// The outward unit normal in the world, or zero where the map gives none.
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, instance: &Instance, context: &TextureContext<S>, outward: V3<S>) -> V3<S> {
+    pub fn apply<S: Simd>(&self, space: &TextureSpace, context: &TextureContext<S>, outward: V3<S>) -> V3<S> {
         kernel!(S, {
             if self.space == NormalSpace::Object {
-                return self.decode(context).transformed(&instance.to_texture.transpose()).normalize();
+                return self.decode(context).transformed(&space.to_texture.transpose()).normalize();
             }
             let mut normal = V3::zero();
             let with_uv = context.mask & context.has_uv;
@@ -49,7 +49,7 @@ impl NormalMap {
             }
             let triplanar = context.mask & !context.has_uv;
             if triplanar.any() {
-                let to_world = instance.normal_to_texture.transpose();
+                let to_world = space.normal_to_texture.transpose();
                 for (axis, weight) in context.triplanar_weights().0.into_iter().enumerate() {
                     let mask = triplanar & weight.gt(0.0);
                     let [right, up] = context.triplanar_tangents(axis);

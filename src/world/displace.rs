@@ -124,8 +124,8 @@ impl Displacement {
     fn offset(&self, instance: &Instance, vertex: &Vertex) -> Vec3 {
         let texture = TextureContext::of_vertex(instance, vertex);
         let height = self.height_field.height.number::<f32>(Some(&texture)) * self.height_field.scale;
-        let normal = instance.normal_to_world::<f32>(vertex.normal.into()).normalize();
-        let offset = instance.vector_to_object(normal * height).lane(0);
+        let normal = instance.space.normal_to_world::<f32>(vertex.normal.into()).normalize();
+        let offset = instance.space.vector_to_object(normal * height).lane(0);
         // This also fails for NaN, which a degenerate normal gives.
         let is_in_range = offset.abs().cmplt(Vec3::splat(limits::MAGNITUDE as f32)).all();
         if is_in_range { offset } else { Vec3::ZERO }
@@ -137,6 +137,6 @@ fn cache_key(instance: &Instance, object: &Fields, assets: &Assets) -> u128 {
     let source_mesh = if let Body::Mesh { mesh, .. } = &instance.body { mesh.key } else { 0 };
     let fields = object.node.fields().iter().filter(|field| !FIELDS_NOT_IN_KEY.contains(&field.name.as_str()));
     let fields: Vec<_> = fields.map(|field| (&field.name, key_with_files(&field.value, assets))).collect();
-    let linear_transform = instance.to_world.to_cols_array().map(f32::to_bits);
+    let linear_transform = instance.space.to_world.to_cols_array().map(f32::to_bits);
     Assets::key((source_mesh, object.kind(), fields, linear_transform))
 }

@@ -53,7 +53,7 @@ fn add_instance(number: u32, instance: &Instance, materials: &[Material], found:
     let material_in = |slot: u32| &materials[instance.materials[slot as usize % instance.materials.len()] as usize];
     let is_curved = matches!(&instance.body, Body::Shape(shape) if shape.is_curved());
     let offset = if is_curved { CURVED_OFFSET } else { 0.0 };
-    let to_world = |vertex: Vertex| instance.to_world * (vertex.position + vertex.normal * offset) + instance.origin;
+    let to_world = |vertex: Vertex| instance.space.point_to_world(vertex.position + vertex.normal * offset);
 
     let mut total_area = 0.0;
     for_each_triangle(instance, &mut |triangle, slot| {
@@ -77,7 +77,7 @@ fn add_instance(number: u32, instance: &Instance, materials: &[Material], found:
                 corners: piece.map(to_world),
                 radiance: mean_radiance(instance, material, &piece, seed),
                 instance: number,
-                clearance: CLEARANCE_IN_OFFSETS * offset * (instance.to_world * piece[0].normal).length(),
+                clearance: CLEARANCE_IN_OFFSETS * offset * (instance.space.to_world * piece[0].normal).length(),
             });
         }
     });

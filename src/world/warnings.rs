@@ -24,7 +24,8 @@ pub fn warn_if_out_of_view(world: &World, scene: &Fields) {
     let Some(view_volume) = ViewVolume::of(&world.camera) else { return };
     if !instances.iter().any(|instance| view_volume.may_contain(instance)) {
         let bounds = world.bounds();
-        let [x, y, z] = world.to_scene(if bounds.is_finite() { bounds.center() } else { instances[0].origin }).into();
+        let [x, y, z] =
+            world.to_scene(if bounds.is_finite() { bounds.center() } else { instances[0].space.origin }).into();
         let help =
             format!("the objects are around ({x}, {y}, {z}): aim `look_at` there, or remove `camera` to frame them");
         scene.warn(&CAMERA, "nothing is in view", &help);
@@ -74,8 +75,8 @@ impl<'a> ViewVolume<'a> {
         SCREEN_CORNERS.iter().any(|corner| {
             let corner = corner.map(F32);
             let ray = self.camera.generate_rays::<f32>(corner, corner, None);
-            let origin = instance.vector_to_object(ray.origin - instance.origin);
-            let direction = instance.vector_to_object(ray.direction);
+            let origin = instance.space.point_to_object(ray.origin);
+            let direction = instance.space.vector_to_object(ray.direction);
             plane.intersect(origin, direction).distance.0.is_finite()
         })
     }

@@ -143,8 +143,8 @@ impl<'w> Media<'w> {
     fn exit_distance<S: Simd>(&self, medium: u32, origin: V3<S>, direction: V3<S>) -> F32<S> {
         let Medium { key, bounds, .. } = self.list[medium as usize];
         let instance = &self.world.geometry.instances[key.instance as usize];
-        let origin = instance.vector_to_object(origin - instance.origin);
-        let direction = instance.vector_to_object(direction);
+        let origin = instance.space.point_to_object(origin);
+        let direction = instance.space.vector_to_object(direction);
         let to_min = (V3::splat(bounds.min) - origin) / direction;
         let to_max = (V3::splat(bounds.max) - origin) / direction;
         to_min.max(to_max).min_element().clamp(0.0, MAX_DISTANCE)

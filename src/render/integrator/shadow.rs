@@ -225,10 +225,10 @@ impl<S: Wide> ShadowPacket<S> {
                 self.rays.origin = surface.offset_below().select(mask, self.rays.origin);
                 for (material_index, mask) in groups(surface.material, mask) {
                     let material = &world.materials[material_index as usize];
-                    let texture = material.texture_context(instance, &surface, rays.direction, F32::zero(), mask);
+                    let texture = material.texture_context(&surface, rays.direction, F32::zero(), mask);
                     let mut transmittance = V3::zero();
                     if let Some(interior) = material.interior {
-                        let shading = material.shading_context(instance, &surface, texture.as_ref(), -rays.direction);
+                        let shading = material.shading_context(&surface, texture.as_ref(), -rays.direction);
                         material.model.with_bsdf(&shading, &mut |bsdf| {
                             transmittance = bsdf.terms().transmission.unwrap_or(transmittance);
                         });

@@ -64,7 +64,7 @@ impl<S: Wide> PathVertex<'_, S> {
     #[inline(always)]
     pub fn texture_context(&self) -> Option<TextureContext<S>> {
         let direction = self.path.rays.direction;
-        self.material.texture_context(self.instance, self.surface, direction, self.cone_width(), self.mask)
+        self.material.texture_context(self.surface, direction, self.cone_width(), self.mask)
     }
 
     #[inline(always)]
@@ -74,7 +74,7 @@ impl<S: Wide> PathVertex<'_, S> {
         sampling: Sampling,
     ) -> ShadingContext<'t, S> {
         let view = -self.path.rays.direction;
-        let mut shading = self.material.shading_context(self.instance, self.surface, texture, view);
+        let mut shading = self.material.shading_context(self.surface, texture, view);
         let regularized = self.mask & self.is_after_glossy();
         if regularized.any() {
             let spread = self.path.cone_spread.masked(regularized);

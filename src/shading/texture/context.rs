@@ -6,7 +6,7 @@
 use glam::Vec3;
 
 use crate::geometry::tessellate::Vertex;
-use crate::geometry::{Body, Instance, SurfaceDetail, SurfaceInteraction, UvPoint};
+use crate::geometry::{Instance, SurfaceDetail, SurfaceInteraction, UvPoint};
 use crate::simd::{F32, Frame, Mask, Simd, V3, kernel};
 
 /// Limits the footprint at grazing angles to 1000 times the cone's width.
@@ -47,13 +47,7 @@ pub struct TextureContext<S: Simd> {
 impl<S: Simd> TextureContext<S> {
     /// The footprint is the ellipse that a ray cone `cone_width` across cuts from the surface.
     #[inline(always)]
-    pub fn new(
-        instance: &Instance,
-        surface: &SurfaceInteraction<S>,
-        direction: V3<S>,
-        cone_width: F32<S>,
-        mask: Mask<S>,
-    ) -> Option<Self> {
+    pub fn new(surface: &SurfaceInteraction<S>, direction: V3<S>, cone_width: F32<S>, mask: Mask<S>) -> Option<Self> {
         let detail = surface.detail.as_ref()?;
         Some(kernel!(S, {
             let normal = surface.geometric_normal;
@@ -62,11 +56,11 @@ impl<S: Simd> TextureContext<S> {
             let world_axes = [frame.tangent * (cone_width * stretch), frame.bitangent * cone_width];
             let [u_gradient, v_gradient] = uv_gradients(&detail.uv, normal);
             let outward = surface.shading_normal.select(surface.front_face, -surface.shading_normal);
-            let mut context = Self::unfiltered(instance, detail, outward, mask);
+            let mut context = Self::unfiltered(detail, outward, mask);
             for (axis, world) in context.footprint.iter_mut().zip(world_axes) {
                 *axis = FootprintAxis {
                     world,
-                    solid: world.transformed(&instance.to_texture),
+                    solid: world.transformed(&detail.space.to_texture),
                     uv: [world.dot(u_gradient), world.dot(v_gradient)],
                 };
             }
@@ -76,21 +70,14 @@ impl<S: Simd> TextureContext<S> {
 
     /// A point with no footprint.
     #[inline(always)]
-    fn unfiltered(instance: &Instance, detail: &SurfaceDetail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
-        // A projected image spans a mesh once.
-        let triplanar_scale = match &instance.body {
-            Body::Mesh { mesh, .. } => {
-                1.0 / (mesh.blas.bounds.size().max_element() * instance.placement.matrix3.x_axis.length())
-            }
-            Body::Shape(_) => 1.0,
-        };
+    fn unfiltered(detail: &SurfaceDetail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
         Self {
             mask,
             uv: detail.uv,
             has_uv: detail.has_uv,
-            triplanar_scale,
+            triplanar_scale: detail.space.triplanar_scale,
             solid: detail.solid,
-            normal: outward.transformed(&instance.normal_to_texture).normalize(),
+            normal: outward.transformed(&detail.space.normal_to_texture).normalize(),
             vertex_color: detail.color,
             ..Self::on_unit_square(0.5, 0.5)
         }
@@ -101,10 +88,11 @@ impl<S: Simd> TextureContext<S> {
         let detail = SurfaceDetail {
             uv: Self::on_unit_square(vertex.uv.x, vertex.uv.y).uv,
             has_uv: Mask::splat(!vertex.uv.is_nan()),
-            solid: instance.placement.transform_point3(vertex.position).into(),
+            solid: instance.space.placement.transform_point3(vertex.position).into(),
             color: vertex.color.into(),
+            space: instance.body.texture_space(&instance.space),
         };
-        Self::unfiltered(instance, &detail, instance.normal_to_world(vertex.normal.into()), Mask::splat(true))
+        Self::unfiltered(&detail, instance.space.normal_to_world(vertex.normal.into()), Mask::splat(true))
     }
 
     /// A point of the unit square that faces +Z, with no footprint.

@@ -37,7 +37,7 @@ impl Hull<'_> {
     }
 
     fn support_of(&self, instance: &Instance, direction: DVec3) -> DVec3 {
-        let direction = (instance.to_world.as_dmat3().transpose() * direction).normalize_or_zero().as_vec3();
+        let direction = (instance.space.to_world.as_dmat3().transpose() * direction).normalize_or_zero().as_vec3();
         let mut best = (f32::NEG_INFINITY, Vec3::ZERO);
         let mut consider = |point: Vec3| {
             if point.dot(direction) > best.0 {
@@ -64,6 +64,6 @@ impl Hull<'_> {
                 }
             }
         }
-        (instance.to_world * best.1 + instance.origin).as_dvec3() - self.center
+        instance.space.point_to_world(best.1).as_dvec3() - self.center
     }
 }
