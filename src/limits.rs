@@ -20,6 +20,8 @@ pub const INCLUDES: usize = 4096;
 pub const INCLUDE_DEPTH: usize = 64;
 /// Objects in a scene.
 pub const INSTANCES: usize = 4_000_000;
+/// Points in the profile of a `Lathe`, or in all the outlines of an `Extrude`. Checking them may take quadratic time.
+pub const OUTLINE_POINTS: usize = 32_768;
 /// Triangles in one mesh. A triangle's address in its BLAS must fit 32 bits.
 pub const TRIANGLES: usize = 50_000_000;
 /// Segments along one side of a displaced surface.

@@ -57,13 +57,18 @@ pub(crate) use declared_fields;
 
 /// Gathers the types that implement a family, each with the kinds that its `read` understands. It makes an enum
 /// with a variant for each type, and the macro `$each`, which runs one expression on whichever the enum holds.
+/// `and` names one more type, which has no kind of its own.
 ///
 /// The first token is a `$`, which a macro cannot otherwise write into the macro that it defines.
 macro_rules! kinds {
-    ($d:tt $each:ident for $name:ident($context:ty) { $($variant:ident: $($kind:path)|+,)+ }) => {
+    ($d:tt $each:ident for $(#[$attribute:meta])* $name:ident($context:ty) {
+        $($variant:ident: $($kind:path)|+,)+
+    } $(and $special:ident)?) => {
         #[allow(clippy::large_enum_variant)]
+        $(#[$attribute])*
         pub enum $name {
-            $($variant($variant)),+
+            $($variant($variant),)+
+            $($special($special),)?
         }
 
         impl $name {
@@ -81,7 +86,8 @@ macro_rules! kinds {
         macro_rules! $each {
             ($d value:expr, $d inner:ident => $d body:expr) => {
                 match $d value {
-                    $($name::$variant($d inner) => $d body),+
+                    $($name::$variant($d inner) => $d body,)+
+                    $($name::$special($d inner) => $d body,)?
                 }
             };
         }

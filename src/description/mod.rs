@@ -37,6 +37,4 @@ pub use node::{Field, Node, NodeKind};
 pub use parse::parse;
 pub use schema::*;
 pub use serialize::from_serialize;
-#[cfg(feature = "cli")]
-pub use values::FromNode;
-pub use values::{Choice, Color, Range};
+pub use values::{Choice, Color, FromNode, Range};

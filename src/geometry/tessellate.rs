@@ -63,13 +63,14 @@ pub struct Tessellation {
 }
 
 impl Tessellation {
-    /// A grid of `segments` by `segments` on each part.
+    /// A grid on each part, with `segments` columns.
     pub fn of_shape(shape: &Shape, segments: u32) -> Self {
         let mut result = Self::default();
         for part in 0..shape.part_count() {
-            for row in 0..=segments {
+            let rows = shape.rows(part, segments);
+            for row in 0..=rows {
                 for column in 0..=segments {
-                    let [u, v] = [column, row].map(|step| step as f32 / segments as f32);
+                    let [u, v] = [column as f32 / segments as f32, row as f32 / rows as f32];
                     let newest = result.add_vertex(Vertex::on_shape(shape, part, u, v));
                     if row > 0 && column > 0 {
                         let above = newest - segments - 1;

@@ -140,7 +140,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
         let direction = instance.space.vector_to_object(rays.direction) * instance.direction_scale;
         match &instance.body {
             Body::Shape(shape) => {
-                let ShapeHit { distance, part: primitive } = shape.intersect(origin, direction);
+                let ShapeHit { distance, part: primitive } = shape.intersect(origin, direction, active);
                 let found =
                     HitPacket { distance, u: F32::zero(), v: F32::zero(), primitive, instance: U32::splat(index) };
                 hits[packet].merge::<ANY_HIT>(&found, active & distance.lt(MAX_SHAPE_DISTANCE));

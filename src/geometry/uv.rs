@@ -1,6 +1,6 @@
 //! A surface's UV parameterisation at one point.
 
-use crate::simd::{F32, V3};
+use crate::simd::{F32, Mask, Simd, V3};
 
 /// Texture coordinates, and the partial derivatives of the position, which are zero where the UVs are degenerate.
 #[derive(Clone, Copy)]
@@ -9,4 +9,17 @@ pub struct UvPoint<S> {
     pub v: F32<S>,
     pub dpdu: V3<S>,
     pub dpdv: V3<S>,
+}
+
+impl<S: Simd> UvPoint<S> {
+    /// `self` within `mask`, and `other` outside it.
+    #[inline(always)]
+    pub fn select(self, mask: Mask<S>, other: Self) -> Self {
+        Self {
+            u: mask.select(self.u, other.u),
+            v: mask.select(self.v, other.v),
+            dpdu: self.dpdu.select(mask, other.dpdu),
+            dpdv: self.dpdv.select(mask, other.dpdv),
+        }
+    }
 }

@@ -111,7 +111,9 @@ impl Displacement {
     /// Counting stops once it is past the limit.
     fn triangle_count(&self, body: &Body) -> TriangleCount {
         TriangleCount(match body {
-            Body::Shape(shape) => 2 * (shape.part_count() * self.segments * self.segments) as usize,
+            Body::Shape(shape) => {
+                (0..shape.part_count()).map(|part| 2 * (shape.rows(part, self.segments) * self.segments) as usize).sum()
+            }
             Body::Mesh { mesh, .. } => subdivided_count(&mesh.data, self.max_edge(mesh), limits::DISPLACED_TRIANGLES),
         })
     }

@@ -13,7 +13,7 @@ use crate::assets::Assets;
 use crate::assets::mesh::MeshData;
 use crate::description::{Field, Fields, FilePath, MapOf, Range, file, kind, map_of, number};
 use crate::diagnostics::{Diagnostic, Report, did_you_mean};
-use crate::geometry::{Body, Mesh, Normals, Shading};
+use crate::geometry::{Body, Extrusion, Mesh, Normals, Shading};
 use crate::math::Bounds;
 use crate::shading::texture::TextureFilter;
 
@@ -160,6 +160,11 @@ impl<'a> Meshes<'a> {
             self.build_time += started.elapsed();
             Ok(mesh)
         })
+    }
+
+    pub fn extrude(&mut self, extrusion: &Extrusion) -> Result<Body, Diagnostic> {
+        let mesh = self.build(extrusion.key(), || Ok(extrusion.mesh()))?;
+        self.body(mesh, Shading::Flat, CREASE.fallback)
     }
 
     /// `mesh` with the vertex normals that `shading` and `crease` call for.

@@ -15,7 +15,7 @@ use crate::description::{
 };
 use crate::diagnostics::{Report, Span};
 use crate::geometry::shapes::Shape;
-use crate::geometry::{Body, Instance};
+use crate::geometry::{Body, EXTRUDE, Extrusion, Instance};
 use crate::math::rotation;
 use crate::shading::light::Light;
 use crate::shading::{MATERIALS, Material};
@@ -55,6 +55,7 @@ static OBJECTS: Family = Family {
         Branch { kinds: &[&MESH], common: &[&EVERY_OBJECT, &DISPLACEABLE] },
         Branch { kinds: &[&GROUP], common: &[&EVERY_OBJECT] },
         Branch { kinds: Shape::KINDS, common: &[&EVERY_OBJECT, &DISPLACEABLE] },
+        Branch { kinds: &[&EXTRUDE], common: &[&EVERY_OBJECT, &DISPLACEABLE] },
     ],
     unnamed: None,
 };
@@ -145,8 +146,15 @@ impl<'a> Objects<'a> {
         let Inherited { mut transform, material, .. } = *attributes;
         let displacement = Displacement::read(fields, self.materials.assets);
         let mut placement = DAffine3::IDENTITY;
-        let (body, materials) = match Shape::read_kind(fields, &mut placement) {
-            Some(shape) => {
+        let (body, materials) = match Shape::read(fields) {
+            None if fields.is(&EXTRUDE) => {
+                let extrusion = Extrusion::read(fields)?;
+                placement = extrusion.placement;
+                let material = material.unwrap_or_else(|| self.materials.default_material());
+                (fields.report.check(self.meshes.extrude(&extrusion))?, Arc::from([material]))
+            }
+            Some((shape, own_placement)) => {
+                placement = own_placement;
                 let material = material.unwrap_or_else(|| self.materials.default_material());
                 (Body::Shape(shape), Arc::from([material]))
             }

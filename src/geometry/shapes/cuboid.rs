@@ -2,11 +2,11 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::unit_shape::{ShapeHit, ShapePoint, UnitShape, hit_or_miss, y_up_placement};
-use crate::description::{Fields, kind, vector};
+use super::unit_shape::{RayInterval, ShapeCrossing, ShapeHit, ShapePoint, UnitShape, hit_or_miss, y_up_placement};
+use crate::description::{Fields, Range, kind, number, vector};
 use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
-use crate::simd::{F32, Simd, U32, V3};
+use crate::simd::{F32, Mask, Simd, U32, V3};
 
 kind! {
     /// A box along the axes. Each face shows the whole of an image texture.
@@ -15,6 +15,8 @@ kind! {
         MIN: DVec3 = vector("min");
         /// The opposite corner.
         MAX: DVec3 = vector("max");
+        /// The radius of its edges, which stay within `min` and `max`. It is at most half the shortest side.
+        pub ROUND: f64 = number("round", Range::NotNegative).default(0.0);
     }
 }
 
@@ -22,6 +24,7 @@ kind! {
 const EDGE_INSET: f32 = 1e-7;
 
 /// The cube from 0 to 1. Part `axis` is the face at 0 on that axis, and part `axis + 3` is the face at 1.
+#[derive(Clone)]
 pub struct Cuboid;
 
 impl Cuboid {
@@ -36,8 +39,18 @@ impl Cuboid {
         Self
     }
 
+    /// The slab test (Kay and Kajiya 1986): the ray is inside from its last entry into a slab to its first exit.
     #[inline(always)]
-    fn normal<S: Simd>(part: U32<S>) -> V3<S> {
+    pub fn interval<S: Simd>(origin: V3<S>, direction: V3<S>) -> RayInterval<S> {
+        let mut interval = RayInterval::whole_ray();
+        for axis in 0..3 {
+            interval.clip_to_slab(origin.0[axis as usize], direction.0[axis as usize], [axis, axis + 3]);
+        }
+        interval
+    }
+
+    #[inline(always)]
+    pub fn normal<S: Simd>(part: U32<S>) -> V3<S> {
         let mut normal = V3::zero();
         for axis in 0..3 {
             normal.0[axis as usize] = part.eq(axis + 3).select(1.0, part.eq(axis).select(-1.0, 0.0));
@@ -51,32 +64,19 @@ impl UnitShape for Cuboid {
         Bounds { min: Vec3::ZERO, max: Vec3::ONE }
     }
 
-    /// The slab test (Kay and Kajiya 1986): the ray is inside from its last entry into a slab to its first exit.
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
-        let mut entry = F32::splat(f32::NEG_INFINITY);
-        let mut exit = F32::splat(f32::INFINITY);
-        let mut entry_part = U32::splat(0);
-        let mut exit_part = U32::splat(0);
-        for axis in 0..3 {
-            let start = origin.0[axis as usize];
-            let inverse = 1.0 / direction.0[axis as usize];
-            let is_rising = inverse.gt(0.0);
-            // A ray in the plane of a face gives NaN, which leaves the interval as it is.
-            let t_low = -start * inverse;
-            let t_high = (1.0 - start) * inverse;
-            let near = is_rising.select(t_low, t_high);
-            let far = is_rising.select(t_high, t_low);
-            entry_part = near.gt(entry).select_int(is_rising.select_int(axis, axis + 3), entry_part);
-            exit_part = far.lt(exit).select_int(is_rising.select_int(axis + 3, axis), exit_part);
-            entry = near.max(entry);
-            exit = far.min(exit);
-        }
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
+        let RayInterval { entry, exit, entry_part, exit_part } = Self::interval(origin, direction);
         let starts_outside = entry.gt(0.0);
         ShapeHit {
             distance: hit_or_miss(starts_outside.select(entry, exit), entry.le(exit)),
             part: starts_outside.select_int(entry_part, exit_part),
         }
+    }
+
+    #[inline(always)]
+    fn next_crossing<S: Simd>(&self, origin: V3<S>, direction: V3<S>, after: F32<S>, _: Mask<S>) -> ShapeCrossing<S> {
+        Self::interval(origin, direction).next_crossing(after)
     }
 
     #[inline(always)]

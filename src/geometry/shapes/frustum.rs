@@ -3,11 +3,14 @@
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::plane::Plane;
-use super::unit_shape::{ShapeHit, ShapePoint, UnitShape, azimuth, hit_or_miss, point_around_y, y_up_placement};
+use super::unit_shape::{
+    FAR_SQUARED, RayInterval, ShapeCrossing, ShapeHit, ShapePoint, UnitShape, azimuth, hit_or_miss, point_around_y,
+    radial, y_up_placement,
+};
 use crate::description::{Fields, Range, field_group, flag, kind, number, vector};
 use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
-use crate::simd::{F32, Simd, U32, V3};
+use crate::simd::{F32, Mask, Simd, U32, V3};
 
 field_group! {
     FRUSTUM = "A cylinder or a cone" {
@@ -38,13 +41,11 @@ const SIDE: u32 = 0;
 const BASE_CAP: u32 = 1;
 const TOP_CAP: u32 = 2;
 
-/// A ray from beyond this squared distance is first advanced. Nearer ones are left exact, since they may start on
-/// the surface.
-const FAR_SQUARED: f32 = 4.0;
 /// The side runs this far past each cap, so that rounding opens no gap at the rim.
 const RIM_OVERLAP: f32 = 1e-6;
 
 /// The surface x² + z² = (`base_radius` + `slope` y)², from y = 0 to y = 1. Its wider end has radius 1.
+#[derive(Clone)]
 pub struct Frustum {
     base_radius: f32,
     /// The change in radius from base to top.
@@ -75,10 +76,12 @@ impl Frustum {
         self.base_radius + y * self.slope
     }
 
-    /// The distance to the side, or infinity. It solves a t² + 2 b t + c = 0 in the form that has no cancellation
-    /// (Press et al., "Numerical Recipes"): the roots are q / a and c / q, with q = -(b + sign(b) sqrt(b² - a c)).
+    pub fn has_caps(&self) -> bool {
+        self.has_caps
+    }
+
     #[inline(always)]
-    fn intersect_side<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> F32<S> {
+    fn side_quadratic<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> SideQuadratic<S> {
         // A distant origin moves to the ray's closest approach, so that the coefficients keep their precision.
         let is_far = origin.dot(origin).gt(FAR_SQUARED);
         let advance = (-origin.dot(direction) / direction.dot(direction)).masked(is_far);
@@ -89,14 +92,64 @@ impl Frustum {
         let a = dx * dx + dz * dz - radius_rate * radius_rate;
         let b = x * dx + z * dz - radius * radius_rate;
         let c = x * x + z * z - radius * radius;
-        let q = -(b + (b * b - a * c).sqrt().times_sign(b));
+        SideQuadratic { advance, y, a, b, c }
+    }
+
+    /// The distance to the side, or infinity.
+    #[inline(always)]
+    fn intersect_side<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> F32<S> {
+        let side = self.side_quadratic(origin, direction);
         let mut nearest = F32::splat(f32::INFINITY);
-        for root in [q / a, c / q] {
-            let height = y + dy * root;
+        for root in side.roots(side.discriminant()) {
+            let height = side.y + direction.y() * root;
             let is_between_caps = height.ge(-RIM_OVERLAP) & height.le(1.0 + RIM_OVERLAP);
-            nearest = nearest.min(hit_or_miss(advance + root, is_between_caps));
+            nearest = nearest.min(hit_or_miss(side.advance + root, is_between_caps));
         }
         nearest
+    }
+
+    /// The stretch within the endless cone or cylinder, clipped to the caps.
+    #[inline(always)]
+    fn interval<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> RayInterval<S> {
+        let side = self.side_quadratic(origin, direction);
+        // A ray steeper than the side always meets it, and passes through both halves of the double cone.
+        let is_steep = side.a.lt(0.0);
+        let discriminant = is_steep.select(side.discriminant().max(0.0), side.discriminant());
+        let [first, second] = side.roots(discriminant);
+        let [near, far] = [side.advance + second.min(first), side.advance + second.max(first)];
+        let widens = (direction.y() * self.slope).gt(0.0);
+        let entry = is_steep.select(widens.select(far, f32::NEG_INFINITY), near);
+        let exit = is_steep.select(widens.select(f32::INFINITY, near), far);
+        // A ray along a cylinder's axis has no root.
+        let is_always_inside = (side.a.abs() + side.b.abs()).le(0.0) & side.c.le(0.0);
+        let entry = is_always_inside.select(f32::NEG_INFINITY, entry);
+        let mut interval = RayInterval::new(entry, is_always_inside.select(f32::INFINITY, exit));
+        interval.clip_to_slab(origin.y(), direction.y(), [BASE_CAP, TOP_CAP]);
+        interval
+    }
+}
+
+/// a t² + 2 b t + c, which is negative within the side. t starts `advance` along the ray, at the height `y`.
+struct SideQuadratic<S> {
+    advance: F32<S>,
+    y: F32<S>,
+    a: F32<S>,
+    b: F32<S>,
+    c: F32<S>,
+}
+
+impl<S: Simd> SideQuadratic<S> {
+    #[inline(always)]
+    fn discriminant(&self) -> F32<S> {
+        self.b * self.b - self.a * self.c
+    }
+
+    /// In the form that has no cancellation (Press et al., "Numerical Recipes"): q / a and c / q, with
+    /// q = -(b + sign(b) sqrt(b² - a c)). They are NaN for a miss.
+    #[inline(always)]
+    fn roots(&self, discriminant: F32<S>) -> [F32<S>; 2] {
+        let q = -(self.b + discriminant.sqrt().times_sign(self.b));
+        [q / self.a, self.c / q]
     }
 }
 
@@ -106,7 +159,7 @@ impl UnitShape for Frustum {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
         let mut nearest = ShapeHit { distance: self.intersect_side(origin, direction), part: U32::splat(SIDE) };
         for cap in BASE_CAP..self.part_count() {
             let height = (cap - BASE_CAP) as f32;
@@ -120,8 +173,13 @@ impl UnitShape for Frustum {
     }
 
     #[inline(always)]
+    fn next_crossing<S: Simd>(&self, origin: V3<S>, direction: V3<S>, after: F32<S>, _: Mask<S>) -> ShapeCrossing<S> {
+        self.interval(origin, direction).next_crossing(after)
+    }
+
+    #[inline(always)]
     fn closest_point<S: Simd>(&self, near: V3<S>, part: U32<S>) -> ShapePoint<S> {
-        let radial = V3::new(near.x(), 0.0, near.z());
+        let radial = radial(near);
         let side_normal = (radial.normalize() - Vec3::Y * self.slope).normalize();
         let cos_slant = 1.0 / (1.0 + self.slope * self.slope).sqrt();
         let distance_from_side = (radial.length() - self.radius(near.y())) * cos_slant;
@@ -138,16 +196,9 @@ impl UnitShape for Frustum {
     /// On the side, u is the azimuth and v is the height. A cap is mapped as a disk is.
     #[inline(always)]
     fn uv<S: Simd>(&self, point: V3<S>, part: U32<S>) -> UvPoint<S> {
-        let is_side = part.eq(SIDE);
-        let cap = Plane::square_uv(point);
         let (u, dpdu) = azimuth(point);
-        let dpdv = V3::new(point.x(), 0.0, point.z()).normalize() * self.slope + Vec3::Y;
-        UvPoint {
-            u: is_side.select(u, cap.u),
-            v: is_side.select(point.y(), cap.v),
-            dpdu: dpdu.select(is_side, cap.dpdu),
-            dpdv: dpdv.select(is_side, cap.dpdv),
-        }
+        let dpdv = radial(point).normalize() * self.slope + Vec3::Y;
+        UvPoint { u, v: point.y(), dpdu, dpdv }.select(part.eq(SIDE), Plane::square_uv(point))
     }
 
     fn point_at(&self, part: u32, u: f32, v: f32) -> Vec3 {

@@ -2,14 +2,14 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::unit_shape::{ShapeHit, ShapePoint, UnitShape, y_up_placement};
+use super::unit_shape::{RayInterval, ShapeCrossing, ShapeHit, ShapePoint, UnitShape, y_up_placement};
 use crate::description::{Fields, direction, kind, vector};
 use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, U32, V3};
 
 kind! {
-    /// An unbounded plane. Its UVs repeat once for each unit of length.
+    /// An unbounded plane. Its UVs repeat once for each unit of length. In a solid, it is all that lies behind it.
     pub PLANE = "Plane" {
         /// A point on the plane.
         POINT: DVec3 = vector("point").default(DVec3::ZERO);
@@ -19,6 +19,7 @@ kind! {
 }
 
 /// The plane y = 0. The flat shapes are pieces of it.
+#[derive(Clone)]
 pub struct Plane;
 
 impl Plane {
@@ -52,9 +53,19 @@ impl UnitShape for Plane {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
         let [distance, ..] = Self::crossing(origin, direction);
         ShapeHit::on_only_part(distance, Mask::splat(true))
+    }
+
+    /// The inside is the half-space y < 0.
+    #[inline(always)]
+    fn next_crossing<S: Simd>(&self, origin: V3<S>, direction: V3<S>, after: F32<S>, _: Mask<S>) -> ShapeCrossing<S> {
+        let inverse = 1.0 / direction.y();
+        let distance = -origin.y() * inverse;
+        let is_rising = inverse.gt(0.0);
+        RayInterval::new(is_rising.select(f32::NEG_INFINITY, distance), is_rising.select(distance, f32::INFINITY))
+            .next_crossing(after)
     }
 
     #[inline(always)]

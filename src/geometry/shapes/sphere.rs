@@ -4,11 +4,13 @@ use std::f32::consts::PI;
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::unit_shape::{ShapeHit, ShapePoint, UnitShape, azimuth, point_around_y, y_up_placement};
+use super::unit_shape::{
+    RayInterval, ShapeCrossing, ShapeHit, ShapePoint, UnitShape, azimuth, point_around_y, y_up_placement,
+};
 use crate::description::{Fields, Range, kind, number, vector};
 use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
-use crate::simd::{F32, Simd, U32, V3};
+use crate::simd::{F32, Mask, Simd, U32, V3};
 
 kind! {
     /// A sphere. Its UVs are longitude and latitude.
@@ -24,6 +26,7 @@ kind! {
 const MIN_RING_RADIUS: f32 = 1e-6;
 
 /// The unit sphere.
+#[derive(Clone)]
 pub struct Sphere;
 
 impl Sphere {
@@ -32,6 +35,18 @@ impl Sphere {
         *placement = y_up_placement(DVec3::Y, DVec3::splat(radius), fields.get(&CENTER));
         Self
     }
+
+    /// The quadratic is solved from the ray's closest approach to the centre, which keeps its precision for distant
+    /// origins (Haines et al. 2019, "Precision Improvements for Ray/Sphere Intersection"):
+    /// t = t_closest ± sqrt((1 - |closest|²) / |direction|²). A miss gives NaN.
+    #[inline(always)]
+    fn interval<S: Simd>(origin: V3<S>, direction: V3<S>) -> RayInterval<S> {
+        let inverse_length_squared = 1.0 / direction.dot(direction);
+        let t_closest = -origin.dot(direction) * inverse_length_squared;
+        let closest = origin + direction * t_closest;
+        let half_chord = ((1.0 - closest.dot(closest)) * inverse_length_squared).sqrt();
+        RayInterval::new(t_closest - half_chord, t_closest + half_chord)
+    }
 }
 
 impl UnitShape for Sphere {
@@ -39,18 +54,15 @@ impl UnitShape for Sphere {
         Bounds { min: Vec3::NEG_ONE, max: Vec3::ONE }
     }
 
-    /// The quadratic is solved from the ray's closest approach to the centre, which keeps its precision for distant
-    /// origins (Haines et al. 2019, "Precision Improvements for Ray/Sphere Intersection"):
-    /// t = t_closest ± sqrt((1 - |closest|²) / |direction|²).
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
-        let inverse_length_squared = 1.0 / direction.dot(direction);
-        let t_closest = -origin.dot(direction) * inverse_length_squared;
-        let closest = origin + direction * t_closest;
-        let discriminant = 1.0 - closest.dot(closest);
-        let half_chord = (discriminant * inverse_length_squared).sqrt();
-        let distance = t_closest.gt(half_chord).select(t_closest - half_chord, t_closest + half_chord);
-        ShapeHit::on_only_part(distance, discriminant.ge(0.0))
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
+        let RayInterval { entry, exit, .. } = Self::interval(origin, direction);
+        ShapeHit::on_only_part(entry.gt(0.0).select(entry, exit), Mask::splat(true))
+    }
+
+    #[inline(always)]
+    fn next_crossing<S: Simd>(&self, origin: V3<S>, direction: V3<S>, after: F32<S>, _: Mask<S>) -> ShapeCrossing<S> {
+        Self::interval(origin, direction).next_crossing(after)
     }
 
     #[inline(always)]

@@ -8,14 +8,30 @@ use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, U32, V3};
 
+/// A ray from beyond this squared distance is first advanced. Nearer ones are left exact, since they may start on
+/// the surface.
+pub const FAR_SQUARED: f32 = 4.0;
+
 /// A shape in its canonical form, such as the unit sphere. Its `read` gives the placement: the affine map from this
 /// form to the object that the scene describes.
 ///
 /// The surface is made of numbered parts, each of them smooth, such as the six faces of a box.
 pub trait UnitShape {
     fn bounds(&self) -> Bounds;
-    /// The nearest hit at a positive distance. `direction` need not be a unit vector.
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S>;
+    /// The nearest hit at a positive distance. `direction` need not be a unit vector. Only the `active` lanes matter.
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, active: Mask<S>) -> ShapeHit<S>;
+    /// Where the ray first enters or leaves the shape beyond the distance `after`. A shape with no inside keeps this
+    /// default. A crossing must have the same distance whatever `after` is.
+    #[inline(always)]
+    fn next_crossing<S: Simd>(
+        &self,
+        _origin: V3<S>,
+        _direction: V3<S>,
+        _after: F32<S>,
+        _active: Mask<S>,
+    ) -> ShapeCrossing<S> {
+        ShapeCrossing::none()
+    }
     /// Reprojects `near` onto `part`, which removes the rounding error of origin + t direction (pbrt, "Managing
     /// Rounding Error").
     fn closest_point<S: Simd>(&self, near: V3<S>, part: U32<S>) -> ShapePoint<S>;
@@ -27,6 +43,11 @@ pub trait UnitShape {
 
     fn part_count(&self) -> u32 {
         1
+    }
+
+    /// A tessellation cuts `part` into this many rows for each column.
+    fn row_share(&self, _part: u32) -> f32 {
+        1.0
     }
 
     /// Whether flat triangles only approximate it.
@@ -46,6 +67,86 @@ impl<S: Simd> ShapeHit<S> {
     #[inline(always)]
     pub fn on_only_part(distance: F32<S>, valid: Mask<S>) -> Self {
         Self { distance: hit_or_miss(distance, valid), part: U32::splat(0) }
+    }
+}
+
+/// Where a ray passes through the surface of a closed shape.
+pub struct ShapeCrossing<S: Simd> {
+    /// Infinite if it never does.
+    pub distance: F32<S>,
+    pub part: U32<S>,
+    /// Whether the ray is inside until then.
+    pub is_inside: Mask<S>,
+}
+
+impl<S: Simd> ShapeCrossing<S> {
+    #[inline(always)]
+    pub fn none() -> Self {
+        Self { distance: F32::splat(f32::INFINITY), part: U32::splat(0), is_inside: Mask::splat(false) }
+    }
+
+    /// Takes the crossings of `other` that are within `mask` and closer.
+    #[inline(always)]
+    pub fn merge(&mut self, other: &Self, mask: Mask<S>) {
+        let closer = mask & other.distance.lt(self.distance);
+        self.distance = closer.select(other.distance, self.distance);
+        self.part = closer.select_int(other.part, self.part);
+        self.is_inside = closer & other.is_inside | !closer & self.is_inside;
+    }
+}
+
+impl<S: Simd> From<ShapeCrossing<S>> for ShapeHit<S> {
+    #[inline(always)]
+    fn from(crossing: ShapeCrossing<S>) -> Self {
+        Self { distance: crossing.distance, part: crossing.part }
+    }
+}
+
+/// The stretch of a ray that is inside a convex shape. It is empty unless `entry` is at most `exit`.
+pub struct RayInterval<S> {
+    pub entry: F32<S>,
+    pub exit: F32<S>,
+    pub entry_part: U32<S>,
+    pub exit_part: U32<S>,
+}
+
+impl<S: Simd> RayInterval<S> {
+    /// For a shape that has one part.
+    #[inline(always)]
+    pub fn new(entry: F32<S>, exit: F32<S>) -> Self {
+        Self { entry, exit, entry_part: U32::splat(0), exit_part: U32::splat(0) }
+    }
+
+    #[inline(always)]
+    pub fn whole_ray() -> Self {
+        Self::new(F32::splat(f32::NEG_INFINITY), F32::splat(f32::INFINITY))
+    }
+
+    /// Narrows it to where `start` + t `rate` is from 0 to 1. `parts` are those of the faces at 0 and at 1.
+    #[inline(always)]
+    pub fn clip_to_slab(&mut self, start: F32<S>, rate: F32<S>, [low_part, high_part]: [u32; 2]) {
+        let inverse = 1.0 / rate;
+        let is_rising = inverse.gt(0.0);
+        // A ray in the plane of a face gives NaN, which leaves the interval as it is.
+        let t_low = -start * inverse;
+        let t_high = (1.0 - start) * inverse;
+        let near = is_rising.select(t_low, t_high);
+        let far = is_rising.select(t_high, t_low);
+        self.entry_part = near.gt(self.entry).select_int(is_rising.select_int(low_part, high_part), self.entry_part);
+        self.exit_part = far.lt(self.exit).select_int(is_rising.select_int(high_part, low_part), self.exit_part);
+        self.entry = near.max(self.entry);
+        self.exit = far.min(self.exit);
+    }
+
+    #[inline(always)]
+    pub fn next_crossing(&self, after: F32<S>) -> ShapeCrossing<S> {
+        let is_ahead = self.entry.le(self.exit) & self.exit.gt(after);
+        let is_inside = is_ahead & self.entry.le(after);
+        ShapeCrossing {
+            distance: is_inside.select(self.exit, is_ahead.select(self.entry, f32::INFINITY)),
+            part: is_inside.select_int(self.exit_part, self.entry_part),
+            is_inside,
+        }
     }
 }
 
@@ -74,6 +175,12 @@ pub fn hit_or_miss<S: Simd>(distance: F32<S>, valid: Mask<S>) -> F32<S> {
 pub fn point_around_y(turns: f32, radius: f32, y: f32) -> Vec3 {
     let (sin, cos) = F32(turns).sin_cos_turns();
     Vec3::new(-sin.0 * radius, y, -cos.0 * radius)
+}
+
+/// The offset of `point` from the Y axis.
+#[inline(always)]
+pub fn radial<S: Simd>(point: V3<S>) -> V3<S> {
+    V3::new(point.x(), 0.0, point.z())
 }
 
 /// u = atan2(x, z) / 2π + 1/2, which is the `turns` of `point_around_y`, and the derivative dp/du.

@@ -58,9 +58,11 @@ impl Hull<'_> {
             Body::Shape(Shape::Sphere(_)) => consider(direction),
             Body::Shape(shape) => {
                 let segments = if matches!(shape, Shape::Quad(_) | Shape::Cuboid(_)) { 1 } else { SEGMENTS };
-                let steps = || (0..=segments).map(|step| step as f32 / segments as f32);
+                let steps = |count: u32| (0..=count).map(move |step| step as f32 / count as f32);
                 for part in 0..shape.part_count() {
-                    steps().for_each(|v| steps().for_each(|u| consider(shape.point_at(part, u, v))));
+                    for v in steps(shape.rows(part, segments)) {
+                        steps(segments).for_each(|u| consider(shape.point_at(part, u, v)));
+                    }
                 }
             }
         }

@@ -1,0 +1,151 @@
+//! A polygon swept along Y. All its faces are flat, so a triangle mesh is exactly it.
+
+use glam::{DAffine3, DVec2, Vec2};
+
+use super::outline::{OutlinePoint, Ring, check_point_count, find_crossing, orientation, read_points};
+use crate::assets::Assets;
+use crate::assets::mesh::{MeshData, Named};
+use crate::description::{FieldType, Fields, ListOf, Node, Range, kind, list_of, number};
+use crate::diagnostics::Diagnostic;
+
+kind! {
+    /// A prism. Its UVs run round each side and up, and span the outline's bounding box on each end.
+    pub EXTRUDE = "Extrude" {
+        /// Points (x, z), in order round the shape, either way.
+        OUTLINE: ListOf = list_of("outline", &FieldType::Pair);
+        /// Outlines to cut out. They lie within `outline`, and apart.
+        HOLES: ListOf = list_of("holes", &FieldType::List(&FieldType::Pair)).computed("`[]`");
+        /// How far it rises from y = 0.
+        HEIGHT: f64 = number("height", Range::Positive).default(1.0);
+    }
+}
+
+pub struct Extrusion {
+    /// The outline and then the holes, as seen from above: in (x, -z), from the outline's lowest corner. The solid is
+    /// to the left of each edge.
+    rings: Vec<Vec<DVec2>>,
+    height: f64,
+    pub placement: DAffine3,
+}
+
+impl Extrusion {
+    /// `None` once an error is reported.
+    pub fn read(fields: &Fields) -> Option<Self> {
+        let height = fields.get(&HEIGHT);
+        let lists: Vec<&Node> = fields.value(&OUTLINE).into_iter().chain(fields.list(&HOLES)).collect();
+        let rings: Vec<Ring> =
+            lists.iter().filter_map(|list| read_points(list, fields.report)).map(Ring::new).collect();
+        if !fields.is_valid() {
+            return None;
+        }
+        fields.report.check(check_point_count(rings.iter().map(|ring| ring.0.len()).sum(), fields.node))?;
+        fields.report.check(check_rings(&rings, &lists))?;
+
+        let from_above = |point: &OutlinePoint| point.position * DVec2::new(1.0, -1.0);
+        let corner = rings[0].0.iter().map(from_above).fold(DVec2::INFINITY, DVec2::min);
+        let oriented = |(index, ring): (usize, &Ring)| {
+            let mut points: Vec<DVec2> = ring.0.iter().map(|point| from_above(point) - corner).collect();
+            // Negating z has reversed the ring's sense.
+            if (ring.signed_area() > 0.0) == (index == 0) {
+                points[1..].reverse();
+            }
+            points
+        };
+        let placement = DAffine3::from_translation([corner.x, 0.0, -corner.y].into());
+        Some(Self { rings: rings.iter().enumerate().map(oriented).collect(), height, placement })
+    }
+
+    /// Identifies its mesh in caches.
+    pub fn key(&self) -> u128 {
+        let rings: Vec<&[u64]> = self.rings.iter().map(|ring| bytemuck::cast_slice(ring)).collect();
+        Assets::key((EXTRUDE.name, rings, self.height.to_bits()))
+    }
+
+    /// Point `n` of the rings has the vertex 2n at the bottom, and 2n + 1 at the top.
+    pub fn mesh(&self) -> MeshData {
+        let points = self.rings.concat();
+        let size = points.iter().copied().fold(DVec2::ZERO, DVec2::max);
+        let column = |point: &DVec2| [0.0, self.height].map(|y| [point.x, y, -point.y].map(|x| x as f32).into());
+        let mut mesh = MeshData {
+            positions: points.iter().flat_map(column).collect(),
+            uvs: points.iter().map(|point| (point / size).as_vec2()).collect(),
+            materials: vec![Named::default()],
+            ..MeshData::default()
+        };
+        for [a, b, c] in self.triangulate(&points) {
+            mesh.triangles.extend([[2 * a + 1, 2 * b + 1, 2 * c + 1], [2 * a, 2 * c, 2 * b]]);
+            mesh.uv_indices.extend([[a, b, c], [a, c, b]]);
+        }
+        let mut first = 0;
+        for ring in &self.rings {
+            add_side(ring, first, &mut mesh);
+            first += ring.len() as u32;
+        }
+        mesh
+    }
+
+    /// Anticlockwise triangles that cover one end. `points` are those of all the rings.
+    fn triangulate(&self, points: &[DVec2]) -> Vec<[u32; 3]> {
+        let ends = self.rings.iter().scan(0, |end, ring| {
+            *end += ring.len() as u32;
+            Some(*end)
+        });
+        let hole_starts: Vec<u32> = ends.take(self.rings.len() - 1).collect();
+        let mut corners = Vec::new();
+        earcut::Earcut::new().earcut(points.iter().map(DVec2::to_array), &hole_starts, &mut corners);
+        let anticlockwise = |&[a, b, c]: &[u32; 3]| {
+            let is_clockwise = orientation(points[a as usize], points[b as usize], points[c as usize]) < 0.0;
+            if is_clockwise { [a, c, b] } else { [a, b, c] }
+        };
+        corners.as_chunks().0.iter().map(anticlockwise).collect()
+    }
+}
+
+/// Adds the wall along `ring`, whose first point has the index `first`. u is the fraction of its perimeter.
+fn add_side(ring: &[DVec2], first: u32, mesh: &mut MeshData) {
+    let next = |index: usize| (index + 1) % ring.len();
+    let length = |index: usize| ring[index].distance(ring[next(index)]);
+    let perimeter: f64 = (0..ring.len()).map(length).sum();
+    let mut distance = 0.0;
+    mesh.uvs.extend([Vec2::ZERO, Vec2::Y]);
+    for index in 0..ring.len() {
+        let uv = mesh.uvs.len() as u32 - 2;
+        distance += length(index);
+        mesh.uvs.extend([0.0, 1.0].map(|v| Vec2::new((distance / perimeter) as f32, v)));
+        let [left, right] = [index, next(index)].map(|point| 2 * (first + point as u32));
+        mesh.triangles.extend([[left, right, right + 1], [left, right + 1, left + 1]]);
+        mesh.uv_indices.extend([[uv, uv + 2, uv + 3], [uv, uv + 3, uv + 1]]);
+    }
+}
+
+/// The first ring is the outline. `lists` are the nodes of the rings.
+fn check_rings(rings: &[Ring], lists: &[&Node]) -> Result<(), Diagnostic> {
+    if let Some(short) = rings.iter().position(|ring| ring.0.len() < 3) {
+        return Err(lists[short]
+            .error("this outline encloses no area")
+            .with_help("give three different points or more"));
+    }
+    if let Some([first, second]) = find_crossing(rings, |_| true) {
+        let (message, fix) = match (first.ring, second.ring) {
+            (0, 0) => ("the outline crosses itself", "list the points in order round the shape"),
+            (0, _) => ("this hole crosses the outline", "move it inside, or cut it out with a `Difference`"),
+            (a, b) if a == b => ("this hole's outline crosses itself", "list the points in order round the hole"),
+            _ => ("this hole crosses another", "move them apart, or join them into one"),
+        };
+        let error = Diagnostic::error(message).at(&rings[second.ring].0[second.index].span);
+        return Err(error.with_help(format!("{second} meets {first}: {fix}")));
+    }
+    for (index, hole) in rings.iter().enumerate().skip(1) {
+        let point = hole.0[0].position;
+        if !rings[0].contains(point) {
+            return Err(lists[index]
+                .error("this hole is outside the outline")
+                .with_help("move it inside, or remove it"));
+        }
+        if (1..rings.len()).any(|other| other != index && rings[other].contains(point)) {
+            let help = "remove it, or make it an `Extrude` of its own";
+            return Err(lists[index].error("this hole is inside another").with_help(help));
+        }
+    }
+    Ok(())
+}
