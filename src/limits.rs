@@ -14,6 +14,8 @@ pub const INNER_SAMPLES: u32 = 4096;
 pub const DEPTH: u32 = 256;
 /// Depth of brackets in a scene, which bounds the recursion of its readers. A group takes two.
 pub const NESTING: usize = 160;
+/// Values that all of a scene's `Var`s stand for: numbers, words, lists and records.
+pub const COPIED_VALUES: usize = 10_000_000;
 /// Files that one scene includes.
 pub const INCLUDES: usize = 4096;
 /// Depth of includes within includes.

@@ -214,9 +214,9 @@ impl Loader {
         report.check(description::merge_includes(&mut node, assets));
         let poses = description::animation::Poses::of(&node);
         let frames = description::animation::apply(&mut node, || &SCENES, self.frame, &report);
-        let world = World::read(&node, &poses, &report, assets);
+        let world = frames.and_then(|_| World::read(&node, &poses, &report, assets));
         self.cache.evict_unused(self.retained_loads, world.is_some());
-        let mut scene = world.map(|world| Scene {
+        let mut scene = world.zip(frames).map(|(world, frames)| Scene {
             world,
             instruction_set,
             warnings: Vec::new(),

@@ -9,6 +9,7 @@ use super::node::{Field, Node, NodeKind};
 use super::path::segments;
 use super::schema::{Family, FamilyRef, FieldType};
 use super::values::{Color, FromNode};
+use super::variables::{self, VALUES};
 use crate::diagnostics::Report;
 use crate::limits;
 
@@ -63,8 +64,32 @@ struct Keyframe<'a> {
     ease: Ease,
 }
 
-/// Sets each animated value of `scene`, a member of `root`, for `frame`, and returns the number of frames.
-pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> u32 {
+/// Sets each animated value of `scene`, a member of `root`, for `frame`, and replaces its `Var`s. Returns the number
+/// of frames, or `None` if a `Var` has an error.
+///
+/// The tracks of `values` come first, so that every `Var` follows them, even one in another track's key.
+pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> Option<u32> {
+    let animation = variables::resolved_field(scene, ANIMATION.name);
+    let mut editor = Editor::new(scene, root, report);
+    for track in tracks(animation.as_ref()).iter().filter(|track| sets_values(track)) {
+        // The errors in the keys are reported with those of the other tracks.
+        if let Some(value) = value_at(&read_keys(track, &Report::unread()), frame) {
+            editor.set(&track.name, &track.span, value);
+        }
+    }
+    variables::substitute(scene, report).then(|| apply_other_tracks(scene, root, frame, report))
+}
+
+fn tracks(animation: Option<&Node>) -> &[Field] {
+    animation.and_then(|animation| animation.field(KEYS.name())).map_or(&[], Node::fields)
+}
+
+fn sets_values(track: &Field) -> bool {
+    segments(&track.name).first() == Some(&VALUES.name())
+}
+
+/// Returns the number of frames.
+fn apply_other_tracks(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> u32 {
     let Some(node) = scene.field(ANIMATION.name).filter(|node| !node.is_none()).cloned() else { return 1 };
     let Some(animation) = Fields::open_section(&node, report, &ANIMATION) else { return 1 };
     let mut editor = Editor::new(scene, root, report);
@@ -74,7 +99,7 @@ pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> 
         if let Some(last) = keys.last() {
             last_key_frame = last_key_frame.max(last.frame);
         }
-        if let Some(value) = value_at(&keys, frame) {
+        if let Some(value) = value_at(&keys, frame).filter(|_| !sets_values(track)) {
             editor.set(&track.name, &track.span, value);
         }
     }
@@ -90,10 +115,9 @@ pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> 
 /// The frame of the last key of any track, or 0 if there are none.
 #[cfg(feature = "cli")]
 pub fn last_key(scene: &Node) -> u32 {
-    let tracks = scene.field(ANIMATION.name).and_then(|animation| animation.field(KEYS.name()));
     // `apply` reports the errors in the keys.
     let ignored = Report::unread();
-    let keys = tracks.into_iter().flat_map(Node::fields).flat_map(|track| read_keys(track, &ignored));
+    let keys = tracks(scene.field(ANIMATION.name)).iter().flat_map(|track| read_keys(track, &ignored));
     keys.map(|key| key.frame).max().unwrap_or(0)
 }
 
@@ -121,9 +145,10 @@ impl Poses {
 
     /// `scene` is not yet at any frame.
     pub fn of(scene: &Node) -> Self {
-        let tracks = scene.field(ANIMATION.name).and_then(|animation| animation.field(KEYS.name()));
-        let moves_objects = |track: &&Field| segments(&track.name).first() == Some(&"objects");
-        let object_tracks = tracks.into_iter().flat_map(Node::fields).filter(moves_objects);
+        let animation = variables::resolved_field(scene, ANIMATION.name);
+        let may_move_objects =
+            |track: &&Field| matches!(segments(&track.name)[..], ["objects" | "parts" | "values", ..]);
+        let object_tracks = tracks(animation.as_ref()).iter().filter(may_move_objects);
         // `apply` reports the errors in the keys.
         let ignored = Report::unread();
         let mut frames: Vec<u32> =
@@ -142,7 +167,7 @@ impl Poses {
     pub fn scenes(&self, root: FamilyRef) -> impl Iterator<Item = Node> {
         self.frames.iter().filter_map(move |&frame| {
             let mut scene = self.scene.clone()?;
-            apply(&mut scene, root, frame, &Report::unread());
+            apply(&mut scene, root, frame, &Report::unread())?;
             Some(scene)
         })
     }

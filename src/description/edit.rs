@@ -8,6 +8,7 @@ use super::node::{Field, Node, NodeKind};
 use super::parse::parse;
 use super::path::{overlap, segments};
 use super::schema::{FamilyRef, FieldType};
+use super::variables::VALUES;
 use super::walk::{PathStep, Place};
 use crate::diagnostics::{Diagnostic, Report, Source, Span};
 use crate::limits;
@@ -54,8 +55,17 @@ impl<'a> Editor<'a> {
     }
 
     fn set_in_scene(&mut self, path: &[&str], span: &Span, value: Node) -> Result<Vec<FieldType>, Diagnostic> {
+        // The edit reads `values` while it changes the scene, so they are taken out for that time, or copied.
+        let is_in_values = path.first() == Some(&VALUES.name());
+        let take =
+            |values: &mut Node| if is_in_values { values.clone() } else { std::mem::replace(values, false.into()) };
+        let values = self.scene.field_mut(VALUES.name()).map(take);
         let root = Place { node: self.scene, value_type: FieldType::OneOf(self.root), index: &mut self.index };
-        set_at(root, path, span, value, self.report)
+        let result = set_at(root, path, span, value, values.as_ref(), self.report);
+        if let (Some(field), Some(values), false) = (self.scene.field_mut(VALUES.name()), values, is_in_values) {
+            *field = values;
+        }
+        result
     }
 
     /// Stops animation from undoing an assignment. A track for the value, or for a part of it, is removed. A track for
@@ -80,7 +90,7 @@ impl<'a> Editor<'a> {
             let NodeKind::List(keys) = &mut track.value.kind else { continue };
             for node in keys.iter_mut().filter_map(|key| key.field_mut("value")) {
                 let key_value = Place { node, value_type: types[length], index: &mut NameIndex::default() };
-                set_at(key_value, &path[length..], span, value.clone(), self.report)?;
+                set_at(key_value, &path[length..], span, value.clone(), None, self.report)?;
             }
         }
         Ok(())
@@ -104,6 +114,7 @@ fn set_at(
     path: &[&str],
     span: &Span,
     value: Node,
+    values: Option<&Node>,
     report: &Report,
 ) -> Result<Vec<FieldType>, Diagnostic> {
     if path.is_empty() || path.len() + value.depth() > limits::NESTING {
@@ -112,9 +123,9 @@ fn set_at(
     let mut types = Vec::with_capacity(path.len());
     for (depth, name) in path.iter().enumerate() {
         types.push(place.value_type);
-        place = place.child(&PathStep { name, is_last: depth + 1 == path.len(), span, report }).map_err(|help| {
-            Diagnostic::error(format!("`{}` has no `{name}`", path[..depth].join("."))).at(span).with_help(help)
-        })?;
+        place = place.child(&PathStep { name, is_last: depth + 1 == path.len(), span, report, values }).map_err(
+            |help| Diagnostic::error(format!("`{}` has no `{name}`", path[..depth].join("."))).at(span).with_help(help),
+        )?;
     }
     *place.node = value;
     *place.index = NameIndex::default();

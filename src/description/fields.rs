@@ -196,14 +196,7 @@ impl<'a> Fields<'a> {
     }
 
     pub fn map(&self, handle: &Handle<MapOf>) -> &'a [Field] {
-        match self.value(handle) {
-            Some(map @ Node { kind: NodeKind::Map(_) | NodeKind::Record(..), .. }) if map.name().is_empty() => {
-                return map.fields();
-            }
-            Some(other) => self.report.add(other.expected("a map", &format!("`{}: {{\"name\": ...}}`", handle.name()))),
-            None => {}
-        }
-        &[]
+        self.value(handle).and_then(|map| self.report.check(map.as_map(handle.name()))).unwrap_or_default()
     }
 
     /// The fields of `name: (...)`.

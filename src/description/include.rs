@@ -11,6 +11,7 @@ use super::node::{Field, Node, NodeKind};
 use super::parse::parse;
 use super::schema::FieldType;
 use super::values::FromNode;
+use super::variables::is_variable;
 use crate::assets::{Assets, paths, text};
 use crate::diagnostics::{Diagnostic, Source};
 use crate::limits;
@@ -27,7 +28,7 @@ field_group! {
 /// An included file's items are appended to these lists.
 const JOINED_LISTS: [&str; 2] = ["lights", "objects"];
 /// These are merged entry by entry. Any other field is taken whole from one file.
-const MERGED_SECTIONS: [&str; 2] = ["materials", "image"];
+const MERGED_SECTIONS: [&str; 4] = ["materials", "image", "values", "parts"];
 
 /// The scene in a RON file, or a scene of just the model in an OBJ file.
 pub fn read_scene(path: &Path, assets: &Assets) -> Result<Node, Diagnostic> {
@@ -114,6 +115,7 @@ impl<'a> Includer<'a> {
         }
         // Lists are joined in order. For the other fields the last file wins, so it is merged first.
         fields.extend(deferred.into_iter().rev().flatten());
+        refuse_merged_variables(fields)?;
         merge_repeats(fields);
         Ok(())
     }
@@ -146,6 +148,20 @@ fn check_version(scene: &[Field]) -> Result<(), Diagnostic> {
         }
         _ => Ok(()),
     }
+}
+
+/// Files are merged before any `Var` has its value, so one that stood for a whole list would hide the other files'.
+fn refuse_merged_variables(scene: &[Field]) -> Result<(), Diagnostic> {
+    for name in JOINED_LISTS.into_iter().chain(MERGED_SECTIONS) {
+        let mut given = scene.iter().filter(|field| field.name == name && !field.value.is_none());
+        if given.clone().count() > 1
+            && let Some(field) = given.find(|field| is_variable(&field.value))
+        {
+            let error = field.value.error(format!("`{name}` is merged from several files, so it cannot be one `Var`"));
+            return Err(error.with_help("write it out; its entries may be `Var`s"));
+        }
+    }
+    Ok(())
 }
 
 /// Merges the top-level fields of several files, of which the earlier win.

@@ -1,6 +1,6 @@
 //! What a scene file says: a tree of values that know where they were written.
 //!
-//! Includes, `--set` and animation all edit the tree. Each camera, shape, light and material declares its fields
+//! Includes, `--set`, `Var` and animation all edit the tree. Each camera, shape, light and material declares its fields
 //! with `kind!`, and reads them from the tree through [`Fields`].
 
 pub mod animation;
@@ -24,6 +24,7 @@ mod serialize;
 mod syntax;
 mod typing;
 mod values;
+mod variables;
 mod walk;
 
 pub use convert::byte_color_warning;
@@ -38,3 +39,4 @@ pub use parse::parse;
 pub use schema::*;
 pub use serialize::from_serialize;
 pub use values::{Choice, Color, FromNode, Range};
+pub use variables::WITH_VALUES;

@@ -111,10 +111,26 @@ impl Node {
         if let NodeKind::Number(number) | NodeKind::Tween(number) = self.kind { Some(number) } else { None }
     }
 
+    pub fn as_text(&self) -> Option<&str> {
+        if let NodeKind::Text(text) = &self.kind { Some(text) } else { None }
+    }
+
+    /// The entries of a map, which is the field called `name`. A record with no name serves too.
+    pub fn as_map(&self, name: &str) -> Result<&[Field], Diagnostic> {
+        match &self.kind {
+            NodeKind::Map(entries) | NodeKind::Record(_, entries) if self.name().is_empty() => Ok(entries),
+            _ => Err(self.expected("a map", &format!("`{name}: {{\"name\": ...}}`"))),
+        }
+    }
+
+    /// Its items, or the values of its fields.
+    pub fn children(&self) -> impl Iterator<Item = &Self> {
+        self.items().iter().chain(self.fields().iter().map(|field| &field.value))
+    }
+
     /// The height of this subtree, which is 1 for a leaf.
     pub fn depth(&self) -> usize {
-        let children = self.items().iter().chain(self.fields().iter().map(|field| &field.value));
-        1 + children.map(Self::depth).max().unwrap_or(0)
+        1 + self.children().map(Self::depth).max().unwrap_or(0)
     }
 
     pub fn error(&self, message: impl AsRef<str>) -> Diagnostic {

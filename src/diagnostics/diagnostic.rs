@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::kind::ErrorKind;
 use super::printable::{printable, printable_lines};
@@ -20,7 +20,12 @@ struct Parts {
     message: String,
     help: Option<String>,
     line: Option<Line>,
+    /// The places that use what `line` defines, from the innermost out.
+    uses: Vec<Line>,
 }
+
+/// The most uses that are shown. They are the innermost.
+const MAX_USES: usize = 4;
 
 /// The most characters of a message or a help line that are shown, so that a huge value cannot fill the terminal.
 const MAX_SHOWN_CHARS: usize = 600;
@@ -36,7 +41,14 @@ fn shown(text: &str) -> String {
 impl Diagnostic {
     pub(crate) fn error(message: impl AsRef<str>) -> Self {
         let message = shown(message.as_ref());
-        Self(Box::new(Parts { is_error: true, kind: ErrorKind::InvalidScene, message, help: None, line: None }))
+        Self(Box::new(Parts {
+            is_error: true,
+            kind: ErrorKind::InvalidScene,
+            message,
+            help: None,
+            line: None,
+            uses: Vec::new(),
+        }))
     }
 
     pub(crate) fn warning(message: impl AsRef<str>) -> Self {
@@ -51,7 +63,23 @@ impl Diagnostic {
     /// Points at `span`, unless it points somewhere more exact already.
     pub(crate) fn at(mut self, span: &Span) -> Self {
         self.0.line = self.0.line.or_else(|| span.line());
+        span.used_at().into_iter().fold(self, Self::used_at)
+    }
+
+    /// Also shows a place that uses what it points at.
+    pub(crate) fn used_at(mut self, span: &Span) -> Self {
+        if self.0.uses.len() < MAX_USES {
+            let is_new = |line: &Line| !self.0.uses.contains(line) && self.0.line.as_ref() != Some(line);
+            self.0.uses.extend(span.line().filter(is_new));
+        }
         self
+    }
+
+    /// Whether the two differ in their uses at most.
+    pub(crate) fn is_same_problem(&self, other: &Self) -> bool {
+        let [a, b] =
+            [self, other].map(|Self(parts)| (parts.is_error, parts.kind, &parts.message, &parts.help, &parts.line));
+        a == b
     }
 
     pub(crate) fn with_help(mut self, help: impl AsRef<str>) -> Self {
@@ -97,18 +125,21 @@ impl Diagnostic {
     pub(crate) fn render(&self, colored: bool) -> String {
         let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(self.message()));
-        if let Some(line) = &self.0.line {
-            // A replacement may be longer than its character, which moves the mark.
-            let [start, end] = [line.marked.start, line.marked.end].map(|end| printable_lines(&line.text[..end]).len());
-            let snippet = Snippet::source(printable_lines(&line.text)).line_start(line.number);
-            group =
-                group.element(snippet.path(printable(&line.file)).annotation(AnnotationKind::Primary.span(start..end)));
-        }
+        group = group.elements(self.0.line.iter().map(|line| snippet(line, AnnotationKind::Primary, None)));
+        group =
+            group.elements(self.0.uses.iter().map(|line| snippet(line, AnnotationKind::Context, Some("used here"))));
         if let Some(help) = self.help() {
             group = group.element(Level::HELP.message(help));
         }
         if colored { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
+}
+
+fn snippet<'a>(line: &Line, kind: AnnotationKind, label: Option<&'a str>) -> Snippet<'a, Annotation<'a>> {
+    // A replacement may be longer than its character, which moves the mark.
+    let [start, end] = [line.marked.start, line.marked.end].map(|end| printable_lines(&line.text[..end]).len());
+    let snippet = Snippet::source(printable_lines(&line.text)).line_start(line.number);
+    snippet.path(printable(&line.file)).annotation(kind.span(start..end).label(label))
 }
 
 impl fmt::Display for Diagnostic {

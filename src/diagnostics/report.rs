@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use super::diagnostic::Diagnostic;
 use super::error::Error;
+use super::source::Span;
 use crate::limits;
 
 /// Keeps each distinct diagnostic once, up to `limits::DIAGNOSTICS` errors and as many warnings.
@@ -13,6 +14,8 @@ pub struct Report {
     error_count: Cell<usize>,
     is_truncated: Cell<bool>,
     is_unread: bool,
+    /// The uses that lead to what is being read, from the outermost in.
+    uses: RefCell<Vec<Span>>,
 }
 
 impl Report {
@@ -35,11 +38,20 @@ impl Report {
         }
         let mut diagnostics = self.diagnostics.borrow_mut();
         let same_severity = diagnostics.iter().filter(|other| other.is_error() == diagnostic.is_error()).count();
+        let is_new = || !diagnostics.iter().any(|other| other.is_same_problem(&diagnostic));
         if same_severity == limits::DIAGNOSTICS {
-            self.is_truncated.set(self.is_truncated.get() || !diagnostics.contains(&diagnostic));
-        } else if !diagnostics.contains(&diagnostic) {
-            diagnostics.push(diagnostic);
+            self.is_truncated.set(self.is_truncated.get() || is_new());
+        } else if is_new() {
+            diagnostics.push(self.uses.borrow().iter().rev().fold(diagnostic, Diagnostic::used_at));
         }
+    }
+
+    /// Runs `read` on something that is defined elsewhere and used at `span`. Its diagnostics show both places.
+    pub fn within_use<T>(&self, span: &Span, read: impl FnOnce() -> T) -> T {
+        self.uses.borrow_mut().push(span.clone());
+        let result = read();
+        self.uses.borrow_mut().pop();
+        result
     }
 
     /// Returns the value, or adds the error and returns `None`.

@@ -7,6 +7,9 @@ use std::sync::{Arc, OnceLock};
 /// How much of a line is kept on each side of a span's start. A generated file may be one enormous line.
 const MAX_CONTEXT_BYTES: usize = 2000;
 
+/// A span keeps its offsets in 32 bits, since a scene has one for every value. This leaves room for a character.
+const MAX_OFFSET: usize = u32::MAX as usize - 4;
+
 /// Text that a user wrote: a file, some lines of one, or a command-line argument.
 #[derive(Debug)]
 pub struct Source {
@@ -33,9 +36,9 @@ impl Source {
 
     /// The span of a `range` of bytes, clamped to the text and widened to whole characters.
     pub fn span(self: &Arc<Self>, range: Range<usize>) -> Span {
-        let start = self.text.floor_char_boundary(range.start);
-        let end = self.text.ceil_char_boundary(range.end).max(start);
-        Span(Some(SourceRange { source: self.clone(), range: start..end }))
+        let start = self.text.floor_char_boundary(range.start.min(MAX_OFFSET));
+        let end = self.text.ceil_char_boundary(range.end.min(MAX_OFFSET)).max(start);
+        Span(Some(SourceRange { source: self.clone(), start: start as u32, end: end as u32, used_at: None }))
     }
 
     /// The span of `part`, which must be a slice of this source's text.
@@ -59,7 +62,16 @@ pub struct Span(Option<SourceRange>);
 #[derive(Clone, Debug)]
 struct SourceRange {
     source: Arc<Source>,
-    range: Range<usize>,
+    start: u32,
+    end: u32,
+    /// For a value that was copied to another place in the scene, that place.
+    used_at: Option<Arc<Span>>,
+}
+
+impl SourceRange {
+    fn range(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
 }
 
 /// A copy of the line on which a span starts.
@@ -83,7 +95,7 @@ impl Span {
 
     /// What was written here.
     pub fn text(&self) -> &str {
-        self.0.as_ref().map_or("", |located| &located.source.text[located.range.clone()])
+        self.0.as_ref().map_or("", |located| &located.source.text[located.range()])
     }
 
     /// This span, or `other` if this one points nowhere.
@@ -93,14 +105,27 @@ impl Span {
 
     /// The first `length` bytes.
     pub fn head(&self, length: usize) -> Self {
-        match &self.0 {
-            Some(SourceRange { source, range }) => source.span(range.start..range.start + length),
-            None => Self::default(),
+        let shorten = |located: &SourceRange| {
+            let end = located.source.text.ceil_char_boundary((located.range().start + length).min(MAX_OFFSET));
+            SourceRange { end: end as u32, ..located.clone() }
+        };
+        Self(self.0.as_ref().map(shorten))
+    }
+
+    /// Where the value that was written here is used, if that is elsewhere.
+    pub fn used_at(&self) -> Option<&Self> {
+        self.0.as_ref()?.used_at.as_deref()
+    }
+
+    pub fn set_used_at(&mut self, place: &Arc<Self>) {
+        if let Some(located) = &mut self.0 {
+            located.used_at = Some(place.clone());
         }
     }
 
     pub fn line(&self) -> Option<Line> {
-        let SourceRange { source, range } = self.0.as_ref()?;
+        let located = self.0.as_ref()?;
+        let (source, range) = (&located.source, located.range());
         let text = &source.text;
         let line_starts = source.line_starts();
         let line_index = line_starts.partition_point(|&start| start <= range.start) - 1;

@@ -7,7 +7,8 @@ use super::objects::OBJECT;
 use super::settings::IMAGE;
 use crate::description::animation::ANIMATION;
 use crate::description::{
-    Branch, Family, FieldType, ListOf, MapOf, OneOf, SCENE_FILE, Section, color, kind, list_of, map_of, one_of, section,
+    Branch, Family, FieldType, ListOf, MapOf, OneOf, SCENE_FILE, Section, WITH_VALUES, color, kind, list_of, map_of,
+    one_of, section,
 };
 use crate::shading::MATERIALS;
 use crate::shading::environment::ENVIRONMENTS;
@@ -15,7 +16,7 @@ use crate::shading::light::LIGHTS;
 
 kind! {
     /// A whole scene. Its name may be left out.
-    SCENE = "Scene" with SCENE_FILE {
+    SCENE = "Scene" with SCENE_FILE, WITH_VALUES {
         /// The size, sampling and tone mapping of the image.
         pub IMAGE_SECTION: Section = section(&IMAGE, "all its defaults");
         /// The camera.

@@ -1,0 +1,187 @@
+//! Named values: replaces each `Var("name")` in the tree by a copy of that entry of the scene's `values`.
+//!
+//! Values may hold other `Var`s, so a few lines can stand for a huge tree. Its size is found before any copy is made.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::handle::{MapOf, map_of};
+use super::macros::field_group;
+use super::node::{Field, Node, NodeKind};
+use super::path::segments;
+use super::schema::FieldType;
+use crate::diagnostics::{Diagnostic, Report, Span, did_you_mean};
+use crate::limits;
+
+field_group! {
+    pub WITH_VALUES = "A scene that uses `Var`" {
+        /// Values by name. `Var("name")` stands for one, wherever a value can be.
+        pub VALUES: MapOf = map_of("values", &FieldType::Any);
+    }
+}
+
+const VAR: &str = "Var";
+/// This much text takes about as much memory as a node.
+const BYTES_PER_NODE: usize = 64;
+
+pub fn is_variable(node: &Node) -> bool {
+    node.name() == VAR
+}
+
+/// The name in `Var("name")`, if `node` is that.
+pub fn variable_name(node: &Node) -> Option<&str> {
+    match node.fields() {
+        [Field { name, value, .. }] if is_variable(node) && (name.is_empty() || name == "name") => value.as_text(),
+        _ => None,
+    }
+}
+
+/// Replaces every `Var` in `scene`. Returns false, and changes nothing, once an error is reported.
+pub fn substitute(scene: &mut Node, report: &Report) -> bool {
+    let values = scene.field(VALUES.name()).cloned();
+    let errors_before = report.errors();
+    let mut variables = Variables::new(values.as_ref(), report);
+    variables.measure(scene, 0);
+    if report.errors() > errors_before {
+        return false;
+    }
+    variables.warn_of_idle_overrides();
+    if variables.copied_nodes > 0 {
+        variables.replace(scene, None);
+    }
+    true
+}
+
+/// One field of `scene`, with its `Var`s replaced. `None` if it is left out or has errors, which `substitute` reports.
+pub fn resolved_field(scene: &Node, name: &str) -> Option<Node> {
+    let mut field = scene.field(name).filter(|field| !field.is_none())?.clone();
+    let report = Report::unread();
+    let mut variables = Variables::new(scene.field(VALUES.name()), &report);
+    variables.measure(&field, 0);
+    (report.errors() == 0).then(|| variables.replace(&mut field, None))?;
+    Some(field)
+}
+
+/// Of a tree, once its `Var`s are replaced. A `Var` counts as a level too, which bounds a chain of them.
+#[derive(Clone, Copy, Default)]
+struct ExpandedSize {
+    nodes: usize,
+    depth: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Measurement {
+    Unused,
+    /// To meet it again is a cycle.
+    Started,
+    Finished(ExpandedSize),
+}
+
+struct Variables<'a> {
+    entries: &'a [Field],
+    measurements: HashMap<&'a str, (&'a Node, Measurement)>,
+    copied_nodes: usize,
+    report: &'a Report,
+}
+
+impl<'a> Variables<'a> {
+    fn new(values: Option<&'a Node>, report: &'a Report) -> Self {
+        let values = values.filter(|values| !values.is_none());
+        let entries = values.and_then(|values| report.check(values.as_map(VALUES.name()))).unwrap_or_default();
+        let measurements = entries.iter().map(|entry| (entry.name.as_str(), (&entry.value, Measurement::Unused)));
+        Self { entries, measurements: measurements.collect(), copied_nodes: 0, report }
+    }
+
+    /// Reports each `Var` that cannot be replaced. `level` is how deep `node` lies.
+    fn measure(&mut self, node: &Node, level: usize) -> ExpandedSize {
+        if is_variable(node) {
+            return self.report.check(self.measure_variable(node, level)).unwrap_or_default();
+        }
+        let mut size = ExpandedSize { nodes: 1 + node.as_text().map_or(0, str::len) / BYTES_PER_NODE, depth: 1 };
+        for child in node.children() {
+            let child = self.measure(child, level + 1);
+            size =
+                ExpandedSize { nodes: size.nodes.saturating_add(child.nodes), depth: size.depth.max(child.depth + 1) };
+        }
+        size
+    }
+
+    fn measure_variable(&mut self, node: &Node, level: usize) -> Result<ExpandedSize, Diagnostic> {
+        let malformed = || node.error("`Var` takes one name, in quotes").with_help("write `Var(\"name\")`");
+        let name = variable_name(node).ok_or_else(malformed)?;
+        let (&name, &(value, measurement)) =
+            self.measurements.get_key_value(name).ok_or_else(|| self.unknown(node, name))?;
+        let too_deep = || {
+            node.error(format!("this nests values more than {} deep", limits::NESTING))
+                .with_help("write some of them out")
+        };
+        let size = match measurement {
+            Measurement::Finished(size) => size,
+            Measurement::Started => {
+                let error = node.error(format!("the value \"{name}\" holds itself, directly or through other values"));
+                return Err(error.with_help("replace this `Var` to break the cycle"));
+            }
+            Measurement::Unused if level >= limits::NESTING => return Err(too_deep()),
+            Measurement::Unused => {
+                self.measurements.insert(name, (value, Measurement::Started));
+                let size = self.measure(value, level + 1);
+                self.measurements.insert(name, (value, Measurement::Finished(size)));
+                size
+            }
+        };
+        if level + size.depth > limits::NESTING {
+            return Err(too_deep());
+        }
+        let was_within_limit = self.copied_nodes <= limits::COPIED_VALUES;
+        self.copied_nodes = self.copied_nodes.saturating_add(size.nodes);
+        if was_within_limit && self.copied_nodes > limits::COPIED_VALUES {
+            let message = format!("the scene's `Var`s stand for more than {} values in all", limits::COPIED_VALUES);
+            return Err(node.error(message).with_help("to copy objects, use `parts` or `Repeat`, which share them"));
+        }
+        Ok(ExpandedSize { depth: size.depth + 1, ..size })
+    }
+
+    fn unknown(&self, node: &Node, name: &str) -> Diagnostic {
+        let help = match self.entries {
+            [_, ..] if !self.report.is_full() => {
+                did_you_mean(name, &self.entries.iter().map(|entry| entry.name.as_str()).collect::<Vec<_>>())
+            }
+            _ => format!("define it: `values: {{\"{name}\": 1}}`"),
+        };
+        node.error(format!("there is no value \"{name}\"")).with_help(help)
+    }
+
+    /// An override or a key with a misspelt name makes a new entry, whose span is that path, and which nothing uses.
+    fn warn_of_idle_overrides(&self) {
+        let is_used = |entry: &&Field| !matches!(self.measurements[entry.name.as_str()].1, Measurement::Unused);
+        let is_from_path =
+            |entry: &&Field| segments(entry.span.text().trim_matches('"')) == [VALUES.name(), &entry.name];
+        let idle = self.entries.iter().filter(is_from_path).filter(|entry| !is_used(entry));
+        for entry in idle.take(limits::DIAGNOSTICS) {
+            let used: Vec<&str> = self.entries.iter().filter(is_used).map(|entry| entry.name.as_str()).collect();
+            let warning = Diagnostic::warning(format!("nothing uses the value \"{}\"", entry.name));
+            self.report.add(warning.at(&entry.span).with_help(did_you_mean(&entry.name, &used)));
+        }
+    }
+
+    /// `node` must have been measured without an error. `used_at` is the outermost `Var` that it stands for.
+    fn replace(&self, node: &mut Node, used_at: Option<&Arc<Span>>) {
+        if let Some(name) = variable_name(node) {
+            let used_at = used_at.cloned().unwrap_or_else(|| Arc::new(node.span.clone()));
+            *node = self.measurements[name].0.clone();
+            return self.replace(node, Some(&used_at));
+        }
+        let mark = |span: &mut Span| used_at.into_iter().for_each(|place| span.set_used_at(place));
+        mark(&mut node.span);
+        match &mut node.kind {
+            NodeKind::List(items) => items.iter_mut().for_each(|item| self.replace(item, used_at)),
+            NodeKind::Map(fields) | NodeKind::Record(_, fields) => {
+                for field in fields {
+                    mark(&mut field.span);
+                    self.replace(&mut field.value, used_at);
+                }
+            }
+            _ => {}
+        }
+    }
+}
