@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DVec3};
 
 use super::coincident;
 use super::displace::{DISPLACEABLE, Displacement};
@@ -10,13 +10,12 @@ use super::materials::{MATERIAL_OR_NAME, Materials};
 use super::meshes::{FILE, MESH, Meshes, SHADING};
 use super::udim_check::warn_of_missing_tiles;
 use crate::description::{
-    Branch, Family, FieldType, Fields, ListOf, Node, NodeKind, PerAxis, Raw, Section, field_group, flag, kind, list_of,
-    per_axis, raw, section, vector,
+    Branch, Family, FieldType, Fields, ListOf, Node, NodeKind, Raw, Section, TRANSFORM, field_group, flag, kind,
+    list_of, raw, read_transform, section,
 };
 use crate::diagnostics::{Report, Span};
 use crate::geometry::shapes::Shape;
 use crate::geometry::{Body, EXTRUDE, Extrusion, Instance};
-use crate::math::rotation;
 use crate::shading::light::Light;
 use crate::shading::{MATERIALS, Material};
 
@@ -36,16 +35,6 @@ kind! {
     GROUP = "Group" {
         /// The members.
         MEMBERS: ListOf = list_of("objects", &OBJECT);
-    }
-
-    /// Scales, then rotates, then translates.
-    TRANSFORM = "transform" {
-        /// One factor for all axes, or one for each. None may be 0.
-        SCALE: PerAxis<3> = per_axis("scale", 1.0);
-        /// Angles about X, Y and Z in turn.
-        ROTATE: DVec3 = vector("rotate").default(DVec3::ZERO);
-        /// The offset.
-        TRANSLATE: DVec3 = vector("translate").default(DVec3::ZERO);
     }
 }
 
@@ -123,7 +112,7 @@ impl<'a> Objects<'a> {
 
     fn add(&mut self, node: &Node, parent: Inherited) {
         let Some(fields) = Fields::open(node, self.materials.report, &OBJECTS) else { return };
-        let local = fields.section(&TRANSFORM_SECTION).map_or(DAffine3::IDENTITY, |section| read_transform(&section));
+        let local = read_transform(&fields, &TRANSFORM_SECTION).unwrap_or_default();
         let attributes = Inherited {
             transform: parent.transform * local,
             material: fields.value(&MATERIAL).map(|node| self.materials.resolve(node)).or(parent.material),
@@ -216,19 +205,4 @@ pub fn count(parent: &Node) -> usize {
         Some(NodeKind::List(items)) => items.iter().map(count).sum(),
         _ => 1,
     }
-}
-
-/// The matrix T R S.
-fn read_transform(fields: &Fields) -> DAffine3 {
-    let mut scale = DVec3::from(fields.get(&SCALE).0);
-    if scale.abs().min_element() == 0.0 {
-        fields.refuse(
-            &SCALE,
-            "a scale of 0 flattens the object to nothing",
-            "give a number that is not 0 for each axis",
-        );
-        scale = DVec3::ONE;
-    }
-    let linear = rotation(fields.get(&ROTATE)) * DMat3::from_diagonal(scale);
-    DAffine3::from_mat3_translation(linear, fields.get(&TRANSLATE))
 }

@@ -13,6 +13,7 @@ mod noise;
 mod pyramid;
 mod texels;
 mod tiles;
+mod transform;
 mod tree;
 mod usage;
 mod vertex_color;

@@ -9,6 +9,7 @@ use super::checker::Checkerboard;
 use super::context::{FootprintAxis, TextureContext};
 use super::image::{self, ImageTexture};
 use super::noise::{FRACTAL, NoisePattern, NoiseStyle, TURBULENT};
+use super::transform::{PatternTransform, SOLID_TEXTURE};
 use super::usage::TextureUsage;
 use super::vertex_color::{self, VertexColor};
 use crate::description::{Branch, Family, FieldDefault, FieldType, Fields, Handle, Node, Range, float, kind, kinds};
@@ -120,7 +121,7 @@ const fn texture_input(name: &'static str, default: Vec3) -> Handle<TextureInput
 
 kind! {
     /// A solid checkerboard of cubes.
-    CHECKER = "Checker" {
+    CHECKER = "Checker" with SOLID_TEXTURE {
         /// The value of every second cube.
         EVEN: TextureInput = texture_input("even", Vec3::ONE).required();
         /// The value of the others.
@@ -132,7 +133,7 @@ kind! {
 
 kind! {
     /// Perlin's gradient noise.
-    NOISE = "Noise" with FRACTAL {
+    NOISE = "Noise" with FRACTAL, SOLID_TEXTURE {
         /// The value where the noise is lowest.
         NOISE_LOW: TextureInput = texture_input("low", Vec3::ZERO);
         /// The value where it is highest.
@@ -140,7 +141,7 @@ kind! {
     }
 
     /// Veined stone.
-    MARBLE = "Marble" with FRACTAL, TURBULENT {
+    MARBLE = "Marble" with FRACTAL, TURBULENT, SOLID_TEXTURE {
         /// The value between the veins.
         MARBLE_LOW: TextureInput = texture_input("low", Vec3::splat(0.85));
         /// The value of the veins.
@@ -148,7 +149,7 @@ kind! {
     }
 
     /// Rings about the Y axis, `size` apart.
-    WOOD = "Wood" with FRACTAL, TURBULENT {
+    WOOD = "Wood" with FRACTAL, TURBULENT, SOLID_TEXTURE {
         /// The value between the rings.
         WOOD_LOW: TextureInput = texture_input("low", Vec3::new(0.55, 0.32, 0.14));
         /// The value of the rings.
@@ -163,6 +164,7 @@ pub struct Blend {
     /// The value where it is 1.
     high: Parameter,
     pattern: BlendPattern,
+    transform: Option<PatternTransform>,
 }
 
 enum BlendPattern {
@@ -177,12 +179,14 @@ impl Blend {
             pattern: BlendPattern::Noise(NoisePattern::read(fields, style)),
             low: input(low),
             high: input(high),
+            transform: PatternTransform::read(fields),
         };
         if fields.is(&CHECKER) {
             Self {
                 high: input(&EVEN),
                 low: input(&ODD),
                 pattern: BlendPattern::Checkerboard(Checkerboard::new(fields.get(&SIZE))),
+                transform: PatternTransform::read(fields),
             }
         } else if fields.is(&MARBLE) {
             noise(NoiseStyle::Marble, &MARBLE_LOW, &MARBLE_HIGH)
@@ -195,6 +199,14 @@ impl Blend {
 
     #[inline(always)]
     fn eval<S: Simd>(&self, context: &TextureContext<S>) -> V3<S> {
+        let moved;
+        let context = match &self.transform {
+            Some(transform) => {
+                moved = transform.context(context);
+                &moved
+            }
+            None => context,
+        };
         let weight = match &self.pattern {
             BlendPattern::Checkerboard(pattern) => pattern.weight(context),
             BlendPattern::Noise(pattern) => pattern.weight(context),
@@ -204,6 +216,7 @@ impl Blend {
 
     #[inline(always)]
     fn features_along<S: Simd>(&self, _: &TextureContext<S>, axis: &FootprintAxis<S>) -> F32<S> {
+        let axis = &if let Some(transform) = &self.transform { transform.axis(axis) } else { *axis };
         match &self.pattern {
             BlendPattern::Checkerboard(pattern) => pattern.features_along(axis),
             BlendPattern::Noise(pattern) => pattern.features_along(axis),
