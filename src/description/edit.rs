@@ -1,17 +1,20 @@
 //! Sets one value in the tree by its path, for `--set` and for animation.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::name_index::NameIndex;
 use super::node::{Field, Node, NodeKind};
 use super::parse::parse;
-use super::path::{overlap, segments};
+use super::path::{overlap, segments, with_positions};
 use super::schema::{FamilyRef, FieldType};
 use super::variables::VALUES;
 use super::walk::{PathStep, Place};
 use crate::diagnostics::{Diagnostic, Report, Source, Span};
 use crate::limits;
+
+type PathsByPosition = (Vec<String>, HashMap<String, Vec<String>>);
 
 /// Makes a series of edits to one scene, and reports those that fail.
 pub struct Editor<'a> {
@@ -50,8 +53,20 @@ impl<'a> Editor<'a> {
         let value = parse_assigned_value(&source, text)?;
         let span = source.span_of(path);
         let path = segments(path.trim());
+        // The assignment may change the names by which tracks find their items.
+        let by_position = self.paths_by_position(&path);
         let types = self.set_in_scene(&path, &span, value.clone())?;
-        self.override_tracks(&path, &types, &span, &value)
+        self.override_tracks(&path, &by_position, &types, &span, &value)
+    }
+
+    /// `path`, and the tracks that start as it does, by their names. An item's name and its position then compare alike.
+    fn paths_by_position(&self, path: &[&str]) -> PathsByPosition {
+        let keys = self.scene.field("animation").and_then(|animation| animation.field("keys"));
+        let track = |track: &Field| {
+            let track_path = segments(&track.name);
+            (track_path.first() == path.first()).then(|| (track.name.clone(), with_positions(self.scene, &track_path)))
+        };
+        (with_positions(self.scene, path), keys.into_iter().flat_map(Node::fields).filter_map(track).collect())
     }
 
     fn set_in_scene(&mut self, path: &[&str], span: &Span, value: Node) -> Result<Vec<FieldType>, Diagnostic> {
@@ -73,6 +88,7 @@ impl<'a> Editor<'a> {
     fn override_tracks(
         &mut self,
         path: &[&str],
+        (assigned, track_paths): &PathsByPosition,
         types: &[FieldType],
         span: &Span,
         value: &Node,
@@ -81,8 +97,8 @@ impl<'a> Editor<'a> {
         let Some(tracks) = tracks else { return Ok(()) };
         self.index = NameIndex::default();
         let length_if_overlapping = |track: &Field| {
-            let track_path = segments(&track.name);
-            overlap(&track_path, path, |depth| matches!(types[depth], FieldType::Map(_))).then_some(track_path.len())
+            let track_path = track_paths.get(&track.name)?;
+            overlap(track_path, assigned, |depth| matches!(types[depth], FieldType::Map(_))).then_some(track_path.len())
         };
         tracks.retain(|track| length_if_overlapping(track).is_none_or(|length| length < path.len()));
         for track in tracks {

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use glam::DVec3;
 
 use super::convert::{FieldValue, Given};
-use super::handle::{FilePath, Handle, ListOf, MapOf, OneOf, Section};
+use super::handle::{FilePath, Handle, ListOf, MapOf, OneOf, OwnName, Section};
 use super::hints;
 use super::node::{Field, Node, NodeKind};
 use super::schema::{Family, FieldDefault, FieldSpec, KindSpec, RecordSpec};
@@ -184,6 +184,20 @@ impl<'a> Fields<'a> {
         let name = self.report.check(String::from_node(node, None))?;
         let loaded = assets.locate(node.span.folder(), Path::new(&name)).and_then(|path| read(&path));
         self.report.check(loaded.map_err(|error| error.at(&node.span)))
+    }
+
+    pub fn text<T>(&self, handle: &Handle<T>) -> Option<&'a str> {
+        let node = self.value(handle)?;
+        self.report.check(node.as_text().ok_or_else(|| node.expected("text", "`\"name\"`")))
+    }
+
+    pub fn own_name(&self, handle: &Handle<OwnName>) -> Option<&'a str> {
+        let name = self.text(handle)?;
+        if name.is_empty() || name.contains(['"', '=']) || name.parse::<usize>().is_ok() {
+            let help = "in a path, a number is a position, and `\"` and `=` are punctuation: use a word";
+            self.refuse(handle, &format!("\"{name}\" cannot be a name"), help);
+        }
+        Some(name)
     }
 
     pub fn list(&self, handle: &Handle<ListOf>) -> &'a [Node] {

@@ -4,6 +4,7 @@
 
 use glam::{DVec3, Vec3};
 
+use super::path::NAME_FIELD;
 use super::schema::{FamilyRef, FieldDefault, FieldSpec, FieldType, KindSpec};
 use super::values::{Color, Range};
 
@@ -236,6 +237,15 @@ pub struct MapOf;
 /// It is empty by default.
 pub const fn map_of(name: &'static str, value: &'static FieldType) -> Handle<MapOf> {
     Handle::new(name, FieldType::Map(value), MapOf).computed("`{}`")
+}
+
+/// Read by `Fields::own_name`.
+#[derive(Clone, Copy)]
+pub struct OwnName;
+
+/// What an item of a list is called in paths and in messages.
+pub const fn own_name() -> Handle<OwnName> {
+    Handle::new(NAME_FIELD, FieldType::Text, OwnName).computed("none")
 }
 
 /// A value that its reader takes from the tree as it is, by `Fields::value`.

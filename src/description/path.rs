@@ -1,4 +1,9 @@
-//! Paths into the tree, such as `lights.0.intensity`, which `--set` and animation tracks use.
+//! Paths into the tree, such as `lights.0.intensity` or `lights.key.intensity`, which `--set` and animation tracks use.
+
+use super::node::Node;
+
+/// The field by which a path may pick an item of a list.
+pub const NAME_FIELD: &str = "name";
 
 /// The usual names of the components.
 pub const AXES: [&str; 3] = ["x", "y", "z"];
@@ -17,6 +22,23 @@ pub fn segments(path: &str) -> Vec<&str> {
     segments
 }
 
+pub fn item_name(item: &Node) -> Option<&str> {
+    item.field(NAME_FIELD)?.as_text()
+}
+
+/// `path` with a position for each name of an item, as far as it leads into `root`.
+pub fn with_positions(root: &Node, path: &[&str]) -> Vec<String> {
+    let mut parent = Some(root);
+    let step = |&segment: &&str| {
+        let items = parent.map_or(&[][..], Node::items);
+        let position = segment.parse().ok().or_else(|| items.iter().position(|item| item_name(item) == Some(segment)));
+        let item = position.and_then(|position| Some((position, items.get(position)?)));
+        parent = item.map(|(_, item)| item).or_else(|| parent?.field(segment));
+        item.map_or_else(|| segment.to_owned(), |(position, _)| position.to_string())
+    };
+    path.iter().map(step).collect()
+}
+
 /// The index of the vector or colour component that a name such as `x`, `g` or `2` means.
 pub fn component_index(name: &str) -> Option<usize> {
     [["0", "x", "r"], ["1", "y", "g"], ["2", "z", "b"]].iter().position(|names| names.contains(&name))
@@ -29,9 +51,10 @@ pub fn pair_index(name: &str) -> Option<usize> {
 
 /// Whether one path is a prefix of the other, so that they name the same value, or a value and a part of it.
 /// `is_map` says at which depths a segment is a user's name, for which `x` is not `r`.
-pub fn overlap(first: &[&str], second: &[&str], is_map: impl Fn(usize) -> bool) -> bool {
+pub fn overlap<T: AsRef<str>>(first: &[T], second: &[T], is_map: impl Fn(usize) -> bool) -> bool {
     let is_same_component = |a: &str, b: &str| pair_index(a).is_some_and(|index| pair_index(b) == Some(index));
-    first.iter().zip(second).enumerate().all(|(depth, (a, b))| a == b || (!is_map(depth) && is_same_component(a, b)))
+    let pairs = first.iter().zip(second).map(|(a, b)| (a.as_ref(), b.as_ref()));
+    pairs.enumerate().all(|(depth, (a, b))| a == b || (!is_map(depth) && is_same_component(a, b)))
 }
 
 #[cfg(test)]

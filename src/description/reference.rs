@@ -118,6 +118,7 @@ fn type_text(value_type: &FieldType) -> String {
         FieldType::Direction => "direction".to_owned(),
         FieldType::Color => "colour".to_owned(),
         FieldType::File => "path".to_owned(),
+        FieldType::Text => "text".to_owned(),
         FieldType::Name => "name".to_owned(),
         FieldType::Any => "any value".to_owned(),
         FieldType::Section(_) => "section".to_owned(),

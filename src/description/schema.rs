@@ -41,6 +41,7 @@ pub enum FieldType {
     Choice(&'static [&'static str]),
     /// A path, from the folder of the file that holds it.
     File,
+    Text,
     /// Text that names something defined elsewhere in the scene.
     Name,
     /// A record with no name, such as `transform: (scale: 2)`.

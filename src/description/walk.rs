@@ -6,7 +6,7 @@ use super::component;
 use super::name_index::NameIndex;
 use super::node::{Field, Node, NodeKind};
 use super::parse::parse;
-use super::path::component_index;
+use super::path::{component_index, item_name};
 use super::schema::{FieldDefault, FieldType, RecordSpec};
 use super::values::{Color, FromNode};
 use super::variables::variable_name;
@@ -81,11 +81,14 @@ impl Place<'_> {
         };
         let record = self.record_spec();
         match (&mut self.node.kind, record) {
-            (NodeKind::List(items), _) => Ok((list_item(items, step)?, member_type)),
+            (NodeKind::List(items), _) => Ok((list_item(items, self.index, step)?, member_type)),
             // A new entry of a map must be given whole, so a path through an unknown name is a mistake.
             (NodeKind::Map(entries), _) if !step.is_last => {
                 let position = self.index.position(entries, step.name);
-                Ok((position.ok_or_else(|| unknown_entry_help(entries, step))?, member_type))
+                Ok((
+                    position.ok_or_else(|| unknown_name_help(entries.iter().map(|entry| entry.name.as_str()), step))?,
+                    member_type,
+                ))
             }
             (NodeKind::Record(_, fields), Some(record)) => Ok(declared_field(fields, record, self.index, step)),
             (NodeKind::Map(fields) | NodeKind::Record(_, fields), _) => {
@@ -113,8 +116,18 @@ fn is_blank(node: &Node) -> bool {
 }
 
 /// A path that ends one past the last item appends to the list.
-fn list_item(items: &mut Vec<Node>, step: &PathStep) -> Result<usize, String> {
+fn list_item(items: &mut Vec<Node>, names: &mut NameIndex, step: &PathStep) -> Result<usize, String> {
     let count = items.len();
+    if step.name.parse::<usize>().is_err() {
+        match *names.item_positions(items, step.name) {
+            [position] => return Ok(position),
+            [first, second, ..] => return Err(format!("items {first} and {second} both have that name: rename one")),
+            [] if items.iter().any(|item| item_name(item).is_some()) => {
+                return Err(unknown_name_help(items.iter().filter_map(item_name), step));
+            }
+            [] => {}
+        }
+    }
     let index = step.name.parse().ok().or(component_index(step.name));
     if step.is_last && index == Some(count) {
         items.push(Node::record("").at(step.span));
@@ -125,11 +138,11 @@ fn list_item(items: &mut Vec<Node>, step: &PathStep) -> Result<usize, String> {
     })
 }
 
-fn unknown_entry_help(entries: &[Field], step: &PathStep) -> String {
+fn unknown_name_help<'a>(names: impl Iterator<Item = &'a str>, step: &PathStep) -> String {
     if step.report.is_full() {
         return "check the name".to_owned();
     }
-    let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
+    let names: Vec<&str> = names.collect();
     match names.iter().find(|other| other.strip_prefix(step.name).is_some_and(|rest| rest.starts_with('.'))) {
         Some(dotted) => format!("put a name with a dot in quotes: `\"{dotted}\"`"),
         None => did_you_mean(step.name, &names),

@@ -33,7 +33,7 @@ pub fn diagnose(scene: &Scene, hits: &[RayHit], peak: f32) -> Option<Diagnostic>
     // Of equals, `max_by_key` takes the last.
     let (light, reach) = reaches.into_iter().rev().max_by_key(|(_, reach)| *reach)?;
     // Such a light has its own warning.
-    if reach == Reach::TurnedAway && ["Environment", "Emissive"].contains(&light.name.as_str()) {
+    if reach == Reach::TurnedAway && ["Environment", "Emissive"].contains(&light.kind) {
         return None;
     }
     let (cause, help) = explain(scene, light, reach, hits, peak);
@@ -45,7 +45,7 @@ fn explain(scene: &Scene, light: &Light, reach: Reach, hits: &[RayHit], peak: f3
         let label = &scene.world.labels[index];
         label.span.place().map_or(label.name.clone(), |place| format!("{} ({place})", label.name))
     };
-    let kind = light.name.as_str();
+    let kind = light.kind;
     let (to_light, distance) = sample(scene, light, &hits[0], 0).unwrap_or((Vec3::ZERO, f32::INFINITY));
     let enclosure =
         distance.is_finite().then(|| object_around(scene, Vec3::from(hits[0].point) + to_light * distance)).flatten();

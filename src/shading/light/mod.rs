@@ -33,7 +33,9 @@ use self::source::{LightSource, PartSample};
 use self::sphere::SphereLight;
 use self::spot::SpotLight;
 pub use self::tree::{LightChoice, LightPart, LightQuery, LightTree, QueryLobe};
-use crate::description::{Branch, Family, Fields, Node, Range, color, field_group, flag, float, kinds};
+use crate::description::{
+    Branch, Family, Fields, Node, OwnName, Range, color, field_group, flag, float, kinds, own_name,
+};
 use crate::diagnostics::{Report, Span};
 use crate::math::color::LUMINANCE;
 use crate::math::random::Sampler;
@@ -51,6 +53,8 @@ kinds!($ each_emitter for Emitter(&LightContext) {
 
 field_group! {
     EVERY_LIGHT = "Every light" {
+        /// What paths and messages call it.
+        NAME: OwnName = own_name();
         /// Its colour. For a light with a size, this times `intensity` is a radiance.
         COLOR: Vec3 = color("color").default(Vec3::ONE);
         /// Multiplies `color`, `specular` and `ambient`.
@@ -75,6 +79,8 @@ pub struct Light {
     pub specular: Vec3,
     pub ambient: Vec3,
     pub casts_shadow: bool,
+    pub kind: &'static str,
+    /// What messages call it.
     pub name: String,
     pub span: Span,
 }
@@ -92,7 +98,10 @@ impl Light {
             specular: fields.get_or(&SPECULAR, color) * intensity,
             ambient: fields.get(&AMBIENT) * intensity,
             casts_shadow: fields.get(&SHADOW),
-            name: fields.kind().to_owned(),
+            kind: fields.kind(),
+            name: fields
+                .own_name(&NAME)
+                .map_or_else(|| fields.kind().to_owned(), |name| format!("{} \"{name}\"", fields.kind())),
             span: node.span.clone(),
         })
     }
