@@ -20,8 +20,12 @@ pub const COPIED_VALUES: usize = 10_000_000;
 pub const INCLUDES: usize = 4096;
 /// Depth of includes within includes.
 pub const INCLUDE_DEPTH: usize = 64;
-/// Objects in a scene.
+/// Objects in a scene, with every copy counted. A solid is one.
 pub const INSTANCES: usize = 4_000_000;
+/// Shapes and meshes in all of a scene's solids. Copies of a solid share theirs.
+pub const OPERANDS: usize = 1_000_000;
+/// Depth of objects within objects, through parts too. It bounds the recursion of building and tracing them.
+pub const OBJECT_NESTING: usize = 100;
 /// Points in the profile of a `Lathe`, or in all the outlines of an `Extrude`. Checking them may take quadratic time.
 pub const OUTLINE_POINTS: usize = 32_768;
 /// Triangles in one mesh. A triangle's address in its BLAS must fit 32 bits.

@@ -105,8 +105,10 @@ fn finite_bounds(world: &World) -> Option<Bounds> {
 fn distinct_meshes(world: &World) -> Vec<MeshInfo<'_>> {
     let mut meshes = Vec::new();
     let mut index_by_key = HashMap::new();
-    for (instance, label) in world.geometry.instances.iter().zip(&world.labels) {
-        let Body::Mesh { mesh, .. } = &instance.body else { continue };
+    let instances = world.geometry.instances.iter().zip(&world.labels);
+    for (leaf, label) in instances.flat_map(|(instance, label)| instance.leaves().iter().map(move |leaf| (leaf, label)))
+    {
+        let Body::Mesh { mesh, .. } = &leaf.body else { continue };
         let index = *index_by_key.entry(mesh.key).or_insert_with(|| {
             let material_names = mesh.data.materials.iter().map(|material| material.name.as_str());
             let mut seen = BTreeSet::new();

@@ -115,6 +115,11 @@ impl<'a> Fields<'a> {
         self.is_complete && self.report.errors() == self.errors_before
     }
 
+    /// The record, to read more of it after other records. `was_valid` is what `is_valid` gave before those.
+    pub fn resumed(&self, was_valid: bool) -> Self {
+        Self { is_complete: was_valid, errors_before: self.report.errors(), ..*self }
+    }
+
     /// The field written as `name`. One that is set to `None` counts as left out.
     fn written(&self, name: &str) -> Option<&'a Field> {
         self.node.fields().iter().find(|field| field.name == name && !field.value.is_none())

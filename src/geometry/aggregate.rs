@@ -1,38 +1,25 @@
 //! A scene's instances, with a TLAS for each kind of ray: pbrt's aggregate.
 
+use super::bounded_set::BoundedSet;
 use super::instance::Instance;
 use super::touching::mark_touching_glass;
-use crate::accel::Tlas;
-use crate::math::Bounds;
+use crate::accel::HitPacket;
+use crate::simd::{Mask, Simd};
 
 /// The instances that one kind of ray can hit.
-pub(super) struct InstanceSet {
-    pub bounded: Tlas,
-    pub has_bounded: bool,
-    /// The infinite planes, which no box can hold. Every ray is tested against each.
-    pub unbounded: Vec<u32>,
-}
-
-impl InstanceSet {
-    fn new(instances: &[Instance], is_member: fn(&Instance) -> bool) -> Self {
-        let members = (0..)
-            .zip(instances)
-            .filter(|(_, instance)| is_member(instance))
-            .map(|(index, instance)| (index, instance.bounds));
-        let bounded: Vec<_> = members.clone().filter(|(_, bounds)| bounds.is_finite()).collect();
-        let unbounded = members.filter(|(_, bounds)| *bounds == Bounds::EVERYTHING).map(|(index, _)| index).collect();
-        Self { bounded: Tlas::build(&bounded), has_bounded: !bounded.is_empty(), unbounded }
-    }
+fn instance_set(instances: &[Instance], is_member: fn(&Instance) -> bool) -> BoundedSet {
+    let members = (0..).zip(instances).filter(|(_, instance)| is_member(instance));
+    BoundedSet::new(members.map(|(index, instance)| (index, instance.bounds)))
 }
 
 /// A scene's instances, with their acceleration structures.
 pub struct Geometry {
     pub instances: Vec<Instance>,
-    pub(super) all: InstanceSet,
+    pub(super) all: BoundedSet,
     /// Those that cast shadows, or `None` if all do.
-    pub(super) casters: Option<InstanceSet>,
+    pub(super) casters: Option<BoundedSet>,
     /// The glass that may touch other glass.
-    pub(super) touching: InstanceSet,
+    pub(super) touching: BoundedSet,
     has_contacts: bool,
     pub(super) has_two_sided: bool,
 }
@@ -41,15 +28,21 @@ impl Geometry {
     pub fn new(mut instances: Vec<Instance>) -> Self {
         mark_touching_glass(&mut instances);
         let all_cast = instances.iter().all(|instance| instance.casts_shadow);
-        let casters = (!all_cast).then(|| InstanceSet::new(&instances, |instance| instance.casts_shadow));
+        let casters = (!all_cast).then(|| instance_set(&instances, |instance| instance.casts_shadow));
         Self {
-            all: InstanceSet::new(&instances, |_| true),
+            all: instance_set(&instances, |_| true),
             casters,
-            touching: InstanceSet::new(&instances, |instance| instance.touches_glass),
+            touching: instance_set(&instances, |instance| instance.touches_glass),
             has_contacts: instances.iter().any(|instance| instance.touches_glass || instance.touches_itself.is_some()),
             has_two_sided: instances.iter().any(|instance| instance.is_two_sided),
             instances,
         }
+    }
+
+    /// Splits `mask` into the lanes that can be shaded together: those on one instance, and in one texture space.
+    #[inline(always)]
+    pub fn shading_groups<'a, S: Simd>(&'a self, hits: &'a HitPacket<S>, mask: Mask<S>) -> ShadingGroups<'a, S> {
+        ShadingGroups { instances: &self.instances, hits, remaining: mask.bits() }
     }
 
     /// Whether any glass may touch glass.
@@ -61,5 +54,33 @@ impl Geometry {
     pub fn has_casters(&self) -> bool {
         let casters = self.casters.as_ref().unwrap_or(&self.all);
         casters.has_bounded || !casters.unbounded.is_empty()
+    }
+}
+
+pub struct ShadingGroups<'a, S> {
+    instances: &'a [Instance],
+    hits: &'a HitPacket<S>,
+    /// A bit for each lane that is in no group yet.
+    remaining: u32,
+}
+
+impl<'a, S: Simd> Iterator for ShadingGroups<'a, S> {
+    /// The instance's index, the instance, and the lanes.
+    type Item = (u32, &'a Instance, Mask<S>);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.remaining == 0 {
+            return None;
+        }
+        let first = self.remaining.trailing_zeros() as usize;
+        let index = self.hits.instance.lane(first);
+        let instance = &self.instances[index as usize];
+        let mut members = self.hits.instance.eq(index).bits() & self.remaining;
+        if instance.shades_by_operand {
+            members &= self.hits.primitive.eq(self.hits.primitive.lane(first)).bits();
+        }
+        self.remaining &= !members;
+        Some((index, instance, Mask::from_bits(members)))
     }
 }

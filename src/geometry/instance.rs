@@ -1,4 +1,4 @@
-//! A shape or a mesh placed in the world, with its transforms and materials.
+//! A shape, a mesh or a solid placed in the world, with its transforms and materials.
 //!
 //! Rounding would decide at random which of two coplanar surfaces a ray hits. So an instance has a depth bias, as a
 //! rasteriser has a polygon offset: a ray's direction is scaled as it enters object space, which divides the hit's
@@ -9,11 +9,13 @@ use std::sync::Arc;
 
 use glam::{DAffine3, Vec3};
 
+use super::csg::tree::{CsgExpression, CsgTree, HalfSpace, OperandExtent};
 use super::mesh::Mesh;
 use super::normals::Normals;
 use super::shapes::{Shape, UnitShape};
 use super::space::{InstanceSpace, TextureSpace};
 use crate::math::Bounds;
+use crate::simd::{F32, Simd, V3};
 
 /// The relative depth bias of a cut-out, 8 times `f32::EPSILON`. Each bias must outweigh the rounding of a distance,
 /// or coplanar surfaces show in patches. A larger one reorders surfaces that are close but truly apart.
@@ -34,9 +36,11 @@ const BOUNDS_PADDING: f32 = 1e-5;
 const MAX_MAGNITUDE: f32 = 1e19;
 
 /// An instance's geometry, in object space.
+#[derive(Clone)]
 pub enum Body {
     Shape(Shape),
     Mesh { mesh: Arc<Mesh>, normals: Arc<Normals>, is_gouraud: bool },
+    Solid(Arc<Solid>),
 }
 
 impl Body {
@@ -44,7 +48,18 @@ impl Body {
         match self {
             Self::Shape(shape) => shape.bounds(),
             Self::Mesh { mesh, .. } => mesh.blas.bounds,
+            Self::Solid(solid) => solid.tree.bounds,
         }
+    }
+
+    /// Its space, and its padded bounds in the world.
+    fn place(&self, placement: DAffine3, transform: DAffine3) -> Option<(InstanceSpace, Bounds)> {
+        let space = InstanceSpace::new(placement, transform)?;
+        let bounds = self.bounds().transformed(&(transform * placement));
+        let entries = [space.to_world, space.to_object].map(|matrix| matrix.to_cols_array());
+        let extent = if self.bounds().is_finite() { bounds.min.abs().max(bounds.max.abs()) } else { Vec3::ZERO };
+        let fits = entries.as_flattened().iter().chain(&extent.to_array()).all(|entry| entry.abs() <= MAX_MAGNITUDE);
+        fits.then(|| (space, if bounds.is_finite() { bounds.padded(BOUNDS_PADDING) } else { bounds }))
     }
 
     pub fn texture_space(&self, space: &InstanceSpace) -> TextureSpace {
@@ -60,6 +75,7 @@ impl Body {
 }
 
 /// A body in its place in the world.
+#[derive(Clone)]
 pub struct Instance {
     pub body: Body,
     /// The world's index of each of the body's materials.
@@ -67,6 +83,8 @@ pub struct Instance {
     pub casts_shadow: bool,
     /// Whether its materials need a `SurfaceDetail`.
     pub needs_detail: bool,
+    /// Whether it is a solid with textures or Gouraud shading.
+    pub shades_by_operand: bool,
     /// Whether it is a mesh with doubled faces whose two sides look different.
     pub is_two_sided: bool,
     /// Where it is a mesh in which glass lies against glass, whether each triangle may be such.
@@ -90,13 +108,8 @@ pub struct Instance {
 impl Instance {
     /// `None` if the transform is singular, or takes the body beyond what single precision holds.
     pub fn new(body: Body, placement: DAffine3, transform: DAffine3, materials: Arc<[u32]>) -> Option<Self> {
-        let space = InstanceSpace::new(placement, transform)?;
-        let bounds = body.bounds().transformed(&(transform * placement));
-
-        let entries = [space.to_world, space.to_object].map(|matrix| matrix.to_cols_array());
-        let extent = if body.bounds().is_finite() { bounds.min.abs().max(bounds.max.abs()) } else { Vec3::ZERO };
-        let fits = entries.as_flattened().iter().chain(&extent.to_array()).all(|entry| entry.abs() <= MAX_MAGNITUDE);
-        fits.then(|| Self {
+        let (space, bounds) = body.place(placement, transform)?;
+        Some(Self {
             direction_scale: if body.bounds() == Bounds::EVERYTHING { 1.0 - INFINITE_PLANE_BIAS } else { 1.0 },
             is_planar: matches!(&body, Body::Shape(Shape::Plane(_) | Shape::Quad(_) | Shape::Disk(_))),
             is_decal: false,
@@ -104,14 +117,21 @@ impl Instance {
             materials,
             casts_shadow: true,
             needs_detail: false,
+            shades_by_operand: false,
             is_two_sided: false,
             touches_itself: None,
             touches_glass: false,
             is_refractive: false,
-            bounds: if bounds.is_finite() { bounds.padded(BOUNDS_PADDING) } else { bounds },
+            bounds,
             space,
             is_inside_out: false,
         })
+    }
+
+    /// A copy in another place, which shares its geometry. `None` as for `new`.
+    pub fn moved(&self, placement: DAffine3, transform: DAffine3) -> Option<Self> {
+        let (space, bounds) = self.body.place(placement, transform)?;
+        Some(Self { space, bounds, ..self.clone() })
     }
 
     /// Grows its bounds to hold a body that has been changed.
@@ -136,13 +156,62 @@ impl Instance {
         self.direction_scale = if self.is_decal { 1.0 + CUTOUT_BIAS } else { 1.0 - CUTOUT_BIAS };
     }
 
-    /// The world's index of the material on `primitive`.
-    pub fn material(&self, primitive: u32) -> u32 {
+    /// Prepares a mesh to be an operand, whose normals must point outwards.
+    pub fn set_inside_out(&mut self, is_inside_out: bool) {
+        self.is_inside_out = is_inside_out;
+    }
+
+    /// Its shapes and meshes: itself, or a solid's operands.
+    pub fn leaves(&self) -> &[Self] {
+        if let Body::Solid(solid) = &self.body { &solid.operands } else { std::slice::from_ref(self) }
+    }
+
+    /// The world's index of the material on `primitive`. On a solid it is one of those of the operand.
+    pub fn materials_on(&self, primitive: u32) -> &[u32] {
         match &self.body {
             Body::Mesh { mesh, .. } if self.materials.len() > 1 => {
-                self.materials[mesh.data.material(mesh.blas.triangle_index(primitive)) as usize]
+                std::slice::from_ref(&self.materials[mesh.data.material(mesh.blas.triangle_index(primitive)) as usize])
             }
-            _ => self.materials[0],
+            Body::Solid(solid) => &solid.operands[primitive as usize].materials,
+            _ => &self.materials,
         }
+    }
+}
+
+/// A Boolean combination of shapes and meshes. Every copy of it shares one.
+pub struct Solid {
+    /// Their world is the solid's object space.
+    pub operands: Vec<Instance>,
+    pub tree: CsgTree,
+    /// The largest coordinate of an operand's origin, whose rounding moves that operand's faces.
+    reach: f32,
+}
+
+impl Solid {
+    /// Faces are flush if they are within this fraction of the coordinates. Less leaves skins, and more loses thin walls.
+    pub const RELATIVE_TOLERANCE: f32 = 8.0 * f32::EPSILON;
+    /// An operand counts toward `reach` up to this many times the solid's own coordinates. A cutter that stands for
+    /// "everything beyond here" would otherwise swallow all detail.
+    const MAX_REACH_RATIO: f32 = 64.0;
+
+    pub fn new(expression: &CsgExpression, mut operands: Vec<Instance>) -> Self {
+        let extent = |operand: &Instance| {
+            if operand.bounds.is_finite() {
+                return OperandExtent::Bounded(operand.bounds);
+            }
+            let normal = operand.space.to_object.row(1).as_dvec3().normalize();
+            OperandExtent::Unbounded(HalfSpace { normal, offset: normal.dot(operand.space.origin.as_dvec3()) })
+        };
+        let tree = CsgTree::new(expression, &operands.iter().map(extent).collect::<Vec<_>>());
+        // Only the solid as a whole has a depth bias.
+        operands.iter_mut().for_each(|operand| operand.direction_scale = 1.0);
+        let farthest = operands.iter().map(|operand| operand.space.origin.abs().max_element()).fold(0.0, f32::max);
+        Self { reach: farthest.min(Self::MAX_REACH_RATIO * tree.bounds.magnitude()), operands, tree }
+    }
+
+    /// Surfaces that are this near to `point` count as passing through it. Both are in the solid's space.
+    #[inline(always)]
+    pub fn tolerance<S: Simd>(&self, point: V3<S>) -> F32<S> {
+        (point.abs().max_element() + self.reach) * Self::RELATIVE_TOLERANCE
     }
 }

@@ -1,11 +1,13 @@
-//! Shapes and meshes, their instances in the world, and what a ray finds on them.
+//! Shapes, meshes and solids, their instances in the world, and what a ray finds on them.
 //!
 //! `tracer` finds a ray's hit, `surface` turns the hit into a point with normals and UVs, and `spawn` says where the
 //! next ray starts.
 
 mod adjacency;
 mod aggregate;
+mod bounded_set;
 mod coplanar;
+mod csg;
 mod doubled;
 mod extrusion;
 mod instance;
@@ -24,8 +26,11 @@ mod uv;
 
 pub use aggregate::Geometry;
 pub use coplanar::{CoplanarFaces, SlotLook, Solidity};
+pub use csg::closure::{FaultyEdges, MeshClosure};
+pub use csg::search::SolidTracer;
+pub use csg::tree::{CsgExpression, CsgOperation};
 pub use extrusion::{EXTRUDE, Extrusion};
-pub use instance::{Body, Instance};
+pub use instance::{Body, Instance, Solid};
 pub use mesh::{Mesh, area_vector};
 pub use normals::{Normals, Shading};
 pub use ray::RayPacket;

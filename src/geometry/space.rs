@@ -38,6 +38,23 @@ impl InstanceSpace {
         })
     }
 
+    /// This space in the world, where its own world is the object space of `outer`.
+    pub fn within(&self, outer: &Self) -> Self {
+        let origin = outer.point_to_world(self.origin);
+        if outer.is_translation {
+            return Self { origin, ..*self };
+        }
+        Self {
+            to_world: outer.to_world * self.to_world,
+            to_object: self.to_object * outer.to_object,
+            origin,
+            is_translation: false,
+            placement: self.placement,
+            to_texture: self.to_texture * outer.to_object,
+            normal_to_texture: self.normal_to_texture * outer.to_world.transpose(),
+        }
+    }
+
     #[inline(always)]
     pub fn vector_to_object<S: Simd>(&self, vector: V3<S>) -> V3<S> {
         if self.is_translation { vector } else { vector.transformed(&self.to_object) }

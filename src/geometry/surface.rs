@@ -43,7 +43,7 @@ pub struct SurfaceDetail<S: Simd> {
     pub space: TextureSpace,
 }
 
-/// An instance with the transforms to use for it.
+/// A shape or a mesh, with its transforms. For a solid's operand, they are not those in its instance.
 #[derive(Clone, Copy)]
 pub(super) struct PlacedBody<'a> {
     pub instance: &'a Instance,
@@ -98,7 +98,10 @@ impl<S: Simd> SurfaceInteraction<S> {
         mask: Mask<S>,
         wants_detail: bool,
     ) -> Self {
-        Self::on_body(PlacedBody { instance, space: &instance.space }, rays, hits, mask, wants_detail)
+        match &instance.body {
+            Body::Solid(solid) => Self::on_solid((instance, solid), rays, hits, mask.bits(), wants_detail),
+            _ => Self::on_body(PlacedBody { instance, space: &instance.space }, rays, hits, mask, wants_detail),
+        }
     }
 
     #[inline(always)]
@@ -144,6 +147,7 @@ impl<S: Simd> SurfaceInteraction<S> {
                     surface.interpolate_normals(body, normals, *is_gouraud, corners, triangle, barycentrics);
                     surface
                 }
+                Body::Solid(_) => unreachable!("`at` takes a solid's operands one by one"),
             }
         })
     }

@@ -44,7 +44,7 @@ impl Vertex {
         }
     }
 
-    fn midpoint(self, other: Self) -> Self {
+    pub fn midpoint(self, other: Self) -> Self {
         Self {
             position: self.position.midpoint(other.position),
             normal: (self.normal + other.normal).normalize_or(self.normal),
@@ -169,7 +169,7 @@ impl Tessellation {
 }
 
 /// The corner at which a triangle's longest edge starts, if that exceeds `max_length`.
-fn edge_to_cut([p, q, r]: [Vec3; 3], max_length: f32) -> Option<usize> {
+pub fn edge_to_cut([p, q, r]: [Vec3; 3], max_length: f32) -> Option<usize> {
     let lengths = Vec3::new(p.distance(q), q.distance(r), r.distance(p));
     (lengths.max_element() > max_length).then(|| lengths.max_position())
 }

@@ -52,7 +52,7 @@ fn surface_avoids(instance: &Instance, other: &Instance) -> bool {
     match &instance.body {
         Body::Shape(Shape::Sphere(_)) => (center.length() - 1.0).abs() > radius,
         Body::Shape(Shape::Cuboid(_)) => center.min(Vec3::ONE - center).min_element() > radius,
-        Body::Shape(_) => false,
+        Body::Shape(_) | Body::Solid(_) => false,
         Body::Mesh { mesh, .. } => {
             let mut is_clear = true;
             let around = Bounds { min: center - radius, max: center + radius };

@@ -1,6 +1,7 @@
-//! Finds what batches of rays hit among all the instances: through the TLAS, and then a shape's test or a BLAS.
+//! Finds what batches of rays hit among all the instances: through the TLAS, and then a shape's test, a BLAS or a solid's tree.
 
 use super::aggregate::Geometry;
+use super::csg::search::SolidTracer;
 use super::instance::Body;
 use super::ray::RayPacket;
 use super::shapes::{ShapeHit, UnitShape};
@@ -30,11 +31,20 @@ pub struct Tracer<'a, S> {
     geometry: &'a Geometry,
     tlas_traversal: TlasTraversal<S>,
     stream: RayStream<'a, S>,
+    solids: SolidTracer<'a, S>,
+    /// Whether the rays look for a surface that they start right next to.
+    is_probing: bool,
 }
 
 impl<'a, S: Wide> Tracer<'a, S> {
     pub fn new(geometry: &'a Geometry) -> Self {
-        Self { geometry, tlas_traversal: TlasTraversal::new(), stream: RayStream::new() }
+        Self {
+            geometry,
+            tlas_traversal: TlasTraversal::new(),
+            stream: RayStream::new(),
+            solids: SolidTracer::new(),
+            is_probing: false,
+        }
     }
 
     /// Makes what follows independent of what this thread traced before.
@@ -45,6 +55,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
     /// Traces each packet of `rays` up to the distances in its element of `hits`, and records there what it finds.
     #[inline(always)]
     pub fn trace<T: AsRef<RayPacket<S>>>(&mut self, query: RayQuery, rays: &[T], hits: &mut [HitPacket<S>]) {
+        self.is_probing = query == RayQuery::ClosestOtherGlass;
         for (packet, rays) in rays.iter().enumerate() {
             match query {
                 RayQuery::AnyCaster => self.trace_packet::<true>(query, rays.as_ref(), hits, packet),
@@ -155,6 +166,11 @@ impl<'a, S: Wide> Tracer<'a, S> {
                     LocalRays::new(origin, direction, skip)
                 };
                 self.stream.intersect::<ANY_HIT>(&mesh.blas, index, &object_rays, active, hits, packet);
+            }
+            Body::Solid(solid) => {
+                let t_max = hits[packet].distance.min(MAX_SHAPE_DISTANCE);
+                let found = self.solids.intersect(solid, &[origin, direction], &t_max, active.bits(), self.is_probing);
+                hits[packet].merge::<ANY_HIT>(&HitPacket { instance: U32::splat(index), ..found }, found.found());
             }
         }
     }

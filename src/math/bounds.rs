@@ -30,6 +30,19 @@ impl Bounds {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    /// `EMPTY` if they are apart.
+    pub fn intersection(self, other: Self) -> Self {
+        if self.overlaps(other) && !self.is_empty() && !other.is_empty() {
+            Self { min: self.min.max(other.min), max: self.max.min(other.max) }
+        } else {
+            Self::EMPTY
+        }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self == Self::EMPTY
+    }
+
     /// Neither empty nor unbounded.
     pub fn is_finite(self) -> bool {
         self.min.is_finite() && self.max.is_finite()

@@ -76,7 +76,7 @@ fn unpack<'w, S: Wide>(world: &'w World, rays: &RayPacket<S>, hits: &HitPacket<S
             let detail = surface.detail.as_ref().filter(|detail| detail.has_uv.has(lane));
             let triangle = match &instance.body {
                 Body::Mesh { mesh, .. } => Some(mesh.blas.triangle_index(primitive)),
-                Body::Shape(_) => None,
+                Body::Shape(_) | Body::Solid(_) => None,
             };
             let [u, v] = [hits.u.lane(lane), hits.v.lane(lane)];
             answers[lane] = Some(RayHit {

@@ -82,14 +82,14 @@ pub struct RayHit<'scene> {
     pub front_face: bool,
     /// The texture coordinates, unless it is a mesh without any.
     pub uv: Option<[f32; 2]>,
-    /// The object's index: shapes and meshes count from 0, in the scene's order and through its groups, and visible
-    /// lights follow them. [`Pass::Id`](crate::Pass::Id) holds this plus 1.
+    /// The object's index: shapes, meshes and solids count from 0, in the scene's order and through its groups and
+    /// copies, and visible lights follow them. [`Pass::Id`](crate::Pass::Id) holds this plus 1.
     pub object: usize,
-    /// What messages call the object, such as `Sphere` or `Mesh "vase.obj"`.
+    /// What messages call the object, such as `Sphere`, `Mesh "vase.obj"` or, with a `name`, `Sphere "ball"`.
     pub object_name: &'scene str,
     /// The material's name in `materials` or in an MTL library, or else its kind.
     pub material_name: &'scene str,
-    /// On a mesh, the triangle's index, after polygons have been split.
+    /// On a mesh that is not part of a solid, the triangle's index, after polygons have been split.
     pub triangle: Option<usize>,
     /// On a mesh, the weights of that triangle's three vertices.
     pub barycentrics: Option<[f32; 3]>,

@@ -22,9 +22,7 @@ mod x86;
 mod tests;
 
 pub use backend::{PACKET, Simd, Wide, prefetch};
-#[cfg(feature = "cli")]
-pub use dispatch::Baseline;
-pub use dispatch::{InstructionSet, Task};
+pub use dispatch::{Baseline, InstructionSet, Task};
 pub use lanes::{F32, Mask, U32, groups, set_bits};
 pub(crate) use macros::{kernel, subroutine};
 pub use vector::{Frame, V3};

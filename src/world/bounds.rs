@@ -15,5 +15,5 @@ pub fn finite_bounds(instances: &[Instance]) -> Bounds {
 pub fn local_origin(instances: &[Instance]) -> Option<DVec3> {
     let is_surveyed =
         |instance: &Instance| matches!(&instance.body, Body::Mesh { mesh, .. } if mesh.data.origin != DVec3::ZERO);
-    instances.iter().any(is_surveyed).then(|| finite_bounds(instances).local_origin())?
+    instances.iter().flat_map(Instance::leaves).any(is_surveyed).then(|| finite_bounds(instances).local_origin())?
 }

@@ -18,9 +18,9 @@ use crate::shading::texture::{ParameterReader, TextureContext};
 use crate::shading::{Bump, HEIGHT_FIELD};
 
 field_group! {
-    pub DISPLACEABLE = "Every object but a group" {
+    pub DISPLACEABLE = "A shape or a mesh" {
         /// Displaces the surface. A plane is unbounded, so it refuses this.
-        DISPLACE_SECTION: Section = section(&DISPLACE, "none");
+        pub DISPLACE_SECTION: Section = section(&DISPLACE, "none");
     }
 }
 
@@ -34,7 +34,7 @@ kind! {
 
 /// An object's fields that are left out of its displaced mesh's cache key, so that editing them rebuilds nothing. The
 /// key takes the linear part of the transform from the instance.
-const FIELDS_NOT_IN_KEY: [&str; 5] = ["material", "materials", "filter", "transform", "shadow"];
+const FIELDS_NOT_IN_KEY: [&str; 7] = ["material", "materials", "filter", "transform", "shadow", "visible", "name"];
 
 /// A type of its own, since the cache tells its entries apart by type.
 struct TriangleCount(usize);
@@ -91,8 +91,8 @@ impl Displacement {
         let vertices = &tessellation.vertices;
         let offsets = parallel::tabulate(vertices.len(), |index| self.offset(instance, &vertices[index]));
         let (materials, origin) = match &instance.body {
-            Body::Shape(_) => (vec![Named::default()], DVec3::ZERO),
             Body::Mesh { mesh, .. } => (mesh.data.materials.clone(), mesh.data.origin),
+            _ => (vec![Named::default()], DVec3::ZERO),
         };
         MeshData { origin, ..tessellation.displaced(&offsets, materials) }
     }
@@ -105,6 +105,7 @@ impl Displacement {
                 tessellation.subdivide(self.max_edge(mesh));
                 tessellation
             }
+            Body::Solid(_) => Tessellation::default(),
         }
     }
 
@@ -115,6 +116,7 @@ impl Displacement {
                 (0..shape.part_count()).map(|part| 2 * (shape.rows(part, self.segments) * self.segments) as usize).sum()
             }
             Body::Mesh { mesh, .. } => subdivided_count(&mesh.data, self.max_edge(mesh), limits::DISPLACED_TRIANGLES),
+            Body::Solid(_) => 0,
         })
     }
 

@@ -2,9 +2,10 @@
 
 use glam::{Vec2, Vec3};
 
+use super::emissive_solid::{on_surface, plane_triangles};
 use crate::geometry::shapes::{Shape, UnitShape};
 use crate::geometry::tessellate::{Tessellation, Vertex};
-use crate::geometry::{Body, Instance};
+use crate::geometry::{Body, Instance, Solid};
 use crate::limits;
 use crate::math::random::{hash, sobol_2d};
 use crate::shading::Material;
@@ -23,22 +24,70 @@ const CURVED_SEGMENTS: u32 = 48;
 /// The triangles of a curved shape are chords, which the shape itself would shadow. They move out along the normal by
 /// this much, in the shape's unit space. It exceeds the sagitta, 1 - cos(π / `CURVED_SEGMENTS`).
 const CURVED_OFFSET: f32 = 3e-3;
+/// A torus or a lathe may be thin, and would swell by that much. It has this many times the segments, which cuts the
+/// sagitta by their square, and so needs this fraction of the offset.
+const FINE_SEGMENT_FACTOR: u32 = 4;
+const FINE_OFFSET_FACTOR: f32 = 0.125;
 /// The true surface is within this many offsets of a triangle. Shadow rays stop that far short, and so miss it.
 const CLEARANCE_IN_OFFSETS: f32 = 1.5;
 
 type Triangle = [Vertex; 3];
+/// Visits triangles in object space, each with its material slot.
+type ForEachTriangle<'a> = &'a dyn Fn(&mut dyn FnMut(Triangle, u32));
 
 /// The triangles of every bounded emissive surface. The list is cut short soon after it passes the limit, which the
 /// light then reports.
 pub fn triangles(instances: &[Instance], materials: &[Material]) -> Vec<EmissiveTriangle> {
     let mut found = Vec::new();
     for (number, instance) in (0..).zip(instances).filter(|(_, instance)| instance.bounds.is_finite()) {
-        let is_emissive = instance.materials.iter().any(|&index| emits(&materials[index as usize]));
-        if is_emissive && !is_over_limit(&found) {
-            add_instance(number, instance, materials, &mut found);
+        match &instance.body {
+            _ if !has_emission(instance, materials) || is_over_limit(&found) => {}
+            Body::Solid(solid) => add_solid(number, instance, solid, materials, &mut found),
+            _ => add_instance(number, instance, &|visit| for_each_triangle(instance, visit), materials, &mut found),
         }
     }
     found
+}
+
+fn has_emission(instance: &Instance, materials: &[Material]) -> bool {
+    instance.materials.iter().any(|&index| emits(&materials[index as usize]))
+}
+
+fn add_solid(
+    number: u32,
+    instance: &Instance,
+    solid: &Solid,
+    materials: &[Material],
+    found: &mut Vec<EmissiveTriangle>,
+) {
+    for (index, operand) in solid.operands.iter().enumerate() {
+        if !has_emission(operand, materials) || is_over_limit(found) {
+            continue;
+        }
+        let mut whole = Vec::new();
+        if operand.bounds.is_finite() {
+            for_each_triangle(operand, &mut |triangle, slot| whole.push((triangle, slot)));
+        } else {
+            whole = plane_triangles(solid, index);
+        }
+        let pieces = on_surface(solid, index, whole, segments_and_offset(&operand.body).1);
+        let mut in_world = operand.clone();
+        in_world.space = operand.space.within(&instance.space);
+        let for_each_piece: ForEachTriangle = &|visit| pieces.iter().for_each(|&(piece, slot)| visit(piece, slot));
+        add_instance(number, &in_world, for_each_piece, materials, found);
+    }
+}
+
+/// The columns of a shape's tessellation, and how far its triangles move out.
+fn segments_and_offset(body: &Body) -> (u32, f32) {
+    match body {
+        Body::Shape(Shape::Torus(_) | Shape::Lathe(_)) => {
+            (CURVED_SEGMENTS * FINE_SEGMENT_FACTOR, CURVED_OFFSET * FINE_OFFSET_FACTOR)
+        }
+        Body::Shape(shape) if shape.is_curved() => (CURVED_SEGMENTS, CURVED_OFFSET),
+        Body::Shape(Shape::Disk(_)) => (CURVED_SEGMENTS, 0.0),
+        _ => (1, 0.0),
+    }
 }
 
 fn emits(material: &Material) -> bool {
@@ -49,19 +98,24 @@ fn is_over_limit(found: &[EmissiveTriangle]) -> bool {
     found.len() > limits::EMISSIVE_TRIANGLES
 }
 
-fn add_instance(number: u32, instance: &Instance, materials: &[Material], found: &mut Vec<EmissiveTriangle>) {
+fn add_instance(
+    number: u32,
+    instance: &Instance,
+    for_each_triangle: ForEachTriangle,
+    materials: &[Material],
+    found: &mut Vec<EmissiveTriangle>,
+) {
     let material_in = |slot: u32| &materials[instance.materials[slot as usize % instance.materials.len()] as usize];
-    let is_curved = matches!(&instance.body, Body::Shape(shape) if shape.is_curved());
-    let offset = if is_curved { CURVED_OFFSET } else { 0.0 };
+    let (_, offset) = segments_and_offset(&instance.body);
     let to_world = |vertex: Vertex| instance.space.point_to_world(vertex.position + vertex.normal * offset);
 
     let mut total_area = 0.0;
-    for_each_triangle(instance, &mut |triangle, slot| {
+    for_each_triangle(&mut |triangle, slot| {
         if emits(material_in(slot)) {
             total_area += double_area(&triangle);
         }
     });
-    for_each_triangle(instance, &mut |triangle, slot| {
+    for_each_triangle(&mut |triangle, slot| {
         let material = material_in(slot);
         if !emits(material) || is_over_limit(found) {
             return;
@@ -83,7 +137,7 @@ fn add_instance(number: u32, instance: &Instance, materials: &[Material], found:
     });
 }
 
-/// Visits the triangles of the instance's body in object space, each with its material slot.
+/// Visits the triangles of a shape or a mesh in object space, each with its material slot.
 fn for_each_triangle(instance: &Instance, visit: &mut dyn FnMut(Triangle, u32)) {
     match &instance.body {
         Body::Mesh { mesh, .. } => {
@@ -101,10 +155,11 @@ fn for_each_triangle(instance: &Instance, visit: &mut dyn FnMut(Triangle, u32)) 
             }
         }
         Body::Shape(shape) => {
-            let segments = if matches!(shape, Shape::Quad(_) | Shape::Cuboid(_)) { 1 } else { CURVED_SEGMENTS };
+            let (segments, _) = segments_and_offset(&instance.body);
             let Tessellation { vertices, triangles } = Tessellation::of_shape(shape, segments);
             triangles.iter().for_each(|(corners, _)| visit(corners.map(|index| vertices[index as usize]), 0));
         }
+        Body::Solid(_) => {}
     }
 }
 

@@ -8,6 +8,7 @@ mod camera;
 mod coincident;
 mod displace;
 mod emissive;
+mod emissive_solid;
 mod light_selection;
 mod lighting;
 mod materials;
@@ -37,7 +38,7 @@ pub use self::schema::SCENES;
 #[cfg(feature = "cli")]
 pub use self::settings::QualityPreset;
 pub use self::settings::{Filter, Settings};
-use crate::geometry::{Body, Geometry};
+use crate::geometry::{Body, Geometry, Instance};
 use crate::math::Bounds;
 use crate::shading::Material;
 use crate::shading::environment::Environment;
@@ -69,7 +70,7 @@ impl World {
     /// The number of triangles. Each instance of a mesh counts in full.
     pub fn triangles(&self) -> u64 {
         let count = |body: &Body| if let Body::Mesh { mesh, .. } = body { mesh.data.triangles.len() as u64 } else { 0 };
-        self.geometry.instances.iter().map(|instance| count(&instance.body)).sum()
+        self.geometry.instances.iter().flat_map(Instance::leaves).map(|leaf| count(&leaf.body)).sum()
     }
 
     /// The names that the scene and its MTL libraries gave to materials.

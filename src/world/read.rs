@@ -11,8 +11,10 @@ use super::camera::Camera;
 use super::camera::read::PERSPECTIVE;
 use super::materials::Materials;
 use super::meshes::Meshes;
-use super::objects::{self, Objects};
-use super::schema::{AMBIENT, CAMERA, ENVIRONMENT, IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, SCENES};
+use super::objects::{ObjectNodes, Objects};
+use super::schema::{
+    AMBIENT, CAMERA, ENVIRONMENT, IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, PARTS, SCENES,
+};
 use super::settings::{IMAGE, Settings};
 use super::{LightSelection, World, emissive, lighting, warnings};
 use crate::assets::Assets;
@@ -46,7 +48,7 @@ impl World {
             environment: &environment,
             environment_key: environment_node.map_or(0, |node| key_with_files(node, assets)),
             is_progressive: settings.is_progressive(),
-            emissive_triangles: &|| emissive::triangles(&objects.instances, &objects.materials.list),
+            emissive_triangles: &|| emissive::triangles(&objects.instances, &objects.resources.materials.list),
         };
         let listed_lights = scene.has(&LIGHT_LIST).then(|| scene.list(&LIGHT_LIST));
         let lights = lighting::read(listed_lights, report, &camera, &context);
@@ -54,13 +56,13 @@ impl World {
         let ambient = scene.get(&AMBIENT);
 
         let started = Instant::now();
-        let select_lights = || LightSelection::new(&lights, &objects.instances, &objects.materials.list);
+        let select_lights = || LightSelection::new(&lights, &objects.instances, &objects.resources.materials.list);
         let mut world = Self {
             has_noise: false,
             light_selection: settings.is_progressive().then(select_lights).flatten(),
             geometry: Geometry::new(objects.instances),
-            build_time: objects.meshes.build_time + started.elapsed(),
-            materials: objects.materials.list,
+            build_time: objects.resources.meshes.build_time + started.elapsed(),
+            materials: objects.resources.materials.list,
             labels: objects.labels,
             origin,
             settings,
@@ -86,21 +88,16 @@ impl World {
 fn read_objects<'a>(scene: &Fields<'a>, assets: &'a Assets<'a>, origin: Option<DVec3>) -> (Objects<'a>, DVec3) {
     let read_materials = || Materials::read(scene.map(&NAMED_MATERIALS), scene.report, assets);
     let materials = read_materials();
-    let mut nodes = scene.list(&OBJECT_LIST);
-    let count = objects::count(scene.node);
-    if count > limits::INSTANCES {
-        let help = format!("a scene holds at most {}; join some into one mesh", limits::INSTANCES);
-        scene.refuse(&OBJECT_LIST, &format!("{count} objects are too many"), &help);
-        nodes = &[];
-    }
+    let nodes =
+        ObjectNodes { objects: scene.list(&OBJECT_LIST), parts: scene.map(&PARTS), list: scene.location(&OBJECT_LIST) };
     let first_origin = origin.unwrap_or_default();
     let first = Objects::read(nodes, materials, Meshes::new(assets), first_origin);
     let origin = origin.or_else(|| local_origin(&first.instances)).unwrap_or_default();
-    let displaced_triangles = first.meshes.displaced_triangles;
+    let displaced_triangles = first.resources.meshes.displaced_triangles;
     if displaced_triangles > limits::DISPLACED_TRIANGLES || displaced_triangles == 0 && origin == first_origin {
         return (first, origin);
     }
-    let meshes = first.meshes.for_second_reading();
+    let meshes = first.resources.meshes.for_second_reading();
     (Objects::read(nodes, read_materials(), meshes, origin), origin)
 }
 

@@ -30,6 +30,8 @@ kind! {
             list_of("lights", &FieldType::OneOf(|| &LIGHTS)).computed("a rig that follows the camera");
         /// Materials by name.
         pub NAMED_MATERIALS: MapOf = map_of("materials", &FieldType::OneOf(|| &MATERIALS));
+        /// Objects by name, for `Use` to place.
+        pub PARTS: MapOf = map_of("parts", &OBJECT);
         /// The objects.
         pub OBJECT_LIST: ListOf = list_of("objects", &OBJECT).computed("`[]`");
         /// Keyframes.

@@ -58,6 +58,7 @@ impl<'a> ViewVolume<'a> {
     fn may_contain(&self, instance: &Instance) -> bool {
         match &instance.body {
             Body::Shape(plane) if !instance.bounds.is_finite() => self.sees_plane(instance, plane),
+            _ if !instance.bounds.is_finite() => true,
             _ => instance.bounds.corners().into_iter().fold(!0, |common, corner| common & self.outcode(corner)) == 0,
         }
     }

@@ -151,7 +151,7 @@ impl ProfileArc {
                 let t = self.solve::<S, 0>(ray, [low, high], g_low, low.lerp(high, fraction), mask);
                 let distance = ray.distance(t);
                 let found = ShapeCrossing { distance, part: part.into(), is_inside: is_leaving };
-                nearest.merge(&found, mask & distance.gt(after) & self.spans(ray, t));
+                nearest.take(&found, mask & distance.gt(after) & distance.lt(nearest.distance) & self.spans(ray, t));
             }
         }
     }

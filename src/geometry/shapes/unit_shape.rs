@@ -85,13 +85,12 @@ impl<S: Simd> ShapeCrossing<S> {
         Self { distance: F32::splat(f32::INFINITY), part: U32::splat(0), is_inside: Mask::splat(false) }
     }
 
-    /// Takes the crossings of `other` that are within `mask` and closer.
+    /// Takes the crossings of `other` that are within `mask`.
     #[inline(always)]
-    pub fn merge(&mut self, other: &Self, mask: Mask<S>) {
-        let closer = mask & other.distance.lt(self.distance);
-        self.distance = closer.select(other.distance, self.distance);
-        self.part = closer.select_int(other.part, self.part);
-        self.is_inside = closer & other.is_inside | !closer & self.is_inside;
+    pub fn take(&mut self, other: &Self, mask: Mask<S>) {
+        self.distance = mask.select(other.distance, self.distance);
+        self.part = mask.select_int(other.part, self.part);
+        self.is_inside = mask & other.is_inside | !mask & self.is_inside;
     }
 }
 

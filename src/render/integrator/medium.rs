@@ -6,7 +6,7 @@
 use glam::Vec3;
 
 use crate::accel::{HitPacket, NONE};
-use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction, Tracer};
+use crate::geometry::{Body, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::math::Bounds;
 use crate::shading::brdf::Interior;
 use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, Wide, groups, kernel};
@@ -131,7 +131,9 @@ impl<'w> Media<'w> {
     /// The stack `medium` without `key`, wherever in it that lies.
     fn leave(&mut self, medium: u32, key: MediumKey) -> u32 {
         let Medium { key: top, outer, .. } = self.list[medium as usize];
-        if medium == AIR || top == key {
+        // A solid has one inside, whatever the materials of its faces.
+        let is_solid = || matches!(self.world.geometry.instances[key.instance as usize].body, Body::Solid(_));
+        if medium == AIR || top == key || top.instance == key.instance && is_solid() {
             return outer;
         }
         let rest = self.leave(outer, key);

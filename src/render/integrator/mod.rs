@@ -143,8 +143,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             self.wavefront.media.transmit(&path.rays, hits.distance, active, &mut throughput, &mut medium);
             self.wavefront.observer.on_segment(path, &throughput);
             self.escaped.run(packet, path, throughput, active & !hits.found(), &mut self.wavefront);
-            for (instance_index, mask) in groups(hits.instance, hits.found()) {
-                let instance = &world.geometry.instances[instance_index as usize];
+            for (instance_index, instance, mask) in world.geometry.shading_groups(hits, hits.found()) {
                 let needs_detail = instance.needs_detail | O::NEEDS_DETAIL;
                 let surface = &mut SurfaceInteraction::at(instance, &path.rays, hits, mask, needs_detail);
                 surface.set_contact(&contact);

@@ -186,10 +186,11 @@ fn transparent_lanes<S: Wide>(world: &World, hits: &HitPacket<S>) -> u32 {
     let mut lanes = 0;
     for (instance, mask) in groups(hits.instance, hits.found()) {
         let instance = &world.geometry.instances[instance as usize];
+        let lets_light_through = |&material: &u32| !world.materials[material as usize].is_opaque();
         let is_transparent =
-            |lane: usize| !world.materials[instance.material(hits.primitive.lane(lane)) as usize].is_opaque();
-        lanes |= match instance.materials.len() {
-            1 => u32::from(is_transparent(0)) * mask.bits(),
+            |lane: usize| instance.materials_on(hits.primitive.lane(lane)).iter().any(lets_light_through);
+        lanes |= match &instance.materials[..] {
+            [only] => u32::from(lets_light_through(only)) * mask.bits(),
             _ => set_bits(mask.bits()).fold(0, |lanes, lane| lanes | u32::from(is_transparent(lane)) << lane),
         };
     }
@@ -218,8 +219,7 @@ impl<S: Wide> ShadowPacket<S> {
                 *share = share.masked(!is_lost);
             }
             media.transmit(&rays, hits.distance, active, &mut direct.radiance, &mut self.medium);
-            for (instance_index, mask) in groups(hits.instance, active) {
-                let instance = &world.geometry.instances[instance_index as usize];
+            for (instance_index, instance, mask) in world.geometry.shading_groups(hits, active) {
                 let mut surface = SurfaceInteraction::at(instance, &rays, hits, mask, instance.needs_detail);
                 surface.set_contact(contact);
                 self.rays.origin = surface.offset_below().select(mask, self.rays.origin);

@@ -37,35 +37,49 @@ impl Hull<'_> {
     }
 
     fn support_of(&self, instance: &Instance, direction: DVec3) -> DVec3 {
-        let direction = (instance.space.to_world.as_dmat3().transpose() * direction).normalize_or_zero().as_vec3();
-        let mut best = (f32::NEG_INFINITY, Vec3::ZERO);
-        let mut consider = |point: Vec3| {
-            if point.dot(direction) > best.0 {
-                best = (point.dot(direction), point);
-            }
-        };
-        match &instance.body {
-            Body::Mesh { mesh, .. } => {
-                // A file may list stray vertices that no face uses.
-                let bounds = mesh.blas.bounds;
-                mesh.data
-                    .positions
-                    .iter()
-                    .copied()
-                    .filter(|&point| point.clamp(bounds.min, bounds.max) == point)
-                    .for_each(consider);
-            }
-            Body::Shape(Shape::Sphere(_)) => consider(direction),
-            Body::Shape(shape) => {
-                let segments = if matches!(shape, Shape::Quad(_) | Shape::Cuboid(_)) { 1 } else { SEGMENTS };
-                let steps = |count: u32| (0..=count).map(move |step| step as f32 / count as f32);
-                for part in 0..shape.part_count() {
-                    for v in steps(shape.rows(part, segments)) {
-                        steps(segments).for_each(|u| consider(shape.point_at(part, u, v)));
-                    }
+        farthest_point(instance, direction).as_dvec3() - self.center
+    }
+}
+
+/// Both vectors are in the space that holds `instance`, which must be bounded.
+fn farthest_point(instance: &Instance, direction: DVec3) -> Vec3 {
+    let direction = (instance.space.to_world.as_dmat3().transpose() * direction).normalize_or_zero().as_vec3();
+    let mut best = (f32::NEG_INFINITY, Vec3::ZERO);
+    let mut consider = |point: Vec3| {
+        if point.dot(direction) > best.0 {
+            best = (point.dot(direction), point);
+        }
+    };
+    match &instance.body {
+        Body::Mesh { mesh, .. } => {
+            // A file may list stray vertices that no face uses.
+            let bounds = mesh.blas.bounds;
+            mesh.data
+                .positions
+                .iter()
+                .copied()
+                .filter(|&point| point.clamp(bounds.min, bounds.max) == point)
+                .for_each(consider);
+        }
+        Body::Solid(solid) => {
+            let of_operand = |index: u32| {
+                let operand = &solid.operands[index as usize];
+                operand.bounds.is_finite().then(|| farthest_point(operand, direction.as_dvec3()))
+            };
+            let corner = Vec3::select(direction.cmpgt(Vec3::ZERO), solid.tree.bounds.max, solid.tree.bounds.min);
+            let point = solid.tree.root.support(direction, &of_operand);
+            consider(point.filter(|point| point.dot(direction) < corner.dot(direction)).unwrap_or(corner));
+        }
+        Body::Shape(Shape::Sphere(_)) => consider(direction),
+        Body::Shape(shape) => {
+            let segments = if matches!(shape, Shape::Quad(_) | Shape::Cuboid(_)) { 1 } else { SEGMENTS };
+            let steps = |count: u32| (0..=count).map(move |step| step as f32 / count as f32);
+            for part in 0..shape.part_count() {
+                for v in steps(shape.rows(part, segments)) {
+                    steps(segments).for_each(|u| consider(shape.point_at(part, u, v)));
                 }
             }
         }
-        instance.space.point_to_world(best.1).as_dvec3() - self.center
     }
+    instance.space.point_to_world(best.1)
 }

@@ -1,0 +1,16 @@
+//! Constructive solid geometry (CSG; Roth 1982): unions, intersections and differences of closed shapes and meshes.
+//!
+//! Those are a solid's *operands*. `tree` holds the formula over them, `search` follows rays through that, `operand`
+//! finds where a ray crosses one, and `surface` turns a hit into a point.
+//!
+//! A hit on a solid has the operand's index as its `primitive`, and the bits of the operand's own primitive as its `u`.
+
+pub(super) mod closure;
+mod operand;
+mod polytope;
+pub(super) mod search;
+mod surface;
+pub(super) mod tree;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,172 @@
+//! Flattens the hierarchy of `objects` into a list of instances.
+//!
+//! `hierarchy` reads each object once. This walks it, copy by copy, and has `prototype` and `solid` make the geometry.
+
+mod hierarchy;
+mod kinds;
+mod prototype;
+mod solid;
+
+use std::collections::HashMap;
+
+use glam::{DAffine3, DVec3};
+
+use self::hierarchy::{Census, Content, HierarchyReader, Object};
+pub use self::kinds::OBJECT;
+use self::prototype::{Prototype, PrototypeKey, Resources, traceable};
+use super::coincident;
+use super::materials::Materials;
+use super::meshes::{FILE, MESH, Meshes};
+use crate::description::{Field, Node};
+use crate::diagnostics::{Report, Span};
+use crate::geometry::{Body, Instance};
+use crate::limits;
+use crate::shading::light::Light;
+use crate::shading::{MATERIALS, Material};
+
+/// What to call an instance, and where it was written.
+pub struct Label {
+    pub name: String,
+    pub span: Span,
+}
+
+impl Label {
+    /// `group_name` is that of the nearest object around it that has one.
+    fn of(object: &Object, group_name: Option<&str>) -> Self {
+        let fields = &object.fields;
+        let file = fields.node.field(FILE.name()).and_then(Node::as_text).filter(|_| fields.is(&MESH));
+        let mut name = fields.kind().to_owned();
+        name.extend(object.name.or(file).map(|name| format!(" \"{name}\"")));
+        name.extend(group_name.filter(|_| object.name.is_none()).map(|group| format!(" in \"{group}\"")));
+        Self { name, span: fields.node.span.clone() }
+    }
+}
+
+/// The attributes that the members of a group inherit.
+#[derive(Clone, Copy)]
+struct Inherited<'a> {
+    transform: DAffine3,
+    material: Option<u32>,
+    casts_shadow: bool,
+    name: Option<&'a str>,
+    /// Whether it is within a part or a repeat.
+    has_copies: bool,
+}
+
+/// A scene's `objects` and `parts`.
+#[derive(Clone, Copy)]
+pub struct ObjectNodes<'a> {
+    pub objects: &'a [Node],
+    pub parts: &'a [Field],
+    /// What an error about all the objects points at.
+    pub list: &'a Node,
+}
+
+/// The instances read so far, with the materials and meshes that they use.
+pub struct Objects<'a> {
+    pub instances: Vec<Instance>,
+    /// One for each instance.
+    pub labels: Vec<Label>,
+    pub resources: Resources<'a>,
+    /// What an object outside any group inherits.
+    root: Inherited<'a>,
+}
+
+impl<'a> Objects<'a> {
+    /// The scene's point `origin` becomes the world's (0, 0, 0).
+    pub fn read(nodes: ObjectNodes<'a>, mut materials: Materials<'a>, meshes: Meshes<'a>, origin: DVec3) -> Self {
+        let mut reader = HierarchyReader::new(nodes.parts, &mut materials);
+        let mut hierarchy = reader.read_all(nodes.objects);
+        reader.check_unused_parts();
+        let count = Census::of(&hierarchy).instances;
+        if count > limits::INSTANCES {
+            let help =
+                format!("a scene holds at most {}; make fewer copies, or join some into one mesh", limits::INSTANCES);
+            materials.report.add(nodes.list.error(format!("{count} objects are too many")).with_help(help));
+            hierarchy.clear();
+        }
+        // Subtracting from zero gives no -0.
+        let transform = DAffine3::from_translation(DVec3::ZERO - origin);
+        let root = Inherited { transform, material: None, casts_shadow: true, name: None, has_copies: false };
+        let resources = Resources { materials, meshes, prototypes: HashMap::new(), operand_count: 0 };
+        let mut objects = Self { instances: Vec::new(), labels: Vec::new(), resources, root };
+        hierarchy.iter().for_each(|object| objects.add(object, root));
+        objects
+    }
+
+    /// Adds the emissive shape that shows an area light to the camera, if `light` is visible.
+    pub fn add_light_body(&mut self, light: &Light) {
+        let Some(body) = light.visible_shape() else { return };
+        let emitter =
+            Node::record("Phong").at(&light.span).with("diffuse", 0.0).with("emission", light.color.as_dvec3());
+        let materials = &mut self.resources.materials;
+        if let Some(material) = Material::read(&emitter, &MATERIALS, &Report::default(), materials.assets) {
+            let material = Some(materials.add(Material { is_area_light: true, name: "lamp".to_owned(), ..material }));
+            for object in HierarchyReader::new(&[], materials).read_all(std::slice::from_ref(&body)) {
+                self.add(&object, Inherited { material, casts_shadow: false, ..self.root });
+            }
+        }
+    }
+
+    fn add<'o>(&mut self, object: &Object<'o>, parent: Inherited<'o>) {
+        let mut own = Inherited {
+            transform: parent.transform * object.transform,
+            material: object.material.or(parent.material),
+            casts_shadow: object.casts_shadow.unwrap_or(parent.casts_shadow),
+            name: object.name.or(parent.name),
+            ..parent
+        };
+        match &object.content {
+            _ if object.census.instances == 0 => {}
+            Content::Group { members, count, step } => {
+                own.has_copies |= *count > 1;
+                for _ in 0..*count {
+                    members.iter().for_each(|member| self.add(member, own));
+                    own.transform *= *step;
+                }
+            }
+            Content::Use(part) => {
+                let fields = &object.fields;
+                fields.report.within_use(&fields.node.span, || self.add(part, Inherited { has_copies: true, ..own }));
+            }
+            _ => {
+                let Some(mut instance) = self.instantiate(object, own) else { return };
+                instance.casts_shadow = own.casts_shadow;
+                self.instances.push(instance);
+                self.labels.push(Label::of(object, parent.name));
+            }
+        }
+    }
+
+    /// `object` is a shape, a mesh or a solid.
+    fn instantiate(
+        &mut self,
+        object: &Object,
+        Inherited { transform, material, has_copies, .. }: Inherited,
+    ) -> Option<Instance> {
+        let fields = &object.fields.resumed(object.is_valid);
+        let key = has_copies.then(|| PrototypeKey::new(object, material, false, &transform));
+        let (Prototype { instance, placement }, is_in_place) = self.resources.shared(key, |resources| {
+            let mut prototype = match object.content {
+                Content::Solid(..) => solid::read_solid(resources, object, fields, material, transform)?,
+                _ => resources.read_leaf(object, fields, material, transform)?,
+            };
+            coincident::settle(&mut prototype.instance, &resources.materials.list, &mut resources.meshes);
+            resources.adapt_to_materials(&mut prototype.instance, fields);
+            Some(prototype)
+        })?;
+        let is_plane = matches!(instance.body, Body::Shape(_)) && !instance.body.bounds().is_finite();
+        if is_plane && self.root.transform != DAffine3::IDENTITY {
+            return traceable(instance.moved(placement, slide_to_origin(transform, placement)), fields);
+        }
+        if is_in_place { Some(instance) } else { traceable(instance.moved(placement, transform), fields) }
+    }
+}
+
+/// Slides a plane within itself to near the world's origin, where single precision is fine enough for its shadows.
+fn slide_to_origin(transform: DAffine3, placement: DAffine3) -> DAffine3 {
+    /// It moves by a multiple of this, which leaves most checkers and tiles where they were.
+    const STEP: f64 = 1000.0;
+    let nearest = (transform * placement).inverse().translation.with_y(0.0);
+    transform * DAffine3::from_translation(placement.matrix3 * ((nearest / STEP).round() * STEP))
+}

@@ -1,0 +1,179 @@
+//! Makes a `Union`, an `Intersection` or a `Difference` into one instance, with all that it holds as operands.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
+
+use super::hierarchy::{Content, Object, check_operands};
+use super::kinds::SHADOW;
+use super::prototype::{Prototype, PrototypeKey, Resources, traceable};
+use crate::description::Fields;
+use crate::geometry::shapes::Shape;
+use crate::geometry::{Body, CsgExpression, CsgOperation, FaultyEdges, Instance, Mesh, MeshClosure, Solid};
+use crate::world::meshes::FILE;
+
+/// A solid that lies this many times its size from its origin gets a new one, since its tolerance grows with its
+/// coordinates. A nearer one keeps the numbers as they were written.
+const MAX_DISTANCE_RATIO: f32 = 4.0;
+
+/// What the members of a solid inherit.
+#[derive(Clone, Copy)]
+struct Surroundings {
+    /// To the space of the outermost solid.
+    transform: DAffine3,
+    material: Option<u32>,
+    /// The transform of the solid that gave the material, if one did. Solid textures lie in its space, and so run
+    /// unbroken across its cuts.
+    texture_transform: Option<DAffine3>,
+    /// Whether it is within a part or a repeat.
+    has_copies: bool,
+}
+
+struct SolidBuilder<'r, 'a> {
+    resources: &'r mut Resources<'a>,
+    /// From the solid's space to the world, for its first copy.
+    to_world: DAffine3,
+    /// Each with its `placement` and its `transform`.
+    operands: Vec<(Instance, [DAffine3; 2])>,
+}
+
+/// `None` if the solid has an error, or is empty.
+pub fn read_solid(
+    resources: &mut Resources,
+    object: &Object,
+    fields: &Fields,
+    material: Option<u32>,
+    transform: DAffine3,
+) -> Option<Prototype> {
+    resources.operand_count += object.census.leaves;
+    check_operands(fields, resources.operand_count)?;
+    let mut builder = SolidBuilder { resources, to_world: transform, operands: Vec::new() };
+    let root = Surroundings { transform: DAffine3::IDENTITY, material, texture_transform: None, has_copies: false };
+    let expression = builder.add_content(object, root);
+    let (operands, transforms): (Vec<_>, Vec<_>) = builder.operands.into_iter().unzip();
+    let mut solid = Solid::new(&expression, operands);
+    let bounds = solid.tree.bounds;
+    let mut center = DVec3::ZERO;
+    if bounds.is_finite() && bounds.center().abs().max_element() > MAX_DISTANCE_RATIO * bounds.size().max_element() {
+        center = bounds.center().as_dvec3();
+        let recentered = solid.operands.iter().zip(transforms).map(|(operand, [placement, transform])| {
+            traceable(operand.moved(placement, DAffine3::from_translation(-center) * transform), fields)
+        });
+        solid = Solid::new(&expression, recentered.collect::<Option<_>>()?);
+    }
+    if solid.tree.bounds.is_empty() {
+        if fields.is_valid() {
+            let help = "move its members so that they overlap; a `Plane` is solid behind its normal";
+            fields.warn_record(&format!("this `{}` is empty", fields.kind()), help);
+        }
+        return None;
+    }
+    let mut materials: Vec<u32> = solid.operands.iter().flat_map(|operand| operand.materials.iter().copied()).collect();
+    materials.sort_unstable();
+    materials.dedup();
+    let placement = DAffine3::from_translation(center);
+    let instance = Instance::new(Body::Solid(Arc::new(solid)), placement, transform, materials.into());
+    Some(Prototype { instance: traceable(instance, fields)?, placement })
+}
+
+impl SolidBuilder<'_, '_> {
+    fn add(&mut self, object: &Object, parent: Surroundings) -> CsgExpression {
+        if object.casts_shadow.is_some() {
+            object.fields.warn(&SHADOW, "`shadow` does nothing on a member of a solid", "give it to the whole solid");
+        }
+        let own = Surroundings {
+            transform: parent.transform * object.transform,
+            material: object.material.or(parent.material),
+            texture_transform: parent.texture_transform.filter(|_| object.material.is_none()),
+            ..parent
+        };
+        self.add_content(object, own)
+    }
+
+    /// A group counts as the union of its members, and a member with an error as an empty one.
+    fn add_content(&mut self, object: &Object, mut own: Surroundings) -> CsgExpression {
+        let union = |members| CsgExpression::Operation(CsgOperation::Union, members);
+        match &object.content {
+            Content::Solid(operation, members) => {
+                own.texture_transform.get_or_insert(own.transform);
+                CsgExpression::Operation(*operation, members.iter().map(|member| self.add(member, own)).collect())
+            }
+            Content::Group { members, count, step } => {
+                own.has_copies |= *count > 1;
+                let mut all = Vec::new();
+                for _ in 0..*count {
+                    all.extend(members.iter().map(|member| self.add(member, own)));
+                    own.transform *= *step;
+                }
+                union(all)
+            }
+            Content::Use(part) => {
+                let Fields { report, node, .. } = object.fields;
+                report.within_use(&node.span, || self.add(part, Surroundings { has_copies: true, ..own }))
+            }
+            _ => self.add_operand(object, own).map_or_else(|| union(Vec::new()), CsgExpression::Operand),
+        }
+    }
+
+    /// Returns its index.
+    fn add_operand(&mut self, object: &Object, own: Surroundings) -> Option<u32> {
+        let fields = &object.fields.resumed(object.is_valid);
+        let to_world = self.to_world * own.transform;
+        let key = own.has_copies.then(|| PrototypeKey::new(object, own.material, true, &to_world));
+        let (Prototype { instance, placement }, _) = self.resources.shared(key, |resources| {
+            let mut prototype = resources.read_leaf(object, fields, own.material, to_world)?;
+            prepare_operand(&mut prototype.instance, object, fields, resources)?;
+            Some(prototype)
+        })?;
+        let transforms = match own.texture_transform.filter(|&texture| texture != own.transform) {
+            Some(texture) => [texture.inverse() * own.transform * placement, texture],
+            None => [placement, own.transform],
+        };
+        self.operands.push((traceable(instance.moved(transforms[0], transforms[1]), fields)?, transforms));
+        Some(self.operands.len() as u32 - 1)
+    }
+}
+
+/// Finds the inside of `instance`, or reports that it has none.
+fn prepare_operand(instance: &mut Instance, object: &Object, fields: &Fields, resources: &Resources) -> Option<()> {
+    match (&object.content, &instance.body) {
+        (Content::Shape(shape, _), _) if !shape.is_closed() => {
+            let help = match shape {
+                Shape::Frustum(_) => "remove `caps: false`; for a pipe, take one cylinder from another",
+                _ => "use a thin `Box` or `Cylinder`, or a `Plane` for a flat cut",
+            };
+            fields.refuse_record(&format!("this `{}` is open, so it cannot be part of a solid", fields.kind()), help);
+            return None;
+        }
+        // The meshes that are made from shapes face outward.
+        (Content::Mesh, Body::Mesh { mesh, .. }) => {
+            let closure = resources.meshes.assets.cached(mesh.key, || Ok(MeshClosure::of(&mesh.data))).ok()?;
+            let is_inside_out = check_closure(&closure, mesh, fields)?;
+            instance.set_inside_out(is_inside_out);
+        }
+        _ => {}
+    }
+    Some(())
+}
+
+/// Whether a closed mesh is inside out. Any other is reported.
+fn check_closure(closure: &MeshClosure, mesh: &Mesh, fields: &Fields) -> Option<bool> {
+    let edges = |FaultyEdges { count, example }: &FaultyEdges| {
+        let [x, y, z] = (example.as_dvec3() + mesh.data.origin).as_vec3().into();
+        format!("{count} of its edges, such as one at ({x}, {y}, {z})")
+    };
+    let (problem, help) = match closure {
+        &MeshClosure::Closed { is_inside_out } => return Some(is_inside_out),
+        MeshClosure::Open(open) => (
+            "is open",
+            format!("a face is missing beside {}: make it closed, or put it in a `Group` instead", edges(open)),
+        ),
+        MeshClosure::Inconsistent(flipped) => (
+            "has faces that are flipped",
+            format!("the winding changes at {}: recalculate its normals, and export it again", edges(flipped)),
+        ),
+        MeshClosure::NoVolume => ("encloses no volume", "give it some thickness, and each face only once".to_owned()),
+    };
+    fields.refuse(&FILE, &format!("this mesh {problem}, so it cannot be part of a solid"), &help);
+    None
+}
