@@ -18,6 +18,8 @@ pub struct Geometry {
     pub(super) all: BoundedSet,
     /// Those that cast shadows, or `None` if all do.
     pub(super) casters: Option<BoundedSet>,
+    /// Those that camera rays hit, or `None` if they hit all.
+    pub(super) visible: Option<BoundedSet>,
     /// The glass that may touch other glass.
     pub(super) touching: BoundedSet,
     has_contacts: bool,
@@ -27,11 +29,13 @@ pub struct Geometry {
 impl Geometry {
     pub fn new(mut instances: Vec<Instance>) -> Self {
         mark_touching_glass(&mut instances);
-        let all_cast = instances.iter().all(|instance| instance.casts_shadow);
-        let casters = (!all_cast).then(|| instance_set(&instances, |instance| instance.casts_shadow));
+        let unless_all = |is_member: fn(&Instance) -> bool| {
+            (!instances.iter().all(is_member)).then(|| instance_set(&instances, is_member))
+        };
         Self {
             all: instance_set(&instances, |_| true),
-            casters,
+            casters: unless_all(|instance| instance.casts_shadow),
+            visible: unless_all(|instance| instance.is_visible),
             touching: instance_set(&instances, |instance| instance.touches_glass),
             has_contacts: instances.iter().any(|instance| instance.touches_glass || instance.touches_itself.is_some()),
             has_two_sided: instances.iter().any(|instance| instance.is_two_sided),

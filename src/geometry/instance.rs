@@ -81,6 +81,8 @@ pub struct Instance {
     /// The world's index of each of the body's materials.
     pub materials: Arc<[u32]>,
     pub casts_shadow: bool,
+    /// Whether camera rays hit it.
+    pub is_visible: bool,
     /// Whether its materials need a `SurfaceDetail`.
     pub needs_detail: bool,
     /// Whether it is a solid with textures or Gouraud shading.
@@ -116,6 +118,7 @@ impl Instance {
             body,
             materials,
             casts_shadow: true,
+            is_visible: true,
             needs_detail: false,
             shades_by_operand: false,
             is_two_sided: false,

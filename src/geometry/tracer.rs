@@ -16,6 +16,8 @@ const MAX_SHAPE_DISTANCE: f32 = 1e30;
 #[derive(Clone, Copy, PartialEq)]
 pub enum RayQuery {
     ClosestHit,
+    /// The closest hit on an instance that the camera sees.
+    ClosestVisible,
     /// The closest hit on an instance that casts shadows.
     ClosestCaster,
     /// Any hit on an instance that casts shadows. The hit has no distance.
@@ -102,6 +104,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
             let geometry = self.geometry;
             let set = match query {
                 RayQuery::ClosestHit => &geometry.all,
+                RayQuery::ClosestVisible => geometry.visible.as_ref().unwrap_or(&geometry.all),
                 RayQuery::ClosestOtherGlass => &geometry.touching,
                 _ => geometry.casters.as_ref().unwrap_or(&geometry.all),
             };

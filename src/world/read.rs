@@ -1,5 +1,6 @@
 //! Builds a `World` from a scene's description.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -39,8 +40,8 @@ impl World {
         let (mut objects, origin) = read_objects(&scene, assets, None);
 
         let camera_fields = scene.one_of(&CAMERA).unwrap_or_else(|| Fields::defaults(report, &PERSPECTIVE));
-        let all_poses = || posed_instances(poses, assets, origin);
-        let camera = Camera::read(&camera_fields, settings.size, origin, &objects.instances, &all_poses);
+        let all_poses = || framed(&posed_instances(poses, assets, origin)).into_owned();
+        let camera = Camera::read(&camera_fields, settings.size, origin, &framed(&objects.instances), &all_poses);
 
         let context = LightContext {
             assets,
@@ -99,6 +100,17 @@ fn read_objects<'a>(scene: &Fields<'a>, assets: &'a Assets<'a>, origin: Option<D
     }
     let meshes = first.resources.meshes.for_second_reading();
     (Objects::read(nodes, read_materials(), meshes, origin), origin)
+}
+
+/// What an automatic camera frames: the instances that it sees, unless none of those has bounds.
+fn framed(instances: &[Instance]) -> Cow<'_, [Instance]> {
+    let visible = instances.iter().filter(|instance| instance.is_visible);
+    let is_some_hidden = instances.iter().any(|instance| !instance.is_visible);
+    if is_some_hidden && visible.clone().any(|instance| instance.bounds.is_finite()) {
+        visible.cloned().collect()
+    } else {
+        instances.into()
+    }
 }
 
 /// The instances of every pose. Errors are dropped here, and reported when their own frame is read.

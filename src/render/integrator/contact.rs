@@ -18,18 +18,16 @@ const REPEAT_IN_CLEARANCES: f32 = 3.0;
 pub struct Contacts<'w, S> {
     world: &'w World,
     tracer: Tracer<'w, S>,
-    /// Whether objects with `shadow: false` are left out.
-    is_for_shadows: bool,
 }
 
 impl<'w, S: Wide> Contacts<'w, S> {
     /// `None` if no glass in the world can touch any other.
-    pub fn new(world: &'w World, is_for_shadows: bool) -> Option<Self> {
-        world.geometry.has_contacts().then(|| Self { world, tracer: Tracer::new(&world.geometry), is_for_shadows })
+    pub fn new(world: &'w World) -> Option<Self> {
+        world.geometry.has_contacts().then(|| Self { world, tracer: Tracer::new(&world.geometry) })
     }
 
-    /// Where `hits` are on a contact, makes them hits on the surface whose turn it is.
-    pub fn resolve(&mut self, rays: &RayPacket<S>, hits: &mut HitPacket<S>) -> Option<Contact<S>> {
+    /// Where `hits` are on a contact, makes them hits on the surface whose turn it is. `query` found them.
+    pub fn resolve(&mut self, query: RayQuery, rays: &RayPacket<S>, hits: &mut HitPacket<S>) -> Option<Contact<S>> {
         kernel!(S, {
             let none = Mask::splat(false);
             let mut contact =
@@ -37,7 +35,7 @@ impl<'w, S: Wide> Contacts<'w, S> {
             for (index, mask) in groups(hits.instance, hits.found()) {
                 let instance = &self.world.geometry.instances[index as usize];
                 if instance.touches_glass || instance.touches_itself.is_some() {
-                    self.resolve_on(index, mask, rays, hits, &mut contact);
+                    self.resolve_on(query, index, mask, rays, hits, &mut contact);
                 }
             }
             contact.clearance.gt(0.0).any().then_some(contact)
@@ -48,6 +46,7 @@ impl<'w, S: Wide> Contacts<'w, S> {
     #[inline(always)]
     fn resolve_on(
         &mut self,
+        query: RayQuery,
         index: u32,
         mask: Mask<S>,
         rays: &RayPacket<S>,
@@ -88,7 +87,9 @@ impl<'w, S: Wide> Contacts<'w, S> {
 
         for (other_index, mask) in groups(other_hits.instance, mask & other_hits.found()) {
             let other_instance = &instances[other_index as usize];
-            if self.is_for_shadows && !other_instance.casts_shadow {
+            if query == RayQuery::ClosestCaster && !other_instance.casts_shadow
+                || query == RayQuery::ClosestVisible && !other_instance.is_visible
+            {
                 continue;
             }
             let other = SurfaceInteraction::at(other_instance, &probe, &other_hits, mask, false);

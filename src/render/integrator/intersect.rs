@@ -17,14 +17,14 @@ impl<'w, S: Wide> Intersect<'w, S> {
     }
 
     /// Replaces `hits` by one packet of hits for each of `paths`.
-    pub fn run(&mut self, paths: &[PathPacket<S>], hits: &mut Vec<HitPacket<S>>) {
+    pub fn run(&mut self, query: RayQuery, paths: &[PathPacket<S>], hits: &mut Vec<HitPacket<S>>) {
         kernel!(S, {
             hits.clear();
             for path in paths {
                 hits.push(HitPacket::within(f32::INFINITY.into(), Mask::from_bits(path.active)));
                 self.ray_count += u64::from(path.active.count_ones());
             }
-            self.tracer.trace(RayQuery::ClosestHit, paths, hits);
+            self.tracer.trace(query, paths, hits);
         })
     }
 }

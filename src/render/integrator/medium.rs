@@ -246,13 +246,13 @@ impl<'w> Media<'w> {
     }
 }
 
-/// The instances with a transparent material whose bounds hold `point`, the largest first.
+/// The visible instances with a transparent material whose bounds hold `point`, the largest first.
 fn transparent_instances_around(world: &World, point: Vec3) -> Vec<u32> {
     let is_transparent = |&material: &u32| world.materials[material as usize].interior.is_some();
     let mut around: Vec<_> = (0..)
         .zip(&world.geometry.instances)
         .filter(|(_, instance)| point.clamp(instance.bounds.min, instance.bounds.max) == point)
-        .filter(|(_, instance)| instance.materials.iter().any(is_transparent))
+        .filter(|(_, instance)| instance.is_visible && instance.materials.iter().any(is_transparent))
         .collect();
     around.sort_by(|(_, a), (_, b)| b.bounds.half_area().total_cmp(&a.bounds.half_area()));
     around.into_iter().map(|(index, _)| index).collect()

@@ -93,7 +93,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let direct = DirectLighting::new(world, sampling);
         Self {
             intersect: Intersect::new(world),
-            contacts: Contacts::new(world, false),
+            contacts: Contacts::new(world),
             escaped: Escaped::new(world, has_color),
             cutout: Cutout::new(passes),
             passes: Passes::new(world, passes),
@@ -117,7 +117,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let mut is_first_wave = true;
         while !paths.is_empty() {
             self.wavefront.start_wave(paths.len());
-            self.intersect.run(paths, &mut hits);
+            self.intersect.run(self.wavefront.query(), paths, &mut hits);
             if let Some(guides) = self.guides.as_ref().filter(|_| std::mem::take(&mut is_first_wave)) {
                 guides.mark_defocused(paths, &hits, &mut self.wavefront);
             }
@@ -134,7 +134,8 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
     /// Takes one packet through its medium, and splits it into the lanes that share a surface and a material.
     fn shade_packet(&mut self, packet: usize, path: &PathPacket<S>, hits: &mut HitPacket<S>) {
         kernel!(S, {
-            let contact = self.contacts.as_mut().and_then(|contacts| contacts.resolve(&path.rays, hits));
+            let contact =
+                self.contacts.as_mut().and_then(|contacts| contacts.resolve(self.wavefront.query(), &path.rays, hits));
             let hits = &*hits;
             let world = self.wavefront.world;
             let active = Mask::from_bits(path.active);

@@ -92,7 +92,7 @@ impl<'w, S: Wide> Shadows<'w, S> {
         Self {
             world,
             tracer: Tracer::new(&world.geometry),
-            contacts: Contacts::new(world, true),
+            contacts: Contacts::new(world),
             queue: Vec::new(),
             hits: Vec::new(),
             has_casters: world.geometry.has_casters(),
@@ -153,7 +153,8 @@ impl<'w, S: Wide> Shadows<'w, S> {
                 self.trace(if layer == 0 { RayQuery::AnyCaster } else { RayQuery::ClosestCaster });
                 for (shadow, hits) in self.queue.iter_mut().zip(&mut self.hits) {
                     let contacts = self.contacts.as_mut().filter(|_| layer > 0);
-                    let contact = contacts.and_then(|contacts| contacts.resolve(&shadow.rays, hits));
+                    let contact =
+                        contacts.and_then(|contacts| contacts.resolve(RayQuery::ClosestCaster, &shadow.rays, hits));
                     shadow.add_unoccluded(Mask::from_bits(shadow.active) & !hits.found(), wavefront);
                     wavefront.observer.on_occluder(&shadow.seed, shadow.direct.light, hits);
                     shadow.active = if self.has_transparency { transparent_lanes(self.world, hits) } else { 0 };

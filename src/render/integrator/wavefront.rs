@@ -7,6 +7,7 @@ use super::queue::PathQueue;
 use super::radiance::RadianceBuffer;
 use super::sky_guide::SkyGuide;
 use super::vertex::{BounceKind, PathVertex};
+use crate::geometry::RayQuery;
 use crate::limits;
 use crate::simd::{Mask, PACKET, Wide};
 use crate::world::World;
@@ -64,6 +65,12 @@ impl<'w, S: Wide, O: Observer<S>> Wavefront<'w, S, O> {
 
     pub fn start_wave(&mut self, packets: usize) {
         self.radiance.start_wave(packets, self.depth);
+    }
+
+    /// What this wave's rays look for. Those that have only passed cut-outs are still camera rays.
+    #[inline(always)]
+    pub fn query(&self) -> RayQuery {
+        if self.depth == 0 { RayQuery::ClosestVisible } else { RayQuery::ClosestHit }
     }
 
     /// Whether `max_depth` allows this wave's paths another bounce.

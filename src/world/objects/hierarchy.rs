@@ -9,6 +9,7 @@ use glam::DAffine3;
 
 use super::kinds::{
     COUNT, GROUP, MATERIAL, MEMBERS, NAME, OBJECTS, OPERATIONS, PART, REPEAT, SHADOW, STEP, TRANSFORM_SECTION, USE,
+    VISIBLE,
 };
 use crate::description::{Field, Fields, Node, read_transform};
 use crate::diagnostics::did_you_mean;
@@ -27,6 +28,7 @@ pub struct Object<'a> {
     pub transform: DAffine3,
     pub material: Option<u32>,
     pub casts_shadow: Option<bool>,
+    pub is_visible: Option<bool>,
     pub content: Content<'a>,
     pub census: Census,
 }
@@ -112,6 +114,7 @@ impl<'r, 'm: 'a, 'a> HierarchyReader<'r, 'm, 'a> {
         let transform = read_transform(&fields, &TRANSFORM_SECTION).unwrap_or_default();
         let material = fields.value(&MATERIAL).map(|node| self.materials.resolve(node));
         let casts_shadow = fields.get(&SHADOW);
+        let is_visible = fields.get(&VISIBLE);
         check_depth(&fields, self.depth + 1)?;
         self.depth += 1;
         let content = self.read_content(&fields);
@@ -120,7 +123,17 @@ impl<'r, 'm: 'a, 'a> HierarchyReader<'r, 'm, 'a> {
         let census = count(&fields, &content)?;
         // A part that was read before brings its own depth.
         check_depth(&fields, self.depth + census.depth)?;
-        Some(Object { is_valid: fields.is_valid(), fields, name, transform, material, casts_shadow, content, census })
+        Some(Object {
+            is_valid: fields.is_valid(),
+            fields,
+            name,
+            transform,
+            material,
+            casts_shadow,
+            is_visible,
+            content,
+            census,
+        })
     }
 
     fn read_content(&mut self, fields: &Fields<'a>) -> Option<Content<'a>> {

@@ -18,6 +18,8 @@ field_group! {
         pub MATERIAL: Raw = raw("material", MATERIAL_OR_NAME).computed("the group's, the mesh's MTL, or `Phong()`");
         /// Whether it casts shadows.
         pub SHADOW: Option<bool> = flag("shadow").optional("the group's, or `true`");
+        /// Whether camera rays hit it. If not, it still casts shadows and shows in reflections.
+        pub VISIBLE: Option<bool> = flag("visible").optional("the group's, or `true`");
         /// Places it within its group or the scene.
         pub TRANSFORM_SECTION: Section = section(&TRANSFORM, "none");
     }
@@ -29,7 +31,7 @@ field_group! {
 }
 
 kind! {
-    /// Objects that share a transform, and a default `material` and `shadow`.
+    /// Objects that share a transform, and a default `material`, `shadow` and `visible`.
     pub GROUP = "Group" with CONTAINER {}
 
     /// A group of copies of its members, which share their geometry.

@@ -48,6 +48,7 @@ struct Inherited<'a> {
     transform: DAffine3,
     material: Option<u32>,
     casts_shadow: bool,
+    is_visible: bool,
     name: Option<&'a str>,
     /// Whether it is within a part or a repeat.
     has_copies: bool,
@@ -87,7 +88,14 @@ impl<'a> Objects<'a> {
         }
         // Subtracting from zero gives no -0.
         let transform = DAffine3::from_translation(DVec3::ZERO - origin);
-        let root = Inherited { transform, material: None, casts_shadow: true, name: None, has_copies: false };
+        let root = Inherited {
+            transform,
+            material: None,
+            casts_shadow: true,
+            is_visible: true,
+            name: None,
+            has_copies: false,
+        };
         let resources = Resources { materials, meshes, prototypes: HashMap::new(), operand_count: 0 };
         let mut objects = Self { instances: Vec::new(), labels: Vec::new(), resources, root };
         hierarchy.iter().for_each(|object| objects.add(object, root));
@@ -113,6 +121,7 @@ impl<'a> Objects<'a> {
             transform: parent.transform * object.transform,
             material: object.material.or(parent.material),
             casts_shadow: object.casts_shadow.unwrap_or(parent.casts_shadow),
+            is_visible: object.is_visible.unwrap_or(parent.is_visible),
             name: object.name.or(parent.name),
             ..parent
         };
@@ -132,6 +141,7 @@ impl<'a> Objects<'a> {
             _ => {
                 let Some(mut instance) = self.instantiate(object, own) else { return };
                 instance.casts_shadow = own.casts_shadow;
+                instance.is_visible = own.is_visible;
                 self.instances.push(instance);
                 self.labels.push(Label::of(object, parent.name));
             }

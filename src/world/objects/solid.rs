@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::hierarchy::{Content, Object, check_operands};
-use super::kinds::SHADOW;
+use super::kinds::{SHADOW, VISIBLE};
 use super::prototype::{Prototype, PrototypeKey, Resources, traceable};
 use crate::description::Fields;
 use crate::geometry::shapes::Shape;
@@ -78,8 +78,9 @@ pub fn read_solid(
 
 impl SolidBuilder<'_, '_> {
     fn add(&mut self, object: &Object, parent: Surroundings) -> CsgExpression {
-        if object.casts_shadow.is_some() {
-            object.fields.warn(&SHADOW, "`shadow` does nothing on a member of a solid", "give it to the whole solid");
+        for flag in [SHADOW, VISIBLE].iter().filter(|flag| object.fields.has(flag)) {
+            let message = format!("`{}` does nothing on a member of a solid", flag.name());
+            object.fields.warn(flag, &message, "give it to the whole solid");
         }
         let own = Surroundings {
             transform: parent.transform * object.transform,
