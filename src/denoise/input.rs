@@ -11,7 +11,7 @@ pub const NEARNESS: usize = 7;
 pub const SAMPLES: usize = 8;
 
 /// The channels of one kind of noisy light.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct NoisyChannels {
     /// The light over the albedo, which leaves the texture out of it.
     pub illumination: usize,
@@ -26,6 +26,10 @@ pub const NOISY: [NoisyChannels; 2] = [
     NoisyChannels { illumination: 16, albedo: 19, variance: 22 },
 ];
 
+/// The transparent background where sampled lights let it show on a shadow catcher. It is grey, and is taken from alpha.
+pub const BACKGROUND: NoisyChannels = NoisyChannels { illumination: 23, albedo: 26, variance: 29 };
+
 /// An image with no noisy light has the first four alone.
 pub const SHARP_CHANNELS: usize = 4;
 pub const CHANNELS: usize = 23;
+pub const CHANNELS_WITH_BACKGROUND: usize = 30;

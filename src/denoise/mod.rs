@@ -1,5 +1,5 @@
 //! The denoiser. Each kind of noisy light is divided by its albedo, filtered, and multiplied by it again, so textures
-//! stay sharp. Light that has no noise, and alpha, pass through untouched.
+//! stay sharp. Light that has no noise passes through untouched, as alpha does but for a shadow catcher's.
 //!
 //! A pixel's result depends only on the pixels within `RADIUS` of it, so an image can be denoised in pieces.
 
@@ -34,13 +34,13 @@ pub struct Denoiser {
 }
 
 impl Denoiser {
-    /// Writes red, green and blue to `output`. `input` has the planes that its module names.
-    pub fn run<S: Simd>(&mut self, grid: Grid, input: &[PixelPlane], output: &mut [PixelPlane; 3]) {
+    /// Writes red, green, blue and alpha to `output`. `input` has the planes that its module names.
+    pub fn run<S: Simd>(&mut self, grid: Grid, input: &[PixelPlane], output: &mut [PixelPlane; 4]) {
         copy_sharp(input, output);
         for channels in noisy_channels(input) {
             self.resize(grid);
             self.filter::<S>(input, channels);
-            kernel!(S, add_modulated::<S>(grid, &self.smoothed[0].illumination, &input[channels.albedo..], output));
+            kernel!(S, add_modulated::<S>(grid, &self.smoothed[0].illumination, input, channels, output));
         }
     }
 
@@ -104,29 +104,40 @@ impl Denoiser {
 }
 
 /// As `Denoiser::run`, with no filter.
-pub fn combine<S: Simd>(grid: Grid, input: &[PixelPlane], output: &mut [PixelPlane; 3]) {
+pub fn combine<S: Simd>(grid: Grid, input: &[PixelPlane], output: &mut [PixelPlane; 4]) {
     copy_sharp(input, output);
     for channels in noisy_channels(input) {
-        kernel!(S, add_modulated::<S>(grid, &input[channels.illumination..], &input[channels.albedo..], output));
+        kernel!(S, add_modulated::<S>(grid, &input[channels.illumination..], input, channels, output));
     }
 }
 
-fn copy_sharp(input: &[PixelPlane], output: &mut [PixelPlane; 3]) {
+fn copy_sharp(input: &[PixelPlane], output: &mut [PixelPlane; 4]) {
     output.iter_mut().zip(&input[input::SHARP..]).for_each(|(output, sharp)| output.0.clone_from(&sharp.0));
 }
 
 /// The kinds of noisy light that `input` has any of.
 fn noisy_channels(input: &[PixelPlane]) -> impl Iterator<Item = NoisyChannels> {
     let has_light = |plane: &PixelPlane| plane.0.iter().fold(0, |bits, value| bits | value.to_bits()) != 0;
-    let kinds = input::NOISY.into_iter().filter(|_| input.len() == input::CHANNELS);
+    let kinds = input::NOISY.into_iter().chain([input::BACKGROUND]).filter(|channels| channels.variance < input.len());
     kinds.filter(move |channels| input[channels.illumination..][..3].iter().any(has_light))
 }
 
 /// Adds illumination times albedo to `output`.
 #[inline(always)]
-fn add_modulated<S: Simd>(grid: Grid, illumination: &[PixelPlane], albedo: &[PixelPlane], output: &mut [PixelPlane]) {
+fn add_modulated<S: Simd>(
+    grid: Grid,
+    illumination: &[PixelPlane],
+    input: &[PixelPlane],
+    channels: NoisyChannels,
+    output: &mut [PixelPlane],
+) {
     for at in grid.packets() {
-        let light: V3<S> = load_vector(illumination, at) * load_vector(albedo, at);
-        store_vector(output, at, load_vector(output, at) + light);
+        let light: V3<S> = load_vector(illumination, at) * load_vector(&input[channels.albedo..], at);
+        if channels == input::BACKGROUND {
+            let alpha = &mut output[input::ALPHA];
+            alpha.store(at, (alpha.load(at) - light.x()).clamp(0.0, 1.0));
+        } else {
+            store_vector(output, at, load_vector(output, at) + light);
+        }
     }
 }

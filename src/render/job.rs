@@ -1,6 +1,8 @@
 //! What one trace of a world renders, and the tiles that it is cut into.
 
+use crate::denoise::input;
 use crate::picture::{DisplayTransform, Pass, Region, rows};
+use crate::shading::Material;
 use crate::simd::InstructionSet;
 use crate::world::{Filter, World};
 
@@ -110,6 +112,18 @@ impl<'w> RenderJob<'w> {
     /// Whether it is progressive, and has noise to filter.
     pub fn denoises(&self) -> bool {
         self.is_progressive() && self.world.settings.denoises && self.world.has_noise
+    }
+
+    /// The planes that hold a progressive render's samples, ready for the denoiser.
+    pub fn denoiser_channels(&self) -> usize {
+        let World { has_noise, settings, materials, .. } = self.world;
+        match has_noise {
+            false => input::SHARP_CHANNELS,
+            true if settings.is_transparent && materials.iter().any(Material::is_shadow_catcher) => {
+                input::CHANNELS_WITH_BACKGROUND
+            }
+            true => input::CHANNELS,
+        }
     }
 
     /// The error that a progressive render aims for, in levels of 255.

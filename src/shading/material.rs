@@ -79,7 +79,12 @@ impl Material {
 
     /// Whether a shadow ray stops here.
     pub fn is_opaque(&self) -> bool {
-        self.opacity.is_none() && self.interior.is_none()
+        self.opacity.is_none() && self.interior.is_none() && !self.is_shadow_catcher()
+    }
+
+    #[inline(always)]
+    pub fn is_shadow_catcher(&self) -> bool {
+        matches!(self.model, ReflectionModel::ShadowCatcher(_))
     }
 
     pub fn disperses(&self) -> bool {

@@ -11,6 +11,7 @@ use crate::world::World;
 /// Under this MIS weight, shadow rays see enough of the same direction that both must see it equally blurred.
 const SHARED_WEIGHT: f32 = 0.99;
 
+#[derive(Clone, Copy)]
 pub struct Escaped<'w> {
     environment: &'w Environment,
     is_transparent: bool,
@@ -20,6 +21,19 @@ pub struct Escaped<'w> {
 impl<'w> Escaped<'w> {
     pub fn new(world: &'w World, has_color: bool) -> Self {
         Self { environment: &world.environment, is_transparent: world.settings.is_transparent, has_color }
+    }
+
+    /// Whether a ray of this `depth` sees the transparent background in place of the environment.
+    #[inline(always)]
+    pub fn shows_background(&self, depth: u32) -> bool {
+        self.is_transparent && depth == 0
+    }
+
+    /// What the environment in the direction of `path` adds to its pixel.
+    #[inline(always)]
+    pub fn radiance<S: Wide>(&self, path: &PathPacket<S>, throughput: V3<S>, mask: Mask<S>) -> V3<S> {
+        let spread = path.environment_weight.lt(SHARED_WEIGHT).select(ENVIRONMENT_BLUR, path.cone_spread);
+        self.environment.radiance(path.rays.direction, spread, mask) * throughput * path.environment_weight
     }
 
     #[inline(always)]
@@ -34,12 +48,10 @@ impl<'w> Escaped<'w> {
         if !mask.any() {
             return;
         }
-        if self.is_transparent && wavefront.depth == 0 {
+        if self.shows_background(wavefront.depth) {
             wavefront.radiance.set_background(packet, throughput.x().masked(mask));
         } else if self.has_color {
-            let spread = path.environment_weight.lt(SHARED_WEIGHT).select(ENVIRONMENT_BLUR, path.cone_spread);
-            let environment = self.environment.radiance(path.rays.direction, spread, mask);
-            let radiance = environment * throughput * path.environment_weight;
+            let radiance = self.radiance(path, throughput, mask);
             wavefront.radiance.add(packet, radiance, mask);
             wavefront.observer.on_escape(path, mask, &radiance);
         }

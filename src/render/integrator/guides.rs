@@ -4,13 +4,14 @@
 use std::f32::consts::FRAC_1_PI;
 
 use super::path::{PathPacket, flag};
+use super::radiance::RadianceBuffer;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
 use crate::accel::HitPacket;
 use crate::math::color::LUMINANCE;
 use crate::render::components;
 use crate::shading::brdf::{Bsdf, Gloss, ShadingContext};
-use crate::simd::{Mask, V3, Wide, kernel};
+use crate::simd::{F32, Mask, V3, Wide, kernel};
 use crate::world::World;
 
 /// Light is divided by the albedo before it is filtered, so even a black surface has this much.
@@ -86,10 +87,23 @@ impl<'w> Guides<'w> {
                 radiance.add_to_layer(layer, vertex.packet, vertex.throughput * albedo, mask);
             }
             let weight = (vertex.throughput * (albedos[0] + albedos[1])).dot(LUMINANCE);
-            let distance = (vertex.surface.point - self.world.camera.position.as_vec3()).length();
             let normal = shading.normal * if is_translucent { SUBSURFACE_NORMAL_SCALE } else { 1.0 };
-            radiance.add_to_layer(components::GEOMETRY, vertex.packet, normal * weight, mask);
-            radiance.add_to_fourth_channel(components::GEOMETRY, vertex.packet, distance * weight, mask);
+            self.add_geometry(vertex, normal, weight, mask, radiance);
         })
+    }
+
+    /// `weight` is the luminance of the albedos that `vertex` has added.
+    #[inline(always)]
+    pub fn add_geometry<S: Wide>(
+        &self,
+        vertex: &PathVertex<S>,
+        normal: V3<S>,
+        weight: F32<S>,
+        mask: Mask<S>,
+        radiance: &mut RadianceBuffer<S>,
+    ) {
+        let distance = (vertex.surface.point - self.world.camera.position.as_vec3()).length();
+        radiance.add_to_layer(components::GEOMETRY, vertex.packet, normal * weight, mask);
+        radiance.add_to_fourth_channel(components::GEOMETRY, vertex.packet, distance * weight, mask);
     }
 }

@@ -7,8 +7,10 @@
 //!                   +---------------------+-------------------------------------+
 //! ```
 //!
+//! On a shadow catcher, `catcher` stands for the stages from emission to scatter.
 //! Each stage is a file that owns its state. They meet only in the queues of the [`Wavefront`].
 
+mod catcher;
 mod contact;
 mod cutout;
 mod direct;
@@ -30,6 +32,7 @@ mod sky_guide;
 mod vertex;
 mod wavefront;
 
+use self::catcher::Catcher;
 use self::contact::Contacts;
 use self::cutout::Cutout;
 use self::direct::DirectLighting;
@@ -70,6 +73,7 @@ pub struct Integrator<'w, S: Wide, O> {
     cutout: Cutout,
     passes: Passes<'w>,
     guides: Option<Guides<'w>>,
+    catcher: Catcher<'w, S>,
     emission: Emission<'w>,
     direct: DirectLighting<'w, S>,
     scatter: Scatter<'w>,
@@ -91,13 +95,15 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let sky_guide = SkyGuide::new(world).filter(|_| sampling.is_progressive());
         let has_color = passes.first() == Some(&Pass::Color);
         let direct = DirectLighting::new(world, sampling);
+        let escaped = Escaped::new(world, has_color);
         Self {
             intersect: Intersect::new(world),
             contacts: Contacts::new(world),
-            escaped: Escaped::new(world, has_color),
+            escaped,
             cutout: Cutout::new(passes),
             passes: Passes::new(world, passes),
             guides: is_split.then(|| Guides::new(world, job.size[1])),
+            catcher: Catcher::new(world, escaped, direct.light_sampler()),
             emission: Emission::new(world, direct.light_sampler()),
             scatter: Scatter::new(direct.light_sampler(), sampling),
             direct,
@@ -186,6 +192,9 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             self.passes.run(vertex, shading, terms, wavefront);
             if !self.has_color {
                 return;
+            }
+            if vertex.material.is_shadow_catcher() {
+                return self.catcher.run(vertex, (shading, bsdf), self.guides.as_ref(), &mut self.shadows, wavefront);
             }
             if let Some(guides) = &self.guides {
                 guides.run(vertex, shading, bsdf, wavefront);

@@ -1,6 +1,7 @@
 //! The way from the stages to the film: what each packet of a wave has gathered, summed by camera ray.
 
 use super::path::{PathPacket, flag};
+use crate::math::color::LUMINANCE;
 use crate::render::batch::SampleValues;
 use crate::render::components;
 use crate::simd::{F32, Mask, PACKET, Simd, V3, kernel, set_bits};
@@ -59,6 +60,12 @@ impl<S: Simd> RadianceBuffer<S> {
     #[inline(always)]
     pub fn add_to_fourth_channel(&mut self, layer: usize, packet: usize, value: F32<S>, mask: Mask<S>) {
         self.wave[layer * self.wave_packets + packet][3] += value.masked(mask);
+    }
+
+    /// Adds to 1 - alpha in one layer. Behind tinted glass the channels of `fraction` differ, and count by luminance.
+    #[inline(always)]
+    pub fn add_background(&mut self, layer: usize, packet: usize, fraction: V3<S>, mask: Mask<S>) {
+        self.add_to_fourth_channel(layer, packet, fraction.dot(LUMINANCE), mask);
     }
 
     /// Sets 1 - alpha in every pass.

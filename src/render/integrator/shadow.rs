@@ -4,6 +4,7 @@
 use super::contact::Contacts;
 use super::medium::{Media, MediumKey};
 use super::observer::Observer;
+use super::sky_guide::SkyGuide;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
 use crate::accel::HitPacket;
@@ -38,12 +39,33 @@ pub struct DirectLight<S> {
     /// A bit for each lane whose glossy share counts only if nothing is in the way. Behind glass or a cut-out, glossy
     /// rays alone find that light.
     pub needs_clear_path: u32,
+    pub purpose: LightPurpose,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum LightPurpose {
+    /// A surface reflects it.
+    Reflected,
+    /// It lets the environment show on a shadow catcher.
+    ShowsEnvironment,
+    /// It lets the transparent background show on one, and so lowers alpha.
+    ShowsBackground,
 }
 
 impl<S: Wide> DirectLight<S> {
+    /// A shadow catcher does not sample by the guide, and its radiance is in other units.
+    #[inline(always)]
+    fn teaches(&self, guide: &SkyGuide) -> bool {
+        guide.light == self.light && self.purpose == LightPurpose::Reflected
+    }
+
     #[inline(always)]
     fn add_to_film<O>(&self, packet: usize, direction: &V3<S>, mask: Mask<S>, wavefront: &mut Wavefront<S, O>) {
         match self.glossy_share.filter(|_| wavefront.radiance.is_split) {
+            share if self.purpose == LightPurpose::ShowsBackground => {
+                let layer = if share.is_some() { components::DIFFUSE } else { components::SHARP };
+                wavefront.radiance.add_background(layer, packet, self.radiance, mask);
+            }
             None => wavefront.radiance.add(packet, self.radiance, mask),
             Some(share) => {
                 let glossy = self.radiance * share;
@@ -51,7 +73,7 @@ impl<S: Wide> DirectLight<S> {
                 wavefront.radiance.add_to_layer(components::DIFFUSE, packet, self.radiance - glossy, mask);
             }
         }
-        if let Some(guide) = wavefront.sky_guide.as_mut().filter(|guide| guide.light == self.light && mask.any()) {
+        if let Some(guide) = wavefront.sky_guide.as_mut().filter(|guide| self.teaches(guide) && mask.any()) {
             guide.record_arrival(direction, &self.radiance, mask.bits());
         }
     }
@@ -120,7 +142,7 @@ impl<'w, S: Wide> Shadows<'w, S> {
         if !mask.any() {
             return;
         }
-        if let Some(guide) = wavefront.sky_guide.as_mut().filter(|guide| guide.light == direct.light) {
+        if let Some(guide) = wavefront.sky_guide.as_mut().filter(|guide| direct.teaches(guide)) {
             guide.record_offer(direct.radiance, mask);
         }
         if !(self.has_casters && (direct.light == MIXED_LIGHTS || self.world.lights[direct.light].casts_shadow)) {
@@ -227,7 +249,7 @@ impl<S: Wide> ShadowPacket<S> {
                 for (material_index, mask) in groups(surface.material, mask) {
                     let material = &world.materials[material_index as usize];
                     let texture = material.texture_context(&surface, rays.direction, F32::zero(), mask);
-                    let mut transmittance = V3::zero();
+                    let mut transmittance = V3::from(f32::from(material.is_shadow_catcher()));
                     if let Some(interior) = material.interior {
                         let shading = material.shading_context(&surface, texture.as_ref(), -rays.direction);
                         material.model.with_bsdf(&shading, &mut |bsdf| {

@@ -38,13 +38,13 @@ pub struct BlockDenoiser<'j> {
     job: &'j RenderJob<'j>,
     denoiser: Denoiser,
     input: Vec<PixelPlane>,
-    output: [PixelPlane; 3],
+    output: [PixelPlane; 4],
     film: Film,
 }
 
 impl<'j> BlockDenoiser<'j> {
     pub fn new(job: &'j RenderJob) -> Self {
-        let channels = if job.denoises() { input::CHANNELS } else { input::SHARP_CHANNELS };
+        let channels = if job.denoises() { job.denoiser_channels() } else { input::SHARP_CHANNELS };
         let input = vec![PixelPlane::default(); channels];
         Self { job, denoiser: Denoiser::default(), input, output: Default::default(), film: Film::new(job) }
     }
@@ -61,14 +61,12 @@ impl<'j> BlockDenoiser<'j> {
             tile.copy_to(window, &mut self.input);
         }
         self.denoiser.run::<S>(grid, &self.input, &mut self.output);
-        let [red, green, blue] = &self.output;
-        let planes = [red, green, blue, &self.input[input::ALPHA]];
         for &(index, tile) in block {
             self.film.reset(tile);
             for (y, row) in (tile.y..).zip(self.film.layers[0].pixels.chunks_mut(tile.width as usize)) {
                 let start = grid.index((tile.x - window.x) as usize, (y - window.y) as usize);
                 for (at, pixel) in (start..).zip(row) {
-                    *pixel = Vec4::from(planes.map(|plane| plane.0[at])).min(Vec4::MAX);
+                    *pixel = Vec4::from(self.output.each_ref().map(|plane| plane.0[at])).min(Vec4::MAX);
                 }
             }
             on_tile(index, &self.film);

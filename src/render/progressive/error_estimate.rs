@@ -6,7 +6,8 @@
 use super::half_buffers::{HalfBuffers, SampleSet};
 use crate::denoise::plane::{Grid, PixelPlane, load_vector, store_vector};
 use crate::denoise::{self, Denoiser, input};
-use crate::picture::DisplayTransform;
+use crate::picture::{DisplayTransform, Pass};
+use crate::render::job::RenderJob;
 use crate::simd::{F32, Simd, V3, kernel};
 
 /// Of the halves' squared difference. It would be 1/4 if they were independent, and the only term.
@@ -34,9 +35,8 @@ pub struct PixelError {
 
 #[derive(Default)]
 struct HalfImage {
-    noisy: [PixelPlane; 3],
-    filtered: [PixelPlane; 3],
-    alpha: PixelPlane,
+    noisy: [PixelPlane; 4],
+    filtered: [PixelPlane; 4],
 }
 
 pub struct ErrorEstimator {
@@ -62,13 +62,13 @@ pub struct ErrorEstimator {
 }
 
 impl ErrorEstimator {
-    pub fn new(display: DisplayTransform, denoises: bool, has_alpha: bool) -> Self {
+    pub fn new(job: &RenderJob) -> Self {
         Self {
-            display,
-            denoiser: denoises.then(Denoiser::default),
-            has_alpha,
+            display: job.display(Pass::Color),
+            denoiser: job.denoises().then(Denoiser::default),
+            has_alpha: job.world.settings.is_transparent,
             grid: Grid::default(),
-            input: Vec::new(),
+            input: vec![PixelPlane::default(); job.denoiser_channels()],
             halves: Default::default(),
             levels: Default::default(),
             brightness: PixelPlane::default(),
@@ -86,12 +86,11 @@ impl ErrorEstimator {
     pub fn estimate<S: Simd>(&mut self, buffers: &HalfBuffers) {
         let grid = buffers.grid;
         if self.grid != grid {
-            self.resize::<S>(grid, buffers.channels());
+            self.resize::<S>(grid);
         }
         for (half, set) in self.halves.iter_mut().zip([SampleSet::Earlier, SampleSet::Later]) {
             buffers.resolve::<S>(set, &mut self.input);
             denoise::combine::<S>(grid, &self.input, &mut half.noisy);
-            half.alpha.0.clone_from(&self.input[input::ALPHA].0);
             if let Some(denoiser) = &mut self.denoiser {
                 denoiser.run::<S>(grid, &self.input, &mut half.filtered);
             }
@@ -111,9 +110,8 @@ impl ErrorEstimator {
         PixelError { squared: self.squared_errors.0[at], visibility: self.visibilities.0[at] }
     }
 
-    fn resize<S: Simd>(&mut self, grid: Grid, channels: usize) {
+    fn resize<S: Simd>(&mut self, grid: Grid) {
         self.grid = grid;
-        self.input.resize(channels, PixelPlane::default());
         let terms = [&mut self.brightness, &mut self.removed, &mut self.curvature, &mut self.squared_errors];
         let planes = self.input.iter_mut().chain(&mut self.levels).chain(terms);
         planes.chain([&mut self.visibilities, &mut self.inside, &mut self.scratch]).for_each(|plane| plane.reset(grid));
@@ -129,21 +127,29 @@ impl ErrorEstimator {
         let shown = if is_filtered { [&first.filtered, &second.filtered] } else { [&first.noisy, &second.noisy] };
         for at in self.grid.packets() {
             let colors = [load_vector::<S>(shown[0], at), load_vector(shown[1], at)];
-            let levels = [self.display.levels(&colors[0]), self.display.levels(&colors[1])];
+            let levels = [self.levels_of::<S>(shown[0], at), self.levels_of(shown[1], at)];
             let mean = (levels[0] + levels[1]) * 0.5;
             let mut difference = mean_square(levels[0] - levels[1]);
             if self.has_alpha {
-                difference = difference.max((255.0 * (first.alpha.load(at) - second.alpha.load(at))).square());
+                let alphas = shown[0][input::ALPHA].load(at) - shown[1][input::ALPHA].load(at);
+                difference = difference.max((255.0 * alphas).square());
             }
             self.squared_errors.store(at, difference * DIFFERENCE_WEIGHT);
             store_vector(&mut self.levels, at, mean);
             self.brightness.store(at, (colors[0] * 0.5 + colors[1] * 0.5).max_element());
             if is_filtered {
-                let noisy = [load_vector(&first.noisy, at), load_vector(&second.noisy, at)];
-                let noisy_mean = (self.display.levels(&noisy[0]) + self.display.levels(&noisy[1])) * 0.5;
+                let noisy_mean = (self.levels_of(&first.noisy, at) + self.levels_of(&second.noisy, at)) * 0.5;
                 self.removed.store(at, mean_square(noisy_mean - mean));
             }
         }
+    }
+
+    /// A shadow that is in alpha alone is judged as it would show on a white page.
+    #[inline(always)]
+    fn levels_of<S: Simd>(&self, image: &[PixelPlane; 4], at: usize) -> V3<S> {
+        let levels = self.display.levels(&load_vector(image, at));
+        let has_shadows = self.input.len() == input::CHANNELS_WITH_BACKGROUND;
+        if has_shadows { levels + (1.0 - image[input::ALPHA].load::<S>(at)) * 255.0 } else { levels }
     }
 
     /// The errors of edges, which a few samples may all have missed.

@@ -3,7 +3,7 @@
 
 use glam::Vec4;
 
-use crate::denoise::input;
+use crate::denoise::input::{self, NoisyChannels};
 use crate::denoise::plane::{Grid, PixelPlane, store_vector};
 use crate::math::color::LUMINANCE;
 use crate::render::batch::{SampleBatch, SampleValues, TilePixel, unpack_pixel};
@@ -83,11 +83,6 @@ impl HalfBuffers {
         }
     }
 
-    /// How many planes `resolve` writes.
-    pub fn channels(&self) -> usize {
-        if self.halves[0].sums.len() > 4 { input::CHANNELS } else { input::SHARP_CHANNELS }
-    }
-
     /// Writes the denoiser's input, after exposure. `planes` must be of this grid.
     pub fn resolve<S: Simd>(&self, set: SampleSet, planes: &mut [PixelPlane]) {
         kernel!(S, {
@@ -96,7 +91,7 @@ impl HalfBuffers {
                 let (sharp, background) = pixels.mean(components::SHARP);
                 store_vector(&mut planes[input::SHARP..], at, (sharp * self.exposure_gain).max(0.0).min(f32::MAX));
                 planes[input::ALPHA].store(at, (1.0 - background).clamp(0.0, 1.0));
-                if planes.len() == input::CHANNELS {
+                if planes.len() > input::SHARP_CHANNELS {
                     pixels.resolve_noisy(planes);
                 }
             }
@@ -150,19 +145,30 @@ impl<'p, S: Simd> PixelSums<'p, S> {
         self.combine(layer, self.mean_factors)
     }
 
+    /// The part of `layer` that goes into `channels`: its colour, or for the background its fourth channel.
+    #[inline(always)]
+    fn noisy(&self, channels: NoisyChannels, layer: usize, factors: [F32<S>; 2]) -> V3<S> {
+        let (color, fourth) = self.combine(layer, factors);
+        if channels == input::BACKGROUND { fourth.into() } else { color }
+    }
+
     #[inline(always)]
     fn resolve_noisy(&self, planes: &mut [PixelPlane]) {
-        let gain = self.buffers.exposure_gain;
         let mut coverage = F32::zero();
-        for ([light_layer, albedo_layer], channels) in components::NOISY.into_iter().zip(input::NOISY) {
-            let albedo = self.mean(albedo_layer).0.max(0.0);
+        let background =
+            (planes.len() == input::CHANNELS_WITH_BACKGROUND).then_some((components::NOISY[0], input::BACKGROUND));
+        for ([light_layer, albedo_layer], channels) in components::NOISY.into_iter().zip(input::NOISY).chain(background)
+        {
+            let gain = if channels == input::BACKGROUND { 1.0 } else { self.buffers.exposure_gain };
+            let albedo = self.noisy(channels, albedo_layer, self.mean_factors).max(0.0);
             let is_covered = albedo.max_element().gt(0.0);
             let albedo = albedo.max(MIN_ALBEDO).masked(is_covered);
             let per_albedo = (V3::from(gain) / albedo).masked(is_covered);
-            let illumination = (self.mean(light_layer).0 * per_albedo).max(0.0).min(MAX_ILLUMINATION);
+            let illumination =
+                (self.noisy(channels, light_layer, self.mean_factors) * per_albedo).max(0.0).min(MAX_ILLUMINATION);
             // Where the halves differ in albedo, the light differs with it, and that is no noise of the illumination.
-            let expected = self.combine(albedo_layer, self.difference_factors).0 * illumination * (1.0 / gain);
-            let mut difference = self.combine(light_layer, self.difference_factors).0;
+            let expected = self.noisy(channels, albedo_layer, self.difference_factors) * illumination * (1.0 / gain);
+            let mut difference = self.noisy(channels, light_layer, self.difference_factors);
             difference = difference - expected.masked(self.buffers.halves[0].weights.load(self.at).gt(0.0));
             let difference = (difference * per_albedo).abs().min(MAX_ILLUMINATION);
             store_vector(&mut planes[channels.illumination..], self.at, illumination);

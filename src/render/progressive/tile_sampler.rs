@@ -7,8 +7,8 @@ use super::half_buffers::{HalfBuffers, SampleSet};
 use super::sampled_tile::SampledTile;
 use super::threshold::Threshold;
 use crate::denoise::plane::PixelPlane;
-use crate::denoise::{self, input};
-use crate::picture::{Pass, Region};
+use crate::denoise;
+use crate::picture::Region;
 use crate::render::batch::{SampleBatch, SampleValues, TilePixel, unpack_pixel};
 use crate::render::batch_tracer::BatchTracer;
 use crate::render::filter::FilterSampler;
@@ -52,9 +52,9 @@ impl<'j, S: Wide> TileSampler<'j, S> {
             job,
             filter,
             tracer,
-            resolved: vec![PixelPlane::default(); buffers.channels()],
+            resolved: vec![PixelPlane::default(); job.denoiser_channels()],
             buffers,
-            estimator: ErrorEstimator::new(job.display(Pass::Color), job.denoises(), settings.is_transparent),
+            estimator: ErrorEstimator::new(job),
             tile: Region::whole([0, 0]),
             pixels: Vec::new(),
         }
@@ -78,9 +78,7 @@ impl<'j, S: Wide> TileSampler<'j, S> {
         let mut planes = &self.resolved[..];
         let mut combined: [PixelPlane; 4] = Default::default();
         if !self.job.denoises() {
-            let [color @ .., alpha] = &mut combined;
-            denoise::combine::<S>(grid, planes, color);
-            alpha.clone_from(&planes[input::ALPHA]);
+            denoise::combine::<S>(grid, planes, &mut combined);
             planes = &combined;
         }
         let squared_error = (self.job.samples > 1).then(|| self.errors().map(|error| error.squared).sum());

@@ -160,3 +160,10 @@ pub trait Bsdf<S: Simd> {
         Vec::new()
     }
 }
+
+/// A model with no diffuse or glossy lobe is its terms alone.
+impl<S: Simd> Bsdf<S> for BsdfTerms<S> {
+    fn terms(&self) -> &Self {
+        self
+    }
+}

@@ -47,19 +47,11 @@ impl Glass {
 
     #[inline(always)]
     pub fn bsdf<S: Simd>(&self, shading: &ShadingContext<S>) -> impl Bsdf<S> {
-        DielectricBsdf(BsdfTerms {
+        BsdfTerms {
             transmission: Some(V3::from(1.0)),
             transmission_roughness: (!self.roughness.is_zero()).then_some(self.roughness.number(shading.texture)),
             is_lit: false,
             ..BsdfTerms::lambertian(V3::zero(), Gloss::None)
-        })
-    }
-}
-
-struct DielectricBsdf<S>(BsdfTerms<S>);
-
-impl<S: Simd> Bsdf<S> for DielectricBsdf<S> {
-    fn terms(&self) -> &BsdfTerms<S> {
-        &self.0
+        }
     }
 }

@@ -10,6 +10,7 @@ mod phong;
 pub mod plausibility;
 mod probe;
 mod roughness;
+mod shadow_catcher;
 pub mod subsurface;
 mod ward;
 

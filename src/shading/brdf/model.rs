@@ -5,6 +5,7 @@ use super::cook_torrance::{self, CookTorrance};
 use super::glass::{self, Glass};
 use super::measured::{self, Measured};
 use super::phong::{self, Phong};
+use super::shadow_catcher::{self, ShadowCatcher};
 use super::subsurface::{self, Subsurface};
 use super::ward::{self, Ward};
 use crate::description::kinds;
@@ -18,6 +19,7 @@ kinds!($ each_model for ReflectionModel(&ParameterReader) {
     Ward: ward::WARD,
     Measured: measured::MEASURED,
     Subsurface: subsurface::SUBSURFACE,
+    ShadowCatcher: shadow_catcher::SHADOW_CATCHER,
 });
 
 impl ReflectionModel {

@@ -140,7 +140,7 @@ impl<'a> Objects<'a> {
             }
             _ => {
                 let Some(mut instance) = self.instantiate(object, own) else { return };
-                instance.casts_shadow = own.casts_shadow;
+                instance.casts_shadow &= own.casts_shadow;
                 instance.is_visible = own.is_visible;
                 self.instances.push(instance);
                 self.labels.push(Label::of(object, parent.name));

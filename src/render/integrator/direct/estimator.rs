@@ -9,7 +9,7 @@ use crate::math::random::Sampler;
 use crate::render::components;
 use crate::render::integrator::observer::{LightContribution, Observer};
 use crate::render::integrator::path::dimension;
-use crate::render::integrator::shadow::{DirectLight, MIXED_LIGHTS, Shadows};
+use crate::render::integrator::shadow::{DirectLight, LightPurpose, MIXED_LIGHTS, Shadows};
 use crate::render::integrator::vertex::PathVertex;
 use crate::render::integrator::wavefront::Wavefront;
 use crate::shading::brdf::{BsdfValue, Gloss};
@@ -128,7 +128,13 @@ impl<S: Wide, O: Observer<S>> Estimator<'_, '_, S, O> {
             let has_lobe = receiver.bsdf.terms().gloss != Gloss::None;
             glossy_share = Some(if has_lobe { (reflected.specular / total).max(0.0).min(1.0) } else { V3::zero() });
         }
-        DirectLight { light, radiance: vertex.throughput * total, glossy_share, needs_clear_path: 0 }
+        DirectLight {
+            light,
+            radiance: vertex.throughput * total,
+            glossy_share,
+            needs_clear_path: 0,
+            purpose: LightPurpose::Reflected,
+        }
     }
 
     /// The light chooses the direction.

@@ -1,0 +1,24 @@
+//! The shadow catcher, which reflects nothing. The integrator's `catcher` stage gives it its look.
+
+use super::bsdf::{Bsdf, BsdfTerms, Gloss, ShadingContext};
+use crate::description::{Fields, kind};
+use crate::shading::texture::ParameterReader;
+use crate::simd::{Simd, V3};
+
+kind! {
+    /// Shows only the shadows that fall on it: as alpha with `transparent`, and else over the environment.
+    pub SHADOW_CATCHER = "ShadowCatcher" {}
+}
+
+pub struct ShadowCatcher;
+
+impl ShadowCatcher {
+    pub fn read(_: &Fields, _: &ParameterReader) -> Self {
+        Self
+    }
+
+    #[inline(always)]
+    pub fn bsdf<S: Simd>(&self, _: &ShadingContext<S>) -> impl Bsdf<S> {
+        BsdfTerms { is_lit: false, ..BsdfTerms::lambertian(V3::zero(), Gloss::None) }
+    }
+}
