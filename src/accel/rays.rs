@@ -62,6 +62,20 @@ impl<S: Simd> HitPacket<S> {
         self.instance = closer.select_int(other.instance, self.instance);
     }
 
+    /// The hit in one lane, copied to every lane.
+    #[inline(always)]
+    pub fn broadcast(&self, lane: usize) -> Self {
+        let [distance, u, v] = [self.distance.lane(lane), self.u.lane(lane), self.v.lane(lane)];
+        let [primitive, instance] = [self.primitive.lane(lane), self.instance.lane(lane)];
+        Self {
+            distance: distance.into(),
+            u: u.into(),
+            v: v.into(),
+            primitive: primitive.into(),
+            instance: instance.into(),
+        }
+    }
+
     /// Within `mask`, moves each hit to the surface of `other`, and keeps its distance.
     #[inline(always)]
     pub fn take_surface(&mut self, other: &Self, mask: Mask<S>) {

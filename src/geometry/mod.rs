@@ -7,6 +7,7 @@ mod adjacency;
 mod aggregate;
 mod bounded_set;
 mod coplanar;
+mod costly;
 mod csg;
 mod doubled;
 mod extrusion;

@@ -1,16 +1,12 @@
 //! Finds what batches of rays hit among all the instances: through the TLAS, and then a shape's test, a BLAS or a solid's tree.
 
 use super::aggregate::Geometry;
-use super::csg::search::SolidTracer;
+use super::costly::CostlyBodies;
 use super::instance::Body;
 use super::ray::RayPacket;
-use super::shapes::{ShapeHit, UnitShape};
+use super::shapes::{MAX_SHAPE_DISTANCE, ShapeHit, UnitShape};
 use crate::accel::{HitPacket, LocalRays, NONE, RayStream, T_INACTIVE, TlasTraversal};
 use crate::simd::{F32, Mask, U32, Wide, groups, kernel, set_bits};
-
-/// A hit on a shape counts only if it is closer than this. A ray almost parallel to a plane meets it farther away,
-/// where arithmetic on the point would overflow.
-const MAX_SHAPE_DISTANCE: f32 = 1e30;
 
 /// Which hit a trace looks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,9 +29,7 @@ pub struct Tracer<'a, S> {
     geometry: &'a Geometry,
     tlas_traversal: TlasTraversal<S>,
     stream: RayStream<'a, S>,
-    solids: SolidTracer<'a, S>,
-    /// Whether the rays look for a surface that they start right next to.
-    is_probing: bool,
+    costly: CostlyBodies<'a, S>,
 }
 
 impl<'a, S: Wide> Tracer<'a, S> {
@@ -44,8 +38,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
             geometry,
             tlas_traversal: TlasTraversal::new(),
             stream: RayStream::new(),
-            solids: SolidTracer::new(),
-            is_probing: false,
+            costly: CostlyBodies::new(&geometry.instances),
         }
     }
 
@@ -57,7 +50,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
     /// Traces each packet of `rays` up to the distances in its element of `hits`, and records there what it finds.
     #[inline(always)]
     pub fn trace<T: AsRef<RayPacket<S>>>(&mut self, query: RayQuery, rays: &[T], hits: &mut [HitPacket<S>]) {
-        self.is_probing = query == RayQuery::ClosestOtherGlass;
+        self.costly.is_probing = query == RayQuery::ClosestOtherGlass;
         for (packet, rays) in rays.iter().enumerate() {
             match query {
                 RayQuery::AnyCaster => self.trace_packet::<true>(query, rays.as_ref(), hits, packet),
@@ -65,9 +58,11 @@ impl<'a, S: Wide> Tracer<'a, S> {
             }
         }
         if query == RayQuery::AnyCaster {
-            self.stream.flush::<true>(hits)
+            self.stream.flush::<true>(hits);
+            self.costly.flush::<true>(hits);
         } else {
-            self.stream.flush::<false>(hits)
+            self.stream.flush::<false>(hits);
+            self.costly.flush::<false>(hits);
         }
         // A query of one instance asks about its shape, and a turned hit could be the very triangle to skip.
         if self.geometry.has_two_sided && !matches!(query, RayQuery::ClosestOn(_)) {
@@ -153,8 +148,8 @@ impl<'a, S: Wide> Tracer<'a, S> {
         let origin = instance.space.point_to_object(rays.origin);
         let direction = instance.space.vector_to_object(rays.direction) * instance.direction_scale;
         match &instance.body {
-            Body::Shape(shape) => {
-                let ShapeHit { distance, part: primitive } = shape.intersect(origin, direction, active);
+            Body::Shape(shape) if shape.has_closed_form() => {
+                let ShapeHit { distance, part: primitive } = shape.intersect(origin, direction);
                 let found =
                     HitPacket { distance, u: F32::zero(), v: F32::zero(), primitive, instance: U32::splat(index) };
                 hits[packet].merge::<ANY_HIT>(&found, active & distance.lt(MAX_SHAPE_DISTANCE));
@@ -170,11 +165,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
                 };
                 self.stream.intersect::<ANY_HIT>(&mesh.blas, index, &object_rays, active, hits, packet);
             }
-            Body::Solid(solid) => {
-                let t_max = hits[packet].distance.min(MAX_SHAPE_DISTANCE);
-                let found = self.solids.intersect(solid, &[origin, direction], &t_max, active.bits(), self.is_probing);
-                hits[packet].merge::<ANY_HIT>(&HitPacket { instance: U32::splat(index), ..found }, found.found());
-            }
+            _ => self.costly.intersect::<ANY_HIT>(index, &[origin, direction], active.bits(), hits, packet),
         }
     }
 }

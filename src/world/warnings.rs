@@ -8,7 +8,7 @@ use super::schema::{CAMERA, LIGHT_LIST, OBJECT_LIST};
 use crate::description::Fields;
 use crate::geometry::shapes::{Shape, UnitShape};
 use crate::geometry::{Body, Instance};
-use crate::simd::{F32, Mask};
+use crate::simd::F32;
 
 const SCREEN_CORNERS: [[f32; 2]; 4] = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]];
 
@@ -78,7 +78,7 @@ impl<'a> ViewVolume<'a> {
             let ray = self.camera.generate_rays::<f32>(corner, corner, None);
             let origin = instance.space.point_to_object(ray.origin);
             let direction = instance.space.vector_to_object(ray.direction);
-            plane.intersect(origin, direction, Mask::splat(true)).distance.0.is_finite()
+            plane.intersect(origin, direction).distance.0.is_finite()
         })
     }
 }

@@ -65,7 +65,7 @@ impl UnitShape for Cuboid {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
         let RayInterval { entry, exit, entry_part, exit_part } = Self::interval(origin, direction);
         let starts_outside = entry.gt(0.0);
         ShapeHit {

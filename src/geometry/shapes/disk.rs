@@ -7,7 +7,7 @@ use super::unit_shape::{ShapeHit, ShapePoint, UnitShape, point_around_y, y_up_pl
 use crate::description::{Fields, Range, direction, kind, number, vector};
 use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
-use crate::simd::{Mask, Simd, U32, V3};
+use crate::simd::{Simd, U32, V3};
 
 kind! {
     /// A flat disk. Its UVs span its bounding square.
@@ -39,7 +39,7 @@ impl UnitShape for Disk {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
         let [distance, x, z] = Plane::crossing(origin, direction);
         ShapeHit::on_only_part(distance, (x * x + z * z).le(1.0))
     }

@@ -159,7 +159,7 @@ impl UnitShape for Frustum {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
         let mut nearest = ShapeHit { distance: self.intersect_side(origin, direction), part: U32::splat(SIDE) };
         for cap in BASE_CAP..self.part_count() {
             let height = (cap - BASE_CAP) as f32;

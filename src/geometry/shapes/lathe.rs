@@ -11,9 +11,7 @@ use super::plane::Plane;
 use super::profile::Profile;
 use super::revolution::{ProfileArc, ProfileBounds, RevolvedRay};
 use super::spline::CurveArc;
-use super::unit_shape::{
-    ShapeCrossing, ShapeHit, ShapePoint, UnitShape, azimuth, point_around_y, radial, y_up_placement,
-};
+use super::unit_shape::{ShapeCrossing, ShapePoint, UnitShape, azimuth, point_around_y, radial, y_up_placement};
 use crate::description::{FieldType, Fields, ListOf, flag, kind, list_of};
 use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
@@ -152,11 +150,6 @@ impl UnitShape for Lathe {
     fn bounds(&self) -> Bounds {
         let ProfileBounds { min, max } = self.nodes[0].bounds;
         Bounds { min: Vec3::new(-max.x, min.y, -max.x), max: Vec3::new(max.x, max.y, max.x) }
-    }
-
-    #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, active: Mask<S>) -> ShapeHit<S> {
-        self.next_crossing(origin, direction, F32::zero(), active).into()
     }
 
     #[inline(always)]

@@ -27,7 +27,7 @@ use self::quad::Quad;
 use self::rounded_box::RoundedBox;
 use self::sphere::Sphere;
 use self::torus::Torus;
-pub use self::unit_shape::{ShapeCrossing, ShapeHit, ShapePoint, UnitShape};
+pub use self::unit_shape::{MAX_SHAPE_DISTANCE, ShapeCrossing, ShapeHit, ShapePoint, UnitShape};
 use super::uv::UvPoint;
 use crate::description::{Fields, kinds};
 use crate::math::Bounds;
@@ -62,6 +62,12 @@ impl Shape {
         }
     }
 
+    /// Whether a formula gives its hits. The others iterate, which costs several times as much.
+    #[inline(always)]
+    pub fn has_closed_form(&self) -> bool {
+        !matches!(self, Self::Torus(_) | Self::Lathe(_) | Self::RoundedBox(_))
+    }
+
     /// The rows of `part` in a tessellation that has this many columns.
     pub fn rows(&self, part: u32, columns: u32) -> u32 {
         ((columns as f32 * self.row_share(part)).ceil() as u32).max(1)
@@ -74,8 +80,8 @@ impl UnitShape for Shape {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, active: Mask<S>) -> ShapeHit<S> {
-        each_shape!(self, shape => shape.intersect(origin, direction, active))
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
+        each_shape!(self, shape => shape.intersect(origin, direction))
     }
 
     #[inline(always)]

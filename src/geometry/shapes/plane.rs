@@ -53,7 +53,7 @@ impl UnitShape for Plane {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
         let [distance, ..] = Self::crossing(origin, direction);
         ShapeHit::on_only_part(distance, Mask::splat(true))
     }

@@ -7,7 +7,7 @@ use super::unit_shape::{ShapeHit, ShapePoint, UnitShape};
 use crate::description::{Fields, kind, vector};
 use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
-use crate::simd::{Mask, Simd, U32, V3};
+use crate::simd::{Simd, U32, V3};
 
 kind! {
     /// A parallelogram. Its UVs run along its edges.
@@ -42,7 +42,7 @@ impl UnitShape for Quad {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
         let [distance, x, z] = Plane::crossing(origin, direction);
         ShapeHit::on_only_part(distance, x.abs().max(z.abs()).le(1.0))
     }

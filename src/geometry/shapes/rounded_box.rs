@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::cuboid::{Cuboid, ROUND};
-use super::unit_shape::{RayInterval, ShapeCrossing, ShapeHit, ShapePoint, UnitShape, y_up_placement};
+use super::unit_shape::{RayInterval, ShapeCrossing, ShapePoint, UnitShape, y_up_placement};
 use crate::description::Fields;
 use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
@@ -88,11 +88,6 @@ impl RoundedBox {
 impl UnitShape for RoundedBox {
     fn bounds(&self) -> Bounds {
         Bounds { min: -0.5 * self.size(), max: 0.5 * self.size() }
-    }
-
-    #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, active: Mask<S>) -> ShapeHit<S> {
-        self.next_crossing(origin, direction, F32::zero(), active).into()
     }
 
     #[inline(always)]

@@ -55,7 +55,7 @@ impl UnitShape for Sphere {
     }
 
     #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, _: Mask<S>) -> ShapeHit<S> {
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
         let RayInterval { entry, exit, .. } = Self::interval(origin, direction);
         ShapeHit::on_only_part(entry.gt(0.0).select(entry, exit), Mask::splat(true))
     }

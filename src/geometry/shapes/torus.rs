@@ -5,9 +5,7 @@ use std::f32::consts::TAU;
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::revolution::{ProfileArc, ProfileBounds, RevolvedRay};
-use super::unit_shape::{
-    ShapeCrossing, ShapeHit, ShapePoint, UnitShape, azimuth, point_around_y, radial, y_up_placement,
-};
+use super::unit_shape::{ShapeCrossing, ShapePoint, UnitShape, azimuth, point_around_y, radial, y_up_placement};
 use crate::description::{Fields, Range, kind, number, vector};
 use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
@@ -53,11 +51,6 @@ impl UnitShape for Torus {
     fn bounds(&self) -> Bounds {
         let max = Vec3::new(1.0, self.tube, 1.0);
         Bounds { min: -max, max }
-    }
-
-    #[inline(always)]
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, active: Mask<S>) -> ShapeHit<S> {
-        self.next_crossing(origin, direction, F32::zero(), active).into()
     }
 
     #[inline(always)]

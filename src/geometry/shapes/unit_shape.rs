@@ -8,6 +8,10 @@ use crate::geometry::uv::UvPoint;
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, U32, V3};
 
+/// A hit on a shape counts only if it is closer than this. A ray almost parallel to a plane meets it farther away,
+/// where arithmetic on the point would overflow.
+pub const MAX_SHAPE_DISTANCE: f32 = 1e30;
+
 /// A ray from beyond this squared distance is first advanced. Nearer ones are left exact, since they may start on
 /// the surface.
 pub const FAR_SQUARED: f32 = 4.0;
@@ -18,8 +22,13 @@ pub const FAR_SQUARED: f32 = 4.0;
 /// The surface is made of numbered parts, each of them smooth, such as the six faces of a box.
 pub trait UnitShape {
     fn bounds(&self) -> Bounds;
-    /// The nearest hit at a positive distance. `direction` need not be a unit vector. Only the `active` lanes matter.
-    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>, active: Mask<S>) -> ShapeHit<S>;
+    /// The nearest hit at a positive distance. `direction` need not be a unit vector.
+    #[inline(always)]
+    fn intersect<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> ShapeHit<S> {
+        let ShapeCrossing { distance, part, .. } =
+            self.next_crossing(origin, direction, F32::zero(), Mask::splat(true));
+        ShapeHit { distance, part }
+    }
     /// Where the ray first enters or leaves the shape beyond the distance `after`. A shape with no inside keeps this
     /// default. A crossing must have the same distance whatever `after` is.
     #[inline(always)]
@@ -91,13 +100,6 @@ impl<S: Simd> ShapeCrossing<S> {
         self.distance = mask.select(other.distance, self.distance);
         self.part = mask.select_int(other.part, self.part);
         self.is_inside = mask & other.is_inside | !mask & self.is_inside;
-    }
-}
-
-impl<S: Simd> From<ShapeCrossing<S>> for ShapeHit<S> {
-    #[inline(always)]
-    fn from(crossing: ShapeCrossing<S>) -> Self {
-        Self { distance: crossing.distance, part: crossing.part }
     }
 }
 
