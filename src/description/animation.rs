@@ -213,7 +213,7 @@ fn value_at(keys: &[Keyframe], frame: u32) -> Option<Node> {
 /// colours, in linear light. `None` if that fails too.
 fn interpolate(from: &Node, to: &Node, t: f64) -> Option<Node> {
     let kind = match (&from.kind, &to.kind) {
-        (NodeKind::Number(a), NodeKind::Number(b)) => NodeKind::Tween(a + (b - a) * t),
+        _ if let (Some(a), Some(b)) = (from.as_number(), to.as_number()) => NodeKind::Tween(a + (b - a) * t),
         (NodeKind::List(a), NodeKind::List(b)) if a.len() == b.len() => {
             NodeKind::List(a.iter().zip(b).map(|(a, b)| interpolate(a, b, t)).collect::<Option<_>>()?)
         }

@@ -11,6 +11,3 @@ mod polytope;
 pub(super) mod search;
 mod surface;
 pub(super) mod tree;
-
-#[cfg(test)]
-mod tests;

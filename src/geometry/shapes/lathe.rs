@@ -29,6 +29,8 @@ kind! {
 
 /// An arc that turns by less than this, in radians, is a straight line in single precision.
 const MIN_TURN: f64 = 1e-7;
+/// A hit is moved this far inside the ends of its arc, so that a ray spawned at a corner is not beyond the next arc.
+const END_INSET: f32 = 1e-6;
 
 /// It stands on y = 0, and the greater of its radius and its height is 1.
 #[derive(Clone)]
@@ -91,6 +93,24 @@ impl Lathe {
     fn gather<S: Simd>(&self, part: U32<S>, byte_offset: usize) -> F32<S> {
         let index = part * (size_of::<LatheSegment>() / 4) as u32 + (byte_offset / 4) as u32;
         F32::gather(bytemuck::cast_slice(&self.segments), index)
+    }
+
+    /// `point`, moved along the arc of its `part` to `END_INSET` within its ends.
+    #[inline(always)]
+    fn inset<S: Simd>(&self, point: V3<S>, part: U32<S>) -> V3<S> {
+        let ends = [
+            (offset_of!(LatheSegment, arc.start), offset_of!(LatheSegment, arc.start_tangent), 1.0),
+            (offset_of!(LatheSegment, arc.end), offset_of!(LatheSegment, arc.end_tangent), -1.0),
+        ];
+        let outward = radial(point).normalize();
+        let mut inset = point;
+        for (end, tangent, sign) in ends {
+            let inward =
+                (outward * self.gather(part, tangent) + V3::new(0.0, self.gather(part, tangent + 4), 0.0)) * sign;
+            let end = outward * self.gather(part, end) + V3::new(0.0, self.gather(part, end + 4), 0.0);
+            inset += inward * (END_INSET - (point - end).dot(inward)).max(0.0);
+        }
+        inset
     }
 
     /// Where `point` lies from the arc of its `part`.
@@ -180,6 +200,7 @@ impl UnitShape for Lathe {
     #[inline(always)]
     fn closest_point<S: Simd>(&self, near: V3<S>, part: U32<S>) -> ShapePoint<S> {
         kernel!(S, {
+            let near = self.inset(near, part);
             let ArcOffset { normal, height, .. } = self.locate(near, part);
             let normal = (radial(near).normalize() * normal[0] + V3::splat(Vec3::Y) * normal[1]).normalize();
             ShapePoint { point: near - normal * height, normal }
