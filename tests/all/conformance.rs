@@ -38,7 +38,7 @@ fn assert_matches(scene: &Path, reference: &Path) {
 #[test]
 fn scenes_match_their_references() {
     let scenes = entries("tests/data/conformance", ".ron");
-    assert_eq!(scenes.len(), 21);
+    assert_eq!(scenes.len(), 24);
     for scene in scenes {
         assert_matches(&scene, &scene.with_extension("png"));
     }
@@ -75,7 +75,7 @@ fn every_way_of_saving_a_scene_gives_one_image() {
 #[test]
 fn each_awkward_file_looks_like_its_plain_twin() {
     let cases = entries("tests/data/twins", "");
-    assert_eq!(cases.len(), 26);
+    assert_eq!(cases.len(), 31);
     for case in cases {
         let loader = Loader::new().strict(case.join("strict").exists());
         let [found, expected] =

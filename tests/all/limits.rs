@@ -44,6 +44,34 @@ fn deep_nesting_is_refused() {
 }
 
 #[test]
+fn too_many_copies_are_refused() {
+    let repeat =
+        |count: u32, member: &str| format!("Repeat(count: {count}, step: (translate: (x: 1)), objects: [{member}])");
+    let chain = |count: u32, entry: &dyn Fn(u32) -> String| {
+        (0..count).map(|n| format!("\"{n}\": {},", entry(n + 1))).collect::<String>()
+    };
+    let doubled_parts = chain(40, &|next| format!(r#"Group(objects: [Use("{next}"), Use("{next}")])"#));
+    let doubled_values = chain(60, &|next| format!(r#"[Var("{next}"), Var("{next}")]"#));
+    let nested_parts = chain(5000, &|next| format!(r#"Use("{next}")"#));
+    let nested_values = chain(5000, &|next| format!(r#"Var("{next}")"#));
+    let folder = Folder::new();
+    for (fields, words) in [
+        (format!("objects: [{}]", repeat(1000, &repeat(1000, &repeat(1000, "Sphere()")))), "at most 4000000"),
+        (format!("objects: [{0}, {0}]", repeat(3_000_000, "Sphere()")), "at most 4000000"),
+        (format!("objects: [Union(objects: [{}])]", repeat(2_000_000, "Sphere()")), "at most 1000000"),
+        (format!(r#"parts: {{{doubled_parts} "40": Sphere()}}, objects: [Use("0")]"#), "at most 4000000"),
+        (format!(r#"values: {{{doubled_values} "60": 1}}"#), "10000000 values"),
+        (format!(r#"parts: {{{nested_parts} "5000": Sphere()}}"#), "100 deep"),
+        (format!(r#"values: {{{nested_values} "5000": 1}}"#), "160 deep"),
+    ] {
+        assert_refused_cheaply(folder.write("scene.ron", format!("Scene({fields})")), &[words, "scene.ron:1"]);
+    }
+    // Copies of nothing take no time.
+    let nothing = repeat(u32::MAX, &repeat(u32::MAX, "Group(objects: [])"));
+    folder.write("scene.ron", format!("Scene(objects: [Union(objects: [Sphere(), {nothing}])])")).ok("check scene.ron");
+}
+
+#[test]
 fn deep_includes_are_refused() {
     let folder = Folder::new();
     folder.write("scene.ron", r#"Scene(include: ["1.ron"])"#);

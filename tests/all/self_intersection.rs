@@ -21,7 +21,16 @@ const PLACEMENTS: [Placement; 5] = [
 ];
 
 // An object is left open here, so that a test can add its own fields.
-const CLOSED_OBJECTS: [&str; 3] = ["Sphere(", "Box(min: (-1, -1, -1), max: (1, 1, 1),", r#"Mesh(file: "cube.obj","#];
+const CLOSED_OBJECTS: [&str; 8] = [
+    "Sphere(",
+    "Box(min: (-1, -1, -1), max: (1, 1, 1),",
+    r#"Mesh(file: "cube.obj","#,
+    "Box(min: (-1, -1, -1), max: (1, 1, 1), round: 0.4,",
+    "Lathe(profile: [(0.6, -1), (1, 0), (0.5, 1)],",
+    "Lathe(smooth: true, profile: [(0.6, -1), (1, 0), (0.5, 1)],",
+    "Union(objects: [Box(min: (-1, -1, -1), max: (0.3, 1, 1)), Box(min: (-0.2, -1, -1), max: (1, 1, 1))],",
+    r#"Difference(objects: [Intersection(objects: [Mesh(file: "cube.obj"), Sphere(radius: 1.3)]), Plane(point: (0, 0.7, 0), normal: (1, -2, 0))],"#,
+];
 const OTHER_CONVEX_OBJECTS: [&str; 4] = ["Cone(", "Cylinder(", "Plane(", "Quad("];
 
 /// A convex object cannot shadow itself.

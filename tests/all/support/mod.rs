@@ -6,6 +6,7 @@ mod process;
 mod repository;
 mod scenes;
 mod skip;
+pub mod solids;
 mod suite;
 mod wait;
 
