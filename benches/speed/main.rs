@@ -2,6 +2,7 @@
 
 mod baselines;
 mod large_inputs;
+mod modelling;
 #[path = "../../tests/common/preview.rs"]
 mod preview;
 mod quality;
@@ -43,6 +44,7 @@ fn main() {
         let output = command(folder, flags).args(["--stats", "json"]).arg(scene).output().unwrap();
         serde_json::from_slice(&output.stdout).unwrap()
     });
+    modelling::run(folder, |line| drop(run(folder, line)));
     scaling::run();
 }
 
