@@ -5,7 +5,11 @@ cargo build --release
 raytrace=target/release/raytrace
 for scene in scenes/*.ron; do
     name=$(basename "$scene" .ron)
-    [ "$name" = raytrace-test ] || $raytrace "$scene" -o "docs/pictures/$name.jpg"
+    case $name in
+        raytrace-test) ;;
+        product) $raytrace "$scene" -o "docs/pictures/$name.png" ;;
+        *) $raytrace "$scene" -o "docs/pictures/$name.jpg" ;;
+    esac
 done
 $raytrace brdf scenes/dragon.ron gold --set 'materials.gold=CookTorrance(fresnel: Gold, roughness: 0.2)' -o docs/pictures/brdf.png
 work=$(mktemp -d)
