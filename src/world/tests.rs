@@ -161,7 +161,7 @@ fn refreshed(page: &str, unplaced: &mut Vec<Article>) -> String {
 #[test]
 fn the_manual_has_the_current_table_of_every_kind() {
     let mut unplaced = articles(&SCENES);
-    for page in ["docs/scene.md", "docs/materials.md", "docs/lights.md"] {
+    for page in ["docs/modelling.md", "docs/scene.md", "docs/materials.md", "docs/lights.md"] {
         let text = std::fs::read_to_string(page).unwrap().replace("\r\n", "\n");
         let fresh = refreshed(&text, &mut unplaced);
         if fresh != text {
