@@ -45,10 +45,10 @@ fn check_intervals(folder: &Folder, model: &Model, rays: &[[DVec3; 2]], length: 
         let middles = found_near.array_windows().map(|[from, to]| 0.5 * (from + to));
         let spread = (0..POINTS).map(|step| length * (f64::from(step) + 0.5) / f64::from(POINTS));
         for t in spread.chain(middles).filter(|&t| distance_at(t).abs() > margin) {
-            // Before the first hit, the ray is on the side that it leaves there. With none, it keeps that of its start.
-            let is_inside = match found.iter().rfind(|&&(crossing, _)| crossing < t) {
-                Some(&(_, enters)) => enters,
-                None => found.first().map_or(distance_at(0.0) < 0.0, |&(_, enters)| !enters),
+            // A ray is on the side that it leaves at its next hit. With no more, it stays on the side where it started.
+            let is_inside = match found.iter().find(|&&(crossing, _)| crossing > t) {
+                Some(&(_, enters)) => !enters,
+                None => distance_at(found.last().map_or(0.0, |&(last, _)| last + margin)) < 0.0,
             };
             assert_eq!(is_inside, distance_at(t) < 0.0, "at {t}, {}", context());
             counts[usize::from(is_inside)] += 1;
