@@ -70,10 +70,12 @@ struct Keyframe<'a> {
 /// The tracks of `values` come first, so that every `Var` follows them, even one in another track's key.
 pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> Option<u32> {
     let animation = variables::resolved_field(scene, ANIMATION.name);
+    let values = animation.as_ref().and_then(|_| scene.field(VALUES.name())).cloned();
     let mut editor = Editor::new(scene, root, report);
     for track in tracks(animation.as_ref()).iter().filter(|track| sets_values(track)) {
         // The errors in the keys are reported with those of the other tracks.
         if let Some(value) = value_at(&read_keys(track, &Report::unread()), frame) {
+            editor.write_out_variables(&segments(&track.name), values.as_ref());
             editor.set(&track.name, &track.span, value);
         }
     }

@@ -9,12 +9,22 @@ use super::node::{Field, Node, NodeKind};
 use super::parse::parse;
 use super::path::{overlap, segments, with_positions};
 use super::schema::{FamilyRef, FieldType};
-use super::variables::VALUES;
+use super::variables::{VALUES, write_out};
 use super::walk::{PathStep, Place};
 use crate::diagnostics::{Diagnostic, Report, Source, Span};
 use crate::limits;
 
-type PathsByPosition = (Vec<String>, HashMap<String, Vec<String>>);
+/// The path to the animation's tracks.
+const TRACKS: [&str; 2] = ["animation", "keys"];
+
+/// An override that has been made.
+struct Assignment<'a> {
+    path: &'a [&'a str],
+    /// Those that `set_at` gave.
+    types: &'a [FieldType],
+    span: &'a Span,
+    value: &'a Node,
+}
 
 /// Makes a series of edits to one scene, and reports those that fail.
 pub struct Editor<'a> {
@@ -53,63 +63,66 @@ impl<'a> Editor<'a> {
         let value = parse_assigned_value(&source, text)?;
         let span = source.span_of(path);
         let path = segments(path.trim());
-        // The assignment may change the names by which tracks find their items.
-        let by_position = self.paths_by_position(&path);
-        let types = self.set_in_scene(&path, &span, value.clone())?;
-        self.override_tracks(&path, &by_position, &types, &span, &value)
-    }
-
-    /// `path`, and the tracks that start as it does, by their names. An item's name and its position then compare alike.
-    fn paths_by_position(&self, path: &[&str]) -> PathsByPosition {
-        let keys = self.scene.field("animation").and_then(|animation| animation.field("keys"));
-        let track = |track: &Field| {
+        let values = self.scene.field(VALUES.name()).cloned();
+        self.write_out_variables(&path, values.as_ref());
+        self.write_out_variables(&[&TRACKS[..], &[""]].concat(), values.as_ref());
+        // An item's name and its position must compare alike, and the assignment may change the names.
+        let by_position = |path: &[&str]| with_positions(self.scene, path);
+        let tracks = self.scene.field(TRACKS[0]).and_then(|animation| animation.field(TRACKS[1]));
+        let track_paths = tracks.into_iter().flat_map(Node::fields).filter_map(|track| {
             let track_path = segments(&track.name);
-            (track_path.first() == path.first()).then(|| (track.name.clone(), with_positions(self.scene, &track_path)))
+            (track_path.first() == path.first()).then(|| (track.name.clone(), by_position(&track_path)))
+        });
+        let (assigned, track_paths) = (by_position(&path), track_paths.collect::<HashMap<_, _>>());
+        let types = self.set_in_scene(&path, &span, value.clone())?;
+        let length_if_overlapping = |track: &Field| {
+            let track_path = track_paths.get(&track.name)?;
+            overlap(track_path, &assigned, |depth| matches!(types[depth], FieldType::Map(_)))
+                .then_some(track_path.len())
         };
-        (with_positions(self.scene, path), keys.into_iter().flat_map(Node::fields).filter_map(track).collect())
-    }
-
-    fn set_in_scene(&mut self, path: &[&str], span: &Span, value: Node) -> Result<Vec<FieldType>, Diagnostic> {
-        // The edit reads `values` while it changes the scene, so they are taken out for that time, or copied.
-        let is_in_values = path.first() == Some(&VALUES.name());
-        let take =
-            |values: &mut Node| if is_in_values { values.clone() } else { std::mem::replace(values, false.into()) };
-        let values = self.scene.field_mut(VALUES.name()).map(take);
-        let root = Place { node: self.scene, value_type: FieldType::OneOf(self.root), index: &mut self.index };
-        let result = set_at(root, path, span, value, values.as_ref(), self.report);
-        if let (Some(field), Some(values), false) = (self.scene.field_mut(VALUES.name()), values, is_in_values) {
-            *field = values;
-        }
-        result
+        self.override_tracks(
+            &Assignment { path: &path, types: &types, span: &span, value: &value },
+            values.as_ref(),
+            &length_if_overlapping,
+        )
     }
 
     /// Stops animation from undoing an assignment. A track for the value, or for a part of it, is removed. A track for
-    /// something that holds the value has it set in every key. `types` are those that `set_at` gave.
+    /// something that holds the value has it set in every key.
     fn override_tracks(
         &mut self,
-        path: &[&str],
-        (assigned, track_paths): &PathsByPosition,
-        types: &[FieldType],
-        span: &Span,
-        value: &Node,
+        &Assignment { path, types, span, value }: &Assignment,
+        values: Option<&Node>,
+        length_if_overlapping: &dyn Fn(&Field) -> Option<usize>,
     ) -> Result<(), Diagnostic> {
-        let tracks = self.scene.field_mut("animation").and_then(|animation| animation.field_mut("keys")?.fields_mut());
+        let tracks = self.scene.field_mut(TRACKS[0]).and_then(|animation| animation.field_mut(TRACKS[1])?.fields_mut());
         let Some(tracks) = tracks else { return Ok(()) };
         self.index = NameIndex::default();
-        let length_if_overlapping = |track: &Field| {
-            let track_path = track_paths.get(&track.name)?;
-            overlap(track_path, assigned, |depth| matches!(types[depth], FieldType::Map(_))).then_some(track_path.len())
-        };
         tracks.retain(|track| length_if_overlapping(track).is_none_or(|length| length < path.len()));
         for track in tracks {
             let Some(length) = length_if_overlapping(track) else { continue };
+            write_out(&mut track.value, &[""], values);
             let NodeKind::List(keys) = &mut track.value.kind else { continue };
-            for node in keys.iter_mut().filter_map(|key| key.field_mut("value")) {
+            for key in keys {
+                write_out(key, &[&["value"], &path[length..]].concat(), values);
+                let Some(node) = key.field_mut("value") else { continue };
                 let key_value = Place { node, value_type: types[length], index: &mut NameIndex::default() };
-                set_at(key_value, &path[length..], span, value.clone(), None, self.report)?;
+                set_at(key_value, &path[length..], span, value.clone(), self.report)?;
             }
         }
         Ok(())
+    }
+
+    /// Lets `path` lead through any `Var`s on its way. `values` is a copy of the scene's.
+    pub fn write_out_variables(&mut self, path: &[&str], values: Option<&Node>) {
+        if write_out(self.scene, path, values) {
+            self.index = NameIndex::default();
+        }
+    }
+
+    fn set_in_scene(&mut self, path: &[&str], span: &Span, value: Node) -> Result<Vec<FieldType>, Diagnostic> {
+        let root = Place { node: self.scene, value_type: FieldType::OneOf(self.root), index: &mut self.index };
+        set_at(root, path, span, value, self.report)
     }
 }
 
@@ -130,7 +143,6 @@ fn set_at(
     path: &[&str],
     span: &Span,
     value: Node,
-    values: Option<&Node>,
     report: &Report,
 ) -> Result<Vec<FieldType>, Diagnostic> {
     if path.is_empty() || path.len() + value.depth() > limits::NESTING {
@@ -139,9 +151,9 @@ fn set_at(
     let mut types = Vec::with_capacity(path.len());
     for (depth, name) in path.iter().enumerate() {
         types.push(place.value_type);
-        place = place.child(&PathStep { name, is_last: depth + 1 == path.len(), span, report, values }).map_err(
-            |help| Diagnostic::error(format!("`{}` has no `{name}`", path[..depth].join("."))).at(span).with_help(help),
-        )?;
+        place = place.child(&PathStep { name, is_last: depth + 1 == path.len(), span, report }).map_err(|help| {
+            Diagnostic::error(format!("`{}` has no `{name}`", path[..depth].join("."))).at(span).with_help(help)
+        })?;
     }
     *place.node = value;
     *place.index = NameIndex::default();

@@ -26,15 +26,20 @@ pub fn item_name(item: &Node) -> Option<&str> {
     item.field(NAME_FIELD)?.as_text()
 }
 
+/// The item that `segment` gives, by its position or its name.
+pub fn item_position(items: &[Node], segment: &str) -> Option<usize> {
+    let position = segment.parse().ok().filter(|&position| position < items.len());
+    position.or_else(|| items.iter().position(|item| item_name(item) == Some(segment)))
+}
+
 /// `path` with a position for each name of an item, as far as it leads into `root`.
 pub fn with_positions(root: &Node, path: &[&str]) -> Vec<String> {
     let mut parent = Some(root);
     let step = |&segment: &&str| {
         let items = parent.map_or(&[][..], Node::items);
-        let position = segment.parse().ok().or_else(|| items.iter().position(|item| item_name(item) == Some(segment)));
-        let item = position.and_then(|position| Some((position, items.get(position)?)));
-        parent = item.map(|(_, item)| item).or_else(|| parent?.field(segment));
-        item.map_or_else(|| segment.to_owned(), |(position, _)| position.to_string())
+        let position = item_position(items, segment);
+        parent = position.map(|position| &items[position]).or_else(|| parent?.field(segment));
+        position.map_or_else(|| segment.to_owned(), |position| position.to_string())
     };
     path.iter().map(step).collect()
 }

@@ -10,6 +10,7 @@ use super::node::{Node, NodeKind};
 use super::parse::{RECURSION_LIMIT, parse};
 use super::reference::records;
 use super::schema::{FamilyRef, FieldType, RecordSpec};
+use super::variables::is_variable;
 use crate::diagnostics::{Diagnostic, Source};
 
 /// The tree of `value`, which stands for a member of `family`.
@@ -34,7 +35,7 @@ fn to_tree(value: &(impl Serialize + ?Sized), struct_names: bool) -> Result<Node
 
 /// Gives each unnamed record in `tree` its struct's name from `named`, where `expected` has a kind of that name.
 fn name_kinds(root: FamilyRef, tree: &mut Node, named: &Node, expected: &FieldType) {
-    let is_given = tree.name() != "None";
+    let is_given = tree.name() != "None" && !is_variable(tree);
     match (expected, &mut tree.kind, &named.kind) {
         (FieldType::Either(choices), ..) => choices.iter().for_each(|choice| name_kinds(root, tree, named, choice)),
         (FieldType::List(item_type), NodeKind::List(items), NodeKind::List(named_items)) => {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::handle::{MapOf, map_of};
 use super::macros::field_group;
 use super::node::{Field, Node, NodeKind};
-use super::path::segments;
+use super::path::{item_position, segments};
 use super::schema::FieldType;
 use crate::diagnostics::{Diagnostic, Report, Span, did_you_mean};
 use crate::limits;
@@ -29,7 +29,7 @@ pub fn is_variable(node: &Node) -> bool {
 }
 
 /// The name in `Var("name")`, if `node` is that.
-pub fn variable_name(node: &Node) -> Option<&str> {
+fn variable_name(node: &Node) -> Option<&str> {
     match node.fields() {
         [Field { name, value, .. }] if is_variable(node) && (name.is_empty() || name == "name") => value.as_text(),
         _ => None,
@@ -62,6 +62,30 @@ pub fn resolved_field(scene: &Node, name: &str) -> Option<Node> {
     Some(field)
 }
 
+/// Replaces each `Var` in which a segment of `path` is looked up, so that an edit there changes that use alone.
+/// Returns whether there was any.
+pub fn write_out(mut node: &mut Node, path: &[&str], values: Option<&Node>) -> bool {
+    let mut has_changed = false;
+    for segment in path.iter().take_while(|_| values.is_some()) {
+        // A cycle stays a `Var`, and is reported later.
+        for _ in 0..limits::NESTING {
+            let Some(value) = variable_name(node).and_then(|name| values?.field(name)) else { break };
+            *node = value.clone();
+            has_changed = true;
+        }
+        let child = match (item_position(node.items(), segment), &mut node.kind) {
+            (Some(position), NodeKind::List(items)) => items.get_mut(position),
+            (_, NodeKind::Map(fields) | NodeKind::Record(_, fields)) => {
+                fields.iter_mut().find(|field| field.name == *segment).map(|field| &mut field.value)
+            }
+            _ => None,
+        };
+        let Some(child) = child else { break };
+        node = child;
+    }
+    has_changed
+}
+
 /// Of a tree, once its `Var`s are replaced. A `Var` counts as a level too, which bounds a chain of them.
 #[derive(Clone, Copy, Default)]
 struct ExpandedSize {
@@ -70,7 +94,7 @@ struct ExpandedSize {
 }
 
 #[derive(Clone, Copy)]
-enum Measurement {
+enum ValueState {
     Unused,
     /// To meet it again is a cycle.
     Started,
@@ -79,7 +103,7 @@ enum Measurement {
 
 struct Variables<'a> {
     entries: &'a [Field],
-    measurements: HashMap<&'a str, (&'a Node, Measurement)>,
+    states: HashMap<&'a str, (&'a Node, ValueState)>,
     copied_nodes: usize,
     report: &'a Report,
 }
@@ -88,8 +112,8 @@ impl<'a> Variables<'a> {
     fn new(values: Option<&'a Node>, report: &'a Report) -> Self {
         let values = values.filter(|values| !values.is_none());
         let entries = values.and_then(|values| report.check(values.as_map(VALUES.name()))).unwrap_or_default();
-        let measurements = entries.iter().map(|entry| (entry.name.as_str(), (&entry.value, Measurement::Unused)));
-        Self { entries, measurements: measurements.collect(), copied_nodes: 0, report }
+        let states = entries.iter().map(|entry| (entry.name.as_str(), (&entry.value, ValueState::Unused)));
+        Self { entries, states: states.collect(), copied_nodes: 0, report }
     }
 
     /// Reports each `Var` that cannot be replaced. `level` is how deep `node` lies.
@@ -97,7 +121,9 @@ impl<'a> Variables<'a> {
         if is_variable(node) {
             return self.report.check(self.measure_variable(node, level)).unwrap_or_default();
         }
-        let mut size = ExpandedSize { nodes: 1 + node.as_text().map_or(0, str::len) / BYTES_PER_NODE, depth: 1 };
+        let names: usize = node.fields().iter().map(|field| field.name.len()).sum();
+        let bytes = names + node.name().len() + node.as_text().map_or(0, str::len);
+        let mut size = ExpandedSize { nodes: 1 + bytes / BYTES_PER_NODE, depth: 1 };
         for child in node.children() {
             let child = self.measure(child, level + 1);
             size =
@@ -109,23 +135,22 @@ impl<'a> Variables<'a> {
     fn measure_variable(&mut self, node: &Node, level: usize) -> Result<ExpandedSize, Diagnostic> {
         let malformed = || node.error("`Var` takes one name, in quotes").with_help("write `Var(\"name\")`");
         let name = variable_name(node).ok_or_else(malformed)?;
-        let (&name, &(value, measurement)) =
-            self.measurements.get_key_value(name).ok_or_else(|| self.unknown(node, name))?;
+        let (&name, &(value, state)) = self.states.get_key_value(name).ok_or_else(|| self.unknown(node, name))?;
         let too_deep = || {
             node.error(format!("this nests values more than {} deep", limits::NESTING))
                 .with_help("write some of them out")
         };
-        let size = match measurement {
-            Measurement::Finished(size) => size,
-            Measurement::Started => {
+        let size = match state {
+            ValueState::Finished(size) => size,
+            ValueState::Started => {
                 let error = node.error(format!("the value \"{name}\" holds itself, directly or through other values"));
                 return Err(error.with_help("replace this `Var` to break the cycle"));
             }
-            Measurement::Unused if level >= limits::NESTING => return Err(too_deep()),
-            Measurement::Unused => {
-                self.measurements.insert(name, (value, Measurement::Started));
+            ValueState::Unused if level >= limits::NESTING => return Err(too_deep()),
+            ValueState::Unused => {
+                self.states.insert(name, (value, ValueState::Started));
                 let size = self.measure(value, level + 1);
-                self.measurements.insert(name, (value, Measurement::Finished(size)));
+                self.states.insert(name, (value, ValueState::Finished(size)));
                 size
             }
         };
@@ -151,9 +176,10 @@ impl<'a> Variables<'a> {
         node.error(format!("there is no value \"{name}\"")).with_help(help)
     }
 
-    /// An override or a key with a misspelt name makes a new entry, whose span is that path, and which nothing uses.
+    /// `--set values.gpa=1` adds an entry that nothing uses. Such an entry is told from a written one by its span, which
+    /// is the whole path.
     fn warn_of_idle_overrides(&self) {
-        let is_used = |entry: &&Field| !matches!(self.measurements[entry.name.as_str()].1, Measurement::Unused);
+        let is_used = |entry: &&Field| !matches!(self.states[entry.name.as_str()].1, ValueState::Unused);
         let is_from_path =
             |entry: &&Field| segments(entry.span.text().trim_matches('"')) == [VALUES.name(), &entry.name];
         let idle = self.entries.iter().filter(is_from_path).filter(|entry| !is_used(entry));
@@ -168,7 +194,7 @@ impl<'a> Variables<'a> {
     fn replace(&self, node: &mut Node, used_at: Option<&Arc<Span>>) {
         if let Some(name) = variable_name(node) {
             let used_at = used_at.cloned().unwrap_or_else(|| Arc::new(node.span.clone()));
-            *node = self.measurements[name].0.clone();
+            *node = self.states[name].0.clone();
             return self.replace(node, Some(&used_at));
         }
         let mark = |span: &mut Span| used_at.into_iter().for_each(|place| span.set_used_at(place));

@@ -9,9 +9,7 @@ use super::parse::parse;
 use super::path::{component_index, item_name};
 use super::schema::{FieldDefault, FieldType, RecordSpec};
 use super::values::{Color, FromNode};
-use super::variables::variable_name;
 use crate::diagnostics::{Report, Source, Span, did_you_mean};
-use crate::limits;
 
 /// A node on a path.
 pub struct Place<'a> {
@@ -29,14 +27,11 @@ pub struct PathStep<'a> {
     pub span: &'a Span,
     /// Where an error would go.
     pub report: &'a Report,
-    /// The scene's `values`.
-    pub values: Option<&'a Node>,
 }
 
 impl Place<'_> {
     /// The child that `step` names, which is created if it may be. The error is help for the user.
     pub fn child(mut self, step: &PathStep) -> Result<Self, String> {
-        self.write_out_variable(step)?;
         if self.node.is_none() {
             self.node.kind = Node::record("").kind;
         }
@@ -50,16 +45,6 @@ impl Place<'_> {
             _ => unreachable!("only these have children"),
         };
         Ok(Self { node, value_type, index: self.index.child(position) })
-    }
-
-    /// A path through a `Var` changes this use alone, so it goes on in a copy of the value.
-    fn write_out_variable(&mut self, step: &PathStep) -> Result<(), String> {
-        for _ in 0..limits::NESTING {
-            let Some(name) = variable_name(self.node) else { return Ok(()) };
-            let value = step.values.and_then(|values| values.field(name));
-            *self.node = value.ok_or_else(|| format!("it is a `Var`, and there is no value \"{name}\""))?.clone();
-        }
-        Err("it is a `Var` whose value holds itself".to_owned())
     }
 
     /// The position and the type of the child.
@@ -121,7 +106,11 @@ fn list_item(items: &mut Vec<Node>, names: &mut NameIndex, step: &PathStep) -> R
     if step.name.parse::<usize>().is_err() {
         match *names.item_positions(items, step.name) {
             [position] => return Ok(position),
-            [first, second, ..] => return Err(format!("items {first} and {second} both have that name: rename one")),
+            [first, second, ..] => {
+                return Err(format!(
+                    "the name is ambiguous, since items {first} and {second} both have it: rename one"
+                ));
+            }
             [] if items.iter().any(|item| item_name(item).is_some()) => {
                 return Err(unknown_name_help(items.iter().filter_map(item_name), step));
             }

@@ -75,9 +75,11 @@ fn a_var_stands_wherever_a_value_can() {
 #[test]
 fn overrides_and_keys_reach_values_and_names() {
     let text = r#"Scene(
-        values: {"r": 1, "place": (0, 0, 0), "image": (samples: 1), "top": 9},
+        values: {"r": 1, "place": (0, 0, 0), "image": (samples: 1), "top": 9, "high": (-20, 5, 0),
+            "hop": [(frame: 1, value: Var("place")), (frame: 3, value: Var("high"))]},
         image: Var("image"),
         animation: (keys: {
+            "objects.2.center": Var("hop"),
             "values.r": [(frame: 1, value: 1), (frame: 3, value: 2)],
             "objects.1.center.y": [(frame: 1, value: Var("r")), (frame: 3, value: Var("top"))],
         }),
@@ -85,6 +87,7 @@ fn overrides_and_keys_reach_values_and_names() {
         objects: [
             Repeat(name: "row", count: 2, step: (translate: (x: 10)), objects: [Sphere(name: "x", center: Var("place"), radius: Var("r"))]),
             Sphere(name: "ball", center: (-10, 0, 0)),
+            Sphere(),
         ],
     )"#;
     let load = |frame: u32, assignments: &[&str]| {
@@ -101,17 +104,18 @@ fn overrides_and_keys_reach_values_and_names() {
         (1, &["values.place.y=4"], 0.0, 5.0),
         (1, &["objects.row.objects.x.center.y=2", "lights.key.intensity=2"], 0.0, 3.0),
         (1, &["objects.row.count=4"], 30.0, 1.0),
+        (3, &["objects.2.center.x=-30"], -30.0, 6.0),
         // The track gives the same object by its position.
         (3, &["objects.ball.center.y=-3"], -10.0, -2.0),
     ] {
         assert_near(height_at(&load(frame, assignments), x).unwrap(), expected, 1e-4);
     }
-    assert_eq!(height_at(&load(1, &["objects.row.count=0"]), 0.0), None);
+    assert_eq!(height_at(&load(1, &["objects.row.count=0"]), 10.0), None);
 
     let folder = Folder::new();
     folder.write("s.ron", text);
     folder.run("check s.ron --set objects.rwo.count=1").is(2, &["did you mean `row`?"]);
-    folder.run("check s.ron --set objects.1.name=row --set objects.row.count=1").is(2, &["both have that name"]);
+    folder.run("check s.ron --set objects.1.name=row --set objects.row.count=1").is(2, &["ambiguous"]);
     folder.run("check s.ron --set objects.1.name=\"7\"").is(2, &["cannot be a name"]);
     folder.run("check s.ron --set values.plcae=1").is(0, &["nothing uses the value", "did you mean `place`?"]);
 }
