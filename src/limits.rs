@@ -28,6 +28,8 @@ pub const OPERANDS: usize = 1_000_000;
 pub const OBJECT_NESTING: usize = 100;
 /// Points in the profile of a `Lathe`, or in all the outlines of an `Extrude`. Checking them may take quadratic time.
 pub const OUTLINE_POINTS: usize = 32_768;
+/// Arcs that a smooth profile may become.
+pub const LATHE_ARCS: usize = 4 * OUTLINE_POINTS;
 /// Triangles in one mesh. A triangle's address in its BLAS must fit 32 bits.
 pub const TRIANGLES: usize = 50_000_000;
 /// Segments along one side of a displaced surface.

@@ -10,7 +10,6 @@ use super::console::{self, count, tuple};
 use super::options::SceneOptions;
 use super::status::{Outcome, Status};
 use crate::diagnostics::printable;
-use crate::geometry::Body;
 use crate::math::Bounds;
 use crate::world::World;
 
@@ -106,9 +105,9 @@ fn distinct_meshes(world: &World) -> Vec<MeshInfo<'_>> {
     let mut meshes = Vec::new();
     let mut index_by_key = HashMap::new();
     let instances = world.geometry.instances.iter().zip(&world.labels);
-    for (leaf, label) in instances.flat_map(|(instance, label)| instance.leaves().iter().map(move |leaf| (leaf, label)))
+    for ((mesh, count), label) in
+        instances.flat_map(|(instance, label)| instance.meshes().zip(std::iter::repeat(label)))
     {
-        let Body::Mesh { mesh, .. } = &leaf.body else { continue };
         let index = *index_by_key.entry(mesh.key).or_insert_with(|| {
             let material_names = mesh.data.materials.iter().map(|material| material.name.as_str());
             let mut seen = BTreeSet::new();
@@ -124,7 +123,7 @@ fn distinct_meshes(world: &World) -> Vec<MeshInfo<'_>> {
             });
             meshes.len() - 1
         });
-        meshes[index].instances += 1;
+        meshes[index].instances += count;
     }
     meshes
 }

@@ -13,6 +13,9 @@ const SYNONYMS: [&[&str]; 3] = [
     &["rotate", "rotation"],
 ];
 
+/// POV-Ray's names for kinds, and ours.
+const KIND_SYNONYMS: [(&str, &str); 3] = [("merge", "Union"), ("prism", "Extrude"), ("sor", "Lathe")];
+
 /// Help for a field called `name`, which `record` does not have.
 pub fn for_field(name: &str, record: RecordSpec) -> String {
     let respelt = SPELLINGS.iter().fold(name.to_lowercase(), |name, (british, ours)| name.replace(british, ours));
@@ -55,6 +58,8 @@ fn belongs_in(name: &str, outer: &FieldSpec, kind: &str) -> String {
 /// Help for a record called `name`, which is no member of `family`.
 pub fn for_kind(name: &str, family: &Family) -> String {
     let names: Vec<&str> = family.members().map(|member| member.kind.name).collect();
+    let synonym = KIND_SYNONYMS.iter().find(|(theirs, ours)| theirs.eq_ignore_ascii_case(name) && names.contains(ours));
+    let name = synonym.map_or(name, |&(_, ours)| ours);
     let near = closest(name, names.iter().copied());
     let further_in = match near {
         Some(near) if near.eq_ignore_ascii_case(name) => None,

@@ -153,6 +153,9 @@ impl Node {
         if has_only_numbers && self.fields().is_empty() {
             help.extend(typing::help_for_value(self.span.text()).map(|slip| format!("; {slip}")));
         }
+        if self.name().starts_with(char::is_lowercase) && self.fields().is_empty() {
+            help += &format!("; an entry of `values` is written `Var(\"{}\")`", self.name());
+        }
         self.error(format!("expected {wanted}, found {found}")).with_help(help)
     }
 }

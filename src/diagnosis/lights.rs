@@ -43,7 +43,7 @@ pub fn diagnose(scene: &Scene, hits: &[RayHit], peak: f32) -> Option<Diagnostic>
 fn explain(scene: &Scene, light: &Light, reach: Reach, hits: &[RayHit], peak: f32) -> (String, String) {
     let object = |index: usize| {
         let label = &scene.world.labels[index];
-        label.span.place().map_or(label.name.clone(), |place| format!("{} ({place})", label.name))
+        label.span.place().map_or(label.name.to_string(), |place| format!("{} ({place})", label.name))
     };
     let kind = light.kind;
     let (to_light, distance) = sample(scene, light, &hits[0], 0).unwrap_or((Vec3::ZERO, f32::INFINITY));

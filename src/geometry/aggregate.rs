@@ -1,27 +1,27 @@
 //! A scene's instances, with a TLAS for each kind of ray: pbrt's aggregate.
 
-use super::bounded_set::BoundedSet;
 use super::instance::Instance;
+use super::tlas_set::TlasSet;
 use super::touching::mark_touching_glass;
 use crate::accel::HitPacket;
 use crate::simd::{Mask, Simd};
 
 /// The instances that one kind of ray can hit.
-fn instance_set(instances: &[Instance], is_member: fn(&Instance) -> bool) -> BoundedSet {
+fn instance_set(instances: &[Instance], is_member: fn(&Instance) -> bool) -> TlasSet {
     let members = (0..).zip(instances).filter(|(_, instance)| is_member(instance));
-    BoundedSet::new(members.map(|(index, instance)| (index, instance.bounds)))
+    TlasSet::new(members.map(|(index, instance)| (index, instance.bounds)))
 }
 
 /// A scene's instances, with their acceleration structures.
 pub struct Geometry {
     pub instances: Vec<Instance>,
-    pub(super) all: BoundedSet,
+    pub(super) all: TlasSet,
     /// Those that cast shadows, or `None` if all do.
-    pub(super) casters: Option<BoundedSet>,
+    pub(super) casters: Option<TlasSet>,
     /// Those that camera rays hit, or `None` if they hit all.
-    pub(super) visible: Option<BoundedSet>,
+    pub(super) visible: Option<TlasSet>,
     /// The glass that may touch other glass.
-    pub(super) touching: BoundedSet,
+    pub(super) touching: TlasSet,
     has_contacts: bool,
     pub(super) has_two_sided: bool,
 }

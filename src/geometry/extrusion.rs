@@ -9,7 +9,7 @@ use crate::description::{FieldType, Fields, ListOf, Node, Range, kind, list_of, 
 use crate::diagnostics::Diagnostic;
 
 kind! {
-    /// A prism. Its UVs run round each side and up, and span the outline's bounding box on each end.
+    /// A prism. Its UVs run once round each outline and up, and span the outline's bounding box on each end.
     pub EXTRUDE = "Extrude" {
         /// Points (x, z), in order round the shape, either way.
         OUTLINE: ListOf = list_of("outline", &FieldType::Pair);
@@ -33,8 +33,8 @@ impl Extrusion {
     pub fn read(fields: &Fields) -> Option<Self> {
         let height = fields.get(&HEIGHT);
         let lists: Vec<&Node> = fields.value(&OUTLINE).into_iter().chain(fields.list(&HOLES)).collect();
-        let rings: Vec<Ring> =
-            lists.iter().filter_map(|list| read_points(list, fields.report)).map(Ring::new).collect();
+        let read_ring = |list: &&Node| read_points(list, fields.report).map(Ring::new);
+        let rings: Vec<Ring> = lists.iter().map(read_ring).collect::<Option<_>>()?;
         if !fields.is_valid() {
             return None;
         }

@@ -5,6 +5,7 @@
 //! distance by that scale. `SurfaceInteraction` takes the bias out again. From nearest to farthest, the order is
 //! decals, ordinary surfaces, curved or closed cut-out shapes, infinite planes, and refractive bodies.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{DAffine3, Vec3};
@@ -164,6 +165,16 @@ impl Instance {
         self.is_inside_out = is_inside_out;
     }
 
+    /// Each distinct mesh in it, and how many times it is there.
+    pub fn meshes(&self) -> impl Iterator<Item = (&Mesh, usize)> {
+        let (own, in_solid) = match &self.body {
+            Body::Shape(_) => (None, &[][..]),
+            Body::Mesh { mesh, .. } => (Some((&**mesh, 1)), &[][..]),
+            Body::Solid(solid) => (None, &solid.meshes[..]),
+        };
+        own.into_iter().chain(in_solid.iter().map(|(mesh, count)| (&**mesh, *count)))
+    }
+
     /// Its shapes and meshes: itself, or a solid's operands.
     pub fn leaves(&self) -> &[Self] {
         if let Body::Solid(solid) = &self.body { &solid.operands } else { std::slice::from_ref(self) }
@@ -186,6 +197,8 @@ pub struct Solid {
     /// Their world is the solid's object space.
     pub operands: Vec<Instance>,
     pub tree: CsgTree,
+    /// Kept here so that counting a scene's triangles need not go through every operand of every copy.
+    meshes: Vec<(Arc<Mesh>, usize)>,
     /// The largest coordinate of an operand's origin, whose rounding moves that operand's faces.
     reach: f32,
 }
@@ -208,8 +221,16 @@ impl Solid {
         let tree = CsgTree::new(expression, &operands.iter().map(extent).collect::<Vec<_>>());
         // Only the solid as a whole has a depth bias.
         operands.iter_mut().for_each(|operand| operand.direction_scale = 1.0);
+        let mut meshes: Vec<(Arc<Mesh>, usize)> = Vec::new();
+        let mut positions = HashMap::new();
+        for operand in &operands {
+            let Body::Mesh { mesh, .. } = &operand.body else { continue };
+            let position = *positions.entry(mesh.key).or_insert(meshes.len());
+            meshes.extend((position == meshes.len()).then(|| (mesh.clone(), 0)));
+            meshes[position].1 += 1;
+        }
         let farthest = operands.iter().map(|operand| operand.space.origin.abs().max_element()).fold(0.0, f32::max);
-        Self { reach: farthest.min(Self::MAX_REACH_RATIO * tree.bounds.magnitude()), operands, tree }
+        Self { reach: farthest.min(Self::MAX_REACH_RATIO * tree.bounds.magnitude()), operands, tree, meshes }
     }
 
     /// Surfaces that are this near to `point` count as passing through it. Both are in the solid's space.

@@ -5,7 +5,6 @@
 
 mod adjacency;
 mod aggregate;
-mod bounded_set;
 mod coplanar;
 mod costly;
 mod csg;
@@ -21,6 +20,7 @@ mod space;
 mod spawn;
 mod surface;
 pub mod tessellate;
+mod tlas_set;
 mod touching;
 mod tracer;
 mod uv;

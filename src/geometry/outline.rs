@@ -15,9 +15,11 @@ pub struct OutlinePoint {
 
 /// The points in `list`, or `None` once an error is reported.
 pub fn read_points(list: &Node, report: &Report) -> Option<Vec<OutlinePoint>> {
-    let NodeKind::List(items) = &list.kind else {
-        return report.check(Err(list.expected("a list of points", "`[(0, 0), (1, 0), (0, 1)]`")));
-    };
+    let items = list.items();
+    if !matches!(list.kind, NodeKind::List(_)) || items.first().is_some_and(|item| item.as_number().is_some()) {
+        let error = list.expected("a list of points", "");
+        return report.check(Err(error.with_help("write `[(0, 0), (1, 0), (0, 1)]`; `holes` is a list of such lists")));
+    }
     report.check(check_point_count(items.len(), list))?;
     let read = |item: &Node| {
         let position = report.check(<[f64; 2]>::from_node(item, None))?.into();
@@ -90,18 +92,22 @@ impl std::fmt::Display for RingEdge {
     }
 }
 
-/// Two edges that cross or touch, in the order listed, among those that `counts`. It sweeps and prunes along X.
+/// Two edges that cross or touch, in the order listed, among those that `counts`. It sweeps and prunes along the
+/// axis on which they overlap less.
 pub fn find_crossing(rings: &[Ring], counts: fn([DVec2; 2]) -> bool) -> Option<[RingEdge; 2]> {
     let edges_of = |(ring, points): (usize, &Ring)| {
         points.edges().enumerate().map(|(index, ends)| RingEdge { ring, index, ends }).collect::<Vec<_>>()
     };
     let mut edges: Vec<RingEdge> = rings.iter().enumerate().flat_map(edges_of).collect();
     edges.retain(|edge| counts(edge.ends));
-    let left = |edge: &RingEdge| edge.ends[0].x.min(edge.ends[1].x);
+    let [low, high] = [DVec2::min, DVec2::max].map(|pick| edges.iter().map(|edge| edge.ends[0]).reduce(pick));
+    let overlap = edges.iter().map(|edge| (edge.ends[1] - edge.ends[0]).abs()).sum::<DVec2>() / (high? - low?);
+    let axis = usize::from(overlap.y < overlap.x);
+    let left = |edge: &RingEdge| edge.ends[0][axis].min(edge.ends[1][axis]);
     edges.sort_by(|a, b| left(a).total_cmp(&left(b)));
     let follows = |a: &RingEdge, b: &RingEdge| a.ring == b.ring && (b.index + 1) % rings[b.ring].0.len() == a.index;
     for (position, first) in edges.iter().enumerate() {
-        let right = first.ends[0].x.max(first.ends[1].x);
+        let right = first.ends[0][axis].max(first.ends[1][axis]);
         let mut candidates = edges[position + 1..].iter().take_while(|other| left(other) <= right);
         let found = candidates.find(|other| {
             let are_neighbors = follows(first, other) || follows(other, first);

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::geometry::{Body, Instance};
+use crate::geometry::Instance;
 use crate::math::Bounds;
 
 /// The box around all instances but the unbounded ones, which are planes. It is empty if there are none.
@@ -13,7 +13,6 @@ pub fn finite_bounds(instances: &[Instance]) -> Bounds {
 
 /// The middle of the scene, if a mesh's own coordinates put all of it too far from the origin.
 pub fn local_origin(instances: &[Instance]) -> Option<DVec3> {
-    let is_surveyed =
-        |instance: &Instance| matches!(&instance.body, Body::Mesh { mesh, .. } if mesh.data.origin != DVec3::ZERO);
-    instances.iter().flat_map(Instance::leaves).any(is_surveyed).then(|| finite_bounds(instances).local_origin())?
+    let is_surveyed = instances.iter().flat_map(Instance::meshes).any(|(mesh, _)| mesh.data.origin != DVec3::ZERO);
+    is_surveyed.then(|| finite_bounds(instances).local_origin())?
 }

@@ -164,6 +164,9 @@ impl<'a> Meshes<'a> {
 
     pub fn extrude(&mut self, extrusion: &Extrusion) -> Result<Body, Diagnostic> {
         let mesh = self.build(extrusion.key(), || Ok(extrusion.mesh()))?;
+        if !mesh.blas.bounds.is_finite() {
+            return Err(Diagnostic::error("this outline is too small to trace").with_help("keep sizes over 1e-18"));
+        }
         self.body(mesh, Shading::Flat, CREASE.fallback)
     }
 

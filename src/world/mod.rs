@@ -38,7 +38,7 @@ pub use self::schema::SCENES;
 #[cfg(feature = "cli")]
 pub use self::settings::QualityPreset;
 pub use self::settings::{Filter, Settings};
-use crate::geometry::{Body, Geometry, Instance};
+use crate::geometry::{Geometry, Instance};
 use crate::math::Bounds;
 use crate::shading::Material;
 use crate::shading::environment::Environment;
@@ -69,8 +69,8 @@ pub struct World {
 impl World {
     /// The number of triangles. Each instance of a mesh counts in full.
     pub fn triangles(&self) -> u64 {
-        let count = |body: &Body| if let Body::Mesh { mesh, .. } = body { mesh.data.triangles.len() as u64 } else { 0 };
-        self.geometry.instances.iter().flat_map(Instance::leaves).map(|leaf| count(&leaf.body)).sum()
+        let meshes = self.geometry.instances.iter().flat_map(Instance::meshes);
+        meshes.map(|(mesh, count)| (mesh.data.triangles.len() * count) as u64).sum()
     }
 
     /// The names that the scene and its MTL libraries gave to materials.

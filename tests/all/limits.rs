@@ -68,7 +68,11 @@ fn too_many_copies_are_refused() {
     }
     // Copies of nothing take no time.
     let nothing = repeat(u32::MAX, &repeat(u32::MAX, "Group(objects: [])"));
-    folder.write("scene.ron", format!("Scene(objects: [Union(objects: [Sphere(), {nothing}])])")).ok("check scene.ron");
+    let doubled_solids = chain(40, &|next| format!(r#"Union(objects: [Use("{next}"), Use("{next}")])"#));
+    let objects = format!(r#"objects: [Union(objects: [Sphere(), {nothing}, Use("0")])]"#);
+    folder
+        .write("scene.ron", format!(r#"Scene(parts: {{{doubled_solids} "40": Group(objects: [])}}, {objects})"#))
+        .ok("check scene.ron");
 }
 
 #[test]

@@ -165,6 +165,9 @@ fn bad_names_and_cycles_are_refused_at_their_line() {
         ("parts: {\"a\":\nUse(\"a\")}, objects: [Use(\"a\")]", &["\"a\" uses itself"]),
         ("parts: {\"a\": Use(\"b\"),\n\"b\": Union(objects: [Use(\"a\")])}", &["\"a\" uses itself"]),
         ("parts: {\"idle\":\nSphere(raduis: 1)}", &["did you mean `radius`?"]),
+        ("parts: {\"pawn\": Sphere()},\nobjects: [\"pawn\"]", &["write `Use(part: \"pawn\")`"]),
+        ("parts: {\"pair\":\n[Sphere(), Cone()]}", &["in a `Group"]),
+        ("values: {\"r\": 1},\nobjects: [Sphere(radius: r)]", &["written `Var(\"r\")`"]),
         ("objects: [\nRepeat(count: 2, objects: [Sphere()])]", &["needs `step`"]),
         ("objects: [Repeat(step: (), objects: [Sphere()],\ncount: -1)]", &["expected a count"]),
     ] {

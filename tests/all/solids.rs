@@ -228,6 +228,10 @@ fn bad_solids_and_outlines_are_refused_at_their_line() {
         ("Lathe(\nprofile: [(1, 0), (2, 0)])".to_owned(), &["encloses nothing"]),
         ("Lathe(\nprofile: [(0, 0), (0, 1)])".to_owned(), &["encloses nothing"]),
         ("Lathe(\nprofile: [])".to_owned(), &["encloses nothing"]),
+        ("Lathe(\nprofile: [(1e9, 0), (1e9, 1e-40), (1000000001, 0)])".to_owned(), &["too flat"]),
+        ("\nExtrude(outline: [(0, 0), (1e-50, 0), (0, 1e-50)])".to_owned(), &["too small"]),
+        (format!("Extrude({SQUARE},\nholes: [(1, 1), (2, 1), (2, 2)])"), &["a list of such lists"]),
+        ("\nMerge(objects: [Sphere()])".to_owned(), &["did you mean `Union`?"]),
         ("Torus(\ntube: 1e-9)".to_owned(), &["too thin"]),
         ("Box(min: (0, 0, 0), max: (1, 2, 3),\nround: 0.6)".to_owned(), &["shortest side, which is 0.5"]),
     ] {

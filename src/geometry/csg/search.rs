@@ -9,8 +9,8 @@
 use super::operand::{MAX_STRETCH, OperandTracer, RayPositions};
 use super::tree::CsgNode;
 use crate::accel::{HitPacket, LocalRays, NONE, T_INACTIVE, TlasTraversal};
-use crate::geometry::bounded_set::BoundedSet;
 use crate::geometry::instance::Solid;
+use crate::geometry::tlas_set::TlasSet;
 use crate::simd::{F32, Mask, U32, V3, Wide, kernel};
 
 /// A ray from afar starts again this fraction of the solid's size before its bounds, where it is surely outside.
@@ -283,7 +283,7 @@ impl<S: Wide> Earliest<S> {
 /// Goes through the members of a union that a packet may meet.
 struct UnionMembers<'u, S> {
     members: &'u [CsgNode],
-    set: &'u BoundedSet,
+    set: &'u TlasSet,
     traversal: &'u mut TlasTraversal<S>,
     next_unbounded: usize,
 }

@@ -7,7 +7,7 @@ use glam::Vec3;
 
 pub use super::polytope::HalfSpace;
 use super::polytope::clipped_bounds;
-use crate::geometry::bounded_set::BoundedSet;
+use crate::geometry::tlas_set::TlasSet;
 use crate::math::Bounds;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,7 +34,7 @@ pub enum OperandExtent {
 pub enum CsgNode {
     Operand(u32),
     Complement(Box<Self>),
-    Union { members: Vec<Self>, set: BoundedSet },
+    Union { members: Vec<Self>, set: TlasSet },
     Intersection(Vec<Self>),
 }
 
@@ -97,7 +97,7 @@ impl CsgBuilder<'_> {
             return self.build(only, is_subtracted);
         }
         let (members, boxes): (Vec<_>, Vec<_>) = members.iter().map(|member| self.build(member, is_subtracted)).unzip();
-        let set = BoundedSet::new((0..).zip(boxes.iter().copied()));
+        let set = TlasSet::new((0..).zip(boxes.iter().copied()));
         (CsgNode::Union { members, set }, boxes.into_iter().fold(Bounds::EMPTY, Bounds::union))
     }
 

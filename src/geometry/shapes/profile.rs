@@ -6,6 +6,10 @@ use super::spline::{CurveArc, arcs_through};
 use crate::description::Node;
 use crate::diagnostics::{Diagnostic, Report};
 use crate::geometry::outline::{OutlinePoint, Ring, RingEdge, find_crossing, read_points};
+use crate::limits;
+
+/// Of the radius and the height, the less must be this share of the greater, or single precision would lose it.
+const MIN_ASPECT: f64 = 1e-6;
 
 /// In (radius, y). It runs anticlockwise, so the solid is on its left.
 pub struct Profile {
@@ -28,6 +32,10 @@ impl Profile {
             true => runs.flat_map(|run| arcs_through(run, is_smooth_loop && run.len() == positions.len())).collect(),
             false => runs.flat_map(lines_through).collect(),
         };
+        if side.len() > limits::LATHE_ARCS {
+            let error = list.error(format!("this spline bends too often: it takes over {} arcs", limits::LATHE_ARCS));
+            return report.check(Err(error.with_help("give fewer points, or remove `smooth`")));
+        }
         if is_smooth {
             warn_if_curve_crosses(&side, list, report);
         }
@@ -80,7 +88,16 @@ fn check(points: &[OutlinePoint], list: &Node) -> Result<bool, Diagnostic> {
         return Err(error.with_help(format!("{second} meets {first}: {fix}")));
     }
     let area = ring[0].signed_area();
-    if area == 0.0 { Err(no_volume()) } else { Ok(area > 0.0) }
+    if area == 0.0 {
+        return Err(no_volume());
+    }
+    let from_first = |point: &OutlinePoint| (point.position - points[0].position.with_x(0.0)).abs();
+    let extent = points.iter().map(from_first).fold(DVec2::ZERO, DVec2::max);
+    if extent.min_element() < MIN_ASPECT * extent.max_element() {
+        let help = "keep its height and its radius within a million times each other";
+        return Err(list.error("this profile is too flat or too thin to trace").with_help(help));
+    }
+    Ok(area > 0.0)
 }
 
 fn warn_if_curve_crosses(side: &[CurveArc], list: &Node, report: &Report) {

@@ -7,6 +7,8 @@ use crate::geometry::{Body, Instance};
 
 /// A curved shape is sampled on a grid with this many segments a side, which finds its outline to 0.5%.
 const SEGMENTS: u32 = 32;
+/// A solid with more is framed by its box, since each of its copies would cost as much as all its operands.
+const MAX_OPERANDS: usize = 64;
 
 pub struct Hull<'a> {
     pub instances: &'a [Instance],
@@ -67,7 +69,9 @@ fn farthest_point(instance: &Instance, direction: DVec3) -> Vec3 {
                 operand.bounds.is_finite().then(|| farthest_point(operand, direction.as_dvec3()))
             };
             let corner = Vec3::select(direction.cmpgt(Vec3::ZERO), solid.tree.bounds.max, solid.tree.bounds.min);
-            let point = solid.tree.root.support(direction, &of_operand);
+            let point = (solid.operands.len() <= MAX_OPERANDS)
+                .then(|| solid.tree.root.support(direction, &of_operand))
+                .flatten();
             consider(point.filter(|point| point.dot(direction) < corner.dot(direction)).unwrap_or(corner));
         }
         Body::Shape(Shape::Sphere(_)) => consider(direction),

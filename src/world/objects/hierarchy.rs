@@ -58,8 +58,10 @@ pub struct Census {
     pub leaves: usize,
     /// Levels of objects.
     depth: usize,
-    /// Whether any has a displacement or an MTL bump map, whose heights are in world units.
-    pub depends_on_scale: bool,
+    /// Whether any is displaced, and whether any is a mesh that may take a bump map from its MTL library. Both have
+    /// heights in world units, so copies of another size cannot share them.
+    pub is_displaced: bool,
+    pub may_use_mtl: bool,
 }
 
 impl Census {
@@ -68,7 +70,8 @@ impl Census {
             instances: sum.instances.saturating_add(census.instances),
             leaves: sum.leaves.saturating_add(census.leaves),
             depth: sum.depth.max(census.depth),
-            depends_on_scale: sum.depends_on_scale || census.depends_on_scale,
+            is_displaced: sum.is_displaced || census.is_displaced,
+            may_use_mtl: sum.may_use_mtl || census.may_use_mtl,
         })
     }
 }
@@ -101,7 +104,7 @@ impl<'r, 'm: 'a, 'a> HierarchyReader<'r, 'm, 'a> {
         nodes.iter().filter_map(|node| self.read(node)).collect()
     }
 
-    /// Reports the errors in the parts that nothing has used.
+    /// Reports the errors in the parts that nothing has used, but for those that only placing them would show.
     pub fn check_unused_parts(&mut self) {
         for definition in self.definitions {
             self.read_part(&definition.name);
@@ -109,6 +112,10 @@ impl<'r, 'm: 'a, 'a> HierarchyReader<'r, 'm, 'a> {
     }
 
     fn read(&mut self, node: &'a Node) -> Option<Object<'a>> {
+        if let Some(help) = self.help_for_non_object(node) {
+            self.materials.report.add(node.expected(OBJECTS.noun, "").with_help(help));
+            return None;
+        }
         let fields = Fields::open(node, self.materials.report, &OBJECTS)?;
         let name = fields.own_name(&NAME);
         let transform = read_transform(&fields, &TRANSFORM_SECTION).unwrap_or_default();
@@ -120,7 +127,7 @@ impl<'r, 'm: 'a, 'a> HierarchyReader<'r, 'm, 'a> {
         let content = self.read_content(&fields);
         self.depth -= 1;
         let content = content?;
-        let census = count(&fields, &content)?;
+        let census = take_census(&fields, &content)?;
         // A part that was read before brings its own depth.
         check_depth(&fields, self.depth + census.depth)?;
         Some(Object {
@@ -134,6 +141,15 @@ impl<'r, 'm: 'a, 'a> HierarchyReader<'r, 'm, 'a> {
             content,
             census,
         })
+    }
+
+    fn help_for_non_object(&self, node: &Node) -> Option<String> {
+        let part = node.as_text().unwrap_or(node.name());
+        if self.parts.contains_key(part) && OBJECTS.find(node.name()).is_none() {
+            return Some(format!("to place that part, write `Use(part: \"{part}\")`"));
+        }
+        let lists_objects = node.items().first().is_some_and(|item| OBJECTS.find(item.name()).is_some());
+        lists_objects.then(|| "put several objects in a `Group(objects: [...])`".to_owned())
     }
 
     fn read_content(&mut self, fields: &Fields<'a>) -> Option<Content<'a>> {
@@ -163,6 +179,7 @@ impl<'r, 'm: 'a, 'a> HierarchyReader<'r, 'm, 'a> {
     fn read_use(&mut self, fields: &Fields<'a>) -> Option<Rc<Object<'a>>> {
         let name = fields.text(&PART)?;
         let report = fields.report;
+        let unknown = || format!("there is no part \"{name}\"");
         let (message, help) = match self.parts.get(name) {
             Some(PartState::Started) => (
                 format!("the part \"{name}\" uses itself, directly or through other parts"),
@@ -170,11 +187,11 @@ impl<'r, 'm: 'a, 'a> HierarchyReader<'r, 'm, 'a> {
             ),
             Some(_) => return report.within_use(&fields.node.span, || self.read_part(name)),
             None if self.definitions.is_empty() || report.is_full() => {
-                (format!("there is no part \"{name}\""), format!("define it: `parts: {{\"{name}\": Sphere()}}`"))
+                (unknown(), format!("define it: `parts: {{\"{name}\": Sphere()}}`"))
             }
             None => {
                 let names: Vec<&str> = self.definitions.iter().map(|part| part.name.as_str()).collect();
-                (format!("there is no part \"{name}\""), did_you_mean(name, &names))
+                (unknown(), did_you_mean(name, &names))
             }
         };
         report.add(fields.value(&PART)?.error(message).with_help(help));
@@ -201,12 +218,15 @@ fn check_depth(fields: &Fields, depth: usize) -> Option<()> {
 }
 
 /// `None` once it is reported to be past a limit.
-fn count(fields: &Fields, content: &Content) -> Option<Census> {
+fn take_census(fields: &Fields, content: &Content) -> Option<Census> {
     let census = match content {
-        Content::Shape(..) | Content::Extrusion(_) | Content::Mesh => {
-            let depends_on_scale = fields.is(&MESH) || fields.has(&DISPLACE_SECTION);
-            Census { instances: 1, leaves: 1, depth: 0, depends_on_scale }
-        }
+        Content::Shape(..) | Content::Extrusion(_) | Content::Mesh => Census {
+            instances: 1,
+            leaves: 1,
+            depth: 0,
+            is_displaced: fields.has(&DISPLACE_SECTION),
+            may_use_mtl: fields.is(&MESH),
+        },
         Content::Group { members, count, .. } => {
             let once = Census::of(members);
             let [instances, leaves] =
@@ -225,14 +245,16 @@ fn count(fields: &Fields, content: &Content) -> Option<Census> {
         fields.refuse(&COUNT, &message, &format!("a scene holds at most {}: make fewer copies", limits::INSTANCES));
         return None;
     }
-    Some(Census { depth: census.depth + 1, ..census })
+    Some(Census { depth: census.depth + 1, may_use_mtl: census.may_use_mtl && !fields.has(&MATERIAL), ..census })
 }
 
 /// `fields` are those of a solid that brings the shapes and meshes in solids to `count`.
 pub fn check_operands(fields: &Fields, count: usize) -> Option<()> {
     if count > limits::OPERANDS {
-        let help =
-            format!("a scene's solids hold at most {} in all; copies of a whole solid count once", limits::OPERANDS);
+        let help = format!(
+            "a scene's solids hold at most {} in all; copies of a whole solid in one material count once",
+            limits::OPERANDS
+        );
         fields.refuse_record(&format!("{count} shapes in solids are too many"), &help);
     }
     (count <= limits::OPERANDS).then_some(())

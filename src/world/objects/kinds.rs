@@ -44,7 +44,7 @@ kind! {
 
     /// A group of one object from the scene's `parts`. All its uses share its geometry.
     pub USE = "Use" {
-        /// The part's name.
+        /// An entry of `parts`.
         pub PART: Raw = raw("part", FieldType::Name).unnamed();
     }
 

@@ -8,12 +8,13 @@ mod prototype;
 mod solid;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
 use self::hierarchy::{Census, Content, HierarchyReader, Object};
 pub use self::kinds::OBJECT;
-use self::prototype::{Prototype, PrototypeKey, Resources, traceable};
+use self::prototype::{Prototype, PrototypeKey, Resources, or_report_size};
 use super::coincident;
 use super::materials::Materials;
 use super::meshes::{FILE, MESH, Meshes};
@@ -25,8 +26,9 @@ use crate::shading::light::Light;
 use crate::shading::{MATERIALS, Material};
 
 /// What to call an instance, and where it was written.
+#[derive(Clone)]
 pub struct Label {
-    pub name: String,
+    pub name: Arc<str>,
     pub span: Span,
 }
 
@@ -38,7 +40,7 @@ impl Label {
         let mut name = fields.kind().to_owned();
         name.extend(object.name.or(file).map(|name| format!(" \"{name}\"")));
         name.extend(group_name.filter(|_| object.name.is_none()).map(|group| format!(" in \"{group}\"")));
-        Self { name, span: fields.node.span.clone() }
+        Self { name: name.into(), span: fields.node.span.clone() }
     }
 }
 
@@ -69,6 +71,8 @@ pub struct Objects<'a> {
     /// One for each instance.
     pub labels: Vec<Label>,
     pub resources: Resources<'a>,
+    /// For copies, by the addresses of the object and of its group's name.
+    shared_labels: HashMap<(usize, Option<usize>), Label>,
     /// What an object outside any group inherits.
     root: Inherited<'a>,
 }
@@ -97,7 +101,8 @@ impl<'a> Objects<'a> {
             has_copies: false,
         };
         let resources = Resources { materials, meshes, prototypes: HashMap::new(), operand_count: 0 };
-        let mut objects = Self { instances: Vec::new(), labels: Vec::new(), resources, root };
+        let mut objects =
+            Self { instances: Vec::new(), labels: Vec::new(), shared_labels: HashMap::new(), resources, root };
         hierarchy.iter().for_each(|object| objects.add(object, root));
         objects
     }
@@ -143,7 +148,13 @@ impl<'a> Objects<'a> {
                 instance.casts_shadow &= own.casts_shadow;
                 instance.is_visible = own.is_visible;
                 self.instances.push(instance);
-                self.labels.push(Label::of(object, parent.name));
+                let label = || Label::of(object, parent.name);
+                let key = (std::ptr::from_ref(object).addr(), parent.name.map(|name| name.as_ptr().addr()));
+                self.labels.push(if own.has_copies {
+                    self.shared_labels.entry(key).or_insert_with(label).clone()
+                } else {
+                    label()
+                });
             }
         }
     }
@@ -167,9 +178,9 @@ impl<'a> Objects<'a> {
         })?;
         let is_plane = matches!(instance.body, Body::Shape(_)) && !instance.body.bounds().is_finite();
         if is_plane && self.root.transform != DAffine3::IDENTITY {
-            return traceable(instance.moved(placement, slide_to_origin(transform, placement)), fields);
+            return or_report_size(instance.moved(placement, slide_to_origin(transform, placement)), fields);
         }
-        if is_in_place { Some(instance) } else { traceable(instance.moved(placement, transform), fields) }
+        if is_in_place { Some(instance) } else { or_report_size(instance.moved(placement, transform), fields) }
     }
 }
 

@@ -15,7 +15,7 @@ use crate::world::materials::Materials;
 use crate::world::meshes::{Meshes, SHADING};
 use crate::world::udim_check::warn_of_missing_tiles;
 
-/// Copies share a displacement if their scales agree to one part in about this many.
+/// Copies share a prototype that depends on their scale if those agree to one part in about this many.
 const SCALE_RESOLUTION: f64 = 4096.0;
 
 #[derive(Clone)]
@@ -38,7 +38,8 @@ pub struct PrototypeKey {
 
 impl PrototypeKey {
     pub fn new(object: &Object, material: Option<u32>, is_operand: bool, transform: &DAffine3) -> Self {
-        let linear = if object.census.depends_on_scale { transform.matrix3 } else { DMat3::IDENTITY };
+        let depends_on_scale = object.census.is_displaced || object.census.may_use_mtl && material.is_none();
+        let linear = if depends_on_scale { transform.matrix3 } else { DMat3::IDENTITY };
         let metric = linear.transpose() * linear;
         let trace = metric.diagonal().element_sum();
         let shape = metric.to_cols_array().map(|entry| (entry / trace * SCALE_RESOLUTION).round() as i16);
@@ -84,9 +85,11 @@ impl Resources<'_> {
         let mut only_material = || Arc::from([material.unwrap_or_else(|| self.materials.default_material())]);
         let (body, materials, placement) = match &object.content {
             Content::Shape(shape, placement) => (Body::Shape(shape.clone()), only_material(), *placement),
-            Content::Extrusion(extrusion) => {
-                (fields.report.check(self.meshes.extrude(extrusion))?, only_material(), extrusion.placement)
-            }
+            Content::Extrusion(extrusion) => (
+                fields.report.check(self.meshes.extrude(extrusion).map_err(|error| error.at(&fields.node.span)))?,
+                only_material(),
+                extrusion.placement,
+            ),
             _ => {
                 let mut placement = DAffine3::IDENTITY;
                 let (body, materials) =
@@ -94,7 +97,8 @@ impl Resources<'_> {
                 (body, materials, placement)
             }
         };
-        let instantiate = |body, materials| traceable(Instance::new(body, placement, transform, materials), fields);
+        let instantiate =
+            |body, materials| or_report_size(Instance::new(body, placement, transform, materials), fields);
         let mut instance = instantiate(body, materials)?;
         match displacement.filter(|_| fields.is_valid()) {
             Some(displacement) if self.meshes.displaces => {
@@ -131,7 +135,7 @@ impl Resources<'_> {
 }
 
 /// Reports an instance that could not be made, unless the object has an error already.
-pub fn traceable(instance: Option<Instance>, fields: &Fields) -> Option<Instance> {
+pub fn or_report_size(instance: Option<Instance>, fields: &Fields) -> Option<Instance> {
     if instance.is_none() && fields.is_valid() {
         let message = "this object is too large, too small or too flat to trace";
         fields.refuse(&TRANSFORM_SECTION, message, "keep sizes between 1e-18 and 1e18");

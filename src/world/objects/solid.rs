@@ -6,10 +6,11 @@ use glam::{DAffine3, DVec3};
 
 use super::hierarchy::{Content, Object, check_operands};
 use super::kinds::{SHADOW, VISIBLE};
-use super::prototype::{Prototype, PrototypeKey, Resources, traceable};
+use super::prototype::{Prototype, PrototypeKey, Resources, or_report_size};
 use crate::description::Fields;
 use crate::geometry::shapes::Shape;
 use crate::geometry::{Body, CsgExpression, CsgOperation, FaultyEdges, Instance, Mesh, MeshClosure, Solid};
+use crate::limits;
 use crate::world::meshes::FILE;
 
 /// A solid that lies this many times its size from its origin gets a new one, since its tolerance grows with its
@@ -45,6 +46,10 @@ pub fn read_solid(
     material: Option<u32>,
     transform: DAffine3,
 ) -> Option<Prototype> {
+    // Past the limit, one error is enough.
+    if resources.operand_count > limits::OPERANDS {
+        return None;
+    }
     resources.operand_count += object.census.leaves;
     check_operands(fields, resources.operand_count)?;
     let mut builder = SolidBuilder { resources, to_world: transform, operands: Vec::new() };
@@ -57,13 +62,13 @@ pub fn read_solid(
     if bounds.is_finite() && bounds.center().abs().max_element() > MAX_DISTANCE_RATIO * bounds.size().max_element() {
         center = bounds.center().as_dvec3();
         let recentered = solid.operands.iter().zip(transforms).map(|(operand, [placement, transform])| {
-            traceable(operand.moved(placement, DAffine3::from_translation(-center) * transform), fields)
+            or_report_size(operand.moved(placement, DAffine3::from_translation(-center) * transform), fields)
         });
         solid = Solid::new(&expression, recentered.collect::<Option<_>>()?);
     }
     if solid.tree.bounds.is_empty() {
         if fields.is_valid() {
-            let help = "move its members so that they overlap; a `Plane` is solid behind its normal";
+            let help = "see that its members hold something and overlap; a `Plane` is solid behind its normal";
             fields.warn_record(&format!("this `{}` is empty", fields.kind()), help);
         }
         return None;
@@ -73,7 +78,7 @@ pub fn read_solid(
     materials.dedup();
     let placement = DAffine3::from_translation(center);
     let instance = Instance::new(Body::Solid(Arc::new(solid)), placement, transform, materials.into());
-    Some(Prototype { instance: traceable(instance, fields)?, placement })
+    Some(Prototype { instance: or_report_size(instance, fields)?, placement })
 }
 
 impl SolidBuilder<'_, '_> {
@@ -95,6 +100,7 @@ impl SolidBuilder<'_, '_> {
     fn add_content(&mut self, object: &Object, mut own: Surroundings) -> CsgExpression {
         let union = |members| CsgExpression::Operation(CsgOperation::Union, members);
         match &object.content {
+            _ if object.census.leaves == 0 => union(Vec::new()),
             Content::Solid(operation, members) => {
                 own.texture_transform.get_or_insert(own.transform);
                 CsgExpression::Operation(*operation, members.iter().map(|member| self.add(member, own)).collect())
@@ -130,7 +136,7 @@ impl SolidBuilder<'_, '_> {
             Some(texture) => [texture.inverse() * own.transform * placement, texture],
             None => [placement, own.transform],
         };
-        self.operands.push((traceable(instance.moved(transforms[0], transforms[1]), fields)?, transforms));
+        self.operands.push((or_report_size(instance.moved(transforms[0], transforms[1]), fields)?, transforms));
         Some(self.operands.len() as u32 - 1)
     }
 }

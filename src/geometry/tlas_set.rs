@@ -3,14 +3,14 @@
 use crate::accel::Tlas;
 use crate::math::Bounds;
 
-pub struct BoundedSet {
+pub struct TlasSet {
     pub bounded: Tlas,
     pub has_bounded: bool,
     /// Those that no box can hold, such as planes. Every ray is tested against each.
     pub unbounded: Vec<u32>,
 }
 
-impl BoundedSet {
+impl TlasSet {
     /// Members with empty bounds are left out.
     pub fn new(members: impl Iterator<Item = (u32, Bounds)> + Clone) -> Self {
         let bounded: Vec<_> = members.clone().filter(|(_, bounds)| bounds.is_finite()).collect();
