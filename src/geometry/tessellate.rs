@@ -1,6 +1,7 @@
 //! Tessellates shapes and meshes into small triangles, and displaces them without cracks.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use glam::{Vec2, Vec3, Vec4};
 
@@ -65,8 +66,13 @@ pub struct Tessellation {
 impl Tessellation {
     /// A grid on each part, with `segments` columns.
     pub fn of_shape(shape: &Shape, segments: u32) -> Self {
+        Self::of_parts(shape, 0..shape.part_count(), segments)
+    }
+
+    /// The vertices of each part are listed row by row.
+    pub fn of_parts(shape: &Shape, parts: Range<u32>, segments: u32) -> Self {
         let mut result = Self::default();
-        for part in 0..shape.part_count() {
+        for part in parts {
             let rows = shape.rows(part, segments);
             for row in 0..=rows {
                 for column in 0..=segments {

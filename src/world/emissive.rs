@@ -1,8 +1,11 @@
 //! Tessellates the emissive surfaces into triangles of constant radiance, which the `Emissive` light samples.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use glam::{Vec2, Vec3};
 
-use super::emissive_solid::{on_surface, plane_triangles};
+use super::emissive_solid::{SlotTriangle, SurfaceCutter};
 use crate::geometry::shapes::{Shape, UnitShape};
 use crate::geometry::tessellate::{Tessellation, Vertex};
 use crate::geometry::{Body, Instance, Solid};
@@ -39,10 +42,20 @@ type ForEachTriangle<'a> = &'a dyn Fn(&mut dyn FnMut(Triangle, u32));
 /// light then reports.
 pub fn triangles(instances: &[Instance], materials: &[Material]) -> Vec<EmissiveTriangle> {
     let mut found = Vec::new();
+    let mut cut_solids = HashMap::new();
     for (number, instance) in (0..).zip(instances).filter(|(_, instance)| instance.bounds.is_finite()) {
         match &instance.body {
             _ if !has_emission(instance, materials) || is_over_limit(&found) => {}
-            Body::Solid(solid) => add_solid(number, instance, solid, materials, &mut found),
+            Body::Solid(solid) => {
+                let cut = cut_solids.entry(Arc::as_ptr(solid)).or_insert_with(|| cut_operands(solid, materials));
+                for (operand, pieces) in solid.operands.iter().zip(&*cut).filter(|(_, pieces)| !pieces.is_empty()) {
+                    let mut in_world = operand.clone();
+                    in_world.space = operand.space.within(&instance.space);
+                    let for_each_piece: ForEachTriangle =
+                        &|visit| pieces.iter().for_each(|&(piece, slot)| visit(piece, slot));
+                    add_instance(number, &in_world, for_each_piece, materials, &mut found);
+                }
+            }
             _ => add_instance(number, instance, &|visit| for_each_triangle(instance, visit), materials, &mut found),
         }
     }
@@ -53,29 +66,23 @@ fn has_emission(instance: &Instance, materials: &[Material]) -> bool {
     instance.materials.iter().any(|&index| emits(&materials[index as usize]))
 }
 
-fn add_solid(
-    number: u32,
-    instance: &Instance,
-    solid: &Solid,
-    materials: &[Material],
-    found: &mut Vec<EmissiveTriangle>,
-) {
-    for (index, operand) in solid.operands.iter().enumerate() {
-        if !has_emission(operand, materials) || is_over_limit(found) {
-            continue;
+/// For each operand of `solid`, its emissive triangles that lie on the solid's surface.
+fn cut_operands(solid: &Solid, materials: &[Material]) -> Vec<Vec<SlotTriangle>> {
+    let mut room = limits::EMISSIVE_TRIANGLES + 1;
+    let cut = |(index, operand): (usize, &Instance)| {
+        let mut cutter = SurfaceCutter::new(solid, index, segments_and_offset(&operand.body).1, room);
+        match has_emission(operand, materials) && room > 0 {
+            true if operand.bounds.is_finite() => {
+                for_each_triangle(operand, &mut |triangle, slot| cutter.add((triangle, slot)))
+            }
+            true => cutter.add_plane(),
+            false => {}
         }
-        let mut whole = Vec::new();
-        if operand.bounds.is_finite() {
-            for_each_triangle(operand, &mut |triangle, slot| whole.push((triangle, slot)));
-        } else {
-            whole = plane_triangles(solid, index);
-        }
-        let pieces = on_surface(solid, index, whole, segments_and_offset(&operand.body).1);
-        let mut in_world = operand.clone();
-        in_world.space = operand.space.within(&instance.space);
-        let for_each_piece: ForEachTriangle = &|visit| pieces.iter().for_each(|&(piece, slot)| visit(piece, slot));
-        add_instance(number, &in_world, for_each_piece, materials, found);
-    }
+        let pieces = cutter.finish();
+        room = room.saturating_sub(pieces.len());
+        pieces
+    };
+    solid.operands.iter().enumerate().map(cut).collect()
 }
 
 /// The columns of a shape's tessellation, and how far its triangles move out.
@@ -156,8 +163,14 @@ fn for_each_triangle(instance: &Instance, visit: &mut dyn FnMut(Triangle, u32)) 
         }
         Body::Shape(shape) => {
             let (segments, _) = segments_and_offset(&instance.body);
-            let Tessellation { vertices, triangles } = Tessellation::of_shape(shape, segments);
-            triangles.iter().for_each(|(corners, _)| visit(corners.map(|index| vertices[index as usize]), 0));
+            for part in 0..shape.part_count() {
+                let Tessellation { vertices, mut triangles } = Tessellation::of_parts(shape, part..part + 1, segments);
+                // Samples are stratified along the list, so on a ring it should go round once, and not once for each row.
+                if segments > CURVED_SEGMENTS {
+                    triangles.sort_by_key(|(corners, _)| corners[0] % (segments + 1));
+                }
+                triangles.iter().for_each(|(corners, _)| visit(corners.map(|index| vertices[index as usize]), 0));
+            }
         }
         Body::Solid(_) => {}
     }

@@ -1,6 +1,6 @@
 //! The surface of revolution: a profile of lines and arcs, turned about the Y axis. Each of them is one part.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 use std::mem::offset_of;
 use std::sync::Arc;
 
@@ -234,10 +234,10 @@ impl UnitShape for Lathe {
         self.segments.len() as u32
     }
 
-    /// Its share of the profile's length, or of a whole turn.
+    /// Its share of a whole turn, or of the profile's length. A short profile counts as half the greatest girth.
     fn row_share(&self, part: u32) -> f32 {
         let ProfileArc { start, end, curvature, .. } = self.segments[part as usize].arc;
-        (start.distance(end) * (1.0 / self.side_length).max(curvature.abs() / TAU)).min(1.0)
+        (start.distance(end) * (1.0 / self.side_length.max(PI)).max(curvature.abs() / TAU)).min(1.0)
     }
 
     fn is_curved(&self) -> bool {
