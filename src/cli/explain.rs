@@ -30,6 +30,8 @@ pub struct Explanation {
     pixel: [u32; 2],
     /// The sum of the terms, times `gain`.
     color: [f32; 3],
+    /// `None` unless the image is `transparent`.
+    alpha: Option<f32>,
     gain: f32,
     ray: Option<RayNote>,
 }
@@ -40,8 +42,14 @@ pub fn explain(scene: &Scene, pixel @ [x, y]: [u32; 2]) -> Result<Explanation, D
         let help = format!("pixels run from 0,0 to {},{}", width - 1, height - 1);
         return Err(Diagnostic::error(format!("pixel {x},{y} is outside the picture")).with_help(help));
     }
-    let PixelTrace { color, ray } = trace_pixel(&scene.default_job(), pixel);
-    Ok(Explanation { pixel, color, gain: scene.world.settings.gain, ray })
+    let PixelTrace { color, alpha, ray } = trace_pixel(&scene.default_job(), pixel);
+    Ok(Explanation {
+        pixel,
+        color,
+        alpha: scene.world.settings.is_transparent.then_some(alpha),
+        gain: scene.world.settings.gain,
+        ray,
+    })
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -50,10 +58,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
         console::say_json(&explanation);
         return Ok(Status::Done);
     }
-    let Explanation { pixel: [x, y], color, gain, ray } = explanation;
+    let Explanation { pixel: [x, y], color, alpha, gain, ray } = explanation;
     let scaled = if gain == 1.0 { String::new() } else { format!(", times {} for exposure", short(gain)) };
+    let alpha = alpha.map_or(String::new(), |alpha| format!(". Its alpha is {}", short(alpha)));
     console::say(format!(
-        "pixel {x},{y} is {} in linear light: the sum of the terms marked +{scaled}\n",
+        "pixel {x},{y} is {} in linear light: the sum of the terms marked +{scaled}{alpha}\n",
         tuple(&color)
     ));
     ray.iter().for_each(|ray| print_ray(ray, "", ""));

@@ -5,6 +5,7 @@ use glam::Vec3;
 use super::lights;
 use super::thumbnail::{self, AMPLE_DEPTH, GLANCE_SIDE, levels, with_ample_depth};
 use crate::diagnostics::Diagnostic;
+use crate::geometry::RayQuery;
 use crate::picture::Pass;
 use crate::query::RayHit;
 use crate::scene::Scene;
@@ -29,7 +30,7 @@ struct DarkView {
 }
 
 impl DarkView {
-    /// `None` if an object is lit. The shape of a visible light does not count as one.
+    /// `None` if an object is lit. A shadow catcher, or the shape of a visible light, does not count as one.
     fn of(scene: &Scene, side: u32) -> Option<Self> {
         let world = &scene.world;
         // A small image is looked at with more samples instead, or a thin spot could fall between its pixels.
@@ -41,8 +42,11 @@ impl DarkView {
         for (index, level) in (0..).zip(levels(&colors)) {
             let [x, y] = [index % ids.width(), index / ids.width()];
             let instance = (ids.pixel(x, y)[0] as usize).checked_sub(1).and_then(|id| world.geometry.instances.get(id));
-            let is_object =
-                instance.is_some_and(|instance| !world.materials[instance.materials[0] as usize].is_area_light);
+            let material = instance.map(|instance| &world.materials[instance.materials[0] as usize]);
+            let is_catcher = material.is_some_and(Material::is_shadow_catcher);
+            let is_object = material.is_some_and(|material| !material.is_area_light) && !is_catcher;
+            // A shadow in alpha is something to see.
+            view.has_bright_background |= is_catcher && world.settings.is_transparent;
             match (is_object, level > MAX_BLACK_LEVEL) {
                 (true, true) => return None,
                 (true, false) => {
@@ -69,7 +73,7 @@ pub fn diagnose(scene: &mut Scene, has_warnings: bool) -> Option<Diagnostic> {
     let view = DarkView::of(scene, CLOSEST_SIDE)?;
     if view.object_pixels.is_empty() {
         let warning = Diagnostic::warning("the image is black: no object shows in any pixel");
-        let help = "look for a tiny object or an `opacity` of 0, or remove `camera` to frame the objects";
+        let help = "look for a tiny object, an `opacity` of 0, `visible: false` or a cut that leaves nothing, or remove `camera` to frame the objects";
         return (!has_warnings && !view.has_bright_background).then(|| warning.with_help(help));
     }
     if with_ample_depth(scene, |scene| DarkView::of(scene, CLOSE_SIDE).is_none()) {
@@ -81,7 +85,8 @@ pub fn diagnose(scene: &mut Scene, has_warnings: bool) -> Option<Diagnostic> {
     let albedo = thumbnail::render(scene, Pass::Albedo, CLOSEST_SIDE, 1)?;
     let has_albedo = albedo.as_slice().chunks(albedo.channels()).any(|pixel| pixel[..3] != [0.0; 3]);
     let pixels = view.object_pixels.iter().step_by(view.object_pixels.len() / MAX_POINTS + 1);
-    let hits: Vec<RayHit> = pixels.filter_map(|&[x, y]| scene.closest_hit(scene.camera_ray(x, y)?)).collect();
+    let hits: Vec<RayHit> =
+        pixels.filter_map(|&[x, y]| scene.first_hit(RayQuery::ClosestVisible, scene.camera_ray(x, y)?)).collect();
     let materials_of = |hit: &RayHit| {
         world.geometry.instances[hit.object].materials.iter().map(|&index| &world.materials[index as usize])
     };

@@ -20,6 +20,8 @@ pub struct Geometry {
     pub(super) casters: Option<TlasSet>,
     /// Those that camera rays hit, or `None` if they hit all.
     pub(super) visible: Option<TlasSet>,
+    /// The emitters that cast shadows.
+    pub(super) emitters: TlasSet,
     /// The glass that may touch other glass.
     pub(super) touching: TlasSet,
     has_contacts: bool,
@@ -36,6 +38,7 @@ impl Geometry {
             all: instance_set(&instances, |_| true),
             casters: unless_all(|instance| instance.casts_shadow),
             visible: unless_all(|instance| instance.is_visible),
+            emitters: instance_set(&instances, |instance| instance.is_emitter && instance.casts_shadow),
             touching: instance_set(&instances, |instance| instance.touches_glass),
             has_contacts: instances.iter().any(|instance| instance.touches_glass || instance.touches_itself.is_some()),
             has_two_sided: instances.iter().any(|instance| instance.is_two_sided),

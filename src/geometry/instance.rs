@@ -84,6 +84,8 @@ pub struct Instance {
     pub casts_shadow: bool,
     /// Whether camera rays hit it.
     pub is_visible: bool,
+    /// Whether it has an opaque material that glows.
+    pub is_emitter: bool,
     /// Whether its materials need a `SurfaceDetail`.
     pub needs_detail: bool,
     /// Whether it is a solid with textures or Gouraud shading.
@@ -120,6 +122,7 @@ impl Instance {
             materials,
             casts_shadow: true,
             is_visible: true,
+            is_emitter: false,
             needs_detail: false,
             shades_by_operand: false,
             is_two_sided: false,

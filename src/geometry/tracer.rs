@@ -18,6 +18,8 @@ pub enum RayQuery {
     ClosestCaster,
     /// Any hit on an instance that casts shadows. The hit has no distance.
     AnyCaster,
+    /// The closest hit on an emitter that casts shadows.
+    ClosestEmitter,
     /// The closest hit on the instance with this index.
     ClosestOn(u32),
     /// The closest hit on glass that `touches_glass`, other than the instance that the ray leaves.
@@ -100,6 +102,7 @@ impl<'a, S: Wide> Tracer<'a, S> {
             let set = match query {
                 RayQuery::ClosestHit => &geometry.all,
                 RayQuery::ClosestVisible => geometry.visible.as_ref().unwrap_or(&geometry.all),
+                RayQuery::ClosestEmitter => &geometry.emitters,
                 RayQuery::ClosestOtherGlass => &geometry.touching,
                 _ => geometry.casters.as_ref().unwrap_or(&geometry.all),
             };

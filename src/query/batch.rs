@@ -14,6 +14,7 @@ pub enum Answers<'a, 'w> {
 
 pub struct QueryBatch<'a, 'w> {
     pub world: &'w World,
+    pub query: RayQuery,
     pub rays: &'a [Ray],
     pub answers: Answers<'a, 'w>,
 }
@@ -24,11 +25,7 @@ impl Task for QueryBatch<'_, '_> {
     fn run<S: Wide>(self) {
         let (packets, mut hits): (Vec<_>, Vec<_>) =
             self.rays.chunks(PACKET).map(|rays| pack::<S>(self.world, rays)).unzip();
-        let query = match self.answers {
-            Answers::ClosestHits(_) => RayQuery::ClosestHit,
-            Answers::Occlusions(_) => RayQuery::AnyCaster,
-        };
-        Tracer::new(&self.world.geometry).trace(query, &packets, &mut hits);
+        Tracer::new(&self.world.geometry).trace(self.query, &packets, &mut hits);
         match self.answers {
             Answers::ClosestHits(answers) => {
                 for ((rays, hits), answers) in packets.iter().zip(&hits).zip(answers.chunks_mut(PACKET)) {

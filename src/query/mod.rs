@@ -5,6 +5,7 @@ mod ray;
 
 use self::batch::{Answers, QueryBatch};
 pub use self::ray::{Ray, RayHit};
+use crate::geometry::RayQuery;
 use crate::parallel;
 use crate::scene::Scene;
 use crate::simd::F32;
@@ -12,7 +13,8 @@ use crate::simd::F32;
 /// The rays that one thread traces together. More fill the ray stream better, and fewer share out more evenly.
 const BATCH_RAYS: usize = 1024;
 
-/// Ray queries. They see geometry alone: glass, and the holes of an `opacity` texture, count as surfaces.
+/// Ray queries. They see geometry alone: glass, the holes of an `opacity` texture, and objects with
+/// `visible: false` count as surfaces.
 impl Scene {
     /// The nearest surface along `ray`.
     ///
@@ -26,8 +28,12 @@ impl Scene {
     /// # Ok::<(), raytrace::Error>(())
     /// ```
     pub fn closest_hit(&self, ray: Ray) -> Option<RayHit<'_>> {
+        self.first_hit(RayQuery::ClosestHit, ray)
+    }
+
+    pub(crate) fn first_hit(&self, query: RayQuery, ray: Ray) -> Option<RayHit<'_>> {
         let mut hit = [None];
-        self.query(&[ray], Answers::ClosestHits(&mut hit));
+        self.query(query, &[ray], Answers::ClosestHits(&mut hit));
         hit[0]
     }
 
@@ -43,7 +49,7 @@ impl Scene {
     /// ```
     pub fn is_occluded(&self, ray: Ray) -> bool {
         let mut is_occluded = [false];
-        self.query(&[ray], Answers::Occlusions(&mut is_occluded));
+        self.query(RayQuery::AnyCaster, &[ray], Answers::Occlusions(&mut is_occluded));
         is_occluded[0]
     }
 
@@ -61,7 +67,7 @@ impl Scene {
     pub fn closest_hits(&self, rays: &[Ray]) -> Vec<Option<RayHit<'_>>> {
         let mut hits = vec![None; rays.len()];
         let batches = rays.chunks(BATCH_RAYS).zip(hits.chunks_mut(BATCH_RAYS));
-        parallel::map(batches, |(rays, hits)| self.query(rays, Answers::ClosestHits(hits)));
+        parallel::map(batches, |(rays, hits)| self.query(RayQuery::ClosestHit, rays, Answers::ClosestHits(hits)));
         hits
     }
 
@@ -78,7 +84,9 @@ impl Scene {
     pub fn are_occluded(&self, rays: &[Ray]) -> Vec<bool> {
         let mut occlusions = vec![false; rays.len()];
         let batches = rays.chunks(BATCH_RAYS).zip(occlusions.chunks_mut(BATCH_RAYS));
-        parallel::map(batches, |(rays, occlusions)| self.query(rays, Answers::Occlusions(occlusions)));
+        parallel::map(batches, |(rays, occlusions)| {
+            self.query(RayQuery::AnyCaster, rays, Answers::Occlusions(occlusions))
+        });
         occlusions
     }
 
@@ -104,7 +112,7 @@ impl Scene {
         ray.has_ray.any().then(|| Ray { origin, ..Ray::new([0.0; 3], ray.direction.lane(0)) })
     }
 
-    fn query<'w>(&'w self, rays: &[Ray], answers: Answers<'_, 'w>) {
-        self.instruction_set.run(QueryBatch { world: &self.world, rays, answers });
+    fn query<'w>(&'w self, query: RayQuery, rays: &[Ray], answers: Answers<'_, 'w>) {
+        self.instruction_set.run(QueryBatch { world: &self.world, query, rays, answers });
     }
 }

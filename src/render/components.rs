@@ -7,9 +7,11 @@
 pub const SHARP: usize = 0;
 /// The shading normal and the distance from the camera, each times the luminance of the two albedos.
 pub const GEOMETRY: usize = 1;
-/// What diffuse lobes reflect of sampled lights, with the 1 - alpha that those give a shadow catcher.
+/// What diffuse lobes reflect of sampled lights. The fourth channel is the background that their light uncovers
+/// on a shadow catcher.
 pub const DIFFUSE: usize = 2;
-/// The reflectance of those lobes, times the throughput of the path to them, with that 1 - alpha if nothing cast a shadow.
+/// The reflectance of those lobes, times the throughput of the path to them. The fourth channel is the background
+/// that would be uncovered with no shadows.
 pub const DIFFUSE_ALBEDO: usize = 3;
 /// What glossy lobes reflect of sampled lights, and all that a path gathers after a rough surface, dispersion or a lens.
 pub const GLOSSY: usize = 4;

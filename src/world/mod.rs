@@ -85,7 +85,8 @@ impl World {
             || self.lights.iter().any(|light| light.color + light.specular + light.ambient != Vec3::ZERO);
         let has_environment = self.environment.constant() != Some(Vec3::ZERO);
         let is_visible_unlit = |material: &Material| {
-            material.model.emission().is_some() || has_environment && material.shows_surroundings()
+            material.model.emission().is_some()
+                || has_environment && (material.shows_surroundings() || material.is_shadow_catcher())
         };
         !is_lit && !self.materials.iter().any(is_visible_unlit)
     }

@@ -52,6 +52,10 @@ fn alpha_is_the_share_of_the_light_that_is_blocked() {
         ("Disk(center: (-3, 6, 0), normal: (0, -1, 0), intensity: 80), Environment(harmonics: true)", ""),
         ("Environment()", ""),
         ("Emissive()", glowing),
+        (
+            "Emissive(), Point(position: (3, 6, 1))",
+            "Sphere(center: (-3, 7, 0), material: Phong(diffuse: 0, emission: 40), visible: false)",
+        ),
         (&many, ""),
     ] {
         let view = |image: &str, objects: &str| {
@@ -130,6 +134,7 @@ fn explain_names_what_shadows_a_catcher_and_what_a_solid_is() {
     let bead = r#"Difference(name: "bead", objects: [Sphere(center: (0, 1, 0)), Cylinder(radius: 0.2)])"#;
     let lit = r#"lights: [Directional(name: "sun", direction: (0, -1, 1))]"#;
     folder.load(&format!("image: (size: (9, 9)), {VIEW}, environment: Color(1), {lit}, objects: [{CATCHER}, {bead}]"));
+    folder.run("explain scene.ron 4,6 --set image.transparent=true").is(0, &["is (0, 0, 0)", "alpha is 1"]);
     folder.run("explain scene.ron 4,3").is(0, &["hits Difference \"bead\""]);
     folder
         .run("explain scene.ron 4,6")

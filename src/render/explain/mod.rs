@@ -14,6 +14,7 @@ use crate::simd::Baseline;
 
 pub struct PixelTrace {
     pub color: [f32; 3],
+    pub alpha: f32,
     /// The camera ray, with all that came of it. `None` where the camera sees nothing, as in a fisheye's corners.
     pub ray: Option<RayNote>,
 }
@@ -25,9 +26,9 @@ pub fn trace_pixel(job: &RenderJob, [x, y]: [u32; 2]) -> PixelTrace {
     let job = RenderJob { samples: 1, ..job.clone() };
     let filter = FilterSampler::new(job.world.settings.filter, job.samples);
     let mut recorder = Recorder::new(job.world);
-    let color = TileRenderer::<Baseline, _>::new(&job, &filter, &Monitor::default(), &mut recorder)
+    let pixel = TileRenderer::<Baseline, _>::new(&job, &filter, &Monitor::default(), &mut recorder)
         .render(Region::new(x, y, 1, 1))
-        .map(|film| film.layers[0].pixels[0].truncate().into())
+        .map(|film| film.layers[0].pixels[0])
         .expect("the default monitor never cancels");
-    PixelTrace { color, ray: recorder.into_tree() }
+    PixelTrace { color: pixel.truncate().into(), alpha: pixel.w, ray: recorder.into_tree() }
 }

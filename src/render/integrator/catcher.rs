@@ -15,6 +15,8 @@ use super::path::{dimension, flag};
 use super::shadow::{DirectLight, LightPurpose, MIXED_LIGHTS, Shadows};
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
+use crate::accel::HitPacket;
+use crate::geometry::{RayQuery, Tracer};
 use crate::math::color::LUMINANCE;
 use crate::math::random::Sampler;
 use crate::render::components;
@@ -42,6 +44,7 @@ struct CatcherSample<S> {
 pub struct Catcher<'w, S> {
     world: &'w World,
     escaped: Escaped<'w>,
+    tracer: Tracer<'w, S>,
     /// The index and the sample count of each light whose samples all get a shadow ray.
     listed_lights: Vec<(usize, u32)>,
     /// The same for those in the light tree.
@@ -61,7 +64,14 @@ impl<'w, S: Wide> Catcher<'w, S> {
         let listed = light_sampler.listed().iter().map(|light| with_count(light.index, raised(light.sample_count)));
         let is_in_tree = |&index: &usize| light_sampler.selection.is_some_and(|selection| selection.is_in_tree[index]);
         let pooled = (0..world.lights.len()).filter(is_in_tree).map(|index| with_count(index, POOLED_SAMPLES));
-        Self { world, escaped, listed_lights: listed.collect(), pooled_lights: pooled.collect(), samples: Vec::new() }
+        Self {
+            world,
+            escaped,
+            tracer: Tracer::new(&world.geometry),
+            listed_lights: listed.collect(),
+            pooled_lights: pooled.collect(),
+            samples: Vec::new(),
+        }
     }
 
     pub fn run<O: Observer<S>>(
@@ -97,7 +107,7 @@ impl<'w, S: Wide> Catcher<'w, S> {
             } else {
                 wavefront.radiance.add(vertex.packet, always_shown, vertex.mask);
             }
-            wavefront.observer.on_vertex(vertex, shading, bsdf.terms(), &always_shown);
+            wavefront.observer.on_vertex(vertex, shading, bsdf.terms(), &purpose.color(always_shown));
             if let Some(guides) = guides {
                 let albedo = behind * (noisy * per_total);
                 let radiance = &mut wavefront.radiance;
@@ -144,13 +154,16 @@ impl<'w, S: Wide> Catcher<'w, S> {
                 if let Some(pdf) = sample.pdf {
                     luminance = luminance * FRAC_1_PI / (pdf * count as f32);
                 }
-                let is_valid = luminance.gt(0.0) & luminance.lt(f32::INFINITY);
                 let is_above = vertex.surface.shading_normal.dot(sample.direction).gt(0.0);
-                self.samples.push(CatcherSample {
-                    light: index,
-                    sample,
-                    luminance: luminance.masked(is_valid & is_above),
-                });
+                let mut shines = vertex.mask & is_above & luminance.gt(0.0) & luminance.lt(f32::INFINITY);
+                // The far side of a lamp gives no light with or without the objects, so it is no shadow.
+                if light.light_type == LightType::Geometry && light.casts_shadow {
+                    let rays = vertex.rays_from(vertex.surface.offset_above(), sample.direction);
+                    let mut hits = [HitPacket::within(sample.distance, shines)];
+                    self.tracer.trace(RayQuery::ClosestEmitter, &[rays], &mut hits);
+                    shines &= !hits[0].found();
+                }
+                self.samples.push(CatcherSample { light: index, sample, luminance: luminance.masked(shines) });
             }
             if position < self.listed_lights.len() {
                 first_pooled = self.samples.len();

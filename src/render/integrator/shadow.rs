@@ -52,6 +52,14 @@ pub enum LightPurpose {
     ShowsBackground,
 }
 
+impl LightPurpose {
+    /// What `radiance` adds to the pixel's colour.
+    #[inline(always)]
+    pub fn color<S: Wide>(self, radiance: V3<S>) -> V3<S> {
+        if self == Self::ShowsBackground { V3::zero() } else { radiance }
+    }
+}
+
 impl<S: Wide> DirectLight<S> {
     /// A shadow catcher does not sample by the guide, and its radiance is in other units.
     #[inline(always)]
@@ -146,7 +154,12 @@ impl<'w, S: Wide> Shadows<'w, S> {
             guide.record_offer(direct.radiance, mask);
         }
         if !(self.has_casters && (direct.light == MIXED_LIGHTS || self.world.lights[direct.light].casts_shadow)) {
-            wavefront.observer.on_unoccluded(&vertex.path.seed, direct.light, mask, &direct.radiance);
+            wavefront.observer.on_unoccluded(
+                &vertex.path.seed,
+                direct.light,
+                mask,
+                &direct.purpose.color(direct.radiance),
+            );
             return direct.add_to_film(vertex.packet, &sample.direction, mask, wavefront);
         }
         let origin = vertex.surface.shadow_origin(sample.direction);
@@ -227,7 +240,7 @@ impl<S: Wide> ShadowPacket<S> {
         let mut medium = self.medium;
         wavefront.media.transmit(&self.rays, self.t_max, mask, &mut direct.radiance, &mut medium);
         direct.add_to_film(self.packet, &self.rays.direction, mask, wavefront);
-        wavefront.observer.on_unoccluded(&self.seed, direct.light, mask, &direct.radiance);
+        wavefront.observer.on_unoccluded(&self.seed, direct.light, mask, &direct.purpose.color(direct.radiance));
     }
 
     /// Moves the rays past the transparent surfaces in `hits`, and attenuates their radiance.

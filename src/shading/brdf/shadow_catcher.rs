@@ -19,6 +19,6 @@ impl ShadowCatcher {
 
     #[inline(always)]
     pub fn bsdf<S: Simd>(&self, _: &ShadingContext<S>) -> impl Bsdf<S> {
-        BsdfTerms { is_lit: false, ..BsdfTerms::lambertian(V3::zero(), Gloss::None) }
+        BsdfTerms { albedo: V3::from(1.0), is_lit: false, ..BsdfTerms::lambertian(V3::zero(), Gloss::None) }
     }
 }

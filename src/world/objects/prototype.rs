@@ -117,6 +117,7 @@ impl Resources<'_> {
         let any_material =
             |test: fn(&Material) -> bool| indices.iter().any(|&index| test(&self.materials.list[index as usize]));
         instance.needs_detail = any_material(|material| material.needs_detail);
+        instance.is_emitter = any_material(|material| material.model.emission().is_some() && material.is_opaque());
         instance.casts_shadow = any_material(|material| !material.is_shadow_catcher());
         if any_material(|material| material.interior.is_some()) {
             instance.prepare_for_refraction();
