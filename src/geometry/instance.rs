@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, Vec3};
 
+use super::csg::tighten::{Containment, tightened};
 use super::csg::tree::{CsgExpression, CsgTree, HalfSpace, OperandExtent};
 use super::mesh::Mesh;
 use super::normals::Normals;
@@ -168,6 +169,22 @@ impl Instance {
         self.is_inside_out = is_inside_out;
     }
 
+    /// Where `cell` lies from this operand, judged by the sphere around the cell in object space.
+    fn containment(&self, cell: Bounds) -> Containment {
+        let Body::Shape(shape) = &self.body else {
+            return if cell.overlaps(self.bounds) { Containment::Unknown } else { Containment::Outside };
+        };
+        let to_object = self.space.to_object;
+        let center = to_object * (cell.center() - self.space.origin);
+        let rounding = to_object.abs() * (cell.center().abs() + self.space.origin.abs()) * BOUNDS_PADDING;
+        let radius = (to_object.abs() * cell.size() * 0.5 + rounding).length();
+        match shape.signed_distance(center) {
+            distance if distance > radius || !cell.overlaps(self.bounds) => Containment::Outside,
+            distance if distance < -radius => Containment::Inside,
+            _ => Containment::Unknown,
+        }
+    }
+
     /// Each distinct mesh in it, and how many times it is there.
     pub fn meshes(&self) -> impl Iterator<Item = (&Mesh, usize)> {
         let (own, in_solid) = match &self.body {
@@ -212,6 +229,8 @@ impl Solid {
     /// An operand counts toward `reach` up to this many times the solid's own coordinates. A cutter that stands for
     /// "everything beyond here" would otherwise swallow all detail.
     const MAX_REACH_RATIO: f32 = 64.0;
+    /// Tightening the bounds tests every operand for each cell, so a solid with more keeps those of its tree.
+    const MAX_TIGHTENED_OPERANDS: usize = 64;
 
     pub fn new(expression: &CsgExpression, mut operands: Vec<Instance>) -> Self {
         let extent = |operand: &Instance| {
@@ -221,7 +240,10 @@ impl Solid {
             let normal = operand.space.to_object.row(1).as_dvec3().normalize();
             OperandExtent::Unbounded(HalfSpace { normal, offset: normal.dot(operand.space.origin.as_dvec3()) })
         };
-        let tree = CsgTree::new(expression, &operands.iter().map(extent).collect::<Vec<_>>());
+        let mut tree = CsgTree::new(expression, &operands.iter().map(extent).collect::<Vec<_>>());
+        if tree.bounds.is_finite() && operands.len() <= Self::MAX_TIGHTENED_OPERANDS {
+            tree.bounds = tightened(&tree.root, tree.bounds, &|index, cell| operands[index as usize].containment(cell));
+        }
         // Only the solid as a whole has a depth bias.
         operands.iter_mut().for_each(|operand| operand.direction_scale = 1.0);
         let mut meshes: Vec<(Arc<Mesh>, usize)> = Vec::new();

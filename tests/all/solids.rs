@@ -196,6 +196,24 @@ fn a_solid_of_planes_alone_is_framed() {
 }
 
 #[test]
+fn bounds_fit_what_the_cuts_leave() {
+    let folder = Folder::new();
+    for (solid, expected) in [
+        (
+            "Intersection(objects: [Sphere(center: (0, 9.9, 0), radius: 10), Sphere(center: (0, -9.9, 0), radius: 10)])",
+            [1.41, 0.1, 1.41],
+        ),
+        ("Difference(objects: [Sphere(), Box(min: (-2, -2, -2), max: (2, 0.8, 2))])", [0.6, 1.0, 0.6]),
+    ] {
+        folder.load(&format!("objects: [{solid}]"));
+        let max = &folder.ok("info scene.ron --json").json()["bounds"]["max"];
+        for (axis, expected) in expected.into_iter().enumerate() {
+            assert!((expected..1.3 * expected).contains(&max[axis].as_f64().unwrap()), "{solid} reaches {max}");
+        }
+    }
+}
+
+#[test]
 fn bad_solids_and_outlines_are_refused_at_their_line() {
     let folder = Folder::new();
     folder

@@ -10,4 +10,5 @@ mod operand;
 mod polytope;
 pub(super) mod search;
 mod surface;
+pub(super) mod tighten;
 pub(super) mod tree;

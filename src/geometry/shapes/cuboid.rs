@@ -98,6 +98,10 @@ impl UnitShape for Cuboid {
         UvPoint { u: centered.dot(dpdu) + 0.5, v: centered.dot(dpdv) + 0.5, dpdu, dpdv }
     }
 
+    fn signed_distance(&self, point: Vec3) -> f32 {
+        (point - 0.5).abs().max_element() - 0.5
+    }
+
     fn point_at(&self, part: u32, u: f32, v: f32) -> Vec3 {
         let mut point = [(part / 3) as f32, u, v];
         point.rotate_right(part as usize % 3);

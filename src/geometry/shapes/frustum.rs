@@ -201,6 +201,11 @@ impl UnitShape for Frustum {
         UvPoint { u, v: point.y(), dpdu, dpdv }.select(part.eq(SIDE), Plane::square_uv(point))
     }
 
+    fn signed_distance(&self, point: Vec3) -> f32 {
+        let from_side = point.with_y(0.0).length() - self.radius(F32(point.y)).0;
+        (from_side / (1.0 + self.slope * self.slope).sqrt()).max((point.y - 0.5).abs() - 0.5)
+    }
+
     fn point_at(&self, part: u32, u: f32, v: f32) -> Vec3 {
         if part == SIDE {
             return point_around_y(u, self.radius(F32(v)).0, v);

@@ -105,6 +105,10 @@ impl UnitShape for Shape {
         kernel!(S, each_shape!(self, shape => shape.uv(point, part)))
     }
 
+    fn signed_distance(&self, point: Vec3) -> f32 {
+        each_shape!(self, shape => shape.signed_distance(point))
+    }
+
     fn point_at(&self, part: u32, u: f32, v: f32) -> Vec3 {
         each_shape!(self, shape => shape.point_at(part, u, v))
     }

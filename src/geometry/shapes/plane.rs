@@ -78,6 +78,10 @@ impl UnitShape for Plane {
         UvPoint { u: point.x(), v: -point.z(), dpdu: V3::splat(Vec3::X), dpdv: V3::splat(Vec3::NEG_Z) }
     }
 
+    fn signed_distance(&self, point: Vec3) -> f32 {
+        point.y
+    }
+
     fn point_at(&self, _: u32, u: f32, v: f32) -> Vec3 {
         Vec3::new(2.0 * u - 1.0, 0.0, 1.0 - 2.0 * v)
     }

@@ -136,6 +136,11 @@ impl UnitShape for RoundedBox {
         UvPoint { dpdu: dpdu - face * dpdu.dot(slope), dpdv: dpdv - face * dpdv.dot(slope), ..flat }
     }
 
+    fn signed_distance(&self, point: Vec3) -> f32 {
+        let beyond = point.abs() - self.core;
+        beyond.max(Vec3::ZERO).length() + beyond.max_element().min(0.0) - self.radius
+    }
+
     fn point_at(&self, part: u32, u: f32, v: f32) -> Vec3 {
         let on_box = (Cuboid.point_at(part, u, v) - 0.5) * self.size();
         let core_point = on_box.clamp(-self.core, self.core);

@@ -82,6 +82,10 @@ impl UnitShape for Sphere {
         UvPoint { u, v, dpdu, dpdv }
     }
 
+    fn signed_distance(&self, point: Vec3) -> f32 {
+        point.length() - 1.0
+    }
+
     fn point_at(&self, _: u32, u: f32, v: f32) -> Vec3 {
         let (sin, cos) = F32(v * 0.5).sin_cos_turns();
         point_around_y(u, sin.0, -cos.0)

@@ -99,6 +99,10 @@ impl UnitShape for Torus {
         UvPoint { u, v, dpdu, dpdv }
     }
 
+    fn signed_distance(&self, point: Vec3) -> f32 {
+        Vec2::new(point.with_y(0.0).length() - self.radius, point.y).length() - self.tube
+    }
+
     fn point_at(&self, _: u32, u: f32, v: f32) -> Vec3 {
         let (sin, cos) = F32(v).sin_cos_turns();
         point_around_y(u, (self.radius - self.tube * cos.0).max(0.0), -self.tube * sin.0)

@@ -54,6 +54,12 @@ pub trait UnitShape {
         1
     }
 
+    /// At most the distance from `point` to the surface, and negative inside. With this default, a solid's bounds are
+    /// only looser.
+    fn signed_distance(&self, _point: Vec3) -> f32 {
+        0.0
+    }
+
     /// A tessellation cuts `part` into this many rows for each column.
     fn row_share(&self, _part: u32) -> f32 {
         1.0
