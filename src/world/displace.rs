@@ -9,7 +9,7 @@ use crate::assets::Assets;
 use crate::assets::mesh::{MeshData, Named};
 use crate::description::{Fields, Section, count, field_group, kind, section};
 use crate::diagnostics::Diagnostic;
-use crate::geometry::shapes::{PLANE, UnitShape};
+use crate::geometry::shapes::PLANE;
 use crate::geometry::tessellate::{Tessellation, Vertex, subdivided_count};
 use crate::geometry::{Body, Instance, Mesh};
 use crate::limits;
@@ -112,9 +112,7 @@ impl Displacement {
     /// Counting stops once it is past the limit.
     fn triangle_count(&self, body: &Body) -> TriangleCount {
         TriangleCount(match body {
-            Body::Shape(shape) => {
-                (0..shape.part_count()).map(|part| 2 * (shape.rows(part, self.segments) * self.segments) as usize).sum()
-            }
+            Body::Shape(shape) => shape.triangle_count(self.segments),
             Body::Mesh { mesh, .. } => subdivided_count(&mesh.data, self.max_edge(mesh), limits::DISPLACED_TRIANGLES),
             Body::Solid(_) => 0,
         })

@@ -38,17 +38,18 @@ type Triangle = [Vertex; 3];
 /// Visits triangles in object space, each with its material slot.
 type ForEachTriangle<'a> = &'a dyn Fn(&mut dyn FnMut(Triangle, u32));
 
-/// The triangles of every bounded emissive surface. The list is cut short soon after it passes the limit, which the
-/// light then reports.
-pub fn triangles(instances: &[Instance], materials: &[Material]) -> Vec<EmissiveTriangle> {
+/// The triangles of every bounded emissive surface, or `None` if they are past the limit.
+pub fn triangles(instances: &[Instance], materials: &[Material]) -> Option<Vec<EmissiveTriangle>> {
     let mut found = Vec::new();
     let mut cut_solids = HashMap::new();
     for (number, instance) in (0..).zip(instances).filter(|(_, instance)| instance.bounds.is_finite()) {
         match &instance.body {
-            _ if !has_emission(instance, materials) || is_over_limit(&found) => {}
+            _ if !has_emission(instance, materials) => {}
+            _ if is_over_limit(&found) || is_too_fine(instance) => return None,
             Body::Solid(solid) => {
-                let cut = cut_solids.entry(Arc::as_ptr(solid)).or_insert_with(|| cut_operands(solid, materials));
-                for (operand, pieces) in solid.operands.iter().zip(&*cut).filter(|(_, pieces)| !pieces.is_empty()) {
+                let cut =
+                    cut_solids.entry(Arc::as_ptr(solid)).or_insert_with(|| cut_operands(solid, materials)).as_ref()?;
+                for (operand, pieces) in solid.operands.iter().zip(cut).filter(|(_, pieces)| !pieces.is_empty()) {
                     let mut in_world = operand.clone();
                     in_world.space = operand.space.within(&instance.space);
                     let for_each_piece: ForEachTriangle =
@@ -59,7 +60,13 @@ pub fn triangles(instances: &[Instance], materials: &[Material]) -> Vec<Emissive
             _ => add_instance(number, instance, &|visit| for_each_triangle(instance, visit), materials, &mut found),
         }
     }
-    found
+    (!is_over_limit(&found)).then_some(found)
+}
+
+/// Whether it is a shape whose tessellation alone would be past the limit, as that of a long spline may be.
+fn is_too_fine(instance: &Instance) -> bool {
+    let (segments, _) = segments_and_offset(&instance.body);
+    matches!(&instance.body, Body::Shape(shape) if shape.triangle_count(segments) > limits::EMISSIVE_TRIANGLES)
 }
 
 fn has_emission(instance: &Instance, materials: &[Material]) -> bool {
@@ -67,7 +74,10 @@ fn has_emission(instance: &Instance, materials: &[Material]) -> bool {
 }
 
 /// For each operand of `solid`, its emissive triangles that lie on the solid's surface.
-fn cut_operands(solid: &Solid, materials: &[Material]) -> Vec<Vec<SlotTriangle>> {
+fn cut_operands(solid: &Solid, materials: &[Material]) -> Option<Vec<Vec<SlotTriangle>>> {
+    if solid.operands.iter().any(|operand| has_emission(operand, materials) && is_too_fine(operand)) {
+        return None;
+    }
     let mut room = limits::EMISSIVE_TRIANGLES + 1;
     let cut = |(index, operand): (usize, &Instance)| {
         let mut cutter = SurfaceCutter::new(solid, index, segments_and_offset(&operand.body).1, room);
@@ -82,7 +92,7 @@ fn cut_operands(solid: &Solid, materials: &[Material]) -> Vec<Vec<SlotTriangle>>
         room = room.saturating_sub(pieces.len());
         pieces
     };
-    solid.operands.iter().enumerate().map(cut).collect()
+    Some(solid.operands.iter().enumerate().map(cut).collect())
 }
 
 /// The columns of a shape's tessellation, and how far its triangles move out.

@@ -118,6 +118,17 @@ fn too_fine_a_displacement_is_refused() {
 }
 
 #[test]
+fn too_fine_a_glowing_lathe_is_refused() {
+    let profile: String =
+        (0..2000).map(|row| format!("({}, {}),", 1.0 + 0.01 * f64::from(row % 2), 0.002 * f64::from(row))).collect();
+    let lathe = format!("Lathe(smooth: true, profile: [{profile}], material: Phong(emission: 1))");
+    for object in [format!("Union(objects: [{lathe}])"), lathe] {
+        let scene = format!("Scene(lights: [Emissive()], objects: [{object}])");
+        assert_refused_cheaply(Folder::new().write("scene.ron", scene), &["8000000 triangles"]);
+    }
+}
+
+#[test]
 fn a_huge_file_is_refused() {
     let folder = Folder::new();
     // Most file systems give such a file no blocks.

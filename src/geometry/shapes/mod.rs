@@ -68,6 +68,11 @@ impl Shape {
         !matches!(self, Self::Torus(_) | Self::Lathe(_) | Self::RoundedBox(_))
     }
 
+    /// Of a tessellation that has this many columns.
+    pub fn triangle_count(&self, columns: u32) -> usize {
+        (0..self.part_count()).map(|part| 2 * (self.rows(part, columns) * columns) as usize).sum()
+    }
+
     /// The rows of `part` in a tessellation that has this many columns.
     pub fn rows(&self, part: u32, columns: u32) -> u32 {
         ((columns as f32 * self.row_share(part)).ceil() as u32).max(1)

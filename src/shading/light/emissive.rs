@@ -76,12 +76,11 @@ fn shadow_ray_length<S: Simd>(distance: F32<S>, clearance: F32<S>, cos_light: F3
 
 impl EmissiveLight {
     pub fn read(fields: &Fields, context: &LightContext) -> Self {
-        let mut triangles = (context.emissive_triangles)();
-        if triangles.len() > limits::EMISSIVE_TRIANGLES {
+        let mut triangles = (context.emissive_triangles)().unwrap_or_else(|| {
             let message = format!("the glowing surfaces make more than {} triangles", limits::EMISSIVE_TRIANGLES);
             fields.refuse_record(&message, "let fewer objects glow, or use `Sphere` and `Rect` lights");
-            triangles.truncate(1);
-        }
+            vec![BLACK_TRIANGLE]
+        });
         if triangles.is_empty() {
             fields.warn_record("no bounded object has an `emission`, so this gives no light", "give one to a material");
             triangles.push(BLACK_TRIANGLE);

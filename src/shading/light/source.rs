@@ -38,7 +38,8 @@ pub struct LightContext<'a> {
     /// Whether lights may sample in ways that a fixed `samples` never has. See `Settings::is_progressive`.
     pub is_progressive: bool,
     /// Tessellates the scene's emissive surfaces, which is slow, so it is done only for a light that asks.
-    pub emissive_triangles: &'a dyn Fn() -> Vec<EmissiveTriangle>,
+    /// `None` if they make more triangles than the limit.
+    pub emissive_triangles: &'a dyn Fn() -> Option<Vec<EmissiveTriangle>>,
 }
 
 /// Light that arrives at a point from one direction, unless it is occluded: pbrt's `LightLiSample`.
