@@ -27,7 +27,7 @@ pub fn run(folder: &Path, run: impl Fn(&str)) {
             let scene = Loader::new().samples(samples).parse(&holes.scene()).unwrap();
             best_time(|| scene.render())
         });
-        println!("with {samples} samples, a plate with 1,000 holes takes {:.2} times as long as with 10", many / few);
+        println!("at samples: {samples}, a plate with 1,000 holes takes {:.2} times as long as with 10", many / few);
     }
 
     std::fs::write(folder.join("plate.ron"), many.scene()).unwrap();

@@ -70,9 +70,11 @@ struct Keyframe<'a> {
 /// The tracks of `values` come first, so that every `Var` follows them, even one in another track's key.
 pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> Option<u32> {
     let animation = variables::resolved_field(scene, ANIMATION.name);
-    let values = animation.as_ref().and_then(|_| scene.field(VALUES.name())).cloned();
+    let value_tracks: Vec<Field> =
+        tracks(animation.as_deref()).iter().filter(|track| sets_values(track)).cloned().collect();
+    let values = scene.field(VALUES.name()).filter(|_| !value_tracks.is_empty()).cloned();
     let mut editor = Editor::new(scene, root, report);
-    for track in tracks(animation.as_ref()).iter().filter(|track| sets_values(track)) {
+    for track in &value_tracks {
         // The errors in the keys are reported with those of the other tracks.
         if let Some(value) = value_at(&read_keys(track, &Report::unread()), frame) {
             editor.write_out_variables(&segments(&track.name), values.as_ref());
@@ -150,7 +152,7 @@ impl Poses {
         let animation = variables::resolved_field(scene, ANIMATION.name);
         let may_move_objects =
             |track: &&Field| matches!(segments(&track.name)[..], ["objects" | "parts" | "values", ..]);
-        let object_tracks = tracks(animation.as_ref()).iter().filter(may_move_objects);
+        let object_tracks = tracks(animation.as_deref()).iter().filter(may_move_objects);
         // `apply` reports the errors in the keys.
         let ignored = Report::unread();
         let mut frames: Vec<u32> =

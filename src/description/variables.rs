@@ -2,6 +2,7 @@
 //!
 //! Values may hold other `Var`s, so a few lines can stand for a huge tree. Its size is found before any copy is made.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -53,12 +54,17 @@ pub fn substitute(scene: &mut Node, report: &Report) -> bool {
 }
 
 /// One field of `scene`, with its `Var`s replaced. `None` if it is left out or has errors, which `substitute` reports.
-pub fn resolved_field(scene: &Node, name: &str) -> Option<Node> {
-    let mut field = scene.field(name).filter(|field| !field.is_none())?.clone();
+pub fn resolved_field<'a>(scene: &'a Node, name: &str) -> Option<Cow<'a, Node>> {
+    let mut field = Cow::Borrowed(scene.field(name).filter(|field| !field.is_none())?);
     let report = Report::unread();
     let mut variables = Variables::new(scene.field(VALUES.name()), &report);
     variables.measure(&field, 0);
-    (report.errors() == 0).then(|| variables.replace(&mut field, None))?;
+    if report.errors() > 0 {
+        return None;
+    }
+    if variables.copied_nodes > 0 {
+        variables.replace(field.to_mut(), None);
+    }
     Some(field)
 }
 
