@@ -5,19 +5,16 @@
 //! distance by that scale. `SurfaceInteraction` takes the bias out again. From nearest to farthest, the order is
 //! decals, ordinary surfaces, curved or closed cut-out shapes, infinite planes, and refractive bodies.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{DAffine3, Vec3};
 
-use super::csg::tighten::{Containment, tightened};
-use super::csg::tree::{CsgExpression, CsgTree, HalfSpace, OperandExtent};
+use super::csg::tree::CsgTree;
 use super::mesh::Mesh;
 use super::normals::Normals;
 use super::shapes::{Shape, UnitShape};
 use super::space::{InstanceSpace, TextureSpace};
 use crate::math::Bounds;
-use crate::simd::{F32, Simd, V3};
 
 /// The relative depth bias of a cut-out, 8 times `f32::EPSILON`. Each bias must outweigh the rounding of a distance,
 /// or coplanar surfaces show in patches. A larger one reorders surfaces that are close but truly apart.
@@ -169,22 +166,6 @@ impl Instance {
         self.is_inside_out = is_inside_out;
     }
 
-    /// Where `cell` lies from this operand, judged by the sphere around the cell in object space.
-    fn containment(&self, cell: Bounds) -> Containment {
-        let Body::Shape(shape) = &self.body else {
-            return if cell.overlaps(self.bounds) { Containment::Unknown } else { Containment::Outside };
-        };
-        let to_object = self.space.to_object;
-        let center = to_object * (cell.center() - self.space.origin);
-        let rounding = to_object.abs() * (cell.center().abs() + self.space.origin.abs()) * BOUNDS_PADDING;
-        let radius = (to_object.abs() * cell.size() * 0.5 + rounding).length();
-        match shape.signed_distance(center) {
-            distance if distance > radius || !cell.overlaps(self.bounds) => Containment::Outside,
-            distance if distance < -radius => Containment::Inside,
-            _ => Containment::Unknown,
-        }
-    }
-
     /// Each distinct mesh in it, and how many times it is there.
     pub fn meshes(&self) -> impl Iterator<Item = (&Mesh, usize)> {
         let (own, in_solid) = match &self.body {
@@ -212,55 +193,13 @@ impl Instance {
     }
 }
 
-/// A Boolean combination of shapes and meshes. Every copy of it shares one.
+/// A Boolean combination of shapes and meshes. Every copy of it shares one. `csg` builds and traces it.
 pub struct Solid {
     /// Their world is the solid's object space.
     pub operands: Vec<Instance>,
     pub tree: CsgTree,
     /// Kept here so that counting a scene's triangles need not go through every operand of every copy.
-    meshes: Vec<(Arc<Mesh>, usize)>,
+    pub(super) meshes: Vec<(Arc<Mesh>, usize)>,
     /// The largest coordinate of an operand's origin, whose rounding moves that operand's faces.
-    reach: f32,
-}
-
-impl Solid {
-    /// Faces are flush if they are within this fraction of the coordinates. Less leaves skins, and more loses thin walls.
-    pub const RELATIVE_TOLERANCE: f32 = 8.0 * f32::EPSILON;
-    /// An operand counts toward `reach` up to this many times the solid's own coordinates. A cutter that stands for
-    /// "everything beyond here" would otherwise swallow all detail.
-    const MAX_REACH_RATIO: f32 = 64.0;
-    /// Tightening the bounds tests every operand for each cell, so a solid with more keeps those of its tree.
-    const MAX_TIGHTENED_OPERANDS: usize = 64;
-
-    pub fn new(expression: &CsgExpression, mut operands: Vec<Instance>) -> Self {
-        let extent = |operand: &Instance| {
-            if operand.bounds.is_finite() {
-                return OperandExtent::Bounded(operand.bounds);
-            }
-            let normal = operand.space.to_object.row(1).as_dvec3().normalize();
-            OperandExtent::Unbounded(HalfSpace { normal, offset: normal.dot(operand.space.origin.as_dvec3()) })
-        };
-        let mut tree = CsgTree::new(expression, &operands.iter().map(extent).collect::<Vec<_>>());
-        if tree.bounds.is_finite() && operands.len() <= Self::MAX_TIGHTENED_OPERANDS {
-            tree.bounds = tightened(&tree.root, tree.bounds, &|index, cell| operands[index as usize].containment(cell));
-        }
-        // Only the solid as a whole has a depth bias.
-        operands.iter_mut().for_each(|operand| operand.direction_scale = 1.0);
-        let mut meshes: Vec<(Arc<Mesh>, usize)> = Vec::new();
-        let mut positions = HashMap::new();
-        for operand in &operands {
-            let Body::Mesh { mesh, .. } = &operand.body else { continue };
-            let position = *positions.entry(mesh.key).or_insert(meshes.len());
-            meshes.extend((position == meshes.len()).then(|| (mesh.clone(), 0)));
-            meshes[position].1 += 1;
-        }
-        let farthest = operands.iter().map(|operand| operand.space.origin.abs().max_element()).fold(0.0, f32::max);
-        Self { reach: farthest.min(Self::MAX_REACH_RATIO * tree.bounds.magnitude()), operands, tree, meshes }
-    }
-
-    /// Surfaces that are this near to `point` count as passing through it. Both are in the solid's space.
-    #[inline(always)]
-    pub fn tolerance<S: Simd>(&self, point: V3<S>) -> F32<S> {
-        (point.abs().max_element() + self.reach) * Self::RELATIVE_TOLERANCE
-    }
+    pub(super) reach: f32,
 }

@@ -29,7 +29,8 @@ pub fn tightened(root: &CsgNode, mut bounds: Bounds, of_operand: OperandTest) ->
     for _ in 0..MAX_PASSES {
         let size = bounds.size().max_element();
         for (axis, sign) in (0..3).flat_map(|axis| [(axis, 1.0), (axis, -1.0)]) {
-            let min_side = size / CELLS_PER_SIDE;
+            // A cell of a few ulps cannot be halved.
+            let min_side = (size / CELLS_PER_SIDE).max(4.0 * f32::EPSILON * bounds.magnitude());
             let mut search = FaceSearch { root, of_operand, axis, sign, min_side, cells: 0, reach: f32::NEG_INFINITY };
             search.visit(bounds);
             if search.reach == f32::NEG_INFINITY {
