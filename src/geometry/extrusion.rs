@@ -1,5 +1,7 @@
 //! A polygon swept along Y. All its faces are flat, so a triangle mesh is exactly it.
 
+use std::collections::HashSet;
+
 use glam::{DAffine3, DVec2, Vec2};
 
 use super::outline::{OutlinePoint, Ring, check_point_count, find_crossing, orientation, read_points};
@@ -90,15 +92,56 @@ impl Extrusion {
             *end += ring.len() as u32;
             Some(*end)
         });
-        let hole_starts: Vec<u32> = ends.take(self.rings.len() - 1).collect();
+        let limits: Vec<u32> = std::iter::once(0).chain(ends).collect();
+        let hole_starts = &limits[1..self.rings.len()];
         let mut corners = Vec::new();
-        earcut::Earcut::new().earcut(points.iter().map(DVec2::to_array), &hole_starts, &mut corners);
+        earcut::Earcut::new().earcut(points.iter().map(DVec2::to_array), hole_starts, &mut corners);
         let anticlockwise = |&[a, b, c]: &[u32; 3]| {
-            let is_clockwise = orientation(points[a as usize], points[b as usize], points[c as usize]) < 0.0;
-            if is_clockwise { [a, c, b] } else { [a, b, c] }
+            let area = orientation(points[a as usize], points[b as usize], points[c as usize]);
+            (area != 0.0).then_some(if area < 0.0 { [a, c, b] } else { [a, b, c] })
         };
-        corners.as_chunks().0.iter().map(anticlockwise).collect()
+        // A wall walks each edge of its ring the other way.
+        let wall = |&[first, end]: &[u32; 2]| {
+            (first..end).map(move |point| [if point + 1 < end { point + 1 } else { first }, point])
+        };
+        let triangles = corners.as_chunks().0.iter().filter_map(anticlockwise).collect();
+        without_t_junctions(triangles, limits.array_windows().flat_map(wall).collect(), points)
     }
+}
+
+/// Ear clipping passes over points that lie in a line, and displacement would open a crack at each. So a triangle is
+/// split at any point within an edge that it shares with no other face. `edges` comes with those of the walls.
+fn without_t_junctions(mut pending: Vec<[u32; 3]>, mut edges: HashSet<[u32; 2]>, points: &[DVec2]) -> Vec<[u32; 3]> {
+    /// A point is on an edge if it is within this fraction of the edge's length, which is the rounding of the test.
+    const TOLERANCE: f64 = 1e-13;
+    edges.extend(pending.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]));
+    let point_within = |from: u32, to: u32| {
+        if edges.contains(&[to, from]) {
+            return None;
+        }
+        let [from, to] = [points[from as usize], points[to as usize]];
+        let is_within = |&point: &DVec2| {
+            (point - from).dot(point - to) < 0.0
+                && orientation(from, to, point).abs() <= TOLERANCE * from.distance_squared(to)
+        };
+        points.iter().position(is_within).map(|index| index as u32)
+    };
+    let mut finished = Vec::new();
+    // Each point splits two triangles at most. The budget ends the work on slivers, where that might not hold.
+    let mut budget = 2 * points.len();
+    while let Some([a, b, c]) = pending.pop() {
+        let split = |[a, b, c]: [u32; 3]| {
+            point_within(a, b).filter(|&middle| middle != c).map(|middle| [[a, middle, c], [middle, b, c]])
+        };
+        match [[a, b, c], [b, c, a], [c, a, b]].into_iter().find_map(split).filter(|_| budget > 0) {
+            Some(halves) => {
+                pending.extend(halves);
+                budget -= 1;
+            }
+            None => finished.push([a, b, c]),
+        }
+    }
+    finished
 }
 
 /// Adds the wall along `ring`, whose first point has the index `first`. u is the fraction of its perimeter.
@@ -148,4 +191,24 @@ fn check_rings(rings: &[Ring], lists: &[&Node]) -> Result<(), Diagnostic> {
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Scene;
+    use crate::geometry::MeshClosure;
+
+    #[test]
+    fn the_mesh_is_closed_even_where_points_line_up() {
+        let random = &mut fastrand::Rng::with_seed(1);
+        for _ in 0..100 {
+            let square = |cell: u8| [[1, 1], [2, 1], [2, 2], [1, 2]].map(|[x, z]| [x + cell % 4 * 2, z + cell / 4 * 2]);
+            let holes: Vec<_> = (0..16).filter(|_| random.bool()).map(square).collect();
+            let outline = [[0, 0], [3, 0], [9, 0], [9, 2], [9, 9], [4, 9], [0, 9], [0, 5], [0, 1]];
+            let scene =
+                Scene::from_ron(&format!("Scene(objects: [Extrude(outline: {outline:?}, holes: {holes:?})])")).unwrap();
+            let (mesh, _) = scene.world.geometry.instances[0].meshes().next().unwrap();
+            assert!(matches!(MeshClosure::of(&mesh.data), MeshClosure::Closed { is_inside_out: false }), "{holes:?}");
+        }
+    }
 }
