@@ -81,6 +81,7 @@ pub struct Light {
     pub casts_shadow: bool,
     pub kind: &'static str,
     /// What messages call it.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `explain` shows it"))]
     pub name: String,
     pub span: Span,
 }
