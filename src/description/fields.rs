@@ -10,7 +10,6 @@ use super::handle::{FilePath, Handle, ListOf, MapOf, OneOf, OwnName, Section};
 use super::hints;
 use super::node::{Field, Node, NodeKind};
 use super::schema::{Family, FieldDefault, FieldSpec, KindSpec, RecordSpec};
-use super::values::FromNode;
 use crate::assets::Assets;
 use crate::diagnostics::{Diagnostic, Report, closest};
 
@@ -186,14 +185,13 @@ impl<'a> Fields<'a> {
         read: impl FnOnce(&Path) -> Result<T, Diagnostic>,
     ) -> Option<T> {
         let node = self.value(handle)?;
-        let name = self.report.check(String::from_node(node, None))?;
-        let loaded = assets.locate(node.span.folder(), Path::new(&name)).and_then(|path| read(&path));
+        let name = self.text(handle)?;
+        let loaded = assets.locate(node.span.folder(), Path::new(name)).and_then(|path| read(&path));
         self.report.check(loaded.map_err(|error| error.at(&node.span)))
     }
 
     pub fn text<T>(&self, handle: &Handle<T>) -> Option<&'a str> {
-        let node = self.value(handle)?;
-        self.report.check(node.as_text().ok_or_else(|| node.expected("text", "`\"name\"`")))
+        self.report.check(self.value(handle)?.expect_text())
     }
 
     pub fn own_name(&self, handle: &Handle<OwnName>) -> Option<&'a str> {

@@ -115,6 +115,11 @@ impl Node {
         if let NodeKind::Text(text) = &self.kind { Some(text) } else { None }
     }
 
+    /// As `as_text`, where anything else is an error.
+    pub fn expect_text(&self) -> Result<&str, Diagnostic> {
+        self.as_text().ok_or_else(|| self.expected("text", "`\"name\"`"))
+    }
+
     /// The entries of a map, which is the field called `name`. A record with no name serves too.
     pub fn as_map(&self, name: &str) -> Result<&[Field], Diagnostic> {
         match &self.kind {

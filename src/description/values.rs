@@ -105,7 +105,7 @@ impl FromNode for bool {
 
 impl FromNode for String {
     fn from_node(node: &Node, _: Option<&Self>) -> Result<Self, Diagnostic> {
-        if let NodeKind::Text(text) = &node.kind { Ok(text.clone()) } else { Err(node.expected("text", "`\"name\"`")) }
+        node.expect_text().map(str::to_owned)
     }
 }
 
