@@ -20,7 +20,7 @@ pub struct Geometry {
     pub(super) casters: Option<TlasSet>,
     /// Those that camera rays hit, or `None` if they hit all.
     pub(super) visible: Option<TlasSet>,
-    /// The emitters that cast shadows.
+    /// The emitters that cast shadows. Only a shadow catcher asks for them, so without one it is empty.
     pub(super) emitters: TlasSet,
     /// The glass that may touch other glass.
     pub(super) touching: TlasSet,
@@ -29,16 +29,17 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(mut instances: Vec<Instance>) -> Self {
+    pub fn new(mut instances: Vec<Instance>, has_shadow_catcher: bool) -> Self {
         mark_touching_glass(&mut instances);
         let unless_all = |is_member: fn(&Instance) -> bool| {
             (!instances.iter().all(is_member)).then(|| instance_set(&instances, is_member))
         };
+        let emitter_candidates = if has_shadow_catcher { &instances[..] } else { &[] };
         Self {
             all: instance_set(&instances, |_| true),
             casters: unless_all(|instance| instance.casts_shadow),
             visible: unless_all(|instance| instance.is_visible),
-            emitters: instance_set(&instances, |instance| instance.is_emitter && instance.casts_shadow),
+            emitters: instance_set(emitter_candidates, |instance| instance.is_emitter && instance.casts_shadow),
             touching: instance_set(&instances, |instance| instance.touches_glass),
             has_contacts: instances.iter().any(|instance| instance.touches_glass || instance.touches_itself.is_some()),
             has_two_sided: instances.iter().any(|instance| instance.is_two_sided),

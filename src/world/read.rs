@@ -24,6 +24,7 @@ use crate::description::{Fields, Node};
 use crate::diagnostics::Report;
 use crate::geometry::{Geometry, Instance};
 use crate::limits;
+use crate::shading::Material;
 use crate::shading::environment::Environment;
 use crate::shading::light::LightContext;
 
@@ -58,10 +59,11 @@ impl World {
 
         let started = Instant::now();
         let select_lights = || LightSelection::new(&lights, &objects.instances, &objects.resources.materials.list);
+        let has_shadow_catcher = objects.resources.materials.list.iter().any(Material::is_shadow_catcher);
         let mut world = Self {
             has_noise: false,
             light_selection: settings.is_progressive().then(select_lights).flatten(),
-            geometry: Geometry::new(objects.instances),
+            geometry: Geometry::new(objects.instances, has_shadow_catcher),
             build_time: objects.resources.meshes.build_time + started.elapsed(),
             materials: objects.resources.materials.list,
             labels: objects.labels,
