@@ -7,10 +7,10 @@ use glam::Vec3;
 
 use super::chunk::{Chunk, prefix_sums};
 use super::records::{Counts, MarkedLine, NORMAL, POSITION, SkipReason, Statement, UV};
-use super::{colors, polygons, truncation};
+use super::{colors, truncation};
 use crate::assets::mesh::{ABSENT, MeshData, Named};
+use crate::assets::{mesh_check, polygons};
 use crate::diagnostics::Diagnostic;
-use crate::limits;
 
 pub fn assemble(chunks: &[Chunk], path: &Path) -> Result<MeshData, Diagnostic> {
     let (offsets, total) = prefix_sums(chunks);
@@ -42,11 +42,7 @@ fn check_triangle_count(count: usize, path: &Path) -> Result<(), Diagnostic> {
         let error = Diagnostic::error(format!("`{file}` has no faces"));
         return Err(error.with_help("only `f` lines are drawn: export the model as an OBJ of polygons"));
     }
-    if count > limits::TRIANGLES {
-        let error = Diagnostic::error(format!("`{file}` has more than {} triangles", limits::TRIANGLES));
-        return Err(error.with_help("split it into several files"));
-    }
-    Ok(())
+    mesh_check::limit_triangles(count, path)
 }
 
 fn join(chunks: &[Chunk]) -> MeshData {

@@ -9,8 +9,6 @@ mod assemble;
 mod chunk;
 mod colors;
 mod fast;
-mod origin;
-mod polygons;
 mod records;
 mod split;
 mod statement;
@@ -29,6 +27,7 @@ use self::chunk::{Chunk, prefix_sums};
 pub(super) use self::colors::linearize_colors;
 use self::records::FileCounts;
 use super::mesh::MeshData;
+use super::origin;
 use super::text::{self, InputFile};
 use crate::diagnostics::Diagnostic;
 use crate::limits;
@@ -38,10 +37,7 @@ use crate::parallel;
 const CHUNK_BYTES: usize = 1 << 19;
 
 pub fn read(file: &InputFile) -> Result<MeshData, Diagnostic> {
-    let mesh = read_about(file, None)?;
-    let Some(origin) = origin::choose(&mesh) else { return Ok(mesh) };
-    drop(mesh);
-    Ok(MeshData { origin, ..read_about(file, Some(origin))? })
+    origin::read_localized(|origin| read_about(file, origin))
 }
 
 /// With an `origin`, positions are relative to it.

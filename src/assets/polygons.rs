@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use glam::Vec3;
 
-use crate::assets::mesh::{MeshData, position_hash};
-use crate::assets::triangulate;
+use super::mesh::{MeshData, position_hash};
+use super::triangulate;
 use crate::parallel;
 
 /// `fans` has the triangles of each polygon with more than three corners.

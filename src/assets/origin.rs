@@ -2,14 +2,23 @@
 
 use glam::DVec3;
 
-use crate::assets::mesh::MeshData;
+use super::mesh::MeshData;
+use crate::diagnostics::Diagnostic;
 use crate::math::Bounds;
 
 /// So many triangles are looked at first. That clears nearly every mesh without a pass over it.
 const SAMPLED_TRIANGLES: usize = 256;
 
+/// The mesh that `read` gives. If it is far away, it is read again, with an origin to subtract before rounding.
+pub fn read_localized(read: impl Fn(Option<DVec3>) -> Result<MeshData, Diagnostic>) -> Result<MeshData, Diagnostic> {
+    let mesh = read(None)?;
+    let Some(origin) = choose(&mesh) else { return Ok(mesh) };
+    drop(mesh);
+    Ok(MeshData { origin, ..read(Some(origin))? })
+}
+
 /// The middle of the faces of `mesh`, if it is far away. A stray vertex, or a face with no area, may lie anywhere.
-pub fn choose(mesh: &MeshData) -> Option<DVec3> {
+fn choose(mesh: &MeshData) -> Option<DVec3> {
     let count = mesh.triangles.len();
     let bounds = |step| {
         let faces = || (0..count).step_by(step).map(|triangle| mesh.corners(triangle));
