@@ -17,7 +17,7 @@ use crate::simd::{F32, Simd, V3, kernel};
 
 kinds!($ each_texture for Texture(TextureUsage) {
     ImageTexture: image::IMAGE,
-    Blend: CHECKER | NOISE | MARBLE | WOOD,
+    Blend: CHECKER | NOISE | MARBLE | WOOD | MIX,
     VertexColor: vertex_color::VERTEX_COLOR,
 });
 
@@ -157,7 +157,19 @@ kind! {
     }
 }
 
-/// A mix of two inputs by a procedural pattern, like pbrt's `MixTexture`.
+kind! {
+    /// Blends two inputs by a third, in each channel. With `low` at 0, it multiplies `high` by `amount`.
+    MIX = "Mix" {
+        /// The value where `amount` is 0.
+        MIX_LOW: TextureInput = texture_input("low", Vec3::ZERO);
+        /// The value where it is 1.
+        MIX_HIGH: TextureInput = texture_input("high", Vec3::ONE);
+        /// From 0 to 1. An image here is a mask, so it is read as raw numbers.
+        AMOUNT: TextureInput = texture_input("amount", Vec3::ZERO).required();
+    }
+}
+
+/// A mix of two inputs by a procedural pattern or by a third input, like pbrt's `MixTexture`.
 pub struct Blend {
     /// The value where the pattern's weight is 0.
     low: Parameter,
@@ -170,6 +182,7 @@ pub struct Blend {
 enum BlendPattern {
     Checkerboard(Checkerboard),
     Noise(NoisePattern),
+    Input(Parameter),
 }
 
 impl Blend {
@@ -188,6 +201,9 @@ impl Blend {
                 pattern: BlendPattern::Checkerboard(Checkerboard::new(fields.get(&SIZE))),
                 transform: PatternTransform::read(fields),
             }
+        } else if fields.is(&MIX) {
+            let amount = Parameter::read_color(fields, &AMOUNT, TextureUsage { is_color: false, ..usage });
+            Self { low: input(&MIX_LOW), high: input(&MIX_HIGH), pattern: BlendPattern::Input(amount), transform: None }
         } else if fields.is(&MARBLE) {
             noise(NoiseStyle::Marble, &MARBLE_LOW, &MARBLE_HIGH)
         } else if fields.is(&WOOD) {
@@ -210,16 +226,27 @@ impl Blend {
         let weight = match &self.pattern {
             BlendPattern::Checkerboard(pattern) => pattern.weight(context),
             BlendPattern::Noise(pattern) => pattern.weight(context),
+            BlendPattern::Input(amount) => {
+                let low = self.low.color(Some(context));
+                return low + (self.high.color(Some(context)) - low) * amount.color(Some(context)).max(0.0).min(1.0);
+            }
         };
         self.low.color(Some(context)).lerp(self.high.color(Some(context)), weight.clamp(0.0, 1.0))
     }
 
     #[inline(always)]
-    fn features_along<S: Simd>(&self, _: &TextureContext<S>, axis: &FootprintAxis<S>) -> F32<S> {
+    fn features_along<S: Simd>(&self, context: &TextureContext<S>, axis: &FootprintAxis<S>) -> F32<S> {
         let axis = &if let Some(transform) = &self.transform { transform.axis(axis) } else { *axis };
         match &self.pattern {
             BlendPattern::Checkerboard(pattern) => pattern.features_along(axis),
             BlendPattern::Noise(pattern) => pattern.features_along(axis),
+            BlendPattern::Input(amount) => {
+                let mut finest = F32::zero();
+                for texture in [&self.low, &self.high, amount].into_iter().filter_map(|input| input.texture.as_ref()) {
+                    finest = finest.max(texture.features_along(context, axis));
+                }
+                finest
+            }
         }
     }
 }
