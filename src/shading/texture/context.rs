@@ -3,7 +3,7 @@
 //! The footprint comes from a ray cone (Amanatides 1984), which stands in for ray differentials.
 //! Surfaces with no UVs get them by triplanar mapping: a blend of three projections along the axes.
 
-use glam::Vec3;
+use glam::{Mat2, Vec3};
 
 use crate::geometry::tessellate::Vertex;
 use crate::geometry::{Instance, SurfaceDetail, SurfaceInteraction, UvPoint};
@@ -117,6 +117,17 @@ impl<S: Simd> TextureContext<S> {
         Self { uv, solid: self.solid + axis.solid * amount, ..*self }
     }
 
+    /// This context with its UVs, and their footprint, multiplied by `matrix`. The tangents stay.
+    #[inline(always)]
+    pub fn with_uv_times(&self, matrix: &Mat2) -> Self {
+        let mut context = *self;
+        [context.uv.u, context.uv.v] = transform_uv(matrix, [self.uv.u, self.uv.v]);
+        for axis in &mut context.footprint {
+            axis.uv = transform_uv(matrix, axis.uv);
+        }
+        context
+    }
+
     /// The weights of the projections along X, Y and Z. They sum to 1.
     #[inline(always)]
     pub fn triplanar_weights(&self) -> V3<S> {
@@ -146,6 +157,11 @@ impl<S: Simd> TextureContext<S> {
         }
         context
     }
+}
+
+#[inline(always)]
+fn transform_uv<S: Simd>(matrix: &Mat2, [u, v]: [F32<S>; 2]) -> [F32<S>; 2] {
+    [u * matrix.x_axis.x + v * matrix.y_axis.x, u * matrix.x_axis.y + v * matrix.y_axis.y]
 }
 
 /// The gradients of u and v over the surface: the basis that is dual to dp/du and dp/dv.

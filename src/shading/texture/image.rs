@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::{Mat2, Vec2, Vec3};
 
 use super::context::{FootprintAxis, TextureContext};
 use super::load::{TexelDecoding, read_mipmap};
@@ -14,8 +14,9 @@ use super::tiles::{TilePlace, UdimTiles};
 use super::usage::{TextureUsage, TileCoverage};
 use crate::assets::udim;
 use crate::description::{
-    FieldType, Fields, FilePath, Node, NodeKind, PerAxis, Range, choice, file, float, kind, pair, per_axis,
+    FieldType, Fields, FilePath, Node, NodeKind, PerAxis, Range, choice, file, float, kind, number, pair, per_axis,
 };
+use crate::math::sin_cos_degrees;
 use crate::simd::{F32, Mask, Simd, U32, V3, groups, kernel};
 
 kind! {
@@ -26,10 +27,14 @@ kind! {
         FILE: FilePath = file("file").unnamed();
         /// Multiplies the UVs.
         SCALE: PerAxis<2> = per_axis("scale", 1.0);
-        /// Is added to the scaled UVs. (0, 0) is the image's bottom left.
+        /// Turns the scaled UVs anticlockwise about (0, 0), so that the image turns clockwise.
+        ROTATE: f64 = number("rotate", Range::Any).default(0.0);
+        /// Is added to the UVs last. (0, 0) is the image's bottom left.
         OFFSET: [f64; 2] = pair("offset").default([0.0; 2]);
         /// What lies beyond the edges of the image, or of each of its tiles.
         WRAP: WrapMode = WrapMode::field("wrap", WrapMode::Repeat);
+        /// The same, beyond the top and the bottom alone.
+        WRAP_V: WrapMode = WrapMode::field("wrap_v", WrapMode::Repeat).same_as("wrap");
         /// `Mipmap` averages over the ray's footprint.
         FILTER: TextureFilter = TextureFilter::field("filter", TextureFilter::Mipmap);
         /// The colour, or one channel alone.
@@ -59,14 +64,31 @@ pub struct ImageTexture {
     /// With `tiles`, the first of them.
     mipmap: Option<Arc<MipMap>>,
     tiles: Option<UdimTiles>,
+    /// With a rotation, it takes the UVs before `scale` does, which is then the same for both.
+    uv_matrix: Option<Mat2>,
     scale: Vec2,
     offset: Vec2,
-    wrap: WrapMode,
+    /// Along u and v.
+    wrap: [WrapMode; 2],
     filter: TextureFilter,
     channel: Channel,
     gain: Vec3,
     bias: Vec3,
     power: f32,
+}
+
+/// Splits rotate × scale into a matrix, if there is a rotation, and the scale that follows it.
+fn read_rotation_and_scale(fields: &Fields) -> (Option<Mat2>, Vec2) {
+    let scale = Vec2::from(fields.get(&SCALE).0.map(|x| x as f32));
+    let degrees = fields.get(&ROTATE);
+    let largest = scale.abs().max_element();
+    if degrees == 0.0 || largest == 0.0 {
+        return (None, scale);
+    }
+    let (sin, cos) = sin_cos_degrees(degrees);
+    let u_axis = Vec2::new(cos as f32, sin as f32);
+    let relative = scale / largest;
+    (Some(Mat2::from_cols(u_axis * relative.x, u_axis.perp() * relative.y)), Vec2::splat(largest))
 }
 
 impl ImageTexture {
@@ -76,12 +98,12 @@ impl ImageTexture {
         // Alpha is linear either way, so a cut-out can use the same mipmap as its colours.
         let is_color = usage.is_color || channel == Channel::Alpha;
         let decoding = TexelDecoding::texture(is_color, usage.is_masked);
+        let (uv_matrix, scale) = read_rotation_and_scale(fields);
         let (mipmap, tiles) = if udim::is_pattern(name) {
             let tiles = UdimTiles::read(fields, &FILE, name, usage.assets, decoding);
             // With the UVs moved, those of a mesh do not tell which tiles it uses.
-            if let Some(tiles) =
-                tiles.as_ref().filter(|_| fields.get(&SCALE).0 == [1.0; 2] && fields.get(&OFFSET) == [0.0; 2])
-            {
+            let is_unmoved = uv_matrix.is_none() && scale == Vec2::ONE && fields.get(&OFFSET) == [0.0; 2];
+            if let Some(tiles) = tiles.as_ref().filter(|_| is_unmoved) {
                 let span = fields.location(&FILE).span.clone();
                 usage.tile_sets.borrow_mut().push(TileCoverage {
                     pattern: name.to_owned(),
@@ -95,11 +117,13 @@ impl ImageTexture {
         };
         let to_vector = |PerAxis(components): PerAxis<3>| Vec3::from(components.map(|x| x as f32));
         let color_gain = GAIN.reading_as(to_vector(GAIN.fallback));
+        let wrap = fields.get(&WRAP);
         Self {
-            wrap: fields.get(&WRAP),
+            wrap: [wrap, fields.get_or(&WRAP_V, wrap)],
             mipmap,
             tiles,
-            scale: fields.get(&SCALE).0.map(|x| x as f32).into(),
+            uv_matrix,
+            scale,
             offset: fields.get(&OFFSET).map(|x| x as f32).into(),
             filter: fields.get(&FILTER),
             channel,
@@ -148,6 +172,14 @@ impl ImageTexture {
             return;
         }
         kernel!(S, {
+            let rotated;
+            let context = match &self.uv_matrix {
+                Some(matrix) => {
+                    rotated = context.with_uv_times(matrix);
+                    &rotated
+                }
+                None => context,
+            };
             let u = context.uv.u * self.scale.x + self.offset.x;
             let v = context.uv.v * self.scale.y + self.offset.y;
             let TilePlace { index, corner } =
@@ -181,7 +213,7 @@ impl ImageTexture {
                 *x = ((*x * size as f32).floor() + 0.5) / size as f32;
             }
         }
-        mipmap.add_bilinear(sums, &mipmap.gather_levels(U32::splat(0)), st, [self.wrap; 2], weight);
+        mipmap.add_bilinear(sums, &mipmap.gather_levels(U32::splat(0)), st, self.wrap, weight);
     }
 
     #[inline(always)]
@@ -209,7 +241,7 @@ impl ImageTexture {
             for probe in 0..probes.reduce_max(mask) as u32 {
                 let offset = (probe as f32 + 0.5) / probes - 0.5;
                 let st = [s + major_s * offset, t + major_t * offset];
-                mipmap.add_bilinear(sums, &levels, st, [self.wrap; 2], probe_weight.masked(probes.gt(probe as f32)));
+                mipmap.add_bilinear(sums, &levels, st, self.wrap, probe_weight.masked(probes.gt(probe as f32)));
             }
         }
     }
