@@ -79,7 +79,7 @@ impl Material {
 
     /// Whether a shadow ray stops here.
     pub fn is_opaque(&self) -> bool {
-        self.opacity.is_none() && self.interior.is_none() && !self.is_shadow_catcher()
+        self.opacity.is_none() && self.interior.is_none() && !self.model.is_thin_wall() && !self.is_shadow_catcher()
     }
 
     #[inline(always)]

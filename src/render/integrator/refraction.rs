@@ -126,6 +126,23 @@ impl<S: Wide> Refraction<'_, S> {
     }
 }
 
+/// Queues the rays through a wall whose two faces undo each other's bending. A rough one spreads them as it does its
+/// reflection, mirrored in the wall (Kulla and Conty 2017).
+#[inline(always)]
+pub fn pass_thin_wall<S: Wide, O: Observer<S>>(
+    vertex: &PathVertex<S>,
+    shading: &ShadingContext<S>,
+    facet: &Microfacet<S>,
+    transmission: V3<S>,
+    wavefront: &mut Wavefront<S, O>,
+) {
+    let reflected = shading.wo.reflect(facet.normal);
+    let direction = -reflected.reflect(shading.normal);
+    let mut ray = vertex.spawn_ray(BounceKind::Refraction, direction, transmission * facet.shadowing(reflected, 1.0));
+    facet.widen(&mut ray);
+    wavefront.continue_path(vertex, BounceKind::Refraction, &mut ray, vertex.mask, None);
+}
+
 /// What multiplies B in Cauchy's n = A + B / wavelength^2, measured from the d line.
 /// A pixel's samples are stratified over the channel's wavelengths, with a tent distribution. In a progressive render
 /// each pixel has its own, since a few shared ones would make bands that no denoiser removes.

@@ -4,7 +4,7 @@ use super::direct::{LightSampler, SampledLight};
 use super::medium::MediumKey;
 use super::observer::Observer;
 use super::path::flag;
-use super::refraction::{Microfacet, Refraction};
+use super::refraction::{Microfacet, Refraction, pass_thin_wall};
 use super::sampling::Sampling;
 use super::vertex::{BounceKind, PathVertex};
 use super::wavefront::Wavefront;
@@ -81,7 +81,9 @@ impl<'w> Scatter<'w> {
             let facet = Microfacet::sample(&vertex, shading, terms, self.sampling.samples_per_pixel());
             let mut reflectance = terms.mirror.unwrap_or(V3::zero());
             let mut fresnel = None;
-            if let Some(transmission) = terms.transmission {
+            if let Some(transmission) = terms.transmission.filter(|_| vertex.material.model.is_thin_wall()) {
+                pass_thin_wall(&vertex, shading, &facet, transmission, wavefront);
+            } else if let Some(transmission) = terms.transmission {
                 let object = MediumKey { instance: vertex.instance_index, material: vertex.material_index };
                 let rays = &vertex.path.rays;
                 let interface =
@@ -90,7 +92,11 @@ impl<'w> Scatter<'w> {
                 vertex.medium = interface.incident_medium;
                 let refraction = Refraction { view: shading.wo, facet: &facet, interface: &interface, transmission };
                 let split = refraction.spawn_rays(&vertex, self.sampling, wavefront);
-                reflectance += transmission * split.reflectance;
+                reflectance += match terms.coat_reflectance {
+                    // A coat knows nothing of total internal reflection.
+                    Some(coat) => transmission * (split.reflectance - coat).max(0.0),
+                    None => transmission * split.reflectance,
+                };
                 fresnel = Some(split);
             }
             let direction = shading.wo.reflect(facet.normal);

@@ -263,18 +263,20 @@ impl<S: Wide> ShadowPacket<S> {
                     let material = &world.materials[material_index as usize];
                     let texture = material.texture_context(&surface, rays.direction, F32::zero(), mask);
                     let mut transmittance = V3::from(f32::from(material.is_shadow_catcher()));
-                    if let Some(interior) = material.interior {
+                    if material.interior.is_some() || material.model.is_thin_wall() {
                         let shading = material.shading_context(&surface, texture.as_ref(), -rays.direction);
                         material.model.with_bsdf(&shading, &mut |bsdf| {
                             transmittance = bsdf.terms().transmission.unwrap_or(transmittance);
                         });
-                        // The ray is not bent, so it meets every surface as if from the air.
-                        let eta = F32::splat(1.0 / interior.ior);
-                        let (reflectance, _) = fresnel::dielectric(shading.normal.dot(shading.wo), eta);
-                        let object = MediumKey { instance: instance_index, material: material_index };
-                        let interface = media.interface(&rays, hits, object, &surface, self.medium, mask);
-                        transmittance = transmittance * (1.0 - reflectance) * interface.missed_transmittance;
-                        self.medium = mask.select_int(interface.transmitted_medium, self.medium);
+                        if let Some(interior) = material.interior {
+                            // The ray is not bent, so it meets every surface as if from the air.
+                            let eta = F32::splat(1.0 / interior.ior);
+                            let (reflectance, _) = fresnel::dielectric(shading.normal.dot(shading.wo), eta);
+                            let object = MediumKey { instance: instance_index, material: material_index };
+                            let interface = media.interface(&rays, hits, object, &surface, self.medium, mask);
+                            transmittance = transmittance * (1.0 - reflectance) * interface.missed_transmittance;
+                            self.medium = mask.select_int(interface.transmitted_medium, self.medium);
+                        }
                     }
                     if let Some(opacity) = &material.opacity {
                         let (origin, is_repeat) = surface.cutout_origin(instance, &rays);

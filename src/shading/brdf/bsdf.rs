@@ -99,9 +99,12 @@ pub struct BsdfTerms<S> {
     /// The weight of a perfect specular reflection.
     pub mirror: Option<V3<S>>,
     /// The weight of a dielectric interface, which Fresnel's equations split into reflection and refraction.
+    /// On a thin wall, it is what passes straight through.
     pub transmission: Option<V3<S>>,
     /// The GGX alpha of that interface.
     pub transmission_roughness: Option<F32<S>>,
+    /// The part of that interface's reflection that the mirror or the glossy lobe already gives.
+    pub coat_reflectance: Option<V3<S>>,
     pub gloss: Gloss,
     /// Whether `eval` can be other than zero, so that the lights are worth sampling.
     pub is_lit: bool,
@@ -120,6 +123,7 @@ impl<S: Simd> BsdfTerms<S> {
             mirror: None,
             transmission: None,
             transmission_roughness: None,
+            coat_reflectance: None,
             gloss,
             is_lit: true,
             is_phong: false,

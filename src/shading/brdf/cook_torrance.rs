@@ -11,6 +11,7 @@ use glam::Vec3;
 
 use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, IOR_RANGE, MIN_COS_THETA, ShadingContext};
 use super::roughness::{ANISOTROPIC, Roughness, roughness};
+use super::transmission::{BaseTransmission, TRANSMISSIVE};
 use crate::description::{Fields, OneOf, Range, flag, kind, one_of};
 use crate::shading::fresnel::{FRESNEL_TERMS, Fresnel};
 use crate::shading::microfacet::{Distribution, Masking, MicrofacetDistribution};
@@ -19,7 +20,7 @@ use crate::simd::{F32, Frame, Simd, V3, kernel};
 
 kind! {
     /// Cook and Torrance's microfacet model (1982), over a diffuse base.
-    pub COOK_TORRANCE = "CookTorrance" with ANISOTROPIC, GLOSSY {
+    pub COOK_TORRANCE = "CookTorrance" with ANISOTROPIC, GLOSSY, TRANSMISSIVE {
         /// The base colour: diffuse for a dielectric, and specular for a metal.
         COLOR: Textured = reflectance("color", 0.8);
         /// Blends from a dielectric to a metal.
@@ -28,6 +29,8 @@ kind! {
         ROUGHNESS: Textured = roughness(0.3);
         /// The dielectric's index of refraction.
         IOR: Textured = textured_number("ior", IOR_RANGE, 1.5);
+        /// The dielectric's reflectance at normal incidence, F0, for Schlick's `fresnel`.
+        SPECULAR: Textured = reflectance("specular", 0.0).computed("from `ior`");
         /// The distribution of microfacet normals, D. `Gaussian` and `Blinn` are isotropic only.
         DISTRIBUTION: Distribution = Distribution::field("distribution", Distribution::Ggx);
         /// The masking and shadowing term, G.
@@ -45,6 +48,8 @@ pub struct CookTorrance {
     color: Parameter,
     metallic: Parameter,
     ior: Parameter,
+    specular: Option<Parameter>,
+    pub transmission: Option<BaseTransmission>,
     pub emission: Parameter,
     coat: Coat,
 }
@@ -66,10 +71,14 @@ impl CookTorrance {
         if is_named_metal && metallic.constant() == Some(Vec3::ONE) && fields.has(&COLOR) {
             fields.warn(&COLOR, "a named metal has its own colour, so this is not used", "remove `color` or `fresnel`");
         }
+        let color = reader.get(fields, &COLOR);
+        let ior = reader.get(fields, &IOR);
         Self {
-            color: reader.get(fields, &COLOR),
+            color,
             metallic,
-            ior: reader.get(fields, &IOR),
+            specular: fields.has(&SPECULAR).then(|| reader.get(fields, &SPECULAR)),
+            transmission: BaseTransmission::read(fields, reader, ior.constant().map(|ior| ior.x)),
+            ior,
             emission: reader.get(fields, &EMISSION),
             coat: Coat { roughness, distribution, masking, fresnel, conserves_energy, gloss: Gloss::read(fields) },
         }
@@ -80,7 +89,14 @@ impl CookTorrance {
         let color = self.color.color(shading.texture);
         let metallic = self.metallic.number(shading.texture);
         let ior = self.ior.number(shading.texture);
-        let mut bsdf = self.coat.over_base(shading, color, metallic, ior);
+        let specular = self.specular.as_ref().map(|specular| specular.color(shading.texture).min(1.0));
+        let mut bsdf = self.coat.over_base(shading, color, metallic, ior, specular);
+        if let Some(transmission) = &self.transmission {
+            let coat = bsdf.fresnel(bsdf.wo.z());
+            let [alpha_x, alpha_y] = bsdf.microfacets.alpha;
+            let alpha = (!self.coat.roughness.is_zero()).then_some((alpha_x + alpha_y) * 0.5);
+            transmission.apply(&mut bsdf.terms, shading, [color * (1.0 - metallic), coat], alpha);
+        }
         bsdf.terms.emission = self.emission.color(shading.texture);
         bsdf
     }
@@ -97,7 +113,7 @@ pub struct Coat {
 }
 
 impl Coat {
-    /// The BSDF of this layer over a base of `color`.
+    /// The BSDF of this layer over a base of `color`. `specular` replaces the F0 that `ior` gives.
     #[inline(always)]
     pub fn over_base<S: Simd>(
         &self,
@@ -105,10 +121,11 @@ impl Coat {
         color: V3<S>,
         metallic: F32<S>,
         ior: F32<S>,
+        specular: Option<V3<S>>,
     ) -> CookTorranceBsdf<'_, S> {
         let (alpha, frame) = self.roughness.alpha_and_frame(shading);
         let dielectric_f0 = ((ior - 1.0) / (ior + 1.0)).square();
-        let f0 = V3::from(dielectric_f0).lerp(color, metallic);
+        let f0 = specular.unwrap_or(dielectric_f0.into()).lerp(color, metallic);
         let wo = frame.to_local(shading.wo);
         let wo = V3([wo.x(), wo.y(), wo.z().max(MIN_COS_THETA)]);
         let fresnel_out = self.fresnel.eval(wo.z(), f0, ior);

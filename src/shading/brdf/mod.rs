@@ -12,6 +12,7 @@ mod probe;
 mod roughness;
 mod shadow_catcher;
 pub mod subsurface;
+mod transmission;
 mod ward;
 
 #[cfg(test)]

@@ -57,7 +57,14 @@ impl ReflectionModel {
         match self {
             Self::Phong(phong) => phong.interior(),
             Self::Glass(glass) => Some(glass.interior),
+            Self::CookTorrance(coated) => coated.transmission.as_ref()?.interior,
             _ => None,
         }
+    }
+
+    /// Whether light passes straight through it, and into no medium.
+    #[inline(always)]
+    pub fn is_thin_wall(&self) -> bool {
+        matches!(self, Self::CookTorrance(CookTorrance { transmission: Some(glass), .. }) if glass.interior.is_none())
     }
 }

@@ -69,7 +69,8 @@ impl BrdfProbe<'_> {
     /// The directional albedo (pbrt's `rho`), with the mirror and glass terms: the result of a white furnace test.
     pub fn albedo(self, wo: Vec3) -> Vec3 {
         self.seen_from(wo, |bsdf| {
-            let BsdfTerms { mirror, transmission, .. } = *bsdf.terms();
+            let BsdfTerms { mirror, transmission, coat_reflectance, .. } = *bsdf.terms();
+            let transmission = transmission.map(|weight| weight - weight * coat_reflectance.unwrap_or(V3::zero()));
             let delta_terms: Vec3 = [mirror, transmission].into_iter().flatten().map(|weight| weight.lane(0)).sum();
             integrate_f_cos(bsdf, wo) + delta_terms
         })

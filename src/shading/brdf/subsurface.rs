@@ -70,7 +70,7 @@ impl Subsurface {
     #[inline(always)]
     pub fn bsdf<S: Simd>(&self, shading: &ShadingContext<S>) -> impl Bsdf<S> {
         let metallic = F32::zero();
-        self.coat.over_base(shading, self.color.color(shading.texture), metallic, F32::splat(self.ior))
+        self.coat.over_base(shading, self.color.color(shading.texture), metallic, F32::splat(self.ior), None)
     }
 
     /// R(r) = (exp(-r / d) + exp(-r / 3d)) / (8 pi d r), which integrates to 1 over a plane.
