@@ -31,6 +31,8 @@ pub struct MeshData {
     pub material_indices: Vec<u32>,
     /// Group 0 is shaded flat. `ABSENT` means that the file gives the triangle no group.
     pub smoothing_groups: Vec<u32>,
+    /// Whether it is from an STL file. Its positions are then distinct, and smoothing keeps its flat faces flat.
+    pub is_cad: bool,
     /// Never empty. Faces with no material have the name "".
     pub materials: Vec<Named>,
     /// Where only part of the mesh has vertex colours, the slots of the faces without any. Such a slot may share its

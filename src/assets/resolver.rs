@@ -15,9 +15,10 @@ use super::files::{Lookup, Stamp};
 use super::image_file::AlphaMode;
 use super::in_memory::InMemoryAssets;
 use super::mesh::MeshData;
+use super::model_format::ModelFormat;
 use super::paths::FileFinder;
 use super::text::InputFile;
-use super::{image_file, obj, paths};
+use super::{image_file, obj, paths, ply, stl};
 use crate::diagnostics::{Diagnostic, closest};
 
 /// The hash of the bytes that were read from a file.
@@ -136,7 +137,16 @@ impl<'a> Assets<'a> {
 
     /// The mesh at a `path` that `locate` gave.
     pub fn read_mesh(&self, path: &Path) -> Result<MeshData, Diagnostic> {
-        self.in_memory.at(path).map_or_else(|| self.read(path, obj::read), |asset| asset.mesh())
+        if let Some(asset) = self.in_memory.at(path) {
+            return asset.mesh();
+        }
+        let read = match ModelFormat::of(path) {
+            Some(ModelFormat::Ply) => ply::read,
+            Some(ModelFormat::Stl) => stl::read,
+            _ => return self.read(path, obj::read),
+        };
+        // An OBJ file is read whatever it is called.
+        self.read(path, read).or_else(|error| self.read(path, obj::read).map_err(|_| error))
     }
 
     /// The image at a `path` that `locate` gave.

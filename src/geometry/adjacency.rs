@@ -20,7 +20,7 @@ pub struct CornerAdjacency {
 impl CornerAdjacency {
     /// A counting sort. The counts are stored two places up, so that filling leaves each start in its own place.
     pub fn new(mesh: &MeshData) -> Self {
-        let welded = weld(&mesh.positions);
+        let welded = if mesh.is_cad { (0..mesh.positions.len() as u32).collect() } else { weld(&mesh.positions) };
         let vertices = || mesh.triangles.as_flattened().iter().map(|&index| welded[index as usize] as usize);
         let mut starts = vec![0u32; welded.len() + 2];
         for vertex in vertices() {
@@ -42,7 +42,7 @@ impl CornerAdjacency {
         self.welded[position as usize]
     }
 
-    /// The corners at a position's index, or an even sample of them if there are very many.
+    /// The corners at a position's index in ascending order, or an even sample of them if there are very many.
     pub fn corners_at(&self, position: u32) -> impl Iterator<Item = usize> {
         let vertex = self.welded[position as usize] as usize;
         let all = &self.corners[self.starts[vertex] as usize..self.starts[vertex + 1] as usize];

@@ -10,6 +10,7 @@ mod costly;
 mod csg;
 mod doubled;
 mod extrusion;
+mod flat_faces;
 mod instance;
 mod mesh;
 mod normals;

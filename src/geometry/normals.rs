@@ -7,6 +7,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::adjacency::CornerAdjacency;
+use super::flat_faces::Facets;
 use crate::assets::mesh::{ABSENT, MeshData};
 use crate::description::choice;
 use crate::math::sin_cos_degrees;
@@ -61,17 +62,20 @@ struct NormalSmoother<'a> {
     crease_cosine: f32,
     adjacency: CornerAdjacency,
     faces: Vec<FaceNormal>,
+    facets: Option<Facets>,
 }
 
 impl<'a> NormalSmoother<'a> {
     fn new(mesh: &'a MeshData, shading: Shading, crease: f64) -> Self {
         let triangles = (0..mesh.triangles.len()).into_par_iter().with_min_len(ITEMS_PER_TASK);
-        let (adjacency, faces) = rayon::join(
+        let (adjacency, faces): (_, Vec<_>) = rayon::join(
             || CornerAdjacency::new(mesh),
             || triangles.map(|triangle| FaceNormal::new(mesh.corners(triangle))).collect(),
         );
         let (_, crease_cosine) = sin_cos_degrees(crease);
-        Self { mesh, shading, crease_cosine: crease_cosine as f32, adjacency, faces }
+        let keeps_flat_faces = mesh.is_cad && shading == Shading::Auto;
+        let facets = keeps_flat_faces.then(|| Facets::find(mesh, &adjacency, |triangle| faces[triangle].normal));
+        Self { mesh, shading, crease_cosine: crease_cosine as f32, adjacency, faces, facets }
     }
 
     /// `ABSENT` where the file names no group, and the crease angle decides.
@@ -94,7 +98,13 @@ impl<'a> NormalSmoother<'a> {
         let weighted_normal = |other| self.weighted_normal(other);
         let position = self.mesh.triangles[corner / 3][corner % 3];
         let around = || self.adjacency.corners_at(position).filter(is_smooth_with);
-        let mut sum: Vec3 = around().map(weighted_normal).sum();
+        let mut sum: Vec3 = match self.facets.as_ref().filter(|facets| facets.touches(position)) {
+            Some(facets) => {
+                let least_area = facets.least_area(around().map(|other| other / 3));
+                around().filter(|other| facets.area(other / 3) >= least_area).map(weighted_normal).sum()
+            }
+            None => around().map(weighted_normal).sum(),
+        };
         // The two layers of a doubled surface cancel.
         if has_cancelled(sum) && around().any(|other| self.is_back_to_back(corner, other)) {
             let layer = self.same_layer(corner, around().collect());

@@ -3,6 +3,7 @@
 mod bytes;
 mod input_file;
 mod sniff;
+mod word_reader;
 mod words;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -12,6 +13,7 @@ pub use self::bytes::GZIP_SIGNATURE;
 pub use self::bytes::read_bytes;
 pub use self::input_file::InputFile;
 pub use self::sniff::reject_wrong_format;
+pub use self::word_reader::WordReader;
 pub use self::words::{
     before_comment, offset_in, parse_float, parse_name, parse_number, split_at_whitespace, without_comment,
 };
@@ -39,6 +41,11 @@ pub fn decode(bytes: Vec<u8>) -> String {
         return decode_as(encoding, &bytes);
     }
     String::from_utf8(bytes).unwrap_or_else(|invalid| decode_as(WINDOWS_1252, invalid.as_bytes()))
+}
+
+/// Whether `bytes` can only be text, since they start with a byte-order mark or look like UTF-16.
+pub fn is_marked_as_text(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_some() || guess_utf16(bytes).is_some()
 }
 
 /// Recognises UTF-16 that has no byte-order mark: its first few ASCII characters have a zero in every other byte.

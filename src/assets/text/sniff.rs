@@ -8,7 +8,7 @@ use crate::diagnostics::Diagnostic;
 const SIGNATURE_BYTES: usize = 512;
 /// How much text is searched for a NUL. Binary formats have one in their header, so more would only cost time.
 const NUL_SEARCH_BYTES: usize = 4096;
-const EXPORT_HELP: &str = "meshes are read from OBJ files and scenes from RON files: export it as one";
+const EXPORT_HELP: &str = "meshes are read from OBJ, glTF, PLY and STL files, and scenes from RON: export it as one";
 
 /// Fails if `bytes` start like a format that people often supply in place of the `expected` one.
 pub fn reject_wrong_format(bytes: &[u8], path: &Path, expected: &str) -> Result<(), Diagnostic> {
@@ -24,11 +24,15 @@ pub fn reject_wrong_format(bytes: &[u8], path: &Path, expected: &str) -> Result<
         }
         () if starts_with(&[b"pk\x03\x04", b"rar!", b"7z\xbc\xaf"]) => ("an archive", "unpack it first"),
         () if starts_with(&[b"<"]) => ("an XML file", EXPORT_HELP),
-        () if starts_with(&[b"ply\n", b"ply\r"]) => ("a PLY mesh", EXPORT_HELP),
-        () if starts_with(&[b"solid ", b"solid\n", b"solid\r"]) => ("an STL mesh", EXPORT_HELP),
+        () if starts_with(&[b"ply\n", b"ply\r"]) => ("a PLY mesh", "end its name in .ply, and use it as a mesh"),
+        () if starts_with(&[b"solid ", b"solid\n", b"solid\r"]) => {
+            ("an STL mesh", "end its name in .stl, and use it as a mesh")
+        }
         () if starts_with(&[b"off\n", b"off\r"]) => ("an OFF mesh", EXPORT_HELP),
-        () if starts_with(&[b"gltf"]) => ("a glTF file", EXPORT_HELP),
-        () if starts_with(&[b"{"]) && contains(b"\"asset\"") => ("a glTF file", EXPORT_HELP),
+        () if starts_with(&[b"gltf"]) => ("a glTF file", "end its name in .glb, and use it as a mesh"),
+        () if starts_with(&[b"{"]) && contains(b"\"asset\"") => {
+            ("a glTF file", "end its name in .gltf, and use it as a mesh")
+        }
         () if starts_with(&[b"kaydara fbx", b"; fbx"]) => ("an FBX file", EXPORT_HELP),
         () if starts_with(&[b"blender-", b"blender_"]) => ("a Blender file", EXPORT_HELP),
         () if starts_with(&[b"#usda", b"pxr-usdc"]) => ("a USD file", EXPORT_HELP),

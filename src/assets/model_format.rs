@@ -1,0 +1,23 @@
+//! The formats of model files, which their extensions name.
+
+use std::path::Path;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ModelFormat {
+    Obj,
+    Ply,
+    Stl,
+}
+
+impl ModelFormat {
+    /// In any letter case, and before any `.gz`.
+    pub fn of(path: &Path) -> Option<Self> {
+        let name = path.to_string_lossy().to_lowercase();
+        match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+            "obj" => Some(Self::Obj),
+            "ply" => Some(Self::Ply),
+            "stl" => Some(Self::Stl),
+            _ => None,
+        }
+    }
+}
