@@ -88,6 +88,7 @@ mod scene;
 
 mod query;
 
+mod bare_model;
 mod diagnosis;
 mod value;
 

@@ -8,14 +8,15 @@ use serde::Serialize;
 
 #[cfg(feature = "cli")]
 use crate::assets::Files;
-use crate::assets::{Assets, Cache, InMemoryAssets, TriangleMesh, text};
+use crate::assets::{Assets, Cache, InMemoryAssets, ModelFormat, TriangleMesh, text};
+use crate::bare_model;
 use crate::description::{self, Node};
 use crate::diagnosis;
 use crate::diagnostics::{Diagnostic, Error, ErrorKind, Report, Source};
 use crate::scene::Scene;
 use crate::simd::InstructionSet;
 use crate::value::Value;
-use crate::world::{SCENES, World};
+use crate::world::{SCENES, UpAxis, World};
 
 /// An asset stays in the cache for this many loads without use. More spares a test suite reloads, and holds more memory.
 const DEFAULT_RETAINED_LOADS: u32 = 8;
@@ -30,6 +31,8 @@ pub struct Loader {
     assignments: Vec<String>,
     frame: u32,
     is_strict: bool,
+    /// The up axis of a bare model.
+    pub(crate) up: Option<UpAxis>,
     /// Loads for which an unused asset is kept.
     pub(crate) retained_loads: u32,
 }
@@ -42,6 +45,7 @@ impl Default for Loader {
             assignments: Vec::new(),
             frame: 1,
             is_strict: false,
+            up: None,
             retained_loads: DEFAULT_RETAINED_LOADS,
         }
     }
@@ -114,7 +118,7 @@ impl Loader {
         self
     }
 
-    /// Reads a RON scene, or an OBJ model with a default camera and lights.
+    /// Reads a RON scene, or an OBJ, glTF, PLY or STL model, which gets a camera and lights if it has none.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Scene, Error> {
         self.load_with(path.as_ref(), &self.assets())
     }
@@ -189,13 +193,21 @@ impl Loader {
     }
 
     fn load_with(&self, path: &Path, assets: &Assets) -> Result<Scene, Error> {
-        let mut scene = description::read_scene(path, assets)?;
+        let path = &description::locate_input(path, assets)?;
+        if ModelFormat::of(path).is_none() {
+            if self.up.is_some() {
+                let error = Diagnostic::error(format!("`--up` is for a model, and `{}` is a scene", path.display()));
+                return Err(error.with_help("give its `Mesh` the field `up: Z` or `up: Y`").into());
+            }
+            return self.finish(description::read_scene(path, assets)?, assets);
+        }
+        let mut scene = bare_model::scene(path, self.up, assets);
         // A count of samples that is given for a bare model is fixed, as it is for a scene with no `quality`.
         let is_count = |assignment: &String| {
             let path = assignment.split('=').next().unwrap_or_default().trim();
             ["image.samples", "image.adaptive"].contains(&path)
         };
-        if description::is_model(path) && !self.assignments.iter().any(is_count) {
+        if !self.assignments.iter().any(is_count) {
             scene = scene.with("image", Node::record("").with("quality", Node::record("Best")));
         }
         self.finish(scene, assets)
@@ -238,7 +250,7 @@ impl Loader {
 }
 
 impl Scene {
-    /// Reads a RON scene, or an OBJ model with a default camera and lights. [`Loader`] has the options.
+    /// Reads a RON scene, or a model, as [`Loader::load`] does. [`Loader`] has the options.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Loader::new().load(path)
     }

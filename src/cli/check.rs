@@ -15,7 +15,7 @@ const MAX_CHECKED_FRAMES: u32 = 64;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// RON scenes or OBJ models
+    /// RON scenes, or OBJ, glTF, PLY or STL models
     #[arg(required = true)]
     scenes: Vec<PathBuf>,
     #[command(flatten)]

@@ -13,7 +13,7 @@ use crate::render::explain::{HitNote, LightNote, PixelTrace, RayNote, SourceName
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A RON scene, or an OBJ model
+    /// A RON scene, or an OBJ, glTF, PLY or STL model
     scene: PathBuf,
     /// The pixel; 0,0 is the top left
     #[arg(value_name = "X,Y", value_parser = |text: &str| options::numbers::<2>(text, ',', "640,360"))]

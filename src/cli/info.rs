@@ -15,7 +15,7 @@ use crate::world::World;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A RON scene, or an OBJ model
+    /// A RON scene, or an OBJ, glTF, PLY or STL model
     file: PathBuf,
     /// Print JSON
     #[arg(long)]

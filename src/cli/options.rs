@@ -10,7 +10,7 @@ use crate::loader::Loader;
 use crate::picture::buffer::check_memory;
 use crate::picture::{Format, Region, file};
 use crate::scene::Scene;
-use crate::world::QualityPreset;
+use crate::world::{QualityPreset, UpAxis};
 
 #[derive(clap::Args)]
 pub struct SceneOptions {
@@ -29,6 +29,9 @@ pub struct SceneOptions {
     /// The frame of the animation
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(0..=i64::from(limits::FRAMES)))]
     frame: u32,
+    /// The up axis of a bare model [default: z for STL, or else y]
+    #[arg(long, value_name = "AXIS", value_parser = ["y", "z"], ignore_case = true)]
+    up: Option<String>,
     /// Make warnings errors
     #[arg(long)]
     strict: bool,
@@ -38,6 +41,7 @@ impl SceneOptions {
     /// A loader that applies these flags.
     pub fn loader(&self) -> Loader {
         let mut loader = self.set.iter().fold(Loader::new(), Loader::set).frame(self.frame).strict(self.strict);
+        loader.up = self.up.as_ref().map(|axis| if axis.eq_ignore_ascii_case("z") { UpAxis::Z } else { UpAxis::Y });
         if let Some([width, height]) = self.size {
             loader = loader.size(width, height);
         }

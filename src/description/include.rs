@@ -3,8 +3,6 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use glam::DVec3;
-
 use super::handle::{ListOf, count, list_of};
 use super::macros::field_group;
 use super::node::{Field, Node, NodeKind};
@@ -30,34 +28,20 @@ const JOINED_LISTS: [&str; 2] = ["lights", "objects"];
 /// These are merged entry by entry. Any other field is taken whole from one file.
 const MERGED_SECTIONS: [&str; 4] = ["materials", "image", "values", "parts"];
 
-/// The scene in a RON file, or a scene of just the model in an OBJ file.
-pub fn read_scene(path: &Path, assets: &Assets) -> Result<Node, Diagnostic> {
+/// Finds the scene or the model that a user has named.
+pub fn locate_input(path: &Path, assets: &Assets) -> Result<PathBuf, Diagnostic> {
     // For an absolute path that is missing, `locate` would look for its last parts. That suits a path in a file from
     // another computer, but not one that the user has just typed.
     if path.is_absolute() && !path.exists() {
         assets.stamp(path);
         return Err(paths::not_found(Path::new(""), path));
     }
-    let path = assets.locate(Path::new(""), path)?;
-    if is_model(&path) {
-        return Ok(model_scene(&path, assets));
-    }
-    Includer::new(assets).read_file(&path)
+    assets.locate(Path::new(""), path)
 }
 
-/// Whether the file is a bare model, and not a scene.
-pub fn is_model(path: &Path) -> bool {
-    path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".obj")
-}
-
-/// One mesh before a studio backdrop, with the default camera and lights.
-fn model_scene(path: &Path, assets: &Assets) -> Node {
-    const COOL_TINT: DVec3 = DVec3::new(0.92, 0.98, 1.1);
-    let name = path.to_str().map_or_else(|| assets.name_for(path), str::to_owned);
-    let mesh = Node::record("Mesh").with("file", &*name);
-    let backdrop =
-        Node::record("Gradient").with("zenith", 0.9).with("horizon", COOL_TINT * 0.32).with("ground", COOL_TINT * 0.04);
-    Node::record("Scene").with("environment", backdrop).with("objects", vec![mesh])
+/// The scene in a RON file.
+pub fn read_scene(path: &Path, assets: &Assets) -> Result<Node, Diagnostic> {
+    Includer::new(assets).read_file(path)
 }
 
 /// Replaces the `include` field of `scene` by what its files hold.

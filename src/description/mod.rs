@@ -33,7 +33,7 @@ pub use edit::Editor;
 pub use fields::Fields;
 pub use handle::*;
 pub use hints::kind_further_in;
-pub use include::{SCENE_FILE, is_model, merge_includes, read_scene};
+pub use include::{SCENE_FILE, locate_input, merge_includes, read_scene};
 pub(crate) use macros::{choice, declared_fields, field_group, kind, kinds};
 pub use node::{Field, Node, NodeKind};
 pub use parse::parse;

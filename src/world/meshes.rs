@@ -11,7 +11,7 @@ use super::materials::{MATERIAL_OR_NAME, Materials};
 use super::mtl::MaterialImport;
 use crate::assets::Assets;
 use crate::assets::mesh::MeshData;
-use crate::description::{Field, Fields, FilePath, MapOf, Range, file, kind, map_of, number};
+use crate::description::{Field, Fields, FilePath, MapOf, Range, choice, file, kind, map_of, number};
 use crate::diagnostics::{Diagnostic, Report, did_you_mean};
 use crate::geometry::{Body, Extrusion, Mesh, Normals, Shading};
 use crate::math::Bounds;
@@ -20,21 +20,38 @@ use crate::shading::texture::TextureFilter;
 kind! {
     /// A triangle mesh. Its UVs are the file's, or else projected along three axes.
     pub MESH = "Mesh" {
-        /// An OBJ file, perhaps gzipped. One named twice is loaded once.
+        /// An OBJ, glTF, PLY or STL file, perhaps gzipped. One named twice is loaded once.
         pub FILE: FilePath = file("file").unnamed();
+        /// The file's up axis. `Z` maps (x, y, z) to (x, z, -y), before `fit`.
+        UP: UpAxis = UpAxis::field("up", UpAxis::Y).computed("`Z` for STL, or else `Y`");
         /// Scales the longest side to this, centres on X and Z, and stands it on y = 0, before `transform`.
         FIT: Option<f64> = number("fit", Range::Positive).optional("none");
         /// `Gouraud` is lit at the corners and blended, with shadows for each pixel. `Smooth` is Phong's
         /// interpolated normals. `Auto` follows the file's normals and smoothing groups, or else `crease`.
         pub SHADING: Shading = Shading::field("shading", Shading::Auto);
         /// With `Auto`, faces that meet at more than this angle keep their edge.
-        pub CREASE: f64 = number("crease", Range::Between(0.0, 180.0)).default(50.0);
+        pub CREASE: f64 = number("crease", Range::Between(0.0, 180.0)).default(50.0).computed("29 for STL, or else 50");
         /// Replaces some of its MTL materials, by name.
         MATERIALS: MapOf = map_of("materials", &MATERIAL_OR_NAME);
         /// How its MTL textures are filtered. `Nearest` suits pixel art.
         FILTER: TextureFilter = TextureFilter::field("filter", TextureFilter::Mipmap);
     }
 }
+
+choice!(UpAxis: Y, Z);
+
+impl UpAxis {
+    /// The rotation that makes this axis +Y.
+    pub fn to_y_up(self) -> DAffine3 {
+        match self {
+            Self::Y => DAffine3::IDENTITY,
+            Self::Z => DAffine3::from_mat3(DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y)),
+        }
+    }
+}
+
+/// The default `crease` of a CAD model. Chamfers of 30 and 45 degrees are common, and must keep their edges.
+const CAD_CREASE: f64 = 29.0;
 
 /// Instances of a mesh reuse one import of its MTL materials if their scales agree without this many low bits. That
 /// leaves 5 bits of mantissa, so a bump's height is off by 3% at most. Fewer would make more materials.
@@ -86,7 +103,8 @@ impl<'a> Meshes<'a> {
     ) -> Option<(Body, Arc<[u32]>)> {
         let shading = fields.get(&SHADING);
         let fit = fields.get(&FIT);
-        let crease = fields.get(&CREASE);
+        let up = fields.has(&UP).then(|| fields.get(&UP));
+        let crease = fields.has(&CREASE).then(|| fields.get(&CREASE));
         let filter = fields.get(&FILTER);
         if shading != Shading::Auto && fields.has(&CREASE) {
             fields.refuse(&CREASE, "only `shading: Auto` has a crease angle", "remove `crease` or `shading`");
@@ -97,9 +115,11 @@ impl<'a> Meshes<'a> {
 
         let (path, mesh) = fields.load(&FILE, self.assets, |path| Ok((path.to_owned(), self.load(path)?)))?;
         mesh.data.warnings.iter().for_each(|warning| fields.report.add(warning.clone()));
+        let crease = crease.unwrap_or(if mesh.data.is_cad { CAD_CREASE } else { CREASE.fallback });
+        let upright = up.unwrap_or(if mesh.data.is_cad { UpAxis::Z } else { UpAxis::Y }).to_y_up();
         *placement = match fit {
-            Some(longest_side) => fit_placement(mesh.blas.bounds, longest_side),
-            None => DAffine3::from_translation(mesh.data.origin),
+            Some(longest_side) => fit_placement(mesh.blas.bounds.transformed(&upright), longest_side) * upright,
+            None => upright * DAffine3::from_translation(mesh.data.origin),
         };
 
         let mut slots = vec![object_material; mesh.data.materials.len()];

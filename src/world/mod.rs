@@ -33,6 +33,7 @@ use glam::{DVec3, Vec3};
 pub use self::camera::Projection;
 pub use self::camera::{Camera, CameraRay};
 pub use self::light_selection::LightSelection;
+pub use self::meshes::UpAxis;
 pub use self::objects::Label;
 pub use self::schema::SCENES;
 #[cfg(feature = "cli")]

@@ -19,7 +19,7 @@ use crate::world::World;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A RON scene, or an OBJ model
+    /// A RON scene, or an OBJ, glTF, PLY or STL model
     scene: PathBuf,
     /// A name from the scene's `materials`, or from an MTL library
     material: String,

@@ -11,7 +11,7 @@ use crate::render::Shard;
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Arguments {
-    /// A RON scene, or an OBJ model
+    /// A RON scene, or an OBJ, glTF, PLY or STL model
     #[arg(required = true)]
     scene: Option<PathBuf>,
     #[command(flatten)]
