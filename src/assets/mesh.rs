@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use crate::diagnostics::{Diagnostic, Span};
 
@@ -20,9 +20,16 @@ pub struct MeshData {
     pub origin: DVec3,
     /// Linear RGB: either empty, or one for each position.
     pub colors: Vec<Vec3>,
+    /// Either empty, or one for each position.
+    pub alphas: Vec<f32>,
     pub uvs: Vec<Vec2>,
+    /// Either empty, or one for each of `uvs`.
+    pub second_uvs: Vec<Vec2>,
     /// As written in the file: not normalised, and possibly zero or NaN.
     pub normals: Vec<Vec3>,
+    /// For normal maps: either empty, or one for each corner of each triangle. The bitangent is w normal × xyz.
+    /// Where they are zero, or absent, each triangle's UVs give it a tangent of its own.
+    pub tangents: Vec<Vec4>,
     /// Indices into `positions`.
     pub triangles: Vec<[u32; 3]>,
     pub uv_indices: Vec<[u32; 3]>,
@@ -40,6 +47,8 @@ pub struct MeshData {
     pub uncolored_materials: Range<usize>,
     /// The text of each `mtllib` line.
     pub libraries: Vec<Named>,
+    /// Either empty, or the image that colours each material slot, as a PLY file names it.
+    pub texture_files: Vec<Named>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -69,6 +78,18 @@ impl MeshData {
     pub fn corner_uvs(&self, triangle: usize) -> Option<[Vec2; 3]> {
         let [a, b, c] = self.uv_indices.get(triangle)?.map(|index| self.uvs.get(index as usize).copied());
         Some([a?, b?, c?])
+    }
+
+    /// The second UVs of a triangle, or else its first.
+    pub fn second_corner_uvs(&self, triangle: usize) -> Option<[Vec2; 3]> {
+        let table = if self.second_uvs.is_empty() { &self.uvs } else { &self.second_uvs };
+        let [a, b, c] = self.uv_indices.get(triangle)?.map(|index| table.get(index as usize).copied());
+        Some([a?, b?, c?])
+    }
+
+    /// The colour and alpha at a position's index, or white.
+    pub fn rgba(&self, position: usize) -> Vec4 {
+        self.colors.get(position).unwrap_or(&Vec3::ONE).extend(self.alphas.get(position).copied().unwrap_or(1.0))
     }
 
     /// A triangle's index into `materials`.

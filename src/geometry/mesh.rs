@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::doubled::DoubledFaces;
-use super::uv::UvPoint;
+use super::uv::{SmoothTangent, UvPoint};
 use crate::accel::Blas;
 use crate::assets::mesh::{ABSENT, MeshData};
 use crate::simd::{F32, Mask, Simd, U32, V3};
@@ -65,9 +65,11 @@ impl Mesh {
     }
 
     /// The UVs at `barycentrics` in each `triangle`, and the lanes that have any. `edges` start at the first corner.
+    /// `uvs` is one of the mesh's two sets.
     #[inline(always)]
     pub fn interpolate_uv<S: Simd>(
         &self,
+        uvs: &[Vec2],
         triangle: U32<S>,
         barycentrics: V3<S>,
         edges: [V3<S>; 2],
@@ -77,7 +79,7 @@ impl Mesh {
         let mut v = V3::zero();
         let mut has_uv = Mask::splat(!self.data.uv_indices.is_empty());
         if has_uv.any() {
-            let table = bytemuck::cast_slice(&self.data.uvs);
+            let table = bytemuck::cast_slice(uvs);
             for corner in 0..3 {
                 let index = U32::gather(self.data.uv_indices.as_flattened(), triangle * 3 + corner as u32);
                 u.0[corner] = F32::gather(table, index << 1);
@@ -107,6 +109,35 @@ impl Mesh {
             color += V3::gather(&self.data.colors, index) * barycentrics.0[corner];
         }
         color
+    }
+
+    /// As `interpolate_color`, for alpha.
+    #[inline(always)]
+    pub fn interpolate_alpha<S: Simd>(&self, triangle: U32<S>, barycentrics: V3<S>) -> F32<S> {
+        if self.data.alphas.is_empty() {
+            return F32::one();
+        }
+        let mut alphas = V3::zero();
+        for (corner, alpha) in alphas.0.iter_mut().enumerate() {
+            let index = U32::gather(self.data.triangles.as_flattened(), triangle * 3 + corner as u32);
+            *alpha = F32::gather(&self.data.alphas, index);
+        }
+        // As offsets from the first corner, equal alphas give exactly that alpha.
+        alphas.x() + (alphas - alphas.x()).dot(barycentrics)
+    }
+
+    /// The mesh must have `tangents`. The result is in object space.
+    #[inline(always)]
+    pub fn interpolate_tangent<S: Simd>(&self, triangle: U32<S>, barycentrics: V3<S>) -> SmoothTangent<S> {
+        let table: &[f32] = bytemuck::cast_slice(&self.data.tangents);
+        let first = triangle * 12;
+        let mut direction = V3::zero();
+        for (offset, weight) in [0, 4, 8].into_iter().zip(barycentrics.0) {
+            for (axis, component) in (0..).zip(&mut direction.0) {
+                *component += F32::gather(table, first + (offset + axis)) * weight;
+            }
+        }
+        SmoothTangent { direction, handedness: F32::gather(table, first + 3) }
     }
 }
 

@@ -36,7 +36,6 @@ pub use instance::{Body, Instance, Solid};
 pub use mesh::{Mesh, area_vector};
 pub use normals::{Normals, Shading};
 pub use ray::RayPacket;
-pub use space::TextureSpace;
 pub use surface::{Contact, SurfaceDetail, SurfaceInteraction, TriangleCorners};
 pub use tracer::{RayQuery, Tracer};
 pub use uv::UvPoint;

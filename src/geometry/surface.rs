@@ -3,11 +3,12 @@
 use glam::{Mat3, Vec3};
 
 use super::instance::{Body, Instance};
+use super::mesh::Mesh;
 use super::normals::Normals;
 use super::ray::RayPacket;
 use super::shapes::{ShapePoint, UnitShape};
 use super::space::{InstanceSpace, TextureSpace};
-use super::uv::UvPoint;
+use super::uv::{SmoothTangent, UvPoint};
 use crate::accel::HitPacket;
 use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
 
@@ -36,10 +37,14 @@ const MIN_SHADING_COSINE: f32 = 1e-3;
 pub struct SurfaceDetail<S: Simd> {
     pub uv: UvPoint<S>,
     pub has_uv: Mask<S>,
+    /// For a mesh with two sets of UVs.
+    pub second_uv: Option<UvPoint<S>>,
+    pub tangent: Option<SmoothTangent<S>>,
     /// The point in texture space, for solid textures.
     pub solid: V3<S>,
     /// The interpolated vertex colour.
     pub color: V3<S>,
+    pub alpha: F32<S>,
     pub space: TextureSpace,
 }
 
@@ -139,10 +144,11 @@ impl<S: Simd> SurfaceInteraction<S> {
                     }
                     if wants_detail {
                         let [a, b, c] = corners;
-                        let (uv, has_uv) = mesh.interpolate_uv(triangle, barycentrics, [b - a, c - a]);
+                        let (uv, has_uv) = mesh.interpolate_uv(&mesh.data.uvs, triangle, barycentrics, [b - a, c - a]);
                         let point = a * barycentrics.x() + b * barycentrics.y() + c * barycentrics.z();
                         let color = mesh.interpolate_color(triangle, barycentrics);
                         surface.add_detail(body, point, uv, has_uv, color);
+                        surface.add_rare_attributes(space, mesh, corners, triangle, barycentrics);
                     }
                     surface.interpolate_normals(body, normals, *is_gouraud, corners, triangle, barycentrics);
                     surface
@@ -241,7 +247,37 @@ impl<S: Simd> SurfaceInteraction<S> {
         uv.dpdv = space.vector_to_world(uv.dpdv);
         let placement = &space.placement;
         let solid = point.transformed(&Mat3::from(placement.matrix3)) + Vec3::from(placement.translation);
-        self.detail = Some(SurfaceDetail { uv, has_uv, solid, color, space: instance.body.texture_space(space) });
+        let space = instance.body.texture_space(space);
+        self.detail =
+            Some(SurfaceDetail { uv, has_uv, second_uv: None, tangent: None, solid, color, alpha: F32::one(), space });
+    }
+
+    /// Adds to the detail what only some glTF meshes have.
+    #[inline(always)]
+    fn add_rare_attributes(
+        &mut self,
+        space: &InstanceSpace,
+        mesh: &Mesh,
+        [a, b, c]: [V3<S>; 3],
+        triangle: U32<S>,
+        barycentrics: V3<S>,
+    ) {
+        let data = &mesh.data;
+        let has_any = !(data.alphas.is_empty() && data.second_uvs.is_empty() && data.tangents.is_empty());
+        let Some(detail) = self.detail.as_mut().filter(|_| has_any) else { return };
+        kernel!(S, {
+            detail.alpha = mesh.interpolate_alpha(triangle, barycentrics);
+            if !data.second_uvs.is_empty() {
+                let edges = [space.vector_to_world(b - a), space.vector_to_world(c - a)];
+                detail.second_uv = Some(mesh.interpolate_uv(&data.second_uvs, triangle, barycentrics, edges).0);
+            }
+            if !data.tangents.is_empty() {
+                let SmoothTangent { direction, handedness } = mesh.interpolate_tangent(triangle, barycentrics);
+                let mirroring = space.to_world.as_dmat3().determinant().signum() as f32;
+                let direction = space.vector_to_world(direction).normalize_any_scale();
+                detail.tangent = Some(SmoothTangent { direction, handedness: handedness * mirroring });
+            }
+        })
     }
 
     /// Sets the shading normal, and all that follows from it, on a smooth mesh. `points` are in object space.

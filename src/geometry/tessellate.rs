@@ -26,10 +26,26 @@ pub struct Vertex {
     pub normal: Vec3,
     /// NaN where there is none.
     pub uv: Vec2,
+    pub second_uv: Vec2,
     pub color: Vec3,
+    pub alpha: f32,
 }
 
 impl Vertex {
+    /// White, and with one set of UVs.
+    pub fn plain(position: Vec3, normal: Vec3, uv: Vec2) -> Self {
+        Self { position, normal, uv, second_uv: uv, color: Vec3::ONE, alpha: 1.0 }
+    }
+
+    /// One corner of a mesh's triangle.
+    pub fn of_corner(mesh: &MeshData, triangle: usize, corner: usize, normal: Vec3) -> Self {
+        let index = mesh.triangles[triangle][corner] as usize;
+        let [uv, second_uv] = [mesh.corner_uvs(triangle), mesh.second_corner_uvs(triangle)]
+            .map(|uvs| uvs.map_or(Vec2::NAN, |uvs| uvs[corner]));
+        let rgba = mesh.rgba(index);
+        Self { position: mesh.positions[index], normal, uv, second_uv, color: rgba.truncate(), alpha: rgba.w }
+    }
+
     /// The vertex at grid coordinates `u` and `v`, from 0 to 1, on one part of a shape.
     fn on_shape(shape: &Shape, part: u32, u: f32, v: f32) -> Self {
         let inner_u = u.clamp(U_RANGE[0], U_RANGE[1]);
@@ -37,12 +53,7 @@ impl Vertex {
         let inner_point = V3::<f32>::splat(shape.point_at(part, inner_u, inner_v));
         let normal = shape.closest_point(inner_point, U32::splat(part)).normal;
         let uv = shape.uv(inner_point, U32::splat(part));
-        Self {
-            position: shape.point_at(part, u, v),
-            normal: normal.lane(0),
-            uv: Vec2::new(uv.u.0, uv.v.0),
-            color: Vec3::ONE,
-        }
+        Self::plain(shape.point_at(part, u, v), normal.lane(0), Vec2::new(uv.u.0, uv.v.0))
     }
 
     pub fn midpoint(self, other: Self) -> Self {
@@ -50,7 +61,9 @@ impl Vertex {
             position: self.position.midpoint(other.position),
             normal: (self.normal + other.normal).normalize_or(self.normal),
             uv: self.uv.midpoint(other.uv),
+            second_uv: self.second_uv.midpoint(other.second_uv),
             color: self.color.midpoint(other.color),
+            alpha: self.alpha.midpoint(other.alpha),
         }
     }
 }
@@ -101,10 +114,9 @@ impl Tessellation {
                 let shading_normal = normals.0.get(3 * triangle + corner).copied();
                 let normal = shading_normal.unwrap_or_else(|| FaceNormal::new(mesh.corners(triangle)).normal);
                 let key = (index, uv.to_array().map(f32::to_bits), normal.to_array().map(f32::to_bits));
-                *vertex_indices.entry(key).or_insert_with(|| {
-                    let color = mesh.colors.get(index).copied().unwrap_or(Vec3::ONE);
-                    result.add_vertex(Vertex { position: mesh.positions[index], normal, uv, color })
-                })
+                *vertex_indices
+                    .entry(key)
+                    .or_insert_with(|| result.add_vertex(Vertex::of_corner(mesh, triangle, corner, normal)))
             });
             result.triangles.push((vertices, mesh.material(triangle)));
         }
@@ -161,10 +173,20 @@ impl Tessellation {
         }
         let uv_index = |index: u32| if self.vertices[index as usize].uv.is_nan() { ABSENT } else { index };
         let has_colors = self.vertices.iter().any(|vertex| vertex.color != Vec3::ONE);
+        let has_alphas = self.vertices.iter().any(|vertex| vertex.alpha != 1.0);
+        let has_second_uvs = self.vertices.iter().any(|vertex| vertex.second_uv != vertex.uv && !vertex.uv.is_nan());
+        let finite = |uv: Vec2| if uv.is_nan() { Vec2::ZERO } else { uv };
         MeshData {
             positions,
             colors: self.vertices.iter().map(|vertex| vertex.color).filter(|_| has_colors).collect(),
-            uvs: self.vertices.iter().map(|vertex| if vertex.uv.is_nan() { Vec2::ZERO } else { vertex.uv }).collect(),
+            alphas: self.vertices.iter().map(|vertex| vertex.alpha).filter(|_| has_alphas).collect(),
+            uvs: self.vertices.iter().map(|vertex| finite(vertex.uv)).collect(),
+            second_uvs: self
+                .vertices
+                .iter()
+                .map(|vertex| finite(vertex.second_uv))
+                .filter(|_| has_second_uvs)
+                .collect(),
             triangles: self.triangles.iter().map(|&(corners, _)| corners).collect(),
             uv_indices: self.triangles.iter().map(|(corners, _)| corners.map(uv_index)).collect(),
             material_indices: self.triangles.iter().map(|&(_, material)| material).collect(),

@@ -23,3 +23,12 @@ impl<S: Simd> UvPoint<S> {
         }
     }
 }
+
+/// A tangent that runs unbroken from one triangle to the next, as a baked normal map needs.
+#[derive(Clone, Copy)]
+pub struct SmoothTangent<S> {
+    /// Zero where there is none.
+    pub direction: V3<S>,
+    /// The bitangent is the outward normal × `direction`, times this sign.
+    pub handedness: F32<S>,
+}

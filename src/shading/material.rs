@@ -145,7 +145,7 @@ impl Material {
         let normal = surface.shading_normal;
         let mut outward = normal.select(surface.front_face, -normal);
         if let (Some(map), Some(detail)) = (&self.normal_map, &surface.detail) {
-            outward = map.apply(&detail.space, texture, outward);
+            outward = map.apply(detail, texture, outward);
         }
         if let Some(bump) = &self.bump {
             outward = bump.apply(texture, outward);

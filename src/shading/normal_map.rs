@@ -2,7 +2,7 @@
 
 use super::texture::{Parameter, ParameterReader, TextureContext, Textured, textured_data};
 use crate::description::{Fields, choice, kind};
-use crate::geometry::TextureSpace;
+use crate::geometry::SurfaceDetail;
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
 kind! {
@@ -34,17 +34,18 @@ impl NormalMap {
 
     /// The outward unit normal in the world, or zero where the map gives none.
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, space: &TextureSpace, context: &TextureContext<S>, outward: V3<S>) -> V3<S> {
+    pub fn apply<S: Simd>(&self, detail: &SurfaceDetail<S>, context: &TextureContext<S>, outward: V3<S>) -> V3<S> {
         kernel!(S, {
+            let space = &detail.space;
             if self.space == NormalSpace::Object {
                 return self.decode(context).transformed(&space.to_texture.transpose()).normalize();
             }
             let mut normal = V3::zero();
             let with_uv = context.mask & context.has_uv;
             if with_uv.any() {
-                let tangents = [context.uv.dpdu, context.uv.dpdv];
+                let tangents = self.tangents(detail, outward);
                 let mapped = self.in_world(&TextureContext { mask: with_uv, ..*context }, outward, tangents);
-                let has_tangent = context.uv.dpdu.abs().max_element().gt(0.0);
+                let has_tangent = tangents[0].abs().max_element().gt(0.0);
                 normal = mapped.select(has_tangent, outward).masked(with_uv);
             }
             let triplanar = context.mask & !context.has_uv;
@@ -60,6 +61,16 @@ impl NormalMap {
             }
             normal.normalize()
         })
+    }
+
+    /// The directions of red and green: the mesh's own, or else those of the image's u and v on each triangle.
+    #[inline(always)]
+    fn tangents<S: Simd>(&self, detail: &SurfaceDetail<S>, outward: V3<S>) -> [V3<S>; 2] {
+        let uv = detail.second_uv.as_ref().filter(|_| self.image.uses_second_uv()).unwrap_or(&detail.uv);
+        let Some(smooth) = &detail.tangent else { return [uv.dpdu, uv.dpdv] };
+        let is_given = smooth.direction.dot(smooth.direction).gt(0.5);
+        let bitangent = outward.cross(smooth.direction) * smooth.handedness;
+        [smooth.direction.select(is_given, uv.dpdu), bitangent.select(is_given, uv.dpdv)]
     }
 
     /// The stored vector, with components from -1 to 1.

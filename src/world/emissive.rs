@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 
 use super::emissive_solid::{SlotTriangle, SurfaceCutter};
 use crate::geometry::shapes::{Shape, UnitShape};
@@ -158,16 +158,10 @@ fn add_instance(
 fn for_each_triangle(instance: &Instance, visit: &mut dyn FnMut(Triangle, u32)) {
     match &instance.body {
         Body::Mesh { mesh, .. } => {
-            for (triangle, indices) in mesh.data.triangles.iter().enumerate() {
-                let positions @ [a, b, c] = mesh.data.corners(triangle);
+            for triangle in 0..mesh.data.triangles.len() {
+                let [a, b, c] = mesh.data.corners(triangle);
                 let normal = (b - a).cross(c - a).normalize_or_zero();
-                let uvs = mesh.data.corner_uvs(triangle);
-                let vertex = |corner: usize| Vertex {
-                    position: positions[corner],
-                    normal,
-                    uv: uvs.map_or(Vec2::NAN, |uvs| uvs[corner]),
-                    color: mesh.data.colors.get(indices[corner] as usize).copied().unwrap_or(Vec3::ONE),
-                };
+                let vertex = |corner| Vertex::of_corner(&mesh.data, triangle, corner, normal);
                 visit([0, 1, 2].map(vertex), mesh.data.material(triangle));
             }
         }
@@ -199,7 +193,9 @@ fn interpolate([a, b, c]: &Triangle, u: f32, v: f32) -> Vertex {
         position: blend(|corner| corner.position),
         normal: blend(|corner| corner.normal),
         uv: blend(|corner| corner.uv.extend(0.0)).truncate(),
+        second_uv: blend(|corner| corner.second_uv.extend(0.0)).truncate(),
         color: blend(|corner| corner.color),
+        alpha: blend(|corner| Vec3::splat(corner.alpha)).x,
     }
 }
 

@@ -56,12 +56,7 @@ impl<'a> SurfaceCutter<'a> {
         let space = &self.solid.operands[self.index].space;
         let corners = self.solid.tree.bounds.corners().map(|corner| space.to_object * (corner - space.origin));
         let Bounds { min, max } = Bounds::around(corners);
-        let vertex = |x: f32, z: f32| Vertex {
-            position: Vec3::new(x, 0.0, z),
-            normal: Vec3::Y,
-            uv: [x, -z].into(),
-            color: Vec3::ONE,
-        };
+        let vertex = |x: f32, z: f32| Vertex::plain(Vec3::new(x, 0.0, z), Vec3::Y, [x, -z].into());
         let [a, b, c, d] = [vertex(min.x, min.z), vertex(min.x, max.z), vertex(max.x, max.z), vertex(max.x, min.z)];
         self.add(([a, b, c], 0));
         self.add(([a, c, d], 0));

@@ -95,6 +95,7 @@ fn lifted(data: &MeshData, patches: &[Patch]) -> MeshData {
             for vertex in &mut lifted.triangles[triangle] {
                 lifted.positions.push(data.positions[*vertex as usize] + patch.normal * patch.height);
                 lifted.colors.extend(data.colors.get(*vertex as usize));
+                lifted.alphas.extend(data.alphas.get(*vertex as usize));
                 *vertex = lifted.positions.len() as u32 - 1;
             }
         }

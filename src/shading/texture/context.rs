@@ -31,6 +31,8 @@ pub struct FootprintAxis<S> {
 pub struct TextureContext<S: Simd> {
     pub mask: Mask<S>,
     pub uv: UvPoint<S>,
+    /// For a mesh with two sets of UVs.
+    pub second_uv: Option<UvPoint<S>>,
     /// The other lanes use triplanar mapping.
     pub has_uv: Mask<S>,
     /// Repeats of an image per unit of solid space, under triplanar mapping.
@@ -40,6 +42,7 @@ pub struct TextureContext<S: Simd> {
     /// The outward unit normal in that space.
     pub normal: V3<S>,
     pub vertex_color: V3<S>,
+    pub vertex_alpha: F32<S>,
     /// The major and minor axes of the ellipse in the world.
     pub footprint: [FootprintAxis<S>; 2],
 }
@@ -74,11 +77,13 @@ impl<S: Simd> TextureContext<S> {
         Self {
             mask,
             uv: detail.uv,
+            second_uv: detail.second_uv,
             has_uv: detail.has_uv,
             triplanar_scale: detail.space.triplanar_scale,
             solid: detail.solid,
             normal: outward.transformed(&detail.space.normal_to_texture).normalize(),
             vertex_color: detail.color,
+            vertex_alpha: detail.alpha,
             ..Self::on_unit_square(0.5, 0.5)
         }
     }
@@ -88,8 +93,11 @@ impl<S: Simd> TextureContext<S> {
         let detail = SurfaceDetail {
             uv: Self::on_unit_square(vertex.uv.x, vertex.uv.y).uv,
             has_uv: Mask::splat(!vertex.uv.is_nan()),
+            second_uv: Some(Self::on_unit_square(vertex.second_uv.x, vertex.second_uv.y).uv),
+            tangent: None,
             solid: instance.space.placement.transform_point3(vertex.position).into(),
             color: vertex.color.into(),
+            alpha: vertex.alpha.into(),
             space: instance.body.texture_space(&instance.space),
         };
         Self::unfiltered(&detail, instance.space.normal_to_world(vertex.normal.into()), Mask::splat(true))
@@ -101,11 +109,13 @@ impl<S: Simd> TextureContext<S> {
         Self {
             mask: Mask::splat(true),
             uv: UvPoint { u: u.into(), v: v.into(), dpdu: Vec3::X.into(), dpdv: Vec3::Y.into() },
+            second_uv: None,
             has_uv: Mask::splat(true),
             triplanar_scale: 1.0,
             solid: V3::new(u, v, 0.0),
             normal: Vec3::Z.into(),
             vertex_color: V3::from(1.0),
+            vertex_alpha: F32::one(),
             footprint: [FootprintAxis { world: V3::zero(), solid: V3::zero(), uv: [F32::zero(); 2] }; 2],
         }
     }
@@ -114,7 +124,27 @@ impl<S: Simd> TextureContext<S> {
     #[inline(always)]
     pub fn shifted(&self, axis: &FootprintAxis<S>, amount: F32<S>) -> Self {
         let uv = UvPoint { u: self.uv.u + axis.uv[0] * amount, v: self.uv.v + axis.uv[1] * amount, ..self.uv };
-        Self { uv, solid: self.solid + axis.solid * amount, ..*self }
+        let mut context = Self { uv, solid: self.solid + axis.solid * amount, ..*self };
+        if let Some(second) = &mut context.second_uv {
+            let [u_gradient, v_gradient] = gradients_in_own_plane(second);
+            second.u += axis.world.dot(u_gradient) * amount;
+            second.v += axis.world.dot(v_gradient) * amount;
+        }
+        context
+    }
+
+    /// This context with the mesh's second UVs in place of its first, if it has two sets.
+    #[inline(always)]
+    pub fn on_second_uv(&self) -> Self {
+        let mut context = *self;
+        if let Some(second) = context.second_uv.take() {
+            let [u_gradient, v_gradient] = gradients_in_own_plane(&second);
+            context.uv = second;
+            for axis in &mut context.footprint {
+                axis.uv = [axis.world.dot(u_gradient), axis.world.dot(v_gradient)];
+            }
+        }
+        context
     }
 
     /// This context with its UVs, and their footprint, multiplied by `matrix`. The tangents stay.
@@ -149,7 +179,7 @@ impl<S: Simd> TextureContext<S> {
         let [right, up] = self.triplanar_tangents(axis);
         let u_gradient = right * self.triplanar_scale;
         let v_gradient = up * self.triplanar_scale;
-        let mut context = Self { mask, has_uv: mask, ..*self };
+        let mut context = Self { mask, has_uv: mask, second_uv: None, ..*self };
         context.uv.u = self.solid.dot(u_gradient);
         context.uv.v = self.solid.dot(v_gradient);
         for axis in &mut context.footprint {
@@ -162,6 +192,13 @@ impl<S: Simd> TextureContext<S> {
 #[inline(always)]
 fn transform_uv<S: Simd>(matrix: &Mat2, [u, v]: [F32<S>; 2]) -> [F32<S>; 2] {
     [u * matrix.x_axis.x + v * matrix.y_axis.x, u * matrix.x_axis.y + v * matrix.y_axis.y]
+}
+
+/// As `uv_gradients`, where the surface's normal is not at hand.
+#[inline(always)]
+fn gradients_in_own_plane<S: Simd>(uv: &UvPoint<S>) -> [V3<S>; 2] {
+    let normal = uv.dpdu.cross(uv.dpdv);
+    uv_gradients(uv, normal.normalize_any_scale().masked(normal.abs().max_element().gt(0.0)))
 }
 
 /// The gradients of u and v over the surface: the basis that is dual to dp/du and dp/dv.

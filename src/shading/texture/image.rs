@@ -14,7 +14,8 @@ use super::tiles::{TilePlace, UdimTiles};
 use super::usage::{TextureUsage, TileCoverage};
 use crate::assets::udim;
 use crate::description::{
-    FieldType, Fields, FilePath, Node, NodeKind, PerAxis, Range, choice, file, float, kind, number, pair, per_axis,
+    FieldType, Fields, FilePath, Node, NodeKind, PerAxis, Range, choice, count, file, float, kind, number, pair,
+    per_axis,
 };
 use crate::math::sin_cos_degrees;
 use crate::simd::{F32, Mask, Simd, U32, V3, groups, kernel};
@@ -25,6 +26,8 @@ kind! {
         /// The image. Integer files are sRGB where they give a colour, and raw where they give a number or a normal.
         /// `<UDIM>` or `<UVTILE>` in its name gives each unit square of UV space a file of its own.
         FILE: FilePath = file("file").unnamed();
+        /// Which UVs it follows, on a glTF mesh that has two sets.
+        UV_SET: u32 = count("uv_set", 0, 1).default(0);
         /// Multiplies the UVs.
         SCALE: PerAxis<2> = per_axis("scale", 1.0);
         /// Turns the scaled UVs anticlockwise about (0, 0), so that the image turns clockwise.
@@ -64,6 +67,7 @@ pub struct ImageTexture {
     /// With `tiles`, the first of them.
     mipmap: Option<Arc<MipMap>>,
     tiles: Option<UdimTiles>,
+    pub uses_second_uv: bool,
     /// With a rotation, it takes the UVs before `scale` does, which is then the same for both.
     uv_matrix: Option<Mat2>,
     scale: Vec2,
@@ -98,11 +102,13 @@ impl ImageTexture {
         // Alpha is linear either way, so a cut-out can use the same mipmap as its colours.
         let is_color = usage.is_color || channel == Channel::Alpha;
         let decoding = TexelDecoding::texture(is_color, usage.is_masked);
+        let uses_second_uv = fields.get(&UV_SET) == 1;
         let (uv_matrix, scale) = read_rotation_and_scale(fields);
         let (mipmap, tiles) = if udim::is_pattern(name) {
             let tiles = UdimTiles::read(fields, &FILE, name, usage.assets, decoding);
             // With the UVs moved, those of a mesh do not tell which tiles it uses.
-            let is_unmoved = uv_matrix.is_none() && scale == Vec2::ONE && fields.get(&OFFSET) == [0.0; 2];
+            let is_unmoved =
+                !uses_second_uv && uv_matrix.is_none() && scale == Vec2::ONE && fields.get(&OFFSET) == [0.0; 2];
             if let Some(tiles) = tiles.as_ref().filter(|_| is_unmoved) {
                 let span = fields.location(&FILE).span.clone();
                 usage.tile_sets.borrow_mut().push(TileCoverage {
@@ -122,6 +128,7 @@ impl ImageTexture {
             wrap: [wrap, fields.get_or(&WRAP_V, wrap)],
             mipmap,
             tiles,
+            uses_second_uv,
             uv_matrix,
             scale,
             offset: fields.get(&OFFSET).map(|x| x as f32).into(),
@@ -172,14 +179,13 @@ impl ImageTexture {
             return;
         }
         kernel!(S, {
-            let rotated;
-            let context = match &self.uv_matrix {
-                Some(matrix) => {
-                    rotated = context.with_uv_times(matrix);
-                    &rotated
-                }
-                None => context,
-            };
+            let remapped;
+            let mut context = context;
+            if self.uses_second_uv || self.uv_matrix.is_some() {
+                let chosen = if self.uses_second_uv { context.on_second_uv() } else { *context };
+                remapped = chosen.with_uv_times(&self.uv_matrix.unwrap_or(Mat2::IDENTITY));
+                context = &remapped;
+            }
             let u = context.uv.u * self.scale.x + self.offset.x;
             let v = context.uv.v * self.scale.y + self.offset.y;
             let TilePlace { index, corner } =

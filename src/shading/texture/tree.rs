@@ -91,6 +91,12 @@ impl Parameter {
         self.texture.is_none() && self.constant == Vec3::ZERO
     }
 
+    /// Whether it is an image on a mesh's second UVs.
+    #[inline(always)]
+    pub fn uses_second_uv(&self) -> bool {
+        matches!(self.texture.as_deref(), Some(Texture::ImageTexture(image)) if image.uses_second_uv)
+    }
+
     /// Without a context, a texture gives the field's default.
     #[inline(always)]
     pub fn color<S: Simd>(&self, context: Option<&TextureContext<S>>) -> V3<S> {

@@ -1,25 +1,33 @@
 //! The colours of a mesh's vertices, as a texture.
 
 use super::context::{FootprintAxis, TextureContext};
+use super::image::Channel;
 use super::usage::TextureUsage;
 use crate::description::{Fields, kind};
 use crate::simd::{F32, Simd, V3};
 
 kind! {
     /// The colours of a mesh's vertices.
-    pub VERTEX_COLOR = "VertexColor" {}
+    pub VERTEX_COLOR = "VertexColor" {
+        /// The colour, or one channel alone. Only a glTF mesh has an `Alpha` other than 1.
+        CHANNEL: Channel = Channel::field("channel", Channel::Rgb);
+    }
 }
 
-pub struct VertexColor;
+pub struct VertexColor(Channel);
 
 impl VertexColor {
-    pub fn read(_: &Fields, _: TextureUsage) -> Self {
-        Self
+    pub fn read(fields: &Fields, _: TextureUsage) -> Self {
+        Self(fields.get(&CHANNEL))
     }
 
     #[inline(always)]
     pub fn eval<S: Simd>(&self, context: &TextureContext<S>) -> V3<S> {
-        context.vertex_color
+        match self.0 {
+            Channel::Rgb => context.vertex_color,
+            Channel::Alpha => context.vertex_alpha.into(),
+            single => context.vertex_color.0[single as usize - Channel::Red as usize].into(),
+        }
     }
 
     #[inline(always)]
