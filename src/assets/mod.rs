@@ -4,11 +4,13 @@ mod cache;
 #[cfg(feature = "cli")]
 mod dependencies;
 mod files;
+pub mod gltf;
 pub mod image_file;
 mod in_memory;
 pub mod measured;
 pub mod mesh;
 mod mesh_check;
+pub mod model;
 mod model_format;
 pub mod mtl;
 pub mod obj;

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub enum ModelFormat {
     Obj,
+    Gltf,
     Ply,
     Stl,
 }
@@ -15,6 +16,7 @@ impl ModelFormat {
         let name = path.to_string_lossy().to_lowercase();
         match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
             "obj" => Some(Self::Obj),
+            "gltf" | "glb" => Some(Self::Gltf),
             "ply" => Some(Self::Ply),
             "stl" => Some(Self::Stl),
             _ => None,

@@ -17,6 +17,13 @@ pub fn read_localized(read: impl Fn(Option<DVec3>) -> Result<MeshData, Diagnosti
     Ok(MeshData { origin, ..read(Some(origin))? })
 }
 
+/// Moves a mesh that is far away to a local origin. It suits a file of single precision, which has no digits to save.
+pub fn localize(mesh: &mut MeshData) {
+    let Some(origin) = choose(mesh) else { return };
+    mesh.positions.iter_mut().for_each(|position| *position = (position.as_dvec3() - origin).as_vec3());
+    mesh.origin = origin;
+}
+
 /// The middle of the faces of `mesh`, if it is far away. A stray vertex, or a face with no area, may lie anywhere.
 fn choose(mesh: &MeshData) -> Option<DVec3> {
     let count = mesh.triangles.len();
@@ -26,6 +33,6 @@ fn choose(mesh: &MeshData) -> Option<DVec3> {
         // Rounding may have collapsed every face.
         if with_area.is_finite() { with_area } else { Bounds::around(faces().flatten()) }
     };
-    bounds(count.div_ceil(SAMPLED_TRIANGLES)).local_origin()?;
+    bounds(count.div_ceil(SAMPLED_TRIANGLES).max(1)).local_origin()?;
     bounds(1).local_origin()
 }

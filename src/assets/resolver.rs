@@ -15,6 +15,7 @@ use super::files::{Lookup, Stamp};
 use super::image_file::AlphaMode;
 use super::in_memory::InMemoryAssets;
 use super::mesh::MeshData;
+use super::model::EmbeddedImage;
 use super::model_format::ModelFormat;
 use super::paths::FileFinder;
 use super::text::InputFile;
@@ -33,6 +34,8 @@ pub struct Assets<'a> {
     finder: Mutex<FileFinder>,
     /// The paths that `name_for` could not spell out, by the names that it gave them.
     aliases: Mutex<HashMap<PathBuf, PathBuf>>,
+    /// The images that were given to `embed`, by their names.
+    embedded: Mutex<HashMap<PathBuf, Arc<EmbeddedImage>>>,
 }
 
 impl<'a> Assets<'a> {
@@ -44,6 +47,7 @@ impl<'a> Assets<'a> {
             located: Mutex::default(),
             finder: Mutex::default(),
             aliases: Mutex::default(),
+            embedded: Mutex::default(),
         }
     }
 
@@ -62,11 +66,23 @@ impl<'a> Assets<'a> {
         if let Some(path) = self.in_memory.locate(&lookup.name) {
             return Some(path);
         }
+        if self.embedded_at(&lookup.name).is_some() {
+            return Some(lookup.name);
+        }
         let alias = lock(&self.aliases).get(&lookup.name).cloned();
         let find = |lookup: &Lookup| lookup.find(&mut self.finder());
         let found = alias.or_else(|| lock(&self.located).entry(lookup.clone()).or_insert_with_key(find).clone());
         self.stamp(&found.clone().unwrap_or_else(|| lookup.folder.join(&lookup.name)));
         found
+    }
+
+    /// Makes an image within a model file known to this load, by its name.
+    pub fn embed(&self, image: &Arc<EmbeddedImage>) {
+        lock(&self.embedded).insert(image.name.clone(), image.clone());
+    }
+
+    fn embedded_at(&self, path: &Path) -> Option<Arc<EmbeddedImage>> {
+        lock(&self.embedded).get(path).cloned()
     }
 
     /// The error for a `name` that was not found.
@@ -85,7 +101,7 @@ impl<'a> Assets<'a> {
 
     /// Text by which `locate` finds the asset at `path` from any folder, even if that path is not valid Unicode.
     pub fn name_for(&self, path: &Path) -> String {
-        let is_in_memory = self.in_memory.at(path).is_some();
+        let is_in_memory = !self.is_on_disk(path);
         let path = std::path::absolute(path).ok().filter(|_| !is_in_memory).unwrap_or_else(|| path.to_owned());
         path.to_str().map(str::to_owned).unwrap_or_else(|| {
             let name = path.as_os_str().as_encoded_bytes().escape_ascii().to_string();
@@ -103,10 +119,13 @@ impl<'a> Assets<'a> {
 
     /// A key for the asset as it is now, by whichever path it is reached.
     pub fn identity(&self, path: &Path) -> u128 {
-        match self.in_memory.at(path) {
-            Some(asset) => asset.key,
-            None => hash_key((path.canonicalize().unwrap_or_else(|_| path.to_owned()), self.stamp(path))),
-        }
+        let key = self.in_memory.at(path).map(|asset| asset.key).or_else(|| Some(self.embedded_at(path)?.key));
+        key.unwrap_or_else(|| hash_key((path.canonicalize().unwrap_or_else(|_| path.to_owned()), self.stamp(path))))
+    }
+
+    /// Whether a `path` that `locate` gave is that of a file.
+    pub fn is_on_disk(&self, path: &Path) -> bool {
+        self.in_memory.at(path).is_none() && self.embedded_at(path).is_none()
     }
 
     /// Keys for whatever a file in `folder` may mean by `name`: an asset, or a folder and its files. None for other text.
@@ -135,7 +154,7 @@ impl<'a> Assets<'a> {
         result
     }
 
-    /// The mesh at a `path` that `locate` gave.
+    /// The mesh at a `path` that `locate` gave, unless that is a glTF model.
     pub fn read_mesh(&self, path: &Path) -> Result<MeshData, Diagnostic> {
         if let Some(asset) = self.in_memory.at(path) {
             return asset.mesh();
@@ -151,6 +170,9 @@ impl<'a> Assets<'a> {
 
     /// The image at a `path` that `locate` gave.
     pub fn read_image(&self, path: &Path, alpha_mode: AlphaMode) -> Result<DynamicImage, Diagnostic> {
+        if let Some(image) = self.embedded_at(path) {
+            return image_file::from_bytes(image.bytes.as_slice().to_vec(), path, alpha_mode);
+        }
         let from_file = || self.read(path, |file| image_file::read_as(file, alpha_mode));
         self.in_memory.at(path).map_or_else(from_file, |asset| asset.image())
     }
@@ -166,6 +188,11 @@ impl<'a> Assets<'a> {
         make: impl FnOnce() -> Result<T, Diagnostic>,
     ) -> Result<Arc<T>, Diagnostic> {
         self.cache.get_or_make(hash_key(key), make)
+    }
+
+    /// Puts `value` in the cache, in place of any that was there.
+    pub fn replace_cached<T: Any + Send + Sync>(&self, key: impl Hash, value: T) -> Arc<T> {
+        self.cache.insert(hash_key(key), value)
     }
 
     /// What `cached` holds for `key`, if anything.

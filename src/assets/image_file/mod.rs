@@ -26,8 +26,11 @@ pub fn read(path: &Path) -> Result<DynamicImage, Diagnostic> {
 
 /// As `read`, with the choice of what becomes of premultiplied colours.
 pub fn read_as(file: &InputFile, alpha_mode: AlphaMode) -> Result<DynamicImage, Diagnostic> {
-    let path = file.path;
-    let bytes = text::read_bytes(file, limits::FILE_BYTES)?;
+    from_bytes(text::read_bytes(file, limits::FILE_BYTES)?, file.path, alpha_mode)
+}
+
+/// As `read_as`, for the contents of a file that errors call `path`.
+pub fn from_bytes(bytes: Vec<u8>, path: &Path, alpha_mode: AlphaMode) -> Result<DynamicImage, Diagnostic> {
     text::reject_wrong_format(&bytes, path, "a picture")?;
     decode(bytes, alpha_mode).map_err(|cause| {
         Diagnostic::io("read the picture", path, cause.to_string().replace('\n', " "))

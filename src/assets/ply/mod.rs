@@ -13,7 +13,7 @@ use self::attributes::{POSITION, RecordLayout};
 use self::body::{BodyReader, has_faces};
 use self::header::{Element, PlyEncoding, PlyHeader};
 use self::values::BinaryValues;
-use super::mesh::MeshData;
+use super::mesh::{MeshData, Named};
 use super::mesh_check::DAMAGED_HELP;
 use super::origin;
 use super::text::{self, InputFile, WordReader};
@@ -54,7 +54,8 @@ pub fn read(file: &InputFile) -> Result<MeshData, Diagnostic> {
         })?
     };
     for (slot, &name) in mesh.materials.iter_mut().zip(&header.texture_files) {
-        slot.name = name.to_owned();
+        *slot = Named { name: name.to_owned(), span: head_words.span_of(name) };
+        mesh.texture_files.push(slot.clone());
     }
     Ok(mesh)
 }

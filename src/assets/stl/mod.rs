@@ -67,19 +67,15 @@ fn starts_as_text(bytes: &[u8]) -> bool {
 /// `body` holds at least `count` triangles.
 fn read_binary(body: &[u8], count: usize, path: &Path) -> Result<MeshData, Diagnostic> {
     let records = body.as_chunks::<TRIANGLE_BYTES>().0;
-    origin::read_localized(|origin| {
-        let corners_of = |triangle: usize| {
-            let numbers = records[triangle][NORMAL_BYTES..].as_chunks::<4>().0;
-            let number = |index: usize| f32::from_le_bytes(numbers[index]);
-            let corner = |first: usize| Vec3::new(number(first), number(first + 1), number(first + 2));
-            [corner(0), corner(3), corner(6)]
-        };
-        let mut mesh = assemble(count, corners_of, path)?;
-        origin.inspect(|&origin| {
-            mesh.positions.iter_mut().for_each(|point| *point = (point.as_dvec3() - origin).as_vec3())
-        });
-        Ok(mesh)
-    })
+    let corners_of = |triangle: usize| {
+        let numbers = records[triangle][NORMAL_BYTES..].as_chunks::<4>().0;
+        let number = |index: usize| f32::from_le_bytes(numbers[index]);
+        let corner = |first: usize| Vec3::new(number(first), number(first + 1), number(first + 2));
+        [corner(0), corner(3), corner(6)]
+    };
+    let mut mesh = assemble(count, corners_of, path)?;
+    origin::localize(&mut mesh);
+    Ok(mesh)
 }
 
 fn assemble(count: usize, corners_of: impl Fn(usize) -> [Vec3; 3] + Sync, path: &Path) -> Result<MeshData, Diagnostic> {

@@ -19,33 +19,39 @@ const MAX_TRUSTED_GZIP_RATIO: u64 = 32;
 
 /// The contents of a file. It is an error if they exceed `max_bytes`, before or after decompression.
 pub fn read_bytes(file: &InputFile, max_bytes: u64) -> Result<Vec<u8>, Diagnostic> {
+    let bytes = read_raw_bytes(file, max_bytes)?;
+    if !bytes.starts_with(&GZIP_SIGNATURE) {
+        return Ok(bytes);
+    }
+    let damaged =
+        |cause| cannot_read(file.path, cause).with_help("the gzip file is damaged or cut short: fetch it again");
+    gunzip(&bytes, max_bytes).map_err(damaged)?.ok_or_else(|| too_large(file.path, max_bytes))
+}
+
+/// As `read_bytes`, without decompression.
+pub fn read_raw_bytes(file: &InputFile, max_bytes: u64) -> Result<Vec<u8>, Diagnostic> {
     let path = file.path;
-    let cannot_read = |cause: io::Error| {
-        let kind = if cause.kind() == io::ErrorKind::NotFound { ErrorKind::NotFound } else { ErrorKind::Io };
-        Diagnostic::io("read", path, cause).with_kind(kind)
-    };
-    let too_large = || {
-        Diagnostic::io("read", path, format!("it holds more than {} MiB", max_bytes >> 20))
-            .with_help("split it, or make it smaller")
-    };
-    let metadata = path.metadata().map_err(cannot_read)?;
+    let metadata = path.metadata().map_err(|cause| cannot_read(path, cause))?;
     if !metadata.is_file() {
         let cause = if metadata.is_dir() { "it is a folder" } else { "it is not an ordinary file" };
         return Err(Diagnostic::io("read", path, cause).with_help("name a file"));
     }
     if metadata.len() > max_bytes {
-        return Err(too_large());
+        return Err(too_large(path, max_bytes));
     }
-    let bytes = read_in_parallel(path, metadata.len() as usize).map_err(cannot_read)?;
+    let bytes = read_in_parallel(path, metadata.len() as usize).map_err(|cause| cannot_read(path, cause))?;
     file.note_reading(xxh3_128(&bytes));
-    if !bytes.starts_with(&GZIP_SIGNATURE) {
-        return Ok(bytes);
-    }
-    match gunzip(&bytes, max_bytes) {
-        Ok(Some(decompressed)) => Ok(decompressed),
-        Ok(None) => Err(too_large()),
-        Err(cause) => Err(cannot_read(cause).with_help("the gzip file is damaged or cut short: fetch it again")),
-    }
+    Ok(bytes)
+}
+
+fn cannot_read(path: &Path, cause: io::Error) -> Diagnostic {
+    let kind = if cause.kind() == io::ErrorKind::NotFound { ErrorKind::NotFound } else { ErrorKind::Io };
+    Diagnostic::io("read", path, cause).with_kind(kind)
+}
+
+fn too_large(path: &Path, max_bytes: u64) -> Diagnostic {
+    Diagnostic::io("read", path, format!("it holds more than {} MiB", max_bytes >> 20))
+        .with_help("split it, or make it smaller")
 }
 
 /// Reads in blocks, so that the threads share the copying and the page faults.

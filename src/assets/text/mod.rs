@@ -10,7 +10,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 #[cfg(feature = "cli")]
 pub use self::bytes::GZIP_SIGNATURE;
-pub use self::bytes::read_bytes;
+pub use self::bytes::{read_bytes, read_raw_bytes};
 pub use self::input_file::InputFile;
 pub use self::sniff::reject_wrong_format;
 pub use self::word_reader::WordReader;
