@@ -8,17 +8,19 @@ use std::time::{Duration, Instant};
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::materials::{MATERIAL_OR_NAME, Materials};
-use super::mtl::MaterialImport;
+use super::model::Model;
+use super::slots::{SlotRequest, SlotResolver};
 use crate::assets::Assets;
 use crate::assets::mesh::MeshData;
-use crate::description::{Field, Fields, FilePath, MapOf, Range, choice, file, kind, map_of, number};
-use crate::diagnostics::{Diagnostic, Report, did_you_mean};
+use crate::assets::model::MeshPlacement;
+use crate::description::{Fields, FilePath, MapOf, Range, choice, file, kind, map_of, number};
+use crate::diagnostics::Diagnostic;
 use crate::geometry::{Body, Extrusion, Mesh, Normals, Shading};
 use crate::math::Bounds;
 use crate::shading::texture::TextureFilter;
 
 kind! {
-    /// A triangle mesh. Its UVs are the file's, or else projected along three axes.
+    /// A triangle mesh, or the meshes of a glTF scene. Its UVs are the file's, or else projected along three axes.
     pub MESH = "Mesh" {
         /// An OBJ, glTF, PLY or STL file, perhaps gzipped. One named twice is loaded once.
         pub FILE: FilePath = file("file").unnamed();
@@ -31,10 +33,10 @@ kind! {
         pub SHADING: Shading = Shading::field("shading", Shading::Auto);
         /// With `Auto`, faces that meet at more than this angle keep their edge.
         pub CREASE: f64 = number("crease", Range::Between(0.0, 180.0)).default(50.0).computed("29 for STL, or else 50");
-        /// Replaces some of its MTL materials, by name.
+        /// Replaces some of the file's materials, by name.
         MATERIALS: MapOf = map_of("materials", &MATERIAL_OR_NAME);
-        /// How its MTL textures are filtered. `Nearest` suits pixel art.
-        FILTER: TextureFilter = TextureFilter::field("filter", TextureFilter::Mipmap);
+        /// How the file's textures are filtered. `Nearest` suits pixel art.
+        FILTER: TextureFilter = TextureFilter::field("filter", TextureFilter::Mipmap).computed("as glTF's samplers say, or else `Mipmap`");
     }
 }
 
@@ -53,9 +55,16 @@ impl UpAxis {
 /// The default `crease` of a CAD model. Chamfers of 30 and 45 degrees are common, and must keep their edges.
 const CAD_CREASE: f64 = 29.0;
 
-/// Instances of a mesh reuse one import of its MTL materials if their scales agree without this many low bits. That
-/// leaves 5 bits of mantissa, so a bump's height is off by 3% at most. Fewer would make more materials.
-const IGNORED_SCALE_BITS: u32 = 18;
+/// A shape, a mesh, or one node of a glTF model.
+pub struct PlacedPart {
+    pub body: Body,
+    /// The world's index for each of its material slots.
+    pub materials: Arc<[u32]>,
+    /// From its object space to the space that the object's `transform` acts on.
+    pub placement: DAffine3,
+    /// That of the node.
+    pub name: Option<Arc<str>>,
+}
 
 /// The meshes of one scene.
 pub struct Meshes<'a> {
@@ -67,9 +76,8 @@ pub struct Meshes<'a> {
     /// The cache keys of the displaced meshes, so that each counts once toward `displaced_triangles`.
     pub displaced_keys: HashSet<u128>,
     pub displaced_triangles: usize,
-    files: HashMap<PathBuf, Result<Arc<Mesh>, Diagnostic>>,
-    /// The results of `MaterialImport::run`, by a hash of its inputs.
-    imported: HashMap<u128, Vec<Option<u32>>>,
+    files: HashMap<PathBuf, Result<Arc<Model>, Diagnostic>>,
+    slots: SlotResolver,
 }
 
 impl<'a> Meshes<'a> {
@@ -81,90 +89,62 @@ impl<'a> Meshes<'a> {
             displaced_keys: HashSet::new(),
             displaced_triangles: 0,
             files: HashMap::new(),
-            imported: HashMap::new(),
+            slots: SlotResolver::default(),
         }
     }
 
     /// Displaces from now on, and forgets the indices of materials, whose list is made afresh.
     pub fn for_second_reading(self) -> Self {
-        Self { displaces: true, imported: HashMap::new(), ..self }
+        Self { displaces: true, slots: SlotResolver::default(), ..self }
     }
 
-    /// Reads a `Mesh` object: its body, and the world's index for each of its material slots.
-    ///
-    /// A slot takes its entry in the `materials` field, or else `object_material`, or else its MTL definition.
+    /// Reads a `Mesh` object, which `transform` places.
     pub fn read(
         &mut self,
         fields: &Fields,
         materials: &mut Materials,
         object_material: Option<u32>,
         transform: &DAffine3,
-        placement: &mut DAffine3,
-    ) -> Option<(Body, Arc<[u32]>)> {
+    ) -> Option<Vec<PlacedPart>> {
         let shading = fields.get(&SHADING);
         let fit = fields.get(&FIT);
         let up = fields.has(&UP).then(|| fields.get(&UP));
         let crease = fields.has(&CREASE).then(|| fields.get(&CREASE));
-        let filter = fields.get(&FILTER);
-        if shading != Shading::Auto && fields.has(&CREASE) {
+        let filter = fields.has(&FILTER).then(|| fields.get(&FILTER));
+        if shading != Shading::Auto && crease.is_some() {
             fields.refuse(&CREASE, "only `shading: Auto` has a crease angle", "remove `crease` or `shading`");
         }
         // These are read first, so that their errors are reported even if the file fails to load.
         let overrides: Vec<_> =
             fields.map(&MATERIALS).iter().map(|entry| (entry, materials.resolve(&entry.value))).collect();
 
-        let (path, mesh) = fields.load(&FILE, self.assets, |path| Ok((path.to_owned(), self.load(path)?)))?;
-        mesh.data.warnings.iter().for_each(|warning| fields.report.add(warning.clone()));
-        let crease = crease.unwrap_or(if mesh.data.is_cad { CAD_CREASE } else { CREASE.fallback });
-        let upright = up.unwrap_or(if mesh.data.is_cad { UpAxis::Z } else { UpAxis::Y }).to_y_up();
-        *placement = match fit {
-            Some(longest_side) => fit_placement(mesh.blas.bounds.transformed(&upright), longest_side) * upright,
-            None => upright * DAffine3::from_translation(mesh.data.origin),
+        let (path, model) = fields.load(&FILE, self.assets, |path| Ok((path.to_owned(), self.load(path)?)))?;
+        model.layout.warnings.iter().for_each(|warning| fields.report.add(warning.clone()));
+        let crease = crease.unwrap_or(if model.is_cad() { CAD_CREASE } else { CREASE.fallback });
+        let upright = up.unwrap_or(if model.is_cad() { UpAxis::Z } else { UpAxis::Y }).to_y_up();
+        let placement = match fit {
+            Some(longest_side) => fit_placement(model.bounds().transformed(&upright), longest_side) * upright,
+            None => upright * DAffine3::from_translation(model.origin),
         };
-
-        let mut slots = vec![object_material; mesh.data.materials.len()];
-        apply_overrides(&mut slots, &mesh.data, &overrides, fields.report);
-        if slots.contains(&None) {
-            // A bump's height is in world units, so the materials depend on the mean scale, cbrt(|determinant|).
-            let scale = libm::cbrt((*transform * *placement).matrix3.determinant().abs()) as f32;
-            let wanted: Vec<bool> = slots.iter().map(Option::is_none).collect();
-            let imported =
-                self.import(&MaterialImport { mesh: &mesh, path: &path, wanted: &wanted, scale, filter }, materials);
-            slots.iter_mut().zip(imported).for_each(|(slot, imported)| *slot = slot.or(*imported));
-        }
-        let mut indices: Vec<u32> =
-            slots.into_iter().map(|slot| slot.unwrap_or_else(|| materials.default_material())).collect();
-        // An instance with one material needs no lookup for each triangle.
-        if indices.iter().all(|&index| index == indices[0]) {
-            indices.truncate(1);
-        }
-        let body = fields.report.check(self.body(mesh, shading, crease))?;
-        Some((body, indices.into()))
+        let scale = libm::cbrt((*transform * placement).matrix3.determinant().abs()) as f32;
+        let span = &fields.location(&FILE).span;
+        let request =
+            SlotRequest { model: &model, path: &path, span, overrides: &overrides, object_material, scale, filter };
+        let slots = self.slots.resolve(&request, materials);
+        let bodies = model.meshes.iter().map(|mesh| self.body(mesh.clone(), shading, crease));
+        let bodies: Vec<Body> = fields.report.check(bodies.collect())?;
+        let part = |part: &MeshPlacement| PlacedPart {
+            body: bodies[part.mesh].clone(),
+            materials: slots[part.mesh].clone(),
+            placement: placement * part.transform,
+            name: part.name.clone(),
+        };
+        Some(model.layout.placements.iter().map(part).collect())
     }
 
-    /// The materials that `import` gives, which instances of one mesh share.
-    fn import(&mut self, import: &MaterialImport, materials: &mut Materials) -> &[Option<u32>] {
-        let MaterialImport { mesh, path, wanted, scale, filter } = *import;
-        let may_have_library =
-            !mesh.data.libraries.is_empty() || mesh.data.materials.iter().any(|slot| !slot.is_unnamed());
-        let library_inputs = may_have_library.then_some((path, scale.to_bits() >> IGNORED_SCALE_BITS, filter));
-        self.imported.entry(Assets::key((mesh.key, wanted, library_inputs))).or_insert_with(|| import.run(materials))
-    }
-
-    fn load(&mut self, path: &Path) -> Result<Arc<Mesh>, Diagnostic> {
-        if let Some(known) = self.files.get(path) {
-            return known.clone();
-        }
-        let assets = self.assets;
-        let no_area = || {
-            Diagnostic::error(format!("no face of `{}` has any area", path.display())).with_help(
-                "export it again with its faces; if it is tiny beside its coordinates, move it to the origin first",
-            )
-        };
-        let loaded = self
-            .build(assets.identity(path), || assets.read_mesh(path))
-            .and_then(|mesh| if mesh.blas.bounds.is_finite() { Ok(mesh) } else { Err(no_area()) });
-        self.files.entry(path.to_owned()).or_insert(loaded).clone()
+    fn load(&mut self, path: &Path) -> Result<Arc<Model>, Diagnostic> {
+        let loaded = self.files.entry(path.to_owned()).or_insert_with(|| Model::load(path, self.assets)).clone();
+        loaded.inspect(|model| self.build_time += model.take_build_time())
     }
 
     /// The mesh that is cached under `key`, or else a new one with its BVH, from `make_data`.
@@ -207,21 +187,4 @@ fn fit_placement(bounds: Bounds, longest_side: f64) -> DAffine3 {
     let scale = longest_side / (max - min).max_element();
     let base_center = min.midpoint(max).with_y(min.y);
     DAffine3::from_mat3_translation(DMat3::from_diagonal(DVec3::splat(scale)), -base_center * scale)
-}
-
-/// Gives each slot the material of the entry in the `materials` field that has its name.
-fn apply_overrides(slots: &mut [Option<u32>], mesh: &MeshData, overrides: &[(&Field, u32)], report: &Report) {
-    if overrides.is_empty() {
-        return;
-    }
-    let names = || mesh.materials.iter().map(|material| material.name.as_str());
-    let by_name: HashMap<&str, u32> = overrides.iter().map(|(entry, index)| (entry.name.as_str(), *index)).collect();
-    slots.iter_mut().zip(names()).for_each(|(slot, name)| *slot = by_name.get(name).copied().or(*slot));
-    let known: HashSet<&str> = names().collect();
-    for (entry, _) in overrides.iter().filter(|(entry, _)| !known.contains(entry.name.as_str())) {
-        let is_shown = !report.is_full();
-        let choices: Vec<&str> = names().take_while(|_| is_shown).filter(|name| !name.is_empty()).collect();
-        let error = Diagnostic::error(format!("the mesh has no material \"{}\"", entry.name));
-        report.add(error.at(&entry.span).with_help(did_you_mean(&entry.name, &choices)));
-    }
 }

@@ -13,11 +13,13 @@ mod light_selection;
 mod lighting;
 mod materials;
 mod meshes;
+mod model;
 mod mtl;
 mod objects;
 mod read;
 mod schema;
 mod settings;
+mod slots;
 mod udim_check;
 mod warnings;
 
@@ -34,6 +36,7 @@ pub use self::camera::Projection;
 pub use self::camera::{Camera, CameraRay};
 pub use self::light_selection::LightSelection;
 pub use self::meshes::UpAxis;
+pub use self::model::Model;
 pub use self::objects::Label;
 pub use self::schema::SCENES;
 #[cfg(feature = "cli")]

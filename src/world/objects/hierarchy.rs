@@ -52,16 +52,16 @@ pub enum Content<'a> {
 /// What an object stands for, with every copy counted.
 #[derive(Clone, Copy, Default)]
 pub struct Census {
-    /// A solid is one.
+    /// A solid is one, and so is a glTF model, whose nodes are counted once it is loaded.
     pub instances: usize,
     /// Shapes and meshes, those in solids too.
     pub leaves: usize,
     /// Levels of objects.
     depth: usize,
-    /// Whether any is displaced, and whether any is a mesh that may take a bump map from its MTL library. Both have
-    /// heights in world units, so copies of another size cannot share them.
+    /// Whether any is displaced, and whether any is a mesh that may take a bump map or an absorption from its file.
+    /// These are in world units, so copies of another size cannot share them.
     pub is_displaced: bool,
-    pub may_use_mtl: bool,
+    pub may_import_materials: bool,
 }
 
 impl Census {
@@ -71,7 +71,7 @@ impl Census {
             leaves: sum.leaves.saturating_add(census.leaves),
             depth: sum.depth.max(census.depth),
             is_displaced: sum.is_displaced || census.is_displaced,
-            may_use_mtl: sum.may_use_mtl || census.may_use_mtl,
+            may_import_materials: sum.may_import_materials || census.may_import_materials,
         })
     }
 }
@@ -225,7 +225,7 @@ fn take_census(fields: &Fields, content: &Content) -> Option<Census> {
             leaves: 1,
             depth: 0,
             is_displaced: fields.has(&DISPLACE_SECTION),
-            may_use_mtl: fields.is(&MESH),
+            may_import_materials: fields.is(&MESH),
         },
         Content::Group { members, count, .. } => {
             let once = Census::of(members);
@@ -245,7 +245,11 @@ fn take_census(fields: &Fields, content: &Content) -> Option<Census> {
         fields.refuse(&COUNT, &message, &format!("a scene holds at most {}: make fewer copies", limits::INSTANCES));
         return None;
     }
-    Some(Census { depth: census.depth + 1, may_use_mtl: census.may_use_mtl && !fields.has(&MATERIAL), ..census })
+    Some(Census {
+        depth: census.depth + 1,
+        may_import_materials: census.may_import_materials && !fields.has(&MATERIAL),
+        ..census
+    })
 }
 
 /// `fields` are those of a solid that brings the shapes and meshes in solids to `count`.

@@ -15,7 +15,7 @@ field_group! {
         /// What paths and messages call it.
         pub NAME: OwnName = own_name();
         /// A name from the scene's `materials`, or a material in place.
-        pub MATERIAL: Raw = raw("material", MATERIAL_OR_NAME).computed("the group's, the mesh's MTL, or `Phong()`");
+        pub MATERIAL: Raw = raw("material", MATERIAL_OR_NAME).computed("the group's, the mesh file's, or `Phong()`");
         /// Whether it casts shadows.
         pub SHADOW: Option<bool> = flag("shadow").optional("the group's, or `true`");
         /// Whether camera rays hit it. If not, it still casts shadows and shows in reflections.

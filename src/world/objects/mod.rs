@@ -8,6 +8,7 @@ mod prototype;
 mod solid;
 
 use std::collections::HashMap;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
@@ -18,7 +19,7 @@ use self::prototype::{Prototype, PrototypeKey, Resources, or_report_size};
 use super::coincident;
 use super::materials::Materials;
 use super::meshes::{FILE, MESH, Meshes};
-use crate::description::{Field, Node};
+use crate::description::{Field, Fields, Node};
 use crate::diagnostics::{Report, Span};
 use crate::geometry::{Body, Instance};
 use crate::limits;
@@ -33,12 +34,13 @@ pub struct Label {
 }
 
 impl Label {
-    /// `group_name` is that of the nearest object around it that has one.
-    fn of(object: &Object, group_name: Option<&str>) -> Self {
+    /// `node_name` is for one node of a model. `group_name` is that of the nearest object around it that has one.
+    fn of(object: &Object, node_name: Option<&str>, group_name: Option<&str>) -> Self {
         let fields = &object.fields;
         let file = fields.node.field(FILE.name()).and_then(Node::as_text).filter(|_| fields.is(&MESH));
         let mut name = fields.kind().to_owned();
         name.extend(object.name.or(file).map(|name| format!(" \"{name}\"")));
+        name.extend(node_name.map(|node| format!(" node \"{node}\"")));
         name.extend(group_name.filter(|_| object.name.is_none()).map(|group| format!(" in \"{group}\"")));
         Self { name: name.into(), span: fields.node.span.clone() }
     }
@@ -54,6 +56,8 @@ struct Inherited<'a> {
     name: Option<&'a str>,
     /// Whether it is within a part or a repeat.
     has_copies: bool,
+    /// The product of the counts of the repeats around it.
+    repeats: usize,
 }
 
 /// A scene's `objects` and `parts`.
@@ -71,8 +75,10 @@ pub struct Objects<'a> {
     /// One for each instance.
     pub labels: Vec<Label>,
     pub resources: Resources<'a>,
-    /// For copies, by the addresses of the object and of its group's name.
-    shared_labels: HashMap<(usize, Option<usize>), Label>,
+    /// For copies, by the address of the object, the number of its node, and the address of its group's name.
+    shared_labels: HashMap<(usize, usize, Option<usize>), Label>,
+    /// The instances that there will be, as far as the models so far tell.
+    count: usize,
     /// What an object outside any group inherits.
     root: Inherited<'a>,
 }
@@ -99,10 +105,11 @@ impl<'a> Objects<'a> {
             is_visible: true,
             name: None,
             has_copies: false,
+            repeats: 1,
         };
         let resources = Resources { materials, meshes, prototypes: HashMap::new(), operand_count: 0 };
         let mut objects =
-            Self { instances: Vec::new(), labels: Vec::new(), shared_labels: HashMap::new(), resources, root };
+            Self { instances: Vec::new(), labels: Vec::new(), shared_labels: HashMap::new(), count, resources, root };
         hierarchy.iter().for_each(|object| objects.add(object, root));
         objects
     }
@@ -131,9 +138,10 @@ impl<'a> Objects<'a> {
             ..parent
         };
         match &object.content {
-            _ if object.census.instances == 0 => {}
+            _ if object.census.instances == 0 || self.count > limits::INSTANCES => {}
             Content::Group { members, count, step } => {
                 own.has_copies |= *count > 1;
+                own.repeats = own.repeats.saturating_mul(*count as usize);
                 for _ in 0..*count {
                     members.iter().for_each(|member| self.add(member, own));
                     own.transform *= *step;
@@ -143,44 +151,74 @@ impl<'a> Objects<'a> {
                 let fields = &object.fields;
                 fields.report.within_use(&fields.node.span, || self.add(part, Inherited { has_copies: true, ..own }));
             }
-            _ => {
-                let Some(mut instance) = self.instantiate(object, own) else { return };
-                instance.casts_shadow &= own.casts_shadow;
-                instance.is_visible = own.is_visible;
-                self.instances.push(instance);
-                let label = || Label::of(object, parent.name);
-                let key = (std::ptr::from_ref(object).addr(), parent.name.map(|name| name.as_ptr().addr()));
-                self.labels.push(if own.has_copies {
-                    self.shared_labels.entry(key).or_insert_with(label).clone()
-                } else {
-                    label()
-                });
-            }
+            _ => self.add_leaf(object, own, parent.name),
         }
     }
 
     /// `object` is a shape, a mesh or a solid.
-    fn instantiate(
-        &mut self,
-        object: &Object,
-        Inherited { transform, material, has_copies, .. }: Inherited,
-    ) -> Option<Instance> {
+    fn add_leaf(&mut self, object: &Object, own: Inherited, group_name: Option<&str>) {
         let fields = &object.fields.resumed(object.is_valid);
+        let Some((prototypes, is_in_place)) = self.prototypes(object, fields, own) else { return };
+        if prototypes.len() > 1 && !self.has_room(fields, prototypes.len(), own.repeats) {
+            return;
+        }
+        for (node, prototype) in prototypes.iter().enumerate() {
+            let placed = self.place(prototype, own.transform, is_in_place);
+            let Some(mut instance) = or_report_size(placed, fields) else { return };
+            instance.casts_shadow &= own.casts_shadow;
+            instance.is_visible = own.is_visible;
+            self.instances.push(instance);
+            let label = || Label::of(object, prototype.node_name.as_deref(), group_name);
+            let key = (std::ptr::from_ref(object).addr(), node, group_name.map(|name| name.as_ptr().addr()));
+            self.labels.push(if own.has_copies {
+                self.shared_labels.entry(key).or_insert_with(label).clone()
+            } else {
+                label()
+            });
+        }
+    }
+
+    /// As `Resources::shared` gives them.
+    fn prototypes(&mut self, object: &Object, fields: &Fields, own: Inherited) -> Option<(Rc<[Prototype]>, bool)> {
+        let Inherited { transform, material, has_copies, .. } = own;
         let key = has_copies.then(|| PrototypeKey::new(object, material, false, &transform));
-        let (Prototype { instance, placement }, is_in_place) = self.resources.shared(key, |resources| {
-            let mut prototype = match object.content {
-                Content::Solid(..) => solid::read_solid(resources, object, fields, material, transform)?,
+        self.resources.shared(key, |resources| {
+            let mut prototypes = match object.content {
+                Content::Solid(..) => vec![solid::read_solid(resources, object, fields, material, transform)?],
                 _ => resources.read_leaf(object, fields, material, transform)?,
             };
-            coincident::settle(&mut prototype.instance, &resources.materials.list, &mut resources.meshes);
-            resources.adapt_to_materials(&mut prototype.instance, fields);
-            Some(prototype)
-        })?;
+            for Prototype { instance, .. } in &mut prototypes {
+                coincident::settle(instance, &resources.materials.list, &mut resources.meshes);
+                resources.adapt_to_materials(instance, fields);
+            }
+            Some(prototypes)
+        })
+    }
+
+    /// Whether a model of so many `nodes` is within the limit, with the copies that the repeats around it will make.
+    fn has_room(&mut self, fields: &Fields, nodes: usize, repeats: usize) -> bool {
+        self.count = self.count.saturating_add(nodes - 1);
+        let count = self.count.max(nodes.saturating_mul(repeats));
+        if count > limits::INSTANCES {
+            let help =
+                format!("a scene holds at most {} objects: make fewer copies, or join its nodes", limits::INSTANCES);
+            fields.refuse(
+                &FILE,
+                &format!("this model has {nodes} nodes with meshes, which makes too many objects"),
+                &help,
+            );
+            self.count = count;
+        }
+        count <= limits::INSTANCES
+    }
+
+    fn place(&self, prototype: &Prototype, transform: DAffine3, is_in_place: bool) -> Option<Instance> {
+        let &Prototype { ref instance, placement, .. } = prototype;
         let is_plane = matches!(instance.body, Body::Shape(_)) && !instance.body.bounds().is_finite();
         if is_plane && self.root.transform != DAffine3::IDENTITY {
-            return or_report_size(instance.moved(placement, slide_to_origin(transform, placement)), fields);
+            return instance.moved(placement, slide_to_origin(transform, placement));
         }
-        if is_in_place { Some(instance) } else { or_report_size(instance.moved(placement, transform), fields) }
+        if is_in_place { Some(instance.clone()) } else { instance.moved(placement, transform) }
     }
 }
 

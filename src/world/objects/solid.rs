@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::hierarchy::{Content, Object, check_operands};
+use super::hierarchy::{Content, Object};
 use super::kinds::{SHADOW, VISIBLE};
 use super::prototype::{Prototype, PrototypeKey, Resources, or_report_size};
 use crate::description::Fields;
 use crate::geometry::shapes::Shape;
 use crate::geometry::{Body, CsgExpression, CsgOperation, FaultyEdges, Instance, Mesh, MeshClosure, Solid};
-use crate::limits;
 use crate::world::meshes::FILE;
 
 /// A solid that lies this many times its size from its origin gets a new one, since its tolerance grows with its
@@ -46,12 +45,7 @@ pub fn read_solid(
     material: Option<u32>,
     transform: DAffine3,
 ) -> Option<Prototype> {
-    // Past the limit, one error is enough.
-    if resources.operand_count > limits::OPERANDS {
-        return None;
-    }
-    resources.operand_count += object.census.leaves;
-    check_operands(fields, resources.operand_count)?;
+    resources.count_operands(fields, object.census.leaves)?;
     let mut builder = SolidBuilder { resources, to_world: transform, operands: Vec::new() };
     let root = Surroundings { transform: DAffine3::IDENTITY, material, texture_transform: None, has_copies: false };
     let expression = builder.add_content(object, root);
@@ -78,7 +72,7 @@ pub fn read_solid(
     materials.dedup();
     let placement = DAffine3::from_translation(center);
     let instance = Instance::new(Body::Solid(Arc::new(solid)), placement, transform, materials.into());
-    Some(Prototype { instance: or_report_size(instance, fields)?, placement })
+    Some(Prototype { instance: or_report_size(instance, fields)?, placement, node_name: None })
 }
 
 impl SolidBuilder<'_, '_> {
@@ -118,26 +112,35 @@ impl SolidBuilder<'_, '_> {
                 let Fields { report, node, .. } = object.fields;
                 report.within_use(&node.span, || self.add(part, Surroundings { has_copies: true, ..own }))
             }
-            _ => self.add_operand(object, own).map_or_else(|| union(Vec::new()), CsgExpression::Operand),
+            _ => self.add_operands(object, own).unwrap_or_else(|| union(Vec::new())),
         }
     }
 
-    /// Returns its index.
-    fn add_operand(&mut self, object: &Object, own: Surroundings) -> Option<u32> {
+    /// A glTF model is the union of its nodes.
+    fn add_operands(&mut self, object: &Object, own: Surroundings) -> Option<CsgExpression> {
         let fields = &object.fields.resumed(object.is_valid);
         let to_world = self.to_world * own.transform;
         let key = own.has_copies.then(|| PrototypeKey::new(object, own.material, true, &to_world));
-        let (Prototype { instance, placement }, _) = self.resources.shared(key, |resources| {
-            let mut prototype = resources.read_leaf(object, fields, own.material, to_world)?;
-            prepare_operand(&mut prototype.instance, object, fields, resources)?;
-            Some(prototype)
+        let (prototypes, _) = self.resources.shared(key, |resources| {
+            let mut prototypes = resources.read_leaf(object, fields, own.material, to_world)?;
+            prototypes
+                .iter_mut()
+                .try_for_each(|prototype| prepare_operand(&mut prototype.instance, object, fields, resources))?;
+            Some(prototypes)
         })?;
-        let transforms = match own.texture_transform.filter(|&texture| texture != own.transform) {
-            Some(texture) => [texture.inverse() * own.transform * placement, texture],
-            None => [placement, own.transform],
+        if prototypes.len() > 1 {
+            self.resources.count_operands(fields, prototypes.len() - 1)?;
+        }
+        let add = |&Prototype { ref instance, placement, .. }: &Prototype| {
+            let transforms = match own.texture_transform.filter(|&texture| texture != own.transform) {
+                Some(texture) => [texture.inverse() * own.transform * placement, texture],
+                None => [placement, own.transform],
+            };
+            self.operands.push((or_report_size(instance.moved(transforms[0], transforms[1]), fields)?, transforms));
+            Some(CsgExpression::Operand(self.operands.len() as u32 - 1))
         };
-        self.operands.push((or_report_size(instance.moved(transforms[0], transforms[1]), fields)?, transforms));
-        Some(self.operands.len() as u32 - 1)
+        let mut members: Vec<_> = prototypes.iter().map(add).collect::<Option<_>>()?;
+        if members.len() == 1 { members.pop() } else { Some(CsgExpression::Operation(CsgOperation::Union, members)) }
     }
 }
 
