@@ -201,16 +201,16 @@ impl Loader {
             }
             return self.finish(description::read_scene(path, assets)?, assets);
         }
-        let mut scene = bare_model::scene(path, self.up, assets);
         // A count of samples that is given for a bare model is fixed, as it is for a scene with no `quality`.
         let is_count = |assignment: &String| {
             let path = assignment.split('=').next().unwrap_or_default().trim();
             ["image.samples", "image.adaptive"].contains(&path)
         };
+        let mut image = Node::record("");
         if !self.assignments.iter().any(is_count) {
-            scene = scene.with("image", Node::record("").with("quality", Node::record("Best")));
+            image = image.with("quality", Node::record("Best"));
         }
-        self.finish(scene, assets)
+        self.finish(bare_model::scene(path, self.up, image, assets)?, assets)
     }
 
     fn finish(&self, mut node: Node, assets: &Assets) -> Result<Scene, Error> {

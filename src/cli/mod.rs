@@ -43,7 +43,7 @@ Examples:
 Exit status: 0 done, 1 pictures differ, 2 bad input or usage.
 RAYTRACE_SIMD=baseline|avx2|avx512 caps the instruction set. It never changes a pixel.";
 
-/// A fast Whitted-style ray tracer for RON scenes and OBJ meshes
+/// A fast Whitted-style ray tracer for RON scenes and OBJ, glTF, PLY and STL models
 #[derive(Parser)]
 #[command(name = "raytrace", version, after_help = EXAMPLES)]
 #[command(arg_required_else_help = true, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
