@@ -42,7 +42,8 @@ impl CornerAdjacency {
         self.welded[position as usize]
     }
 
-    /// The corners at a position's index in ascending order, or an even sample of them if there are very many.
+    /// The corners at a position's index, or an even sample of them if there are very many.
+    #[inline]
     pub fn corners_at(&self, position: u32) -> impl Iterator<Item = usize> {
         let vertex = self.welded[position as usize] as usize;
         let all = &self.corners[self.starts[vertex] as usize..self.starts[vertex + 1] as usize];

@@ -8,7 +8,6 @@ use glam::Vec3;
 use super::adjacency::CornerAdjacency;
 use super::mesh::area_vector;
 use crate::assets::mesh::MeshData;
-use crate::math::Bounds;
 use crate::parallel;
 
 /// Two triangles are in one plane if their normals have a cosine above this, which is about 0.1 degrees. A narrower
@@ -16,63 +15,71 @@ use crate::parallel;
 const COPLANAR_COSINE: f32 = 1.0 - 2e-6;
 /// A facet outweighs those with less than its area over this. On a globe, neighbours differ by up to 3.
 const DOMINANT_RATIO: f32 = 4.0;
-const TRIANGLES_PER_TASK: usize = 4096;
+const VERTICES_PER_TASK: usize = 4096;
 
-/// For each triangle.
-#[derive(Clone, Copy, Default)]
-struct FacetSize {
-    area: f32,
-    /// A lone triangle outweighs no other, since those of a scan vary in size by chance.
-    is_lone: bool,
-}
-
-pub struct Facets {
-    sizes: Vec<FacetSize>,
-    /// For each position, whether a facet of several triangles has a corner there.
+/// The facets of more than one triangle. A lone one outweighs no other, since those of a scan vary in size by chance.
+pub struct Facets<'a> {
+    mesh: &'a MeshData,
+    /// A union-find forest. Each triangle has one more than its parent's index, or 0 if it is a root.
+    parents: Vec<u32>,
+    /// For each triangle, twice the area of its facet, or 0 if it is alone.
+    areas: Vec<f32>,
+    /// For each position, whether a facet has a corner there.
     is_touched: Vec<bool>,
 }
 
-impl Facets {
-    /// `normal` gives a triangle's unit normal, or zero.
-    pub fn find(mesh: &MeshData, adjacency: &CornerAdjacency, normal: impl Fn(usize) -> Vec3 + Sync) -> Self {
-        let count = mesh.triangles.len();
-        let pairs = parallel::map((0..count).step_by(TRIANGLES_PER_TASK), |start| {
+impl<'a> Facets<'a> {
+    /// `normal` gives a triangle's unit normal, or zero. The mesh's positions must be distinct.
+    pub fn find(mesh: &'a MeshData, adjacency: &CornerAdjacency, normal: impl Fn(usize) -> Vec3 + Sync) -> Self {
+        let (count, vertex_count) = (mesh.triangles.len(), mesh.positions.len());
+        let pairs = parallel::map((0..vertex_count).step_by(VERTICES_PER_TASK), |start| {
             let mut pairs = Vec::new();
-            for triangle in start..count.min(start + TRIANGLES_PER_TASK) {
-                let own = normal(triangle);
-                // Linking each to the last one in its plane joins all of those at a vertex.
-                for position in mesh.triangles[triangle] {
-                    let around = adjacency.corners_at(position).map(|corner| corner / 3);
-                    let earlier = around.take_while(|&other| other < triangle);
-                    let coplanar = earlier.filter(|&other| own.dot(normal(other)) > COPLANAR_COSINE);
-                    pairs.extend(coplanar.last().map(|other| [other, triangle]));
+            let mut around: Vec<(u32, Vec3)> = Vec::new();
+            for position in start..vertex_count.min(start + VERTICES_PER_TASK) {
+                around.clear();
+                for triangle in adjacency.corners_at(position as u32).map(|corner| corner / 3) {
+                    let own = normal(triangle);
+                    match around.iter().find(|(_, other)| own.dot(*other) > COPLANAR_COSINE) {
+                        Some(&(other, _)) => pairs.push([other, triangle as u32]),
+                        None => around.push((triangle as u32, own)),
+                    }
                 }
             }
             pairs
         });
-        // A union-find forest, in which a parent comes before its children.
-        let mut parents: Vec<u32> = (0..count as u32).collect();
+        let mut facets =
+            Self { mesh, parents: vec![0; count], areas: vec![0.0; count], is_touched: vec![false; vertex_count] };
         for pair in pairs.iter().flatten() {
-            let [a, b] = pair.map(|triangle| root(&mut parents, triangle));
-            parents[a.max(b)] = a.min(b) as u32;
+            facets.join(*pair);
         }
-        // Relative to the whole mesh, so that an area neither overflows nor vanishes.
-        let unit = f64::from(Bounds::around(mesh.positions.iter().copied()).size().max_element());
-        let mut sizes = parallel::tabulate(count, |triangle| FacetSize {
-            area: (area_vector(mesh.corners(triangle)).length() / (unit * unit)) as f32,
-            is_lone: true,
-        });
-        for triangle in (0..count).rev().filter(|&triangle| parents[triangle] as usize != triangle) {
-            let area = sizes[triangle].area;
-            let parent = &mut sizes[parents[triangle] as usize];
-            *parent = FacetSize { area: parent.area + area, is_lone: false };
+        for &triangle in pairs.iter().flatten().flatten() {
+            let root = facets.root(triangle);
+            facets.areas[triangle as usize] = facets.areas[root];
+            mesh.triangles[triangle as usize].iter().for_each(|&position| facets.is_touched[position as usize] = true);
         }
-        (0..count).for_each(|triangle| sizes[triangle] = sizes[parents[triangle] as usize]);
-        let mut is_touched = vec![false; mesh.positions.len()];
-        for (corners, _) in mesh.triangles.iter().zip(&sizes).filter(|(_, size)| !size.is_lone) {
-            corners.iter().for_each(|&position| is_touched[position as usize] = true);
+        facets
+    }
+
+    /// Only a root's area is kept right meanwhile.
+    fn join(&mut self, pair: [u32; 2]) {
+        let [a, b] = pair.map(|triangle| self.root(triangle));
+        if a != b {
+            self.areas[a.min(b)] = self.area(a) + self.area(b);
+            self.parents[a.max(b)] = a.min(b) as u32 + 1;
         }
-        Self { sizes, is_touched }
+    }
+
+    /// It points the whole path at the root.
+    fn root(&mut self, triangle: u32) -> usize {
+        let mut root = triangle as usize;
+        while let Some(parent) = self.parents[root].checked_sub(1) {
+            root = parent as usize;
+        }
+        let mut member = triangle as usize;
+        while member != root {
+            member = std::mem::replace(&mut self.parents[member], root as u32 + 1) as usize - 1;
+        }
+        root
     }
 
     /// Whether some triangles at `position` may outweigh others.
@@ -81,24 +88,14 @@ impl Facets {
         self.is_touched[position as usize]
     }
 
-    /// The least area of a facet that has a say in the normal where these triangles meet.
-    #[inline]
+    /// The least `area` that has a say in the normal where these triangles meet.
     pub fn least_area(&self, triangles: impl Iterator<Item = usize>) -> f32 {
-        let facets = triangles.map(|triangle| self.sizes[triangle]).filter(|facet| !facet.is_lone);
-        facets.fold(0.0, |largest, facet| facet.area.max(largest)) / DOMINANT_RATIO
+        triangles.map(|triangle| self.areas[triangle]).fold(0.0, f32::max) / DOMINANT_RATIO
     }
 
-    #[inline]
+    /// Twice the area of a triangle's facet, or of the triangle if it is alone.
     pub fn area(&self, triangle: usize) -> f32 {
-        self.sizes[triangle].area
+        let alone = || area_vector(self.mesh.corners(triangle)).length() as f32;
+        if self.areas[triangle] > 0.0 { self.areas[triangle] } else { alone() }
     }
-}
-
-/// With path halving.
-fn root(parents: &mut [u32], mut triangle: usize) -> usize {
-    while parents[triangle] as usize != triangle {
-        parents[triangle] = parents[parents[triangle] as usize];
-        triangle = parents[triangle] as usize;
-    }
-    triangle
 }

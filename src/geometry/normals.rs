@@ -62,7 +62,7 @@ struct NormalSmoother<'a> {
     crease_cosine: f32,
     adjacency: CornerAdjacency,
     faces: Vec<FaceNormal>,
-    facets: Option<Facets>,
+    facets: Option<Facets<'a>>,
 }
 
 impl<'a> NormalSmoother<'a> {

@@ -70,6 +70,12 @@ impl<'a> RecordLayout<'a> {
         (first..first + count).all(|place| self.find(PropertyRole::Scalar(place)).is_some())
     }
 
+    /// Whether it is `list uchar int vertex_indices` and no more.
+    pub fn is_plain_face(&self) -> bool {
+        let [(property, PropertyRole::Indices)] = self.properties[..] else { return false };
+        property.length_type == Some(NumberType::U8) && matches!(property.value_type, NumberType::I32 | NumberType::U32)
+    }
+
     /// The value of a full channel, if it has colours. Floats may run to 255 too, which only their values can tell.
     pub fn white(&self) -> Option<f64> {
         let red = self.find(PropertyRole::Scalar(COLOR)).filter(|_| self.has(COLOR, 3))?;

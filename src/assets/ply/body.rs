@@ -136,7 +136,13 @@ impl<'a, V: ValueSource> BodyReader<'a, V> {
             self.mesh.triangles = memory::with_capacity(element.count.min(limits::TRIANGLES));
         }
         let mut record = PlyRecord::default();
+        let is_plain = layout.is_plain_face() && !is_strip;
+        let vertex_count = self.vertex_count;
         for _ in 0..element.count {
+            if is_plain && let Some(triangle) = self.values.triangle(|index| (index as usize) < vertex_count) {
+                self.mesh.triangles.push(triangle);
+                continue;
+            }
             self.read_record(layout, is_strip, &mut record)?;
             let first = self.mesh.triangles.len();
             if is_strip {
@@ -192,6 +198,7 @@ impl<'a, V: ValueSource> BodyReader<'a, V> {
             let warning = self.values.fault("holds more than its header declares, and the rest is skipped", self.path);
             mesh.warnings.push(warning.with_severity(false).with_help("see that the counts in the header are right"));
         }
+        mesh_check::limit_triangles(mesh.triangles.len(), self.path)?;
         mesh_check::check_positions(&mesh, self.path)?;
         if !self.corner_uvs.is_empty() {
             mesh.uvs = self.corner_uvs;

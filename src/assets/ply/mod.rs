@@ -84,11 +84,6 @@ fn check_elements<'h>(
     path: &Path,
 ) -> Result<&'h Element<'h>, Diagnostic> {
     let file = path.display();
-    if let Some(Element { name, count, count_text, .. }) = header.first_overflow(length) {
-        let error =
-            Diagnostic::error(format!("`{file}` is too short for the {count} `{name}` records that it declares"));
-        return Err(error.at(&words.span_of(count_text)).with_help(DAMAGED_HELP));
-    }
     let is_vertex = |element: &&Element| element.name == "vertex" && RecordLayout::of(element).has(POSITION, 3);
     let Some(vertices) = header.elements.iter().find(is_vertex) else {
         return Err(words.error(format!("`{file}` has no vertices with `x`, `y` and `z`"), "export it again as a mesh"));
@@ -106,6 +101,11 @@ fn check_elements<'h>(
             Diagnostic::error(format!("`{file}` is a point cloud: it has {} points and no faces", vertices.count));
         let help = "only surfaces are drawn: make a mesh of it first, as with Poisson reconstruction in MeshLab";
         return Err(error.at(&words.span_of(vertices.count_text)).with_help(help));
+    }
+    if let Some(Element { name, count, count_text, .. }) = header.first_overflow(length) {
+        let error =
+            Diagnostic::error(format!("`{file}` is too short for the {count} `{name}` records that it declares"));
+        return Err(error.at(&words.span_of(count_text)).with_help(DAMAGED_HELP));
     }
     Ok(vertices)
 }

@@ -16,6 +16,13 @@ pub trait ValueSource {
     /// Whether there is no more than padding left.
     fn is_at_end(&mut self) -> bool;
 
+    /// Takes the next record in one step, if it is three valid indices. It must be a lone list of 32-bit integers with a
+    /// byte for its length, as most of a large file is. `None` takes nothing.
+    #[inline(always)]
+    fn triangle(&mut self, _is_valid: impl Fn(u32) -> bool) -> Option<[u32; 3]> {
+        None
+    }
+
     /// An error at the last value. `problem` follows the file's name.
     fn fault(&self, problem: &str, path: &Path) -> Diagnostic;
 
@@ -94,6 +101,18 @@ impl ValueSource for BinaryValues<'_> {
             NumberType::F64 => self.take().map(f64::from_le_bytes),
         };
         value.ok_or_else(|| self.fault("ends before its last record", self.path))
+    }
+
+    #[inline(always)]
+    fn triangle(&mut self, is_valid: impl Fn(u32) -> bool) -> Option<[u32; 3]> {
+        let ([3, numbers @ ..], rest) = self.rest.split_first_chunk::<13>()? else { return None };
+        let decode = if self.is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+        let words = numbers.as_chunks::<4>().0;
+        let indices = [decode(words[0]), decode(words[1]), decode(words[2])];
+        indices.into_iter().all(is_valid).then(|| {
+            self.rest = rest;
+            indices
+        })
     }
 
     fn end_record(&mut self) -> Result<(), Diagnostic> {

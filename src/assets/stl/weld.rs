@@ -1,72 +1,109 @@
 //! Indexes the separate triangles of an STL file, so that corners at one place share a vertex.
+//!
+//! Neighbours in a file share most of their vertices. So each batch of triangles first drops the repeats that a small
+//! table catches, in parallel and within the cache. A hash set then joins the few that are left.
 
 use glam::Vec3;
+use xxhash_rust::xxh3::xxh3_64;
 
-use crate::assets::mesh::ABSENT;
 use crate::{memory, parallel};
 
-/// Triangles that one task welds among themselves. Its table then stays in the cache, and neighbours in a file share
-/// most of their vertices, so few are left to weld between tasks.
-const TRIANGLES_PER_TASK: usize = 8192;
+/// More leave fewer vertices to join, and overflow the cache.
+pub const BATCH_TRIANGLES: usize = 16_384;
+/// The table of a batch has 2 to this power of entries.
+const RECENT_BITS: u32 = 15;
+/// So many slots of the hash set are fetched together, so that their cache misses overlap.
+const FETCH_GROUP: usize = 32;
 
-/// A hash set of positions that numbers them in order, with open addressing and linear probing.
+/// A position as three words. Adding zero first has turned -0 into +0.
+type PositionBits = [u32; 3];
+
+/// Triangles that index their own positions, of which a few are repeated.
+pub struct WeldBatch {
+    positions: Vec<PositionBits>,
+    triangles: Vec<[u16; 3]>,
+}
+
+impl WeldBatch {
+    /// There may be at most `BATCH_TRIANGLES`.
+    #[inline(always)]
+    pub fn new(soup: impl ExactSizeIterator<Item = [Vec3; 3]>) -> Self {
+        const _: () = assert!(3 * BATCH_TRIANGLES < u16::MAX as usize);
+        // The last position with each hash. The spare entry of `positions` takes the writes that add nothing.
+        let mut recent = vec![0u16; 1 << RECENT_BITS];
+        let mut positions = vec![[0; 3]; 3 * soup.len() + 1];
+        let mut count = 0;
+        let mut index_of = |corner: Vec3| {
+            let bits @ [x, y, z]: PositionBits = bytemuck::cast(corner + 0.0);
+            let mixed = (u64::from(x) | u64::from(y) << 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ u64::from(z);
+            let entry = &mut recent[(mixed.wrapping_mul(0xbf58_476d_1ce4_e5b9) >> (64 - RECENT_BITS)) as usize];
+            // Without a branch, which would be mispredicted for every new vertex.
+            positions[usize::from(count)] = bits;
+            let [a, b, c] = positions[usize::from(*entry)];
+            *entry = std::hint::select_unpredictable((a ^ x) | (b ^ y) | (c ^ z) == 0, *entry, count);
+            count += u16::from(*entry == count);
+            *entry
+        };
+        let triangles = soup.map(|[a, b, c]| [index_of(a), index_of(b), index_of(c)]).collect();
+        Self { positions: positions[..count.into()].to_vec(), triangles }
+    }
+}
+
+/// The distinct positions in order of first use, and the indices of each triangle.
+pub fn join(batches: &[WeldBatch]) -> (Vec<Vec3>, Vec<[u32; 3]>) {
+    let mut set = PositionSet::new(batches.iter().map(|batch| batch.positions.len()).sum());
+    let renumberings: Vec<Vec<u32>> = batches.iter().map(|batch| set.insert_all(&batch.positions)).collect();
+    let mut triangles: Vec<[u32; 3]> = memory::zeroed(batches.iter().map(|batch| batch.triangles.len()).sum());
+    parallel::map(
+        triangles.chunks_mut(BATCH_TRIANGLES).zip(batches).zip(renumberings),
+        |((joined, batch), numbers)| {
+            let indices = joined.as_flattened_mut().iter_mut().zip(batch.triangles.as_flattened());
+            indices.for_each(|(joined, &local)| *joined = numbers[usize::from(local)]);
+        },
+    );
+    set.positions.shrink_to_fit();
+    (bytemuck::cast_vec(set.positions), triangles)
+}
+
+/// A hash set that numbers its positions in order, with open addressing and linear probing.
 struct PositionSet {
-    positions: Vec<Vec3>,
-    /// Indices into `positions`, or `ABSENT`. The length is a power of two.
+    positions: Vec<PositionBits>,
+    /// One more than an index into `positions`, or 0. The length is a power of two.
     slots: Vec<u32>,
 }
 
 impl PositionSet {
     /// At most `capacity` may be inserted.
     fn new(capacity: usize) -> Self {
-        let length = (capacity + capacity / 4 + 1).next_power_of_two();
-        let mut slots = memory::with_capacity(length);
-        slots.resize(length, ABSENT);
-        Self { positions: memory::with_capacity(capacity), slots }
+        Self { positions: memory::with_capacity(capacity), slots: memory::zeroed((2 * capacity).next_power_of_two()) }
     }
 
-    #[inline(always)]
-    fn insert(&mut self, position: Vec3) -> u32 {
-        // Adding zero turns -0 into +0.
-        let position = position + 0.0;
-        let bits: [u32; 3] = bytemuck::cast(position);
-        let mut slot = xxhash_rust::xxh3::xxh3_64(bytemuck::bytes_of(&bits)) as usize;
-        loop {
-            slot &= self.slots.len() - 1;
-            match self.slots[slot] {
-                ABSENT => break,
-                index if bytemuck::cast::<_, [u32; 3]>(self.positions[index as usize]) == bits => return index,
-                _ => slot += 1,
+    fn insert_all(&mut self, positions: &[PositionBits]) -> Vec<u32> {
+        let mask = self.slots.len() - 1;
+        let mut numbers = Vec::with_capacity(positions.len());
+        for group in positions.chunks(FETCH_GROUP) {
+            let mut homes = [0; FETCH_GROUP];
+            homes
+                .iter_mut()
+                .zip(group)
+                .for_each(|(home, bits)| *home = xxh3_64(bytemuck::bytes_of(bits)) as usize & mask);
+            let rival = |&home: &usize| {
+                self.positions.get(self.slots[home].saturating_sub(1) as usize).map_or(0, |bits| bits[0])
+            };
+            std::hint::black_box(homes.iter().map(rival).fold(0, u32::wrapping_add));
+            for (&bits, mut slot) in group.iter().zip(homes) {
+                while self.slots[slot] != 0 && self.positions[self.slots[slot] as usize - 1] != bits {
+                    slot = (slot + 1) & mask;
+                }
+                if self.slots[slot] == 0 {
+                    self.positions.push(bits);
+                    self.slots[slot] = self.positions.len() as u32;
+                }
+                numbers.push(self.slots[slot] - 1);
             }
         }
-        self.slots[slot] = self.positions.len() as u32;
-        self.positions.push(position);
-        self.slots[slot]
+        numbers
     }
-}
-
-/// The distinct positions in order of first use, and the indices of each of `count` triangles.
-pub fn index_triangles(count: usize, corners_of: impl Fn(usize) -> [Vec3; 3] + Sync) -> (Vec<Vec3>, Vec<[u32; 3]>) {
-    let mut triangles: Vec<[u32; 3]> = memory::zeroed(count);
-    let batches = parallel::map(triangles.chunks_mut(TRIANGLES_PER_TASK).enumerate(), |(task, batch)| {
-        let mut set = PositionSet::new(3 * batch.len());
-        for (triangle, indices) in (task * TRIANGLES_PER_TASK..).zip(batch) {
-            let [a, b, c] = corners_of(triangle);
-            *indices = [set.insert(a), set.insert(b), set.insert(c)];
-        }
-        // A copy, so that the next task reuses this one's memory.
-        set.positions.to_vec()
-    });
-    let mut set = PositionSet::new(batches.iter().map(Vec::len).sum());
-    let renumberings: Vec<Vec<u32>> = batches
-        .into_iter()
-        .map(|positions| positions.into_iter().map(|position| set.insert(position)).collect())
-        .collect();
-    parallel::map(triangles.chunks_mut(TRIANGLES_PER_TASK).zip(renumberings), |(batch, numbers)| {
-        batch.as_flattened_mut().iter_mut().for_each(|index| *index = numbers[*index as usize]);
-    });
-    set.positions.shrink_to_fit();
-    (set.positions, triangles)
 }
 
 #[cfg(test)]
@@ -80,8 +117,9 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(5);
         let mut corner =
             || Vec3::from_array([(); 3].map(|()| random.i8(-9..9) as f32 * if random.bool() { -1.0 } else { 1.0 }));
-        let soup: Vec<[Vec3; 3]> = (0..2 * TRIANGLES_PER_TASK + 7).map(|_| [(); 3].map(|()| corner())).collect();
-        let (positions, triangles) = index_triangles(soup.len(), |triangle| soup[triangle]);
+        let soup: Vec<[Vec3; 3]> = (0..2 * BATCH_TRIANGLES + 7).map(|_| [(); 3].map(|()| corner())).collect();
+        let batches: Vec<_> = soup.chunks(BATCH_TRIANGLES).map(|batch| WeldBatch::new(batch.iter().copied())).collect();
+        let (positions, triangles) = join(&batches);
         assert!(
             triangles.iter().map(|indices| indices.map(|index| positions[index as usize])).eq(soup.iter().copied())
         );
