@@ -42,11 +42,15 @@ impl CornerAdjacency {
         self.welded[position as usize]
     }
 
-    /// The corners at a position's index, or an even sample of them if there are very many.
     #[inline]
-    pub fn corners_at(&self, position: u32) -> impl Iterator<Item = usize> {
+    pub fn all_corners_at(&self, position: u32) -> &[u32] {
         let vertex = self.welded[position as usize] as usize;
-        let all = &self.corners[self.starts[vertex] as usize..self.starts[vertex + 1] as usize];
+        &self.corners[self.starts[vertex] as usize..self.starts[vertex + 1] as usize]
+    }
+
+    /// The corners at a position's index, or an even sample of them if there are very many.
+    pub fn corners_at(&self, position: u32) -> impl Iterator<Item = usize> {
+        let all = self.all_corners_at(position);
         all.iter().step_by(all.len() / MAX_VALENCE + 1).map(|&corner| corner as usize)
     }
 }

@@ -5,12 +5,13 @@
 
 mod adjacency;
 mod aggregate;
+mod cad_normals;
 mod coplanar;
 mod costly;
 mod csg;
 mod doubled;
 mod extrusion;
-mod flat_faces;
+mod face_normal;
 mod instance;
 mod mesh;
 mod normals;

@@ -7,11 +7,11 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::adjacency::CornerAdjacency;
-use super::flat_faces::Facets;
+use super::cad_normals;
+use super::face_normal::FaceNormal;
 use crate::assets::mesh::{ABSENT, MeshData};
 use crate::description::choice;
 use crate::math::sin_cos_degrees;
-use crate::simd::F32;
 
 /// Corners or triangles in one parallel task: enough to outweigh the cost of scheduling it.
 const ITEMS_PER_TASK: usize = 4096;
@@ -42,6 +42,9 @@ impl Normals {
         if shading == Shading::Flat {
             return Self(Vec::new());
         }
+        if mesh.is_cad && shading == Shading::Auto {
+            return Self(cad_normals::smooth(mesh, crease));
+        }
         let from_file = |corner: usize| {
             let index = mesh.normal_indices.as_flattened().get(corner)?;
             mesh.normals.get(*index as usize)?.as_dvec3().try_normalize().map(|normal| normal.as_vec3())
@@ -62,20 +65,17 @@ struct NormalSmoother<'a> {
     crease_cosine: f32,
     adjacency: CornerAdjacency,
     faces: Vec<FaceNormal>,
-    facets: Option<Facets<'a>>,
 }
 
 impl<'a> NormalSmoother<'a> {
     fn new(mesh: &'a MeshData, shading: Shading, crease: f64) -> Self {
         let triangles = (0..mesh.triangles.len()).into_par_iter().with_min_len(ITEMS_PER_TASK);
-        let (adjacency, faces): (_, Vec<_>) = rayon::join(
+        let (adjacency, faces) = rayon::join(
             || CornerAdjacency::new(mesh),
             || triangles.map(|triangle| FaceNormal::new(mesh.corners(triangle))).collect(),
         );
         let (_, crease_cosine) = sin_cos_degrees(crease);
-        let keeps_flat_faces = mesh.is_cad && shading == Shading::Auto;
-        let facets = keeps_flat_faces.then(|| Facets::find(mesh, &adjacency, |triangle| faces[triangle].normal));
-        Self { mesh, shading, crease_cosine: crease_cosine as f32, adjacency, faces, facets }
+        Self { mesh, shading, crease_cosine: crease_cosine as f32, adjacency, faces }
     }
 
     /// `ABSENT` where the file names no group, and the crease angle decides.
@@ -98,13 +98,7 @@ impl<'a> NormalSmoother<'a> {
         let weighted_normal = |other| self.weighted_normal(other);
         let position = self.mesh.triangles[corner / 3][corner % 3];
         let around = || self.adjacency.corners_at(position).filter(is_smooth_with);
-        let mut sum: Vec3 = match self.facets.as_ref().filter(|facets| facets.touches(position)) {
-            Some(facets) => {
-                let least_area = facets.least_area(around().map(|other| other / 3));
-                around().filter(|other| facets.area(other / 3) >= least_area).map(weighted_normal).sum()
-            }
-            None => around().map(weighted_normal).sum(),
-        };
+        let mut sum: Vec3 = around().map(weighted_normal).sum();
         // The two layers of a doubled surface cancel.
         if has_cancelled(sum) && around().any(|other| self.is_back_to_back(corner, other)) {
             let layer = self.same_layer(corner, around().collect());
@@ -159,29 +153,4 @@ impl<'a> NormalSmoother<'a> {
 #[inline]
 fn has_cancelled(sum: Vec3) -> bool {
     sum.length_squared() < MAX_CANCELLED_SUM * MAX_CANCELLED_SUM
-}
-
-/// A triangle's normal, and its weight at each corner.
-pub struct FaceNormal {
-    /// Of unit length, or zero for a degenerate triangle.
-    pub normal: Vec3,
-    /// In radians.
-    angles: [f32; 3],
-}
-
-impl FaceNormal {
-    pub fn new(corners: [Vec3; 3]) -> Self {
-        let [a, b, c] = corners.map(|corner| corner.as_dvec3());
-        let cross = (b - a).cross(c - a);
-        let length = cross.length();
-        if length == 0.0 {
-            return Self { normal: Vec3::ZERO, angles: [0.0; 3] };
-        }
-        // Any two edges have a cross product of this length, so `dot / length` is the cotangent of their angle.
-        let angle = |dot: f64| F32(1.0).atan2(F32((dot / length) as f32)).0;
-        Self {
-            normal: (cross / length).as_vec3(),
-            angles: [angle((b - a).dot(c - a)), angle((a - b).dot(c - b)), angle((a - c).dot(b - c))],
-        }
-    }
 }

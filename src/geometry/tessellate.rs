@@ -6,7 +6,8 @@ use std::ops::Range;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::adjacency::weld;
-use super::normals::{FaceNormal, Normals};
+use super::face_normal::FaceNormal;
+use super::normals::Normals;
 use super::shapes::{Shape, UnitShape};
 use crate::assets::mesh::{ABSENT, MeshData, Named};
 use crate::simd::{U32, V3};

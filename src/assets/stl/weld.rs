@@ -29,23 +29,38 @@ impl WeldBatch {
     #[inline(always)]
     pub fn new(soup: impl ExactSizeIterator<Item = [Vec3; 3]>) -> Self {
         const _: () = assert!(3 * BATCH_TRIANGLES < u16::MAX as usize);
-        // The last position with each hash. The spare entry of `positions` takes the writes that add nothing.
-        let mut recent = vec![0u16; 1 << RECENT_BITS];
-        let mut positions = vec![[0; 3]; 3 * soup.len() + 1];
-        let mut count = 0;
-        let mut index_of = |corner: Vec3| {
-            let bits @ [x, y, z]: PositionBits = bytemuck::cast(corner + 0.0);
-            let mixed = (u64::from(x) | u64::from(y) << 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ u64::from(z);
-            let entry = &mut recent[(mixed.wrapping_mul(0xbf58_476d_1ce4_e5b9) >> (64 - RECENT_BITS)) as usize];
-            // Without a branch, which would be mispredicted for every new vertex.
-            positions[usize::from(count)] = bits;
-            let [a, b, c] = positions[usize::from(*entry)];
-            *entry = std::hint::select_unpredictable((a ^ x) | (b ^ y) | (c ^ z) == 0, *entry, count);
-            count += u16::from(*entry == count);
-            *entry
-        };
-        let triangles = soup.map(|[a, b, c]| [index_of(a), index_of(b), index_of(c)]).collect();
-        Self { positions: positions[..count.into()].to_vec(), triangles }
+        let mut recent =
+            RecentPositions { table: vec![0; 1 << RECENT_BITS], positions: vec![[0; 3]; 3 * soup.len() + 1], count: 0 };
+        let mut triangles = vec![[0; 3]; soup.len()];
+        for (indices, [a, b, c]) in triangles.iter_mut().zip(soup) {
+            *indices = [recent.index_of(a), recent.index_of(b), recent.index_of(c)];
+        }
+        Self { positions: recent.positions[..recent.count.into()].to_vec(), triangles }
+    }
+}
+
+/// Numbers positions, and gives a repeated one its old number unless another has since had the same hash.
+struct RecentPositions {
+    /// By hash.
+    table: Vec<u16>,
+    /// Entry `count` takes the writes that add nothing.
+    positions: Vec<PositionBits>,
+    count: u16,
+}
+
+impl RecentPositions {
+    /// It has no branch, which would be mispredicted for every new vertex.
+    #[inline(always)]
+    fn index_of(&mut self, position: Vec3) -> u16 {
+        let bits @ [x, y, z]: PositionBits = bytemuck::cast(position + 0.0);
+        let mixed = (u64::from(x) | u64::from(y) << 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ u64::from(z);
+        let entry = &mut self.table[(mixed.wrapping_mul(0xbf58_476d_1ce4_e5b9) >> (64 - RECENT_BITS)) as usize];
+        let [a, b, c] = self.positions[usize::from(*entry)];
+        let is_repeat = ((a ^ x) | (b ^ y) | (c ^ z) == 0) & (*entry < self.count);
+        self.positions[usize::from(self.count)] = bits;
+        *entry = std::hint::select_unpredictable(is_repeat, *entry, self.count);
+        self.count += u16::from(!is_repeat);
+        *entry
     }
 }
 
@@ -75,7 +90,10 @@ struct PositionSet {
 impl PositionSet {
     /// At most `capacity` may be inserted.
     fn new(capacity: usize) -> Self {
-        Self { positions: memory::with_capacity(capacity), slots: memory::zeroed((2 * capacity).next_power_of_two()) }
+        Self {
+            positions: memory::with_capacity(capacity),
+            slots: memory::zeroed((capacity + capacity / 2 + 1).next_power_of_two()),
+        }
     }
 
     fn insert_all(&mut self, positions: &[PositionBits]) -> Vec<u32> {
