@@ -8,6 +8,7 @@ use image::DynamicImage;
 use super::Picture;
 use super::buffer::allocate;
 use super::display::{DisplayTransform, PixelRow};
+use super::file::Draft;
 use super::format::Format;
 use super::interleaved::{image_of_bytes, image_of_floats, image_of_words};
 use super::region::Region;
@@ -62,7 +63,11 @@ impl Picture {
     }
 
     pub(crate) fn save_as(&self, path: &Path, format: Format) -> Result<(), Diagnostic> {
-        format.draft(Rows::new(self.area, |strip| self.image_of(strip, format)), path)?.commit()
+        self.draft_as(path, format)?.commit()
+    }
+
+    pub(crate) fn draft_as(&self, path: &Path, format: Format) -> Result<Draft, Diagnostic> {
+        format.draft(Rows::new(self.area, |strip| self.image_of(strip, format)), path)
     }
 }
 

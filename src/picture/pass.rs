@@ -24,6 +24,12 @@ pub enum Pass {
 }
 
 impl Pass {
+    /// As `--pass` spells it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn name(self) -> String {
+        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+
     /// Whether it takes one sample at each pixel's centre. A mean of depths or of ids would belong to no object.
     pub(crate) fn is_point_sampled(self) -> bool {
         matches!(self, Self::Depth | Self::Id)
