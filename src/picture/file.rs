@@ -48,6 +48,15 @@ impl From<Diagnostic> for WriteError {
     }
 }
 
+impl WriteError {
+    pub fn for_file(self, path: &Path) -> Diagnostic {
+        match self {
+            Self::Io(cause) => write_error(path, &cause),
+            Self::Contents(cause) => cause,
+        }
+    }
+}
+
 /// A whole file that has not yet taken its name. Dropping it leaves any old file as it was.
 pub struct Draft {
     path: PathBuf,
@@ -81,13 +90,11 @@ impl Draft {
             drop(out);
             Ok(draft)
         };
-        write().map_err(|failure| match failure {
-            WriteError::Io(cause) => write_error(path, &cause),
-            WriteError::Contents(cause) => cause,
-        })
+        write().map_err(|failure: WriteError| failure.for_file(path))
     }
 
-    fn empty(path: &Path) -> io::Result<Self> {
+    /// One for the caller to fill.
+    pub fn empty(path: &Path) -> io::Result<Self> {
         let target = follow_links(path)?;
         let mut paths = temporary_files();
         let temporary = temporary_beside(&target)?;
@@ -97,6 +104,12 @@ impl Draft {
 
     pub fn file(&self) -> &File {
         self.temporary.as_file()
+    }
+
+    /// Where it is meanwhile, as an absolute path.
+    #[cfg(feature = "cli")]
+    pub fn temporary_path(&self) -> &Path {
+        self.temporary.path()
     }
 
     /// Creates or replaces the file.

@@ -1,5 +1,7 @@
 //! Rendered pixels, and how they become files.
 
+#[cfg(feature = "cli")]
+pub mod animation;
 pub mod buffer;
 mod codecs;
 mod display;
@@ -8,6 +10,8 @@ pub mod file;
 mod format;
 mod halftone;
 mod interleaved;
+#[cfg(feature = "cli")]
+pub mod layers;
 #[cfg(feature = "cli")]
 pub mod merge;
 #[cfg(feature = "cli")]
