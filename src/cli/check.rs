@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::console;
 use super::options::{OutputOptions, SceneOptions, check_output, parse_region, region_in};
+use super::render::files;
 use super::status::{Outcome, Status};
 use crate::diagnostics::{Error, printable};
 use crate::loader::Loader;
-use crate::picture::{Pass, Region};
+use crate::picture::animation::{AnimationFormat, FrameRate};
+use crate::picture::{Format, Pass, Region};
 use crate::render_options::RenderOptions;
 
 /// The most frames of an animation that are checked after the first. Each costs a load, and they are evenly spread.
@@ -23,13 +25,13 @@ pub struct Arguments {
     /// Check as for a render with --adaptive
     #[arg(long)]
     adaptive: bool,
-    /// Check as for a render of this pass
-    #[arg(long, value_enum)]
-    pass: Option<Pass>,
+    /// Check as for a render of these passes
+    #[arg(long, value_enum, value_delimiter = ',', default_value = "color")]
+    pass: Vec<Pass>,
     /// Also check that these pixels are in the picture
     #[arg(long, value_name = "X,Y,W,H", value_parser = parse_region)]
     region: Option<Region>,
-    /// Also check that a render could write this picture
+    /// Also check that a render could write this picture or animation
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Bits for each channel of a PNG
@@ -39,7 +41,12 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     if let Some(output) = &arguments.output {
-        OutputOptions { output: output.clone(), bits: arguments.bits.clone() }.format()?;
+        let out = OutputOptions { output: output.clone(), bits: arguments.bits.clone() };
+        if AnimationFormat::is_named_by(output) {
+            files::animation_format(&out, FrameRate::DEFAULT)?;
+        } else {
+            out.format()?;
+        }
     }
     let loader = arguments.options.loader();
     let loader = if arguments.adaptive { loader.set("image.adaptive=true") } else { loader };
@@ -62,12 +69,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 /// Loads a scene and some of its frames. Prints its warnings, and returns how many there are.
 fn check(loader: &Loader, path: &Path, arguments: &Arguments) -> Result<usize, Error> {
-    let (scene, files) = loader.load_noting_files(path);
+    let (scene, inputs) = loader.load_noting_files(path);
     let scene = scene?;
     let options = RenderOptions::new().region(region_in(&scene, arguments.region)?);
-    scene.job(arguments.pass.unwrap_or_default(), &options)?;
+    options.apply(scene.default_job())?;
     if let Some(output) = &arguments.output {
-        check_output(output, files.paths())?;
+        let outputs =
+            files::for_passes(output, &files::distinct_passes(&arguments.pass), Format::of(output) == Ok(Format::Exr));
+        outputs.iter().try_for_each(|output| check_output(&output.path, inputs.paths()))?;
     }
     let step = scene.frames().div_ceil(MAX_CHECKED_FRAMES) as usize;
     // Counting down includes the last frame, whatever the step.

@@ -23,7 +23,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::status::{Outcome, Status};
 use crate::diagnostics::{Diagnostic, Error};
-use crate::picture::file;
+use crate::picture::{animation, file};
 
 /// The status of a process that Ctrl-C ended, by the shell's convention: 128 plus the number of SIGINT.
 const INTERRUPTED_STATUS: i32 = 130;
@@ -34,7 +34,8 @@ const EXAMPLES: &str = "\
 Examples:
   raytrace new studio                        Write a scene to start from
   raytrace scene.ron -o out.png              Render a scene
-  raytrace model.obj -o out.png              Render a model, framed and lit
+  raytrace model.glb -o out.png              Render a model, framed and lit
+  raytrace scene.ron --frames all -o a.gif   Write an animation
   raytrace scene.ron --watch --open          Render on every save, in a browser
   raytrace scene.ron --set camera.fov=30     Override any value
   raytrace explain scene.ron 640,360         Ask a pixel why
@@ -110,7 +111,9 @@ fn parse() -> Result<Arguments, Diagnostic> {
 fn try_run(arguments: Arguments) -> Outcome {
     // This fails if a signal is already ignored, as under `nohup`, and that choice should stand. Without the handler,
     // a signal still leaves old files intact, but may leave a temporary file too.
-    _ = ctrlc::try_set_handler(|| file::abandon_writes(|| std::process::exit(INTERRUPTED_STATUS)));
+    _ = ctrlc::try_set_handler(|| {
+        animation::stop_encoders(|| file::abandon_writes(|| std::process::exit(INTERRUPTED_STATUS)))
+    });
     start_thread_pool(arguments.threads)?;
     let status = dispatch(arguments)?;
     console::finish()?;

@@ -73,7 +73,12 @@ pub struct OutputOptions {
 impl OutputOptions {
     /// The format that the extension and `--bits` ask for.
     pub fn format(&self) -> Result<Format, Diagnostic> {
-        match (Format::of(&self.output)?, self.bits.as_deref()) {
+        self.with_bits(Format::of(&self.output)?)
+    }
+
+    /// `format`, as `--bits` changes it.
+    pub fn with_bits(&self, format: Format) -> Result<Format, Diagnostic> {
+        match (format, self.bits.as_deref()) {
             (Format::Png, Some("16")) => Ok(Format::Png16),
             (format @ Format::Png, _) | (format, None) => Ok(format),
             _ => {

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use super::files;
 use super::frames::{self, Frames};
 use crate::cli::options::{self, OutputOptions, SceneOptions, WatchOptions, parse_region};
 use crate::loader::Loader;
+use crate::picture::animation::FrameRate;
 use crate::picture::{Pass, Region};
 use crate::render::Shard;
 
@@ -21,15 +23,18 @@ pub struct Arguments {
     /// Take fewer samples where the picture is smooth
     #[arg(long)]
     adaptive: bool,
-    /// What the picture holds
-    #[arg(long, value_enum, default_value_t)]
-    pub pass: Pass,
+    /// What the picture holds; several are the layers of an .exr, or else files called OUT.PASS.EXT
+    #[arg(long, value_enum, value_delimiter = ',', default_value = "color")]
+    pass: Vec<Pass>,
     /// Write only these pixels of the picture
     #[arg(long, value_name = "X,Y,W,H", value_parser = parse_region, conflicts_with = "watch")]
     pub(super) region: Option<Region>,
-    /// Render these frames, or `all`; the number replaces #### in OUT
+    /// Render these frames, or `all`; the number replaces #### in OUT, or else OUT is a .gif, .png, .mp4 or .webm
     #[arg(long, value_name = "FIRST-LAST", value_parser = frames::parse, conflicts_with_all = ["watch", "frame"])]
     pub(super) frames: Option<Frames>,
+    /// The frames in each second of an animation's file [default: 24]
+    #[arg(long, value_name = "RATE", requires = "frames")]
+    pub(super) fps: Option<FrameRate>,
     /// Render share K of N: a part for `raytrace merge`, or some of the frames
     #[arg(long, value_name = "K/N", value_parser = parse_shard, conflicts_with = "watch")]
     pub(super) shard: Option<Shard>,
@@ -54,6 +59,11 @@ fn parse_shard(text: &str) -> Result<Shard, String> {
 impl Arguments {
     pub fn scene(&self) -> &Path {
         self.scene.as_deref().unwrap_or(Path::new(""))
+    }
+
+    /// As `files::distinct_passes` orders them.
+    pub fn passes(&self) -> Vec<Pass> {
+        files::distinct_passes(&self.pass)
     }
 
     pub fn loader(&self) -> Loader {

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::options;
-use crate::diagnostics::Diagnostic;
 use crate::limits;
 
 #[derive(Clone, Copy)]
@@ -24,11 +23,10 @@ pub fn parse(text: &str) -> Result<Frames, String> {
 }
 
 /// `pattern` with its last run of `#` replaced by the frame's number.
-pub fn numbered_path(pattern: &Path, frame: u32) -> Result<PathBuf, Diagnostic> {
-    let (before, after) = pattern.to_str().and_then(|pattern| pattern.rsplit_once('#')).ok_or_else(|| {
-        Diagnostic::error(format!("every frame would be written to `{}`", pattern.display()))
-            .with_help("mark the number's place: `-o 'out/####.png'`")
-    })?;
+pub fn numbered_path(pattern: &Path, frame: u32) -> PathBuf {
+    let Some((before, after)) = pattern.to_str().and_then(|pattern| pattern.rsplit_once('#')) else {
+        return pattern.to_owned();
+    };
     let stem = before.trim_end_matches('#');
-    Ok(format!("{stem}{frame:0width$}{after}", width = before.len() - stem.len() + 1).into())
+    format!("{stem}{frame:0width$}{after}", width = before.len() - stem.len() + 1).into()
 }

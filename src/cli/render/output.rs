@@ -1,4 +1,4 @@
-//! Renders a job into its file a strip at a time, so that the memory does not grow with the image.
+//! Renders passes into their file a strip at a time, so that the memory does not grow with the image.
 
 use std::cell::{Cell, OnceCell};
 use std::path::Path;
@@ -6,19 +6,22 @@ use std::time::{Duration, Instant};
 
 use crate::diagnostics::Diagnostic;
 use crate::memory;
-use crate::picture::Format;
 use crate::picture::encode::rows_of_floats;
 use crate::picture::file::Draft;
 use crate::picture::part::{Header, Job};
 use crate::picture::rows::{Rows, STRIP_PIXELS};
+use crate::picture::{Format, Pass, Picture, Region, layers};
 use crate::render::{self, Monitor, Progress, RenderJob, RenderSummary};
 
 /// What must be left for strips and encoders, if all of an image's floats are to be held.
 const SPARE_BYTES: usize = 512 << 20;
 
 pub struct OutputWriter<'a> {
-    job: &'a RenderJob<'a>,
-    path: &'a Path,
+    /// That of the first pass.
+    job: RenderJob<'a>,
+    passes: &'a [Pass],
+    /// The fewest that give all of `passes`.
+    jobs: Vec<RenderJob<'a>>,
     on_progress: &'a (dyn Fn(Progress) + Send + Sync),
     /// Rendering and writing take turns, so this is a sum.
     render_time: Cell<Duration>,
@@ -26,8 +29,10 @@ pub struct OutputWriter<'a> {
 }
 
 impl<'a> OutputWriter<'a> {
-    pub fn new(job: &'a RenderJob, path: &'a Path, on_progress: &'a (dyn Fn(Progress) + Send + Sync)) -> Self {
-        Self { job, path, on_progress, render_time: Cell::default(), monitor: OnceCell::new() }
+    /// For `passes` of `whole`, which must differ from one another.
+    pub fn new(whole: &RenderJob<'a>, passes: &'a [Pass], on_progress: &'a (dyn Fn(Progress) + Send + Sync)) -> Self {
+        let (job, jobs) = (whole.for_pass(passes[0]), whole.split_by_pass(passes));
+        Self { job, passes, jobs, on_progress, render_time: Cell::default(), monitor: OnceCell::new() }
     }
 
     pub fn render_time(&self) -> Duration {
@@ -42,13 +47,42 @@ impl<'a> OutputWriter<'a> {
         self.monitor.get().map(|monitor| *monitor.summary()).unwrap_or_default()
     }
 
-    pub fn image(&self, format: Format) -> Result<Draft, Diagnostic> {
-        let job = self.job;
+    /// The whole picture of each pass, in memory.
+    pub fn pictures(&self) -> Result<Vec<Picture>, Diagnostic> {
+        let monitor = self.monitor(self.jobs.iter().map(|job| job.tiles(job.area()).len()).sum());
+        let pictures = self.floats(RenderJob::area, monitor)?;
+        Ok(pictures.into_iter().map(|picture| picture.finish(self.job.region)).collect())
+    }
+
+    /// One EXR with a layer for each pass.
+    pub fn layers(&self, path: &Path) -> Result<Draft, Diagnostic> {
+        let region = self.job.region;
+        let monitor = self.monitor(self.jobs.iter().map(|job| job.tiles(region).len()).sum());
+        layers::draft(region, self.passes, |strip| self.floats(|_| strip, monitor), path)
+    }
+
+    /// In the order of the passes.
+    fn floats(
+        &self,
+        area_of: impl Fn(&RenderJob<'a>) -> Region,
+        monitor: &Monitor,
+    ) -> Result<Vec<Picture>, Diagnostic> {
+        let mut pictures = Vec::new();
+        for job in &self.jobs {
+            pictures.extend(self.timed(|| render::render_floats(job, area_of(job), monitor))?);
+        }
+        pictures.sort_by_key(|picture| self.passes.iter().position(|&pass| pass == picture.pass()));
+        Ok(pictures)
+    }
+
+    /// The first pass.
+    pub fn image(&self, format: Format, path: &Path) -> Result<Draft, Diagnostic> {
+        let job = &self.job;
         let tile_count = |area| job.tiles(area).len();
         if format.is_linear() || !job.needs_range() {
             let monitor = self.monitor(tile_count(job.region));
             let render = |strip| self.timed(|| render::render_image(job, strip, format, monitor));
-            return format.draft(Rows::new(job.region, render), self.path);
+            return format.draft(Rows::new(job.region, render), path);
         }
         // No pixel can be written before the range of all is known. Without room to hold them, they are traced twice.
         let area = job.area();
@@ -57,20 +91,20 @@ impl<'a> OutputWriter<'a> {
         let monitor = self.monitor(tile_count(area) + if is_held { 0 } else { tile_count(job.region) });
         let floats = |strip| Ok(self.timed(|| render::render_floats(job, strip, monitor))?.remove(0));
         if is_held {
-            let picture = floats(area)?.finish(job.region);
-            return format.draft(Rows::new(job.region, |strip| picture.image_of(strip, format)), self.path);
+            return floats(area)?.finish(job.region).draft_as(path, format);
         }
-        format.draft(rows_of_floats([area, job.region], job.display(job.passes[0]), format, floats)?, self.path)
+        format.draft(rows_of_floats([area, job.region], job.display(job.passes[0]), format, floats)?, path)
     }
 
-    pub fn part(&self, description: Job) -> Result<Draft, Diagnostic> {
-        let job = self.job;
+    /// The first pass.
+    pub fn part(&self, description: Job, path: &Path) -> Result<Draft, Diagnostic> {
+        let job = &self.job;
         let tiles = job.tiles(job.area());
         let monitor = self.monitor(tiles.len());
         let visible = tiles.iter().map(|tile| tile.overlap(job.area())).collect();
         let header = Header { job: description, number: job.shard.number, tiles: visible };
         let batches = tiles.chunks(STRIP_PIXELS / job.tile_side().pow(2) as usize);
-        header.draft(batches.map(|batch| self.timed(|| render::render_tiles(job, batch, monitor))), self.path)
+        header.draft(batches.map(|batch| self.timed(|| render::render_tiles(job, batch, monitor))), path)
     }
 
     fn monitor(&self, total_tiles: usize) -> &Monitor<'a> {

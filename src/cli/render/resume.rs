@@ -3,11 +3,15 @@
 use std::path::Path;
 
 use crate::assets::{Assets, Files};
+use crate::picture::Pass;
 use crate::picture::part::{Job, PartReader};
 use crate::render::{RenderJob, Shard};
 
-/// What `job` renders, in terms that hold on any machine and in any folder.
-pub fn describe(job: &RenderJob, files: &Files, fingerprint: u128) -> Job {
+/// What `passes` of `whole` are, in terms that hold on any machine and in any folder.
+pub fn describe(whole: &RenderJob, passes: &[Pass], files: &Files, fingerprint: u128) -> Job {
+    let job = whole.for_pass(passes[0]);
+    // A `Job` names one pass, so the other layers of an EXR count among its values.
+    let fingerprint = passes[1..].iter().fold(fingerprint, |hash, pass| Assets::key((hash, pass.name())));
     Job {
         program: env!("CARGO_PKG_VERSION").to_owned(),
         files: format!("{:032x}", Assets::key(&files.digests)),

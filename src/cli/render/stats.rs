@@ -48,15 +48,21 @@ impl Stats {
         self.seconds.build += world.build_time.as_secs_f64();
     }
 
+    pub fn count_frame(&mut self) {
+        self.frames += 1;
+    }
+
+    pub fn add_writing(&mut self, time: Duration) {
+        self.seconds.write += time.as_secs_f64();
+    }
+
     /// `render` includes the time to denoise.
-    pub fn add_render(&mut self, rays: u64, summary: &RenderSummary, render: Duration, write: Duration) {
-        self.mean_samples = summary.mean_samples();
+    pub fn add_render(&mut self, rays: u64, summary: &RenderSummary, render: Duration) {
+        self.mean_samples = summary.mean_samples().or(self.mean_samples);
         self.estimated_error = self.estimated_error.into_iter().chain(summary.estimated_error()).reduce(f32::max);
         self.seconds.denoise += summary.denoise_time.as_secs_f64();
-        self.frames += 1;
         self.rays += rays;
         self.seconds.render += render.saturating_sub(summary.denoise_time).as_secs_f64();
-        self.seconds.write += write.as_secs_f64();
     }
 }
 

@@ -35,6 +35,8 @@ const COARSE_PIXELS: u32 = 60_000;
 struct Watcher<'a> {
     arguments: &'a Arguments,
     format: Format,
+    /// That of the output file.
+    pass: Pass,
     loader: Loader,
     preview: Arc<Preview>,
     files: Files,
@@ -48,7 +50,11 @@ struct Watcher<'a> {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let format = arguments.out.format()?;
-    let preview = Arc::new(Preview::new(arguments.scene(), arguments.pass));
+    let [pass] = arguments.passes()[..] else {
+        let error = Diagnostic::error("`--watch` writes one pass");
+        return Err(error.with_help("give one, and choose among the others in the preview").into());
+    };
+    let preview = Arc::new(Preview::new(arguments.scene(), pass));
     file::check_writable(&arguments.out.output)?;
     arguments.scene().metadata().map_err(|_| crate::assets::paths::not_found("".as_ref(), arguments.scene()))?;
     #[cfg(feature = "preview")]
@@ -57,6 +63,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mut watcher = Watcher {
         arguments,
         format,
+        pass,
         loader,
         preview,
         files: Files::default(),
@@ -120,10 +127,10 @@ impl Watcher<'_> {
             let denoised = needs_denoiser.then(|| load(loader.set("image.denoise=true"))).flatten();
             let shown = self.refine(&aimed, denoised.as_ref().unwrap_or(&aimed), view)?;
             self.shown = Some(view);
-            picture = Some(shown).filter(|_| view.aim.is_none() && view.pass == self.arguments.pass);
+            picture = Some(shown).filter(|_| view.aim.is_none() && view.pass == self.pass);
         }
         if self.is_output_stale {
-            let picture = picture.or_else(|| self.render(&scene, self.arguments.pass, RenderOptions::new(), view))?;
+            let picture = picture.or_else(|| self.render(&scene, self.pass, RenderOptions::new(), view))?;
             self.is_output_stale = false;
             let output = &self.arguments.out.output;
             match picture.save_as(output, self.format) {
