@@ -1,4 +1,4 @@
-//! The two pages, in headless Chromium. Screenshots go to `target/tmp`.
+//! The two pages, and the animations, in headless Chromium. Screenshots go to `target/tmp`.
 
 use std::process::Command;
 
@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
 use crate::preview::{Server, http};
-use crate::support::{Folder, MARKUP_NAME, STILL_LIFE, eventually, move_the_light, passing_suite};
+use crate::support::{BOUNCING_BALL, Folder, MARKUP_NAME, STILL_LIFE, eventually, move_the_light, passing_suite};
 
 const CHROMIUM_FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
     --disable-component-update --disable-sync --window-size=1280,900";
@@ -181,4 +181,31 @@ fn the_preview_follows_edits_explains_pixels_and_orbits() {
     let was_seen = |color: &str| browser.evaluate(&format!("seen.includes('{color}')")) == true;
     assert!(was_seen(RED));
     assert!(!was_seen(TRANSPARENT));
+}
+
+#[test]
+#[ignore = "needs chromedriver and ffmpeg"]
+fn each_kind_of_animation_plays() {
+    let folder = Folder::new();
+    folder.write("s.ron", BOUNCING_BALL);
+    for format in ["gif", "png", "mp4", "webm"] {
+        folder.ok(&format!("s.ron --frames all --size 284x196 -o a.{format}"));
+    }
+    let videos =
+        ["mp4", "webm"].map(|format| format!(r#"<video id="{format}" src="a.{format}" muted autoplay></video>"#));
+    folder.write("a.html", format!(r#"<img id="gif" src="a.gif"><img id="png" src="a.png">{}"#, videos.concat()));
+    let browser = Browser::open(&format!("file://{}", folder.path("a.html").display()));
+    for video in ["#mp4", "#webm"] {
+        eventually(|| browser.evaluate(&format!("q('{video}').ended")) == true);
+        assert_eq!(browser.evaluate(&format!("[q('{video}').videoWidth, q('{video}').duration]")), json!([284, 0.25]));
+    }
+    // A script sees only the first frame of an image, but a screenshot of it sees the one that is playing.
+    for image in ["#gif", "#png"] {
+        let element = browser.evaluate(&format!("q('{image}')"));
+        let id = element.as_object().unwrap().values().next().unwrap().as_str().unwrap();
+        let shot = || browser.request("GET", &format!("/element/{id}/screenshot"), "");
+        let first = shot();
+        eventually(|| shot() != first);
+    }
+    browser.screenshot("animations");
 }

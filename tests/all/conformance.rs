@@ -75,7 +75,7 @@ fn every_way_of_saving_a_scene_gives_one_image() {
 #[test]
 fn each_awkward_file_looks_like_its_plain_twin() {
     let cases = entries("tests/data/twins", "");
-    assert_eq!(cases.len(), 31);
+    assert_eq!(cases.len(), 35);
     for case in cases {
         let loader = Loader::new().strict(case.join("strict").exists());
         let [found, expected] =

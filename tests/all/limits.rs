@@ -5,8 +5,10 @@ use std::io::Write;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
+use serde_json::json;
 
 use crate::preview::{MIB, Server};
+use crate::support::models::{lump, square};
 use crate::support::{CUBE, Folder, report_skip};
 
 /// The program needs about 8 MiB to refuse a scene. Each of the huge inputs asks for more than 512 MiB.
@@ -144,4 +146,43 @@ fn a_small_file_that_unpacks_to_a_huge_one_is_refused() {
     let folder = Folder::new();
     folder.write("scene.ron", one_mib.repeat(513));
     assert_refused_cheaply(&folder, &["512 MiB"]);
+}
+
+#[test]
+fn a_model_that_claims_more_than_it_holds_is_refused() {
+    let mesh = lump(2);
+    let ply = String::from_utf8_lossy(&mesh.binary_ply()).replace("vertex 6", "vertex 400000000");
+    let mut stl = mesh.binary_stl();
+    stl[80..84].copy_from_slice(&40_000_000u32.to_le_bytes());
+    let mut glb = square().glb();
+    glb[8..12].copy_from_slice(&u32::MAX.to_le_bytes());
+    let mut zeros = square();
+    zeros.json["accessors"][3] = json!({"type": "SCALAR", "componentType": 5125, "count": 120_000_000});
+    // A thousand meshes, each of all of one array.
+    let mut shared = lump(130).gltf();
+    shared.json["meshes"] = vec![shared.json["meshes"][0].clone(); 1000].into();
+    shared.json["nodes"] = (0..1000).map(|mesh| json!({"mesh": mesh})).collect();
+    shared.json["scenes"][0]["nodes"] = (0..1000).collect();
+    let folder = Folder::new();
+    for (name, bytes, words) in [
+        ("m.ply", ply.into_bytes(), "too short for the 400000000"),
+        ("m.stl", stl, "declares 40000000 triangles"),
+        ("m.glb", glb, "declares 4294967295 bytes"),
+        ("m.glb", zeros.glb(), "declares 120000000 elements"),
+        ("m.glb", shared.glb(), "more than 50000000 triangles"),
+    ] {
+        folder.write(name, bytes).write("scene.ron", format!(r#"Scene(objects: [Mesh(file: "{name}")])"#));
+        assert_refused_cheaply(&folder, &[words]);
+    }
+}
+
+#[test]
+fn too_many_copies_of_many_nodes_are_refused() {
+    let mut file = square();
+    file.json["nodes"] = vec![json!({"mesh": 0}); 100].into();
+    file.json["scenes"][0]["nodes"] = (0..100).collect();
+    let folder = Folder::new();
+    let repeat = r#"Repeat(count: 50000, step: (translate: (x: 1)), objects: [Mesh(file: "m.glb")])"#;
+    folder.write("m.glb", file.glb()).write("scene.ron", format!("Scene(objects: [{repeat}])"));
+    assert_refused_cheaply(&folder, &["100 nodes", "at most 4000000"]);
 }

@@ -1,5 +1,6 @@
 //! Tests through the public API and the command. They are one program, so that they link once.
 
+mod animations;
 mod black;
 mod browser;
 mod coincident;
@@ -21,6 +22,9 @@ mod failed_writes;
 mod faults;
 mod film;
 mod framing;
+mod gltf_geometry;
+mod gltf_materials;
+mod gltf_scenes;
 mod hints;
 mod image_formats;
 mod inputs;
@@ -31,10 +35,16 @@ mod library;
 mod light_sampling;
 mod lighting;
 mod limits;
+mod model_errors;
+#[path = "../common/model_files.rs"]
+mod model_files;
+mod model_formats;
 mod obj_files;
 mod optics;
 #[cfg(unix)]
 mod output_links;
+mod passes;
+mod ply_files;
 #[path = "../common/preview.rs"]
 mod preview;
 mod quality;
@@ -50,9 +60,12 @@ mod serialize;
 mod slurm;
 mod solids;
 mod splitting;
+mod stl_files;
 mod structure;
 mod suites;
 mod support;
 mod textures;
 mod usage_hints;
+#[cfg(unix)]
+mod video;
 mod watch;

@@ -2,6 +2,7 @@
 
 mod folder;
 mod images;
+pub mod models;
 mod process;
 mod repository;
 mod scenes;
@@ -16,7 +17,7 @@ pub use images::{
 };
 pub use process::{PROGRAM, finish, without_quoted_source};
 pub use repository::{entries, project};
-pub use scenes::{CUBE, STILL_LIFE, below, coverage, render, scene, scene_below};
+pub use scenes::{BOUNCING_BALL, CUBE, STILL_LIFE, below, coverage, render, scene, scene_below};
 pub use skip::report_skip;
 pub use suite::{MARKUP_NAME, move_the_light, passing_suite};
 pub use wait::eventually;

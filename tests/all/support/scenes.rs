@@ -23,6 +23,18 @@ pub const STILL_LIFE: &str = r#"Scene(
     ],
 )"#;
 
+/// Six frames of a ball that moves and changes colour, over a floor that stays. The last two frames are alike.
+pub const BOUNCING_BALL: &str = r#"Scene(
+    image: (size: (71, 49), samples: 4),
+    camera: Perspective(position: (0, 2, 6), look_at: (0, 0.7, 0)),
+    environment: Gradient(),
+    animation: (frames: 6, keys: {
+        "objects.0.center": [(frame: 1, value: (-1, 2, 0)), (frame: 5, value: (1, 0.6, 0))],
+        "objects.0.material.diffuse": [(frame: 1, value: (0.9, 0.1, 0.1)), (frame: 5, value: (0.1, 0.9, 0.1))],
+    }),
+    objects: [Sphere(radius: 0.6, material: Phong()), Plane(material: Phong(diffuse: Checker(even: 0.8, odd: 0.2)))],
+)"#;
+
 /// A scene with these fields.
 #[track_caller]
 pub fn scene(fields: &str) -> Scene {
