@@ -142,17 +142,17 @@ pub struct EmbeddedImage {
     pub name: PathBuf,
     /// Identifies its contents in caches.
     pub key: u128,
-    pub bytes: SharedBytes,
+    pub bytes: ByteView,
 }
 
 /// A part of a file that is in memory.
 #[derive(Clone)]
-pub struct SharedBytes {
+pub struct ByteView {
     whole: Arc<Vec<u8>>,
     pub range: Range<usize>,
 }
 
-impl SharedBytes {
+impl ByteView {
     pub fn new(bytes: Vec<u8>) -> Self {
         Self { range: 0..bytes.len(), whole: Arc::new(bytes) }
     }

@@ -209,7 +209,7 @@ fn glass_transmits_by_fresnel_and_absorbs_by_beer_at_any_size() {
 #[test]
 fn a_thin_wall_tints_a_shadow_and_bends_no_ray() {
     let pane = |fields: &str| {
-        format!("Quad(corner: (-50, 1, 50), u: (100, 0, 0), v: (0, 0, -100), material: CookTorrance({fields}))")
+        format!("Quad(center: (0, 1, 0), u: (100, 0, 0), v: (0, 0, -100), material: CookTorrance({fields}))")
     };
     let thin = pane("color: (1, 0.5, 0.25), transmission: 1, thin: true, roughness: 0");
     let lit = below(

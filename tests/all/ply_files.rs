@@ -166,3 +166,35 @@ fn a_binary_body_may_start_with_the_byte_of_a_line_end() {
         assert_eq!(coverage(&scene), 1.0, "{line_end:?}");
     }
 }
+
+#[test]
+fn attributes_that_say_nothing_give_way_to_those_that_do() {
+    let colors = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
+    let header = format!(
+        "comment TextureFile a.ppm\ncomment TextureFile b.ppm\n{SQUARE}{colors}element face 2\nproperty list uchar int vertex_indices\n{colors}"
+    );
+    // There are no UVs for the textures, and the vertices are all white.
+    let mut records: Vec<_> =
+        square_vertices().into_iter().map(|vertex| [vertex, typed("uchar", &[255.0; 3])].concat()).collect();
+    records.extend(
+        [([0.0, 1.0, 2.0], 255.0), ([0.0, 2.0, 3.0], 0.0)]
+            .map(|(face, red)| [list("int", &face), typed("uchar", &[red, 0.0, 255.0])].concat()),
+    );
+    let albedo =
+        view(Folder::new().write("m.ply", ply(ENCODINGS[0], &header, &records)), "m.ply", "").render_pass(Pass::Albedo);
+    assert_near_all(albedo.pixel(6, 6), [1.0, 0.0, 1.0], 1e-5);
+    assert_near_all(albedo.pixel(1, 1), [0.0, 0.0, 1.0], 1e-5);
+
+    // With UVs and no `texnumber`, the first texture serves.
+    let header = format!(
+        "comment TextureFile a.ppm\ncomment TextureFile b.ppm\n{SQUARE}element face 1\nproperty list uchar int vertex_indices\nproperty list uchar float texcoord"
+    );
+    let records =
+        [square_vertices(), vec![[list("int", &[0.0, 1.0, 2.0, 3.0]), list("float", &[0.5; 8])].concat()]].concat();
+    let folder = Folder::new();
+    folder
+        .write("a.ppm", "P3 1 1 255 0 255 0")
+        .write("b.ppm", "P3 1 1 255 0 0 255")
+        .write("m.ply", ply(ENCODINGS[0], &header, &records));
+    assert_eq!(view(&folder, "m.ply", "").render_pass(Pass::Albedo).pixel(1, 1), [0.0, 1.0, 0.0]);
+}

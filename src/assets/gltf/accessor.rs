@@ -7,18 +7,18 @@ use gltf_json::{Accessor, Index};
 
 use super::buffers::Buffers;
 use super::document::Item;
-use crate::assets::model::SharedBytes;
+use crate::assets::model::ByteView;
 use crate::diagnostics::Diagnostic;
 
 /// Elements that are known to lie within `bytes`.
 struct StridedArray {
-    bytes: SharedBytes,
+    bytes: ByteView,
     stride: usize,
 }
 
 impl StridedArray {
     /// `None` if they would not fit.
-    fn new(view: &SharedBytes, offset: u64, count: u64, [element_bytes, stride]: [usize; 2]) -> Option<Self> {
+    fn new(view: &ByteView, offset: u64, count: u64, [element_bytes, stride]: [usize; 2]) -> Option<Self> {
         let length = match count.checked_sub(1) {
             Some(gaps) => gaps.checked_mul(stride as u64)?.checked_add(element_bytes as u64)?,
             None => 0,

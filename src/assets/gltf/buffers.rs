@@ -9,7 +9,7 @@ use gltf_json::buffer::View;
 use super::document::{Document, Item};
 use super::uri::{self, UriTarget};
 use crate::assets::mesh_check::DAMAGED_HELP;
-use crate::assets::model::SharedBytes;
+use crate::assets::model::ByteView;
 use crate::assets::resolver::Assets;
 use crate::assets::text;
 use crate::diagnostics::Diagnostic;
@@ -31,7 +31,7 @@ impl OutsideBuffer {
 
 pub struct Buffers<'a> {
     pub document: &'a Document<'a>,
-    contents: Vec<SharedBytes>,
+    contents: Vec<ByteView>,
     pub outside: Vec<OutsideBuffer>,
     /// The length of all the distinct data.
     pub total_bytes: usize,
@@ -41,7 +41,7 @@ impl<'a> Buffers<'a> {
     /// `binary_chunk` is that of a GLB file.
     pub fn load(
         document: &'a Document,
-        mut binary_chunk: Option<SharedBytes>,
+        mut binary_chunk: Option<ByteView>,
         assets: &Assets,
     ) -> Result<Self, Diagnostic> {
         let mut buffers = Self { document, contents: Vec::new(), outside: Vec::new(), total_bytes: 0 };
@@ -50,7 +50,7 @@ impl<'a> Buffers<'a> {
             let item = Item("buffers", index);
             let target = buffer.uri.as_deref().map(uri::resolve).transpose();
             let bytes = match target.map_err(|problem| document.fault(item, problem.text).with_help(problem.help))? {
-                Some(UriTarget::Data(bytes)) => buffers.counted(SharedBytes::new(bytes)),
+                Some(UriTarget::Data(bytes)) => buffers.counted(ByteView::new(bytes)),
                 Some(UriTarget::File(name)) => {
                     let at_item = |error: Diagnostic| error.at(&document.spans(item.0).swap_remove(index));
                     buffers.read_outside(name.as_ref(), &mut files, assets).map_err(at_item)?
@@ -59,7 +59,7 @@ impl<'a> Buffers<'a> {
                     Some(chunk) => buffers.counted(chunk),
                     // The stand-in for compressed data, where a file has a plain copy too. A view of it is an error.
                     None => {
-                        buffers.contents.push(SharedBytes::new(Vec::new()));
+                        buffers.contents.push(ByteView::new(Vec::new()));
                         continue;
                     }
                 },
@@ -80,7 +80,7 @@ impl<'a> Buffers<'a> {
         Ok(buffers)
     }
 
-    fn counted(&mut self, bytes: SharedBytes) -> SharedBytes {
+    fn counted(&mut self, bytes: ByteView) -> ByteView {
         self.total_bytes += bytes.range.len();
         bytes
     }
@@ -89,9 +89,9 @@ impl<'a> Buffers<'a> {
     fn read_outside(
         &mut self,
         name: &Path,
-        known: &mut HashMap<u128, SharedBytes>,
+        known: &mut HashMap<u128, ByteView>,
         assets: &Assets,
-    ) -> Result<SharedBytes, Diagnostic> {
+    ) -> Result<ByteView, Diagnostic> {
         let folder = self.document.path.parent().unwrap_or(Path::new(""));
         let path = assets.search(folder, name).ok_or_else(|| assets.not_found(folder, name))?;
         let identity = assets.identity(&path);
@@ -102,12 +102,12 @@ impl<'a> Buffers<'a> {
         let is_gzipped = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
         // Raw numbers may well start with gzip's two bytes.
         let read = if is_gzipped { text::read_bytes } else { text::read_raw_bytes };
-        let bytes = self.counted(SharedBytes::new(assets.read(&path, |file| read(file, limits::FILE_BYTES))?));
+        let bytes = self.counted(ByteView::new(assets.read(&path, |file| read(file, limits::FILE_BYTES))?));
         Ok(known.entry(identity).or_insert(bytes).clone())
     }
 
     /// The bytes of the view at an `index` that `user` gives, and the view.
-    pub fn view(&self, index: Index<View>, user: Item) -> Result<(SharedBytes, &'a View), Diagnostic> {
+    pub fn view(&self, index: Index<View>, user: Item) -> Result<(ByteView, &'a View), Diagnostic> {
         let (view, item) = self.document.get(index, user)?;
         let (_, buffer) = self.document.get(view.buffer, item)?;
         let whole = &self.contents[buffer.1];

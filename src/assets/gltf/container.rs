@@ -5,7 +5,7 @@
 use std::path::Path;
 
 use crate::assets::mesh_check::DAMAGED_HELP;
-use crate::assets::model::SharedBytes;
+use crate::assets::model::ByteView;
 use crate::diagnostics::Diagnostic;
 
 pub const SIGNATURE: &[u8] = b"glTF";
@@ -20,7 +20,7 @@ pub fn version_error(version: &str, path: &Path) -> Diagnostic {
 }
 
 /// The JSON, and the binary chunk if there is one.
-pub fn split(file: &SharedBytes, path: &Path) -> Result<(SharedBytes, Option<SharedBytes>), Diagnostic> {
+pub fn split(file: &ByteView, path: &Path) -> Result<(ByteView, Option<ByteView>), Diagnostic> {
     let damaged = |problem: &str| Diagnostic::error(format!("`{}` {problem}", path.display())).with_help(DAMAGED_HELP);
     let word_at = |offset: u64| Some(u32::from_le_bytes(*file.part(offset, 4)?.as_slice().first_chunk()?));
     let (version, length) = word_at(4).zip(word_at(8)).ok_or_else(|| damaged("ends within its header"))?;

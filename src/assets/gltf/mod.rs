@@ -29,7 +29,7 @@ use self::instances::SceneInstances;
 use self::nodes::NodeTree;
 use super::cache::hash_key;
 use super::mesh::MeshData;
-use super::model::{ModelLayout, SharedBytes};
+use super::model::{ByteView, ModelLayout};
 use super::resolver::Assets;
 use super::text;
 use crate::diagnostics::Diagnostic;
@@ -78,10 +78,10 @@ pub fn read(path: &Path, assets: &Assets) -> Result<GltfModel, Diagnostic> {
 }
 
 /// Either form, whatever the extension. A GLB file may have a binary chunk.
-fn open<'a>(path: &'a Path, assets: &Assets) -> Result<(Document<'a>, Option<SharedBytes>), Diagnostic> {
+fn open<'a>(path: &'a Path, assets: &Assets) -> Result<(Document<'a>, Option<ByteView>), Diagnostic> {
     let bytes = assets.read(path, |file| text::read_bytes(file, limits::FILE_BYTES))?;
     if bytes.starts_with(container::SIGNATURE) {
-        let (json, binary_chunk) = container::split(&SharedBytes::new(bytes), path)?;
+        let (json, binary_chunk) = container::split(&ByteView::new(bytes), path)?;
         return Ok((Document::parse(text::decode(json.as_slice().to_vec()), false, path)?, binary_chunk));
     }
     let bytes = if text::is_marked_as_text(&bytes) { text::decode(bytes).into_bytes() } else { bytes };

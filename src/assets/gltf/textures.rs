@@ -14,7 +14,7 @@ use super::document::{Document, Item};
 use super::uri::{self, UriTarget};
 use crate::assets::cache::hash_key;
 use crate::assets::mesh::Named;
-use crate::assets::model::{EmbeddedImage, ImageSource, SharedBytes, TextureMap};
+use crate::assets::model::{ByteView, EmbeddedImage, ImageSource, TextureMap};
 use crate::diagnostics::Diagnostic;
 
 /// Keeps an odd transform well inside the scene format's limits.
@@ -37,7 +37,7 @@ pub fn image_sources(buffers: &Buffers, model_key: u128) -> Result<Vec<ImageSour
         };
         Ok(match (image.buffer_view, image.uri.as_deref().map(uri::resolve)) {
             (Some(view), _) => embedded(buffers.view(view, item)?.0),
-            (None, Some(Ok(UriTarget::Data(bytes)))) => embedded(SharedBytes::new(bytes)),
+            (None, Some(Ok(UriTarget::Data(bytes)))) => embedded(ByteView::new(bytes)),
             (None, Some(Ok(UriTarget::File(name)))) => {
                 ImageSource::File(Named { name: name.to_owned(), span: spans[index].clone() })
             }

@@ -210,8 +210,14 @@ impl<'a, V: ValueSource> BodyReader<'a, V> {
             mesh.normal_indices = mesh.triangles.clone();
         }
         mesh.materials = vec![Named::default(); self.texture_count.max(1)];
+        if self.texture_count > 1 {
+            mesh.material_indices.resize(mesh.triangles.len(), 0);
+        }
         polygons::retriangulate(&mut mesh, &self.fans);
-        if mesh.colors.is_empty() && self.face_colors.len() == mesh.triangles.len() {
+        // MeshLab writes both kinds, and leaves the kind that is not in use all alike.
+        let is_uniform = |colors: &[Vec3]| colors.iter().all(|&color| color == colors[0]);
+        let has_face_colors = self.face_colors.len() == mesh.triangles.len();
+        if has_face_colors && (mesh.colors.is_empty() || is_uniform(&mesh.colors) && !is_uniform(&self.face_colors)) {
             paint_faces(&mut mesh, &self.face_colors);
         }
         linearize_colors(&mut mesh.colors);

@@ -17,12 +17,12 @@ use super::mesh::{MeshData, Named};
 use super::mesh_check::DAMAGED_HELP;
 use super::origin;
 use super::text::{self, InputFile, WordReader};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Span};
 use crate::limits;
 
 const HEADER_END: &[u8] = b"end_header";
 
-/// The mesh. If the file names textures, it has a material slot for each, with the name of its file.
+/// The mesh. If the file has UVs and names textures, it has a material slot for each, with the name of its file.
 pub fn read(file: &InputFile) -> Result<MeshData, Diagnostic> {
     let path = file.path;
     let mut bytes = text::read_bytes(file, limits::FILE_BYTES)?;
@@ -53,9 +53,13 @@ pub fn read(file: &InputFile) -> Result<MeshData, Diagnostic> {
             BodyReader::read(values, (&header, vertices), origin.unwrap_or_default(), path)
         })?
     };
-    for (slot, &name) in mesh.materials.iter_mut().zip(&header.texture_files) {
-        *slot = Named { name: name.to_owned(), span: head_words.span_of(name) };
-        mesh.texture_files.push(slot.clone());
+    if !mesh.uv_indices.is_empty() {
+        for (number, (slot, &name)) in mesh.materials.iter_mut().zip(&header.texture_files).enumerate() {
+            // Finding a line takes a pass over the header, and only so many warnings could show one.
+            let span = if number < limits::DIAGNOSTICS { head_words.span_of(name) } else { Span::default() };
+            *slot = Named { name: name.to_owned(), span };
+            mesh.texture_files.push(slot.clone());
+        }
     }
     Ok(mesh)
 }
