@@ -77,3 +77,15 @@ fn an_stl_part_stands_on_its_z_axis_unless_it_is_told_otherwise() {
     assert_eq!(bounds("m.stl --set objects.0.fit=8"), [Vec3::new(-1.0, 0.0, -2.0), Vec3::new(1.0, 8.0, 2.0)]);
     folder.write("s.ron", "Scene()").run("s.ron --up z").is(2, &["`--up` is for a model", "up: Z"]);
 }
+
+#[test]
+fn noise_about_zero_leaves_a_part_closed() {
+    let positions =
+        vec![[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [1e-17, 0.0, -3e-16], [-2e-16, 1.0, 0.0]];
+    let corner = IndexedMesh { positions, triangles: vec![[0, 2, 1], [4, 1, 3], [0, 3, 5], [1, 2, 3]] };
+    let folder = Folder::new();
+    let scene = folder
+        .write("m.stl", corner.binary_stl())
+        .load(r#"objects: [Intersection(objects: [Sphere(), Mesh(file: "m.stl", up: Y)])]"#);
+    assert_near_all(scene.closest_hit(Ray::new([0.2, 0.3, 5.0], Vec3::NEG_Z)).unwrap().point, [0.2, 0.3, 0.5], 1e-5);
+}

@@ -75,8 +75,9 @@ fn assemble(batches: &[WeldBatch], path: &Path) -> Result<MeshData, Diagnostic> 
         return Err(error.with_help("export it again, with the part selected"));
     }
     let (positions, triangles) = weld::join(batches);
-    let mesh =
+    let mut mesh =
         MeshData { positions, triangles, materials: vec![Named::default()], is_cad: true, ..MeshData::default() };
     mesh_check::check_positions(&mesh, path)?;
+    weld::join_near_zero(&mut mesh);
     Ok(mesh)
 }

@@ -6,6 +6,7 @@
 use glam::Vec3;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::assets::mesh::MeshData;
 use crate::{memory, parallel};
 
 /// More leave fewer vertices to join, and overflow the cache.
@@ -14,6 +15,10 @@ pub const BATCH_TRIANGLES: usize = 16_384;
 const RECENT_BITS: u32 = 15;
 /// So many slots of the hash set are fetched together, so that their cache misses overlap.
 const FETCH_GROUP: usize = 32;
+
+/// A coordinate under this fraction of the mesh's largest stands for zero. Single precision tells no others apart by so
+/// little.
+const ZERO_FRACTION: f32 = 1.0 / (1u64 << 32) as f32;
 
 /// A position as three words. Adding zero first has turned -0 into +0.
 type PositionBits = [u32; 3];
@@ -78,6 +83,23 @@ pub fn join(batches: &[WeldBatch]) -> (Vec<Vec3>, Vec<[u32; 3]>) {
     );
     set.positions.shrink_to_fit();
     (bytemuck::cast_vec(set.positions), triangles)
+}
+
+/// CAD programs work in double precision, and write its noise about zero, such as 1e-17, in some faces and not in others.
+/// That would leave a closed part open.
+pub fn join_near_zero(mesh: &mut MeshData) {
+    let limit = ZERO_FRACTION
+        * mesh.positions.iter().fold(Vec3::ZERO, |largest, position| largest.max(position.abs())).max_element();
+    let snapped = |position: Vec3| Vec3::select(position.abs().cmplt(Vec3::splat(limit)), Vec3::ZERO, position);
+    if mesh.positions.iter().all(|&position| snapped(position) == position) {
+        return;
+    }
+    let positions: Vec<PositionBits> =
+        mesh.positions.iter().map(|&position| bytemuck::cast(snapped(position))).collect();
+    let mut set = PositionSet::new(positions.len());
+    let numbers = set.insert_all(&positions);
+    mesh.triangles.as_flattened_mut().iter_mut().for_each(|index| *index = numbers[*index as usize]);
+    mesh.positions = set.positions.into_iter().map(bytemuck::cast).collect();
 }
 
 /// A hash set that numbers its positions in order, with open addressing and linear probing.
