@@ -132,7 +132,7 @@ pub enum ImageSource {
     /// Relative to the model.
     File(Named),
     Embedded(Arc<EmbeddedImage>),
-    /// An error only if a material that is used has this image.
+    /// It is reported only if a material that is used has this image.
     Refused(Diagnostic),
 }
 

@@ -58,6 +58,8 @@ fn a_fault_in_gltf_is_shown_at_its_item() {
         ("/accessors/1/count", json!("4"), "not valid glTF"),
         ("/bufferViews/1/byteOffset", json!(u64::MAX), "`bufferViews[1]` reaches past"),
         ("/buffers/0/byteLength", json!(9999), "`m.bin` has 140"),
+        ("/asset", json!({"version": "2.3", "minVersion": "2.1"}), "glTF 2.1"),
+        ("/bufferViews/0", json!({"buffer": 0, "byteLength": 48, "byteStride": 4}), "`byteStride` of 4"),
         ("/asset/version", json!("1.0"), "glTF 1.0"),
     ] {
         let mut file = square();
@@ -65,6 +67,27 @@ fn a_fault_in_gltf_is_shown_at_its_item() {
         folder.write("m.gltf", file.text("m.bin")).run("check m.gltf").is(2, &[words, "m.gltf:", "help"]);
     }
     folder.write("m.gltf", square().text("lost.bin")).run("check m.gltf").is(2, &["cannot find `lost.bin`", "m.gltf:"]);
+}
+
+#[test]
+fn what_is_passed_over_in_gltf_gives_a_warning() {
+    let folder = Folder::new();
+    for (pointer, value, words) in [
+        ("/accessors/3/count", json!(5), "ends within one"),
+        ("/textures/0", json!({"extensions": {"KHR_texture_basisu": {"source": 0}}}), "no image that can be read"),
+        ("/materials/0/normalTexture", json!({"index": 0, "texCoord": 1}), "`TEXCOORD_1`"),
+        ("/images/0/bufferView", json!(0), "m.glb#images[0]"),
+        (
+            "/meshes/0/primitives",
+            json!([square().primitive(), {"mode": 1, "attributes": {"POSITION": 0}}]),
+            "points and lines",
+        ),
+    ] {
+        let mut file = square();
+        file.material()["normalTexture"] = file.texel([128, 128, 255, 255]);
+        *file.json.pointer_mut(pointer).unwrap() = value;
+        folder.write("m.glb", file.glb()).run("check m.glb").is(0, &[words, "1 warning"]);
+    }
 }
 
 #[test]

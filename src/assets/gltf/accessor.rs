@@ -1,5 +1,7 @@
 //! Reads glTF accessors: typed arrays in a buffer, which may be interleaved, quantised or sparse.
 
+use std::cmp::Ordering;
+
 use glam::{DMat4, Vec4};
 use gltf_json::accessor::{ComponentType, GenericComponentType, IndexComponentType, Type, sparse};
 use gltf_json::validation::Checked::Valid;
@@ -33,6 +35,35 @@ impl StridedArray {
     }
 }
 
+/// The elements of an accessor that are replaced. They are read in place, since many accessors may share them.
+struct SparseElements {
+    count: usize,
+    /// They rise strictly.
+    indices: StridedArray,
+    index_type: ComponentType,
+    values: StridedArray,
+}
+
+impl SparseElements {
+    fn index_at(&self, place: usize) -> usize {
+        unsigned(self.indices.element(place), self.index_type) as usize
+    }
+
+    /// By binary search.
+    fn element(&self, index: usize) -> Option<&[u8]> {
+        let (mut low, mut high) = (0, self.count);
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.index_at(middle).cmp(&index) {
+                Ordering::Less => low = middle + 1,
+                Ordering::Equal => return Some(self.values.element(middle)),
+                Ordering::Greater => high = middle,
+            }
+        }
+        None
+    }
+}
+
 /// An accessor that has been checked, so that reading any element under `count` succeeds.
 pub struct AccessorReader {
     pub item: Item,
@@ -43,8 +74,7 @@ pub struct AccessorReader {
     is_normalized: bool,
     /// Without this, the elements are zero.
     dense: Option<StridedArray>,
-    /// The elements that are replaced, in order, each with its place in the array of their values.
-    sparse: Option<(Vec<(u32, u32)>, StridedArray)>,
+    sparse: Option<SparseElements>,
 }
 
 impl AccessorReader {
@@ -66,7 +96,11 @@ impl AccessorReader {
             || document.fault(item, format!("declares {count} elements, which is more than its buffer holds"));
         let dense = accessor.buffer_view.map(|index| {
             let (bytes, view) = buffers.view(index, item)?;
-            let stride = view.byte_stride.map_or(0, |stride| stride.0).max(element_bytes);
+            let stride = view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0).unwrap_or(element_bytes);
+            if stride < element_bytes {
+                return Err(document
+                    .fault(item, format!("has elements of {element_bytes} bytes, but a `byteStride` of {stride}")));
+            }
             let offset = accessor.byte_offset.unwrap_or_default().0;
             StridedArray::new(&bytes, offset, count, [element_bytes, stride]).ok_or_else(too_many)
         });
@@ -85,16 +119,19 @@ impl AccessorReader {
         Self { is_normalized: true, ..self }
     }
 
+    /// Whether the file holds none of its elements.
+    pub fn is_blank(&self) -> bool {
+        self.dense.is_none() && self.sparse.is_none()
+    }
+
     pub fn has_integers(&self) -> bool {
         self.component != ComponentType::F32
     }
 
     #[inline(always)]
     fn element(&self, index: usize) -> Option<&[u8]> {
-        if let Some((replaced, values)) = &self.sparse
-            && let Ok(found) = replaced.binary_search_by_key(&index, |&(element, _)| element as usize)
-        {
-            return Some(values.element(replaced[found].1 as usize));
+        if let Some(replacement) = self.sparse.as_ref().and_then(|sparse| sparse.element(index)) {
+            return Some(replacement);
         }
         Some(self.dense.as_ref()?.element(index))
     }
@@ -149,7 +186,7 @@ fn read_sparse(
     sparse: &sparse::Sparse,
     (item, count): (Item, u64),
     element_bytes: usize,
-) -> Result<(Vec<(u32, u32)>, StridedArray), Diagnostic> {
+) -> Result<SparseElements, Diagnostic> {
     let document = buffers.document;
     let Valid(IndexComponentType(index_type)) = sparse.indices.component_type else {
         return Err(document.fault(item, "has sparse indices of an unknown `componentType`"));
@@ -164,13 +201,14 @@ fn read_sparse(
     };
     let indices = array(sparse.indices.buffer_view, sparse.indices.byte_offset.0, index_type.size())?;
     let values = array(sparse.values.buffer_view, sparse.values.byte_offset.0, element_bytes)?;
-    let replacement = |place: usize| (unsigned(indices.element(place), index_type), place as u32);
-    let mut replaced: Vec<_> = (0..sparse.count.0 as usize).map(replacement).collect();
-    replaced.sort_unstable();
-    match replaced.last() {
-        Some(&(last, _)) if u64::from(last) >= count => {
+    let elements = SparseElements { count: sparse.count.0 as usize, indices, index_type, values };
+    if !(0..elements.count).map(|place| elements.index_at(place)).is_sorted_by(|a, b| a < b) {
+        return Err(document.fault(item, "has sparse indices that do not rise"));
+    }
+    match elements.count.checked_sub(1).map(|place| elements.index_at(place)) {
+        Some(last) if last as u64 >= count => {
             Err(document.fault(item, format!("has the sparse index {last}, but its {count} elements count from 0")))
         }
-        _ => Ok((replaced, values)),
+        _ => Ok(elements),
     }
 }

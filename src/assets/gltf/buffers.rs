@@ -15,6 +15,8 @@ use crate::assets::text;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 
+const MISSING_HELP: &str = "a .gltf file needs the files that came with it: copy that one beside it, or export a .glb";
+
 /// A buffer in a file of its own, which may change while the model's file does not.
 #[derive(Hash)]
 pub struct OutsideBuffer {
@@ -52,7 +54,7 @@ impl<'a> Buffers<'a> {
             let bytes = match target.map_err(|problem| document.fault(item, problem.text).with_help(problem.help))? {
                 Some(UriTarget::Data(bytes)) => buffers.counted(ByteView::new(bytes)),
                 Some(UriTarget::File(name)) => {
-                    let at_item = |error: Diagnostic| error.at(&document.spans(item.0).swap_remove(index));
+                    let at_item = |error: Diagnostic| error.at(&document.span(item));
                     buffers.read_outside(name.as_ref(), &mut files, assets).map_err(at_item)?
                 }
                 None => match binary_chunk.take() {
@@ -93,7 +95,7 @@ impl<'a> Buffers<'a> {
         assets: &Assets,
     ) -> Result<ByteView, Diagnostic> {
         let folder = self.document.path.parent().unwrap_or(Path::new(""));
-        let path = assets.search(folder, name).ok_or_else(|| assets.not_found(folder, name))?;
+        let path = assets.search(folder, name).ok_or_else(|| assets.not_found(folder, name).with_help(MISSING_HELP))?;
         let identity = assets.identity(&path);
         self.outside.push(OutsideBuffer { name: name.to_owned(), identity });
         if let Some(bytes) = known.get(&identity) {

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use gltf_json::{self as json, Index, Root};
 use serde::Deserialize;
@@ -14,6 +14,7 @@ use serde_json::value::RawValue;
 
 use super::container::version_error;
 use super::extensions::help_if_unsupported;
+use crate::assets::cache::lock;
 use crate::assets::text::{offset_in, with_plain_line_ends};
 use crate::diagnostics::{Diagnostic, Source, Span};
 
@@ -75,6 +76,8 @@ pub struct Document<'a> {
     source: Arc<Source>,
     /// The JSON of a GLB file has no lines for an editor to go to.
     has_lines: bool,
+    /// Where the items of some lists are written. Finding them parses the text again, so it is done on demand.
+    spans: Mutex<HashMap<&'static str, Vec<Span>>>,
 }
 
 type TopLevel<'a> = HashMap<String, &'a RawValue>;
@@ -82,7 +85,14 @@ type TopLevel<'a> = HashMap<String, &'a RawValue>;
 impl<'a> Document<'a> {
     pub fn parse(text: String, has_lines: bool, path: &'a Path) -> Result<Self, Diagnostic> {
         let source = Source::file(path, with_plain_line_ends(text));
-        let mut document = Self { root: Root::default(), scenes: Vec::new(), path, source: source.clone(), has_lines };
+        let mut document = Self {
+            root: Root::default(),
+            scenes: Vec::new(),
+            path,
+            source: source.clone(),
+            has_lines,
+            spans: Mutex::default(),
+        };
         let text = source.text.trim_end_matches('\0');
         let top: TopLevel = document.deserialize(text)?;
         document.check_support(&top)?;
@@ -119,10 +129,16 @@ impl<'a> Document<'a> {
     /// It comes before the rest is parsed, since an unknown version or extension may change that.
     fn check_support(&self, top: &TopLevel) -> Result<(), Diagnostic> {
         if let Some(asset) = top.get("asset") {
-            let version = &self.deserialize::<serde_json::Value>(asset.get())?["version"];
-            let version = version.as_str().map_or_else(|| version.to_string(), str::to_owned);
-            if version.starts_with(|first: char| first.is_ascii_digit()) && version.split('.').next() != Some("2") {
-                return Err(version_error(&version, self.path).at(&self.span_of(asset)));
+            let fields: serde_json::Value = self.deserialize(asset.get())?;
+            let text = |key: &str| fields[key].as_str().map_or_else(|| fields[key].to_string(), str::to_owned);
+            let [version, least] = ["version", "minVersion"].map(text);
+            let is_number = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
+            // A later 2.x may be read as 2.0, unless it says otherwise.
+            let is_other_major = is_number(&version) && version.split('.').next() != Some("2");
+            if is_other_major || is_number(&least) && least != "2.0" {
+                return Err(
+                    version_error(if is_other_major { &version } else { &least }, self.path).at(&self.span_of(asset))
+                );
             }
         }
         let Some(list) = top.get("extensionsRequired") else { return Ok(()) };
@@ -145,17 +161,25 @@ impl<'a> Document<'a> {
         self.shown(self.source.span_of(value.get()))
     }
 
-    /// Where each item of a list is written. It parses the text again, so it is for errors and for a few names.
-    pub fn spans(&self, key: &str) -> Vec<Span> {
-        let top: TopLevel = serde_json::from_str(self.source.text.trim_end_matches('\0')).unwrap_or_default();
-        let items = top.get(key).and_then(|list| serde_json::from_str::<Vec<&RawValue>>(list.get()).ok());
-        items.into_iter().flatten().map(|item| self.span_of(item)).collect()
+    /// Where `item` is written.
+    pub fn span(&self, Item(key, index): Item) -> Span {
+        let find_all = || {
+            let top: TopLevel = serde_json::from_str(self.source.text.trim_end_matches('\0')).unwrap_or_default();
+            let items = top.get(key).and_then(|list| serde_json::from_str::<Vec<&RawValue>>(list.get()).ok());
+            items.into_iter().flatten().map(|item| self.span_of(item)).collect()
+        };
+        lock(&self.spans).entry(key).or_insert_with(find_all).get(index).cloned().unwrap_or_default()
     }
 
     /// `problem` follows the item's name.
     pub fn fault(&self, item: Item, problem: impl fmt::Display) -> Diagnostic {
-        let span = self.spans(item.0).into_iter().nth(item.1).unwrap_or_default();
+        let span = self.span(item);
         Diagnostic::error(format!("in `{}`, {item} {problem}", self.path.display())).at(&span).with_help(INVALID_HELP)
+    }
+
+    /// As `fault`, for something that is passed over.
+    pub fn warning(&self, item: Item, problem: &str, help: &str) -> Diagnostic {
+        self.fault(item, problem).with_severity(false).with_help(help)
     }
 
     /// The item at an `index` that `user` gives.

@@ -24,10 +24,13 @@ const MIN_RELATIVE_DETERMINANT: f64 = 1e-14;
 
 #[derive(Default)]
 pub struct SceneInstances<'a> {
-    pub meshes: Vec<(MeshSource<'a>, MeshPose<'a>)>,
+    pub meshes: Vec<(Arc<MeshSource<'a>>, MeshPose<'a>)>,
     pub placements: Vec<MeshPlacement>,
     /// Indices into `meshes`, by a hash of the mesh's index and its pose.
     known: HashMap<u128, usize>,
+    /// What the poses share, by the index of the mesh and of the skin.
+    sources: HashMap<usize, Arc<MeshSource<'a>>>,
+    skins: HashMap<usize, Arc<[DAffine3]>>,
     triangle_count: usize,
 }
 
@@ -101,10 +104,14 @@ impl<'a> SceneInstances<'a> {
         let number = match self.known.entry(key) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => {
-                let source = MeshSource::open(buffers, mesh, mesh_item)?;
+                let source = shared(&mut self.sources, mesh_item.1, || {
+                    MeshSource::open(buffers, mesh, mesh_item).map(Arc::new)
+                })?;
                 self.triangle_count += source.triangle_count();
                 mesh_check::limit_triangles(self.triangle_count, document.path)?;
-                let joints = skin.map_or(Ok(Vec::new()), |skin| joint_matrices(buffers, tree, skin, item))?;
+                let joints = skin
+                    .map(|skin| shared(&mut self.skins, skin.value(), || joint_matrices(buffers, tree, skin, item)));
+                let joints = joints.transpose()?.unwrap_or_default();
                 self.meshes.push((source, MeshPose { weights, joints, baked }));
                 *new.insert(self.meshes.len() - 1)
             }
@@ -115,4 +122,16 @@ impl<'a> SceneInstances<'a> {
             name: None,
         }))
     }
+}
+
+/// What is `known` under `index`, or else what `make` gives.
+fn shared<T: Clone>(
+    known: &mut HashMap<usize, T>,
+    index: usize,
+    make: impl FnOnce() -> Result<T, Diagnostic>,
+) -> Result<T, Diagnostic> {
+    Ok(match known.entry(index) {
+        Entry::Occupied(entry) => entry.get().clone(),
+        Entry::Vacant(entry) => entry.insert(make()?).clone(),
+    })
 }

@@ -49,11 +49,8 @@ pub fn read_all(
             reader.uv_sets = [first, sets.first().copied().unwrap_or(first)];
             material = reader.read(source, name)?;
             if sets.iter().any(|&set| set != sets[0]) {
-                let message =
-                    format!("in `{}`, {} uses more than two sets of UVs", document.path.display(), reader.item);
-                warnings.push(
-                    Diagnostic::warning(message).with_help("its other maps follow the first set; bake them to two"),
-                );
+                let help = "its other maps follow the first set; bake them to two";
+                warnings.push(document.warning(reader.item, "uses more than two sets of UVs", help));
             }
         }
         materials.push(GltfMaterial { material, uv_sets: reader.uv_sets });
@@ -92,13 +89,12 @@ impl MaterialReader<'_> {
             Some(glossy) => (glossy.diffuse_factor.0, &glossy.diffuse_texture),
             None => (pbr.base_color_factor.0, &pbr.base_color_texture),
         };
+        let cutoff = source.alpha_cutoff.map_or(DEFAULT_CUTOFF, |cutoff| cutoff.0);
         let mut material = ModelMaterial {
             base_color: color_with_alpha(base_color),
             base_color_map: self.map(base_color_texture)?,
             coverage: match source.alpha_mode {
-                Valid(AlphaMode::Mask) => Coverage::Mask {
-                    cutoff: source.alpha_cutoff.map_or(DEFAULT_CUTOFF, |cutoff| cutoff.0).clamp(0.0, 2.0).into(),
-                },
+                Valid(AlphaMode::Mask) if cutoff > 0.0 => Coverage::Mask { cutoff: cutoff.min(2.0).into() },
                 Valid(AlphaMode::Blend) => Coverage::Blend,
                 _ => Coverage::Opaque,
             },
@@ -129,7 +125,7 @@ impl MaterialReader<'_> {
         }
         if let Some(normals) = &source.normal_texture {
             let scale = normals.scale.clamp(-MAX_NORMAL_SCALE, MAX_NORMAL_SCALE).into();
-            material.normal_map = self.map_of(&self.normal_texture_use(normals)?)?.map(|map| (map, scale));
+            material.normal_map = Some((self.map_of(&self.normal_texture_use(normals)?)?, scale));
         }
         Ok(material)
     }
@@ -149,7 +145,7 @@ impl MaterialReader<'_> {
     fn map(&mut self, info: &Option<Info>) -> Result<Option<TextureMap>, Diagnostic> {
         let Some(info) = info else { return Ok(None) };
         let transform = info.extensions.as_ref().and_then(|extensions| extensions.texture_transform.clone());
-        self.map_of(&TextureUse::new(info.index, info.tex_coord, transform))
+        self.map_of(&TextureUse::new(info.index, info.tex_coord, transform)).map(Some)
     }
 
     /// `gltf_json` leaves the transform of a normal map unparsed.
@@ -161,10 +157,10 @@ impl MaterialReader<'_> {
         Ok(TextureUse::new(normals.index, normals.tex_coord, transform))
     }
 
-    fn map_of(&mut self, texture: &TextureUse) -> Result<Option<TextureMap>, Diagnostic> {
+    fn map_of(&mut self, texture: &TextureUse) -> Result<TextureMap, Diagnostic> {
         self.used_sets.push(texture.uv_set);
         let uses_second_uv = texture.uv_set != self.uv_sets[0] && texture.uv_set == self.uv_sets[1];
-        Ok(texture.to_map(self.document, self.images, self.item)?.map(|map| TextureMap { uses_second_uv, ..map }))
+        Ok(TextureMap { uses_second_uv, ..texture.to_map(self.document, self.images, self.item)? })
     }
 }
 

@@ -6,6 +6,7 @@ use glam::{Vec2, Vec3, Vec4};
 use gltf_json::Mesh;
 use gltf_json::accessor::Type;
 use gltf_json::mesh::{Primitive, Semantic};
+use gltf_json::validation::Checked::Valid;
 
 use super::attributes::VertexAttributes;
 use super::buffers::Buffers;
@@ -68,6 +69,11 @@ impl<'a> MeshSource<'a> {
             let element_count = topology.positions.count;
             let attributes = VertexAttributes { buffers, primitive, mesh: self.item, element_count, used };
             append(&mut mesh, decode_primitive(&attributes, topology, triangles, pose, &materials[index])?, slot);
+            if mesh.warnings.is_empty() {
+                let problem = flaw(primitive, topology, &materials[index]);
+                mesh.warnings
+                    .extend(problem.map(|problem| buffers.document.warning(self.item, &problem, "export it again")));
+            }
         }
         if mesh.alphas.iter().all(|&alpha| alpha == 1.0) {
             mesh.alphas = Vec::new();
@@ -76,6 +82,16 @@ impl<'a> MeshSource<'a> {
         origin::localize(&mut mesh);
         Ok((mesh, slot_materials))
     }
+}
+
+/// What is wrong with a primitive that can be drawn even so.
+fn flaw(primitive: &Primitive, topology: &Topology, material: &GltfMaterial) -> Option<String> {
+    if topology.has_spare_corners() {
+        return Some("has a list of triangles that ends within one".to_owned());
+    }
+    let mut sets = material.material.maps().map(|(map, _)| material.uv_sets[usize::from(map.uses_second_uv)]);
+    let missing = sets.find(|&set| !primitive.attributes.contains_key(&Valid(Semantic::TexCoords(set))))?;
+    Some(format!("lacks the `TEXCOORD_{missing}` that its material's textures follow"))
 }
 
 /// Every attribute of the result has one value for each position, or none, and `triangles` index them all.

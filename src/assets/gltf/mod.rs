@@ -65,7 +65,8 @@ pub fn read(path: &Path, assets: &Assets) -> Result<GltfModel, Diagnostic> {
         warnings.push(warning.with_help("export polygons to see them"));
     }
     let decoded = parallel::map(&meshes, |(source, pose)| source.decode(&buffers, pose, &materials));
-    let (meshes, slot_materials) = decoded.into_iter().collect::<Result<_, _>>()?;
+    let (mut meshes, slot_materials): (Vec<MeshData>, _) = decoded.into_iter().collect::<Result<_, _>>()?;
+    meshes.iter_mut().for_each(|mesh| warnings.append(&mut mesh.warnings));
     let layout = ModelLayout {
         placements,
         slot_materials,

@@ -1,5 +1,7 @@
 //! Puts a glTF primitive in its default pose: morph targets first, and then linear blend skinning.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 use gltf_json::accessor::Type;
 use gltf_json::mesh::Semantic;
@@ -19,7 +21,7 @@ pub struct MeshPose<'a> {
     /// One for each morph target.
     pub weights: &'a [f32],
     /// From the mesh's space to the model's, for each joint of its skin.
-    pub joints: Vec<DAffine3>,
+    pub joints: Arc<[DAffine3]>,
     /// A transform that is applied to the vertices themselves: that of the unskinned ones of a skinned mesh, or one
     /// that has no inverse and so cannot place an instance.
     pub baked: Option<DAffine3>,
@@ -31,7 +33,7 @@ pub fn joint_matrices(
     tree: &NodeTree,
     index: Index<Skin>,
     node: Item,
-) -> Result<Vec<DAffine3>, Diagnostic> {
+) -> Result<Arc<[DAffine3]>, Diagnostic> {
     let document = buffers.document;
     let (skin, item) = document.get(index, node)?;
     let inverses = skin.inverse_bind_matrices.map(|index| AccessorReader::open(buffers, index, &[Type::Mat4], item));

@@ -1,6 +1,6 @@
 //! glTF's images, samplers and texture transforms, as `TextureMap`s.
 
-use std::cell::LazyCell;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{DVec2, Vec2};
@@ -23,23 +23,23 @@ const MAX_UV_TERM: f32 = 1e9;
 /// Where each of the file's images is. None is decoded. `model_key` identifies the file and its buffers.
 pub fn image_sources(buffers: &Buffers, model_key: u128) -> Result<Vec<ImageSource>, Diagnostic> {
     let document = buffers.document;
-    let file = document.path.display();
-    let spans = LazyCell::new(|| document.spans("images"));
+    // Images may share their bytes, and are then decoded once.
+    let mut by_place = HashMap::new();
     let source = |(index, image): (usize, &Image)| {
         let item = Item("images", index);
-        let embedded = |bytes| {
-            let name = format!("{file}#images[{index}]").into();
-            ImageSource::Embedded(Arc::new(EmbeddedImage { name, key: hash_key((model_key, index)), bytes }))
+        let mut embedded = |bytes: ByteView| {
+            let image = by_place.entry(bytes.as_slice().as_ptr_range()).or_insert_with(|| {
+                let name = format!("{}#images[{index}]", document.path.display()).into();
+                Arc::new(EmbeddedImage { name, key: hash_key((model_key, index)), bytes })
+            });
+            ImageSource::Embedded(image.clone())
         };
-        let refused = |problem: &str, help| {
-            let error = Diagnostic::error(format!("in `{file}`, {item} {problem}"));
-            ImageSource::Refused(error.at(&spans[index]).with_help(help))
-        };
+        let refused = |problem: &str, help| ImageSource::Refused(document.fault(item, problem).with_help(help));
         Ok(match (image.buffer_view, image.uri.as_deref().map(uri::resolve)) {
             (Some(view), _) => embedded(buffers.view(view, item)?.0),
             (None, Some(Ok(UriTarget::Data(bytes)))) => embedded(ByteView::new(bytes)),
             (None, Some(Ok(UriTarget::File(name)))) => {
-                ImageSource::File(Named { name: name.to_owned(), span: spans[index].clone() })
+                ImageSource::File(Named { name: name.to_owned(), span: document.span(item) })
             }
             (None, Some(Err(problem))) => refused(&problem.text, problem.help),
             (None, None) => refused("has neither a `uri` nor a `bufferView`", "export the file again"),
@@ -61,13 +61,13 @@ impl TextureUse {
         Self { texture, uv_set: transform.tex_coord.unwrap_or(uv_set), transform }
     }
 
-    /// On the first UVs. `None` if only an extension that is not understood gives it an image.
+    /// On the first UVs.
     pub fn to_map(
         &self,
         document: &Document,
         images: &[ImageSource],
         material: Item,
-    ) -> Result<Option<TextureMap>, Diagnostic> {
+    ) -> Result<TextureMap, Diagnostic> {
         let (texture, item) = document.get(self.texture, material)?;
         let webp = || {
             let source = texture.extensions.as_ref()?.others.get("EXT_texture_webp")?["source"].as_u64()?;
@@ -76,7 +76,9 @@ impl TextureUse {
         // `gltf_json` marks a missing `source` so.
         let Some(source) = Some(texture.source).filter(|source| source.value() != u32::MAX as usize).or_else(webp)
         else {
-            return Ok(None);
+            let warning =
+                document.warning(item, "has no image that can be read", "export it with PNG, JPEG or WebP textures");
+            return Ok(TextureMap::plain(ImageSource::Refused(warning)));
         };
         let mut map = TextureMap::plain(images[document.get(source, item)?.1.1].clone());
         if let Some(sampler) = texture.sampler {
@@ -92,7 +94,7 @@ impl TextureUse {
         // The transform is of (u, 1 - v), and gives (u', 1 - v'). Flipping both leaves its angle, and moves its offset.
         let (sin, cos) = libm::sincos(map.rotation);
         map.offset = DVec2::new(offset.x + sin * map.scale.y, 1.0 - offset.y - cos * map.scale.y);
-        Ok(Some(map))
+        Ok(map)
     }
 }
 

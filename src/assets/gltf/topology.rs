@@ -67,8 +67,18 @@ impl Topology {
         self.indices.as_ref().unwrap_or(&self.positions).count
     }
 
+    /// Whether it is a list whose last triangle lacks a corner or two.
+    pub fn has_spare_corners(&self) -> bool {
+        self.mode == Mode::Triangles && !self.corner_count().is_multiple_of(3)
+    }
+
+    /// Those whose corners are all at the origin do not count.
     pub fn triangle_count(&self) -> usize {
-        if self.mode == Mode::Triangles { self.corner_count() / 3 } else { self.corner_count().saturating_sub(2) }
+        match self.mode {
+            _ if self.positions.is_blank() => 0,
+            Mode::Triangles => self.corner_count() / 3,
+            _ => self.corner_count().saturating_sub(2),
+        }
     }
 
     /// The triangles, whose indices count through the used vertices. There must be one or more.
