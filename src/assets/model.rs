@@ -52,6 +52,8 @@ pub struct ModelLight {
     pub kind: PunctualKind,
     /// The colour times the intensity, in candela, or in lux for a directional light.
     pub intensity: DVec3,
+    /// The distance at which it has faded out.
+    pub range: Option<f64>,
 }
 
 pub enum PunctualKind {

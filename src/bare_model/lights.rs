@@ -49,6 +49,7 @@ fn illuminance_at(point: DVec3, light: &ModelLight) -> f64 {
     light.intensity.max_element()
         * match light.kind {
             PunctualKind::Directional => 1.0,
+            _ if light.range.is_some_and(|range| offset.length() >= range) => 0.0,
             PunctualKind::Spot { outer, .. } if offset.normalize_or_zero().dot(axis(light)) < libm::cos(outer) => 0.0,
             _ => 1.0 / offset.length_squared(),
         }
@@ -87,9 +88,9 @@ fn exposure_illuminance(model: &Model, lights: &[&ModelLight]) -> Option<f64> {
 fn describe(light: &ModelLight, factor: f64, upright: DAffine3) -> Node {
     let position = upright.transform_point3(light.transform.translation);
     let direction = upright.transform_vector3(axis(light));
-    let positioned = |kind| {
-        Node::record(kind).with("position", position).with("attenuation", Node::record("").with("quadratic", 1.0))
-    };
+    let inverse_square = Node::record("").with("quadratic", 1.0);
+    let attenuation = light.range.into_iter().fold(inverse_square, |section, range| section.with("range", range));
+    let positioned = |kind| Node::record(kind).with("position", position).with("attenuation", attenuation);
     let node = match light.kind {
         PunctualKind::Directional => Node::record("Directional").with("direction", direction),
         PunctualKind::Point => positioned("Point"),

@@ -114,6 +114,8 @@ fn a_bare_model_is_lit_by_its_own_lights_and_exposed_for_their_units() {
         assert_near_all(middle, color * 2.0 * FRAC_1_PI, 1e-3);
         assert_near_all(side, middle * falloff, 1e-3);
     }
+    let [middle, _] = lit_by(json!({"type": "point", "intensity": 8, "range": 4}));
+    assert_near(middle.x, 2.0 * FRAC_1_PI * (1.0 - 1.0 / 16.0), 1e-3);
     assert_near_all(lit_by(json!({"type": "directional", "intensity": 100_000}))[1], Vec3::ONE, 1e-3);
     let [middle, side] =
         lit_by(json!({"type": "spot", "intensity": 8, "spot": {"innerConeAngle": 0.2, "outerConeAngle": 0.3}}));

@@ -8,6 +8,7 @@ use super::document::{Document, Item};
 use super::nodes::NodeTree;
 use crate::assets::model::{ModelCamera, ModelLens, ModelLight, PunctualKind};
 use crate::diagnostics::Diagnostic;
+use crate::limits;
 
 /// A spot light's default `outerConeAngle`.
 const DEFAULT_OUTER_ANGLE: f64 = std::f64::consts::FRAC_PI_4;
@@ -40,7 +41,9 @@ pub fn lights(document: &Document, tree: &NodeTree) -> Result<Vec<ModelLight>, D
         let light = listed.and_then(|listed| listed.lights.get(number)).ok_or_else(|| fault("the file lacks"))?;
         let intensity = Vec3::from(light.color).as_dvec3().max(DVec3::ZERO) * f64::from(light.intensity.max(0.0));
         let kind = kind(light).ok_or_else(|| fault("is of an unknown `type`"))?;
-        lights.push(ModelLight { transform: tree.transforms[node], kind, intensity });
+        let range =
+            light.range.map(f64::from).filter(|range| (1.0 / limits::MAGNITUDE..limits::MAGNITUDE).contains(range));
+        lights.push(ModelLight { transform: tree.transforms[node], kind, intensity, range });
     }
     Ok(lights)
 }

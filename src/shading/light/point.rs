@@ -31,6 +31,8 @@ kind! {
         QUADRATIC: f32 = float("quadratic", Range::NotNegative).default(0.0);
         /// Keeps the factor at most 1.
         CLAMP: bool = flag("clamp").default(false);
+        /// Fades the light to nothing at this distance, by a further factor of 1 - (r / `range`)⁴.
+        RANGE: Option<f32> = float("range", Range::Positive).optional("no limit");
     }
 }
 
@@ -39,6 +41,7 @@ struct Attenuation {
     linear: f32,
     quadratic: f32,
     max_factor: f32,
+    range: Option<f32>,
 }
 
 impl Attenuation {
@@ -51,12 +54,25 @@ impl Attenuation {
             light.refuse(&ATTENUATION_SECTION, "this attenuation divides by zero", help);
         }
         let [constant, linear, quadratic] = terms;
-        Some(Self { constant, linear, quadratic, max_factor: if is_clamped { 1.0 } else { f32::MAX } })
+        Some(Self {
+            constant,
+            linear,
+            quadratic,
+            max_factor: if is_clamped { 1.0 } else { f32::MAX },
+            range: section.get(&RANGE),
+        })
     }
 
     #[inline(always)]
     fn factor<S: Simd>(&self, distance: F32<S>) -> F32<S> {
         (1.0 / (self.constant + distance * (self.linear + distance * self.quadratic))).min(self.max_factor)
+    }
+
+    /// The factor with its fade. A light tree's bounds leave that out, since it only dims.
+    #[inline(always)]
+    fn faded_factor<S: Simd>(&self, distance: F32<S>) -> F32<S> {
+        let Some(range) = self.range else { return self.factor(distance) };
+        self.factor(distance) * (1.0 - (distance / range).min(1.0).square().square())
     }
 }
 
@@ -76,7 +92,7 @@ impl LightSource for PointLight {
         let point = LightBounds::of_point(self.position);
         vec![match self.attenuation {
             None => point,
-            Some(Attenuation { constant, linear, quadratic, max_factor }) if quadratic > 0.0 => {
+            Some(Attenuation { constant, linear, quadratic, max_factor, .. }) if quadratic > 0.0 => {
                 let softening = (constant.max(1.0 / max_factor) + linear * linear / quadratic) / quadratic;
                 LightBounds { constant: 0.0, inverse_square: 1.0 / quadratic, softening, ..point }
             }
@@ -89,7 +105,7 @@ impl LightSource for PointLight {
     fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, _: &Sampler<S>) -> LightSample<S> {
         let (direction, distance) = direction_and_distance(point, self.position.into());
         let scale = match &self.attenuation {
-            Some(attenuation) => attenuation.factor(distance).into(),
+            Some(attenuation) => attenuation.faded_factor(distance).into(),
             None => V3::from(1.0),
         };
         LightSample { direction, distance, scale, pdf: None }
