@@ -84,6 +84,8 @@ fn the_factor_the_map_and_the_vertices_multiply_in_colour_and_in_alpha() {
     let textured = Vec3::from([200, 100, 50].map(from_srgb)) * Vec3::new(0.5, 1.0, 0.8);
     for (mut file, color, opacity) in [(file, textured, 0.4), (tinted, textured * Vec3::new(1.0, 0.2, 0.6), 0.3)] {
         assert_near_all(face_on(&file, "").render_pass(Pass::Albedo).pixel(0, 0), color, 1e-3);
+        file.material()["extensions"] = json!({"KHR_materials_unlit": {}});
+        assert_near_all(face_on(&file, "").render_pass(Pass::Albedo).pixel(0, 0), color, 1e-3);
         for (mode, cutoff, expected) in [
             ("OPAQUE", 0.9, 1.0),
             ("BLEND", 0.9, opacity),

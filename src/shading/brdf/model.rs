@@ -47,6 +47,13 @@ impl ReflectionModel {
         }
     }
 
+    /// Gives the albedo pass a Phong material's emission, which is the colour of an unlit glTF material.
+    pub fn mark_as_unlit(&mut self) {
+        if let Self::Phong(phong) = self {
+            phong.is_unlit = true;
+        }
+    }
+
     /// The model of light that enters at one point and leaves at another, if it has one.
     pub fn bssrdf(&self) -> Option<&Subsurface> {
         if let Self::Subsurface(subsurface) = self { Some(subsurface) } else { None }

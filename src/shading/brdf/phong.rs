@@ -44,6 +44,8 @@ pub struct Phong {
     highlight: Highlight,
     /// Whether there is no highlight where the exponent is under 1. It would cover the whole surface.
     pub drops_dull_highlights: bool,
+    /// Whether its emission stands for its colour in the albedo pass.
+    pub is_unlit: bool,
     pub emission: Parameter,
     reflectivity: Parameter,
     transparency: Parameter,
@@ -59,6 +61,7 @@ impl Phong {
             shininess: reader.get(fields, &SHININESS),
             highlight: fields.get(&HIGHLIGHT),
             drops_dull_highlights: false,
+            is_unlit: false,
             emission: reader.get(fields, &EMISSION),
             reflectivity: reader.get(fields, &REFLECTIVITY),
             transparency: reader.get(fields, &TRANSPARENCY),
@@ -81,6 +84,9 @@ impl Phong {
             terms.ambient = ambient.color(texture) * opaque;
         }
         terms.emission = self.emission.color(texture) * opaque;
+        if self.is_unlit {
+            terms.albedo = terms.emission;
+        }
         terms.mirror = (!self.reflectivity.is_zero()).then_some(self.reflectivity.color(texture));
         terms.transmission = (!self.transparency.is_zero()).then_some(transparency);
         terms.is_phong = true;

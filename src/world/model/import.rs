@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::translate::{ImageNames, ModelTranslation, VertexTint};
 use crate::assets::Assets;
-use crate::assets::model::{ImageSource, ModelMaterial};
+use crate::assets::model::{ImageSource, ModelMaterial, Workflow};
 use crate::diagnostics::{Report, Span};
 use crate::parallel;
 use crate::shading::texture::{TexelDecoding, TextureFilter, load_mipmap};
@@ -43,11 +43,16 @@ impl ModelImport<'_> {
                 scale: self.scale,
                 filter: self.filter,
             };
-            match Material::read(&translation.material(), &MATERIALS, report, assets) {
-                Some(read) if material.name.is_empty() => materials.add(read),
-                Some(read) => materials.add(Material { name: material.name.clone(), is_named: true, ..read }),
-                None => materials.default_material(),
+            let Some(mut read) = Material::read(&translation.material(), &MATERIALS, report, assets) else {
+                return materials.default_material();
+            };
+            if matches!(material.workflow, Workflow::Unlit) {
+                read.model.mark_as_unlit();
             }
+            if !material.name.is_empty() {
+                (read.name, read.is_named) = (material.name.clone(), true);
+            }
+            materials.add(read)
         };
         wanted.iter().copied().zip(definitions().map(import)).collect()
     }
