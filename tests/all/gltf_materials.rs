@@ -220,6 +220,10 @@ fn a_thin_wall_tints_a_shadow_and_bends_no_ray() {
     );
     assert_near_all(lit, Vec3::new(1.0, 0.5, 0.25) * 0.96, 1e-3);
 
+    // However rough it is, what it does not reflect gets through.
+    let frosted = pane("color: 1, transmission: 1, thin: true, roughness: 1").replace("(0, 1, 0)", "(0, 0, 0)");
+    assert_near(below(1024, &format!("environment: Color(1), lights: [], objects: [{frosted}]"))[0], 0.98, 0.02);
+
     // A ray at 45 degrees meets a small lamp only if it goes straight on.
     let through = |pane: &str| {
         let lamp = "Sphere(center: (3, -2, 0), radius: 0.2, material: Phong(diffuse: 0, emission: 1))";

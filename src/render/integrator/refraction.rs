@@ -127,7 +127,7 @@ impl<S: Wide> Refraction<'_, S> {
 }
 
 /// Queues the rays through a wall whose two faces undo each other's bending. A rough one spreads them as it does its
-/// reflection, mirrored in the wall (Kulla and Conty 2017).
+/// reflection, mirrored in the wall (Kulla and Conty 2017). It loses no light to masking, as shadow rays lose none.
 #[inline(always)]
 pub fn pass_thin_wall<S: Wide, O: Observer<S>>(
     vertex: &PathVertex<S>,
@@ -138,7 +138,7 @@ pub fn pass_thin_wall<S: Wide, O: Observer<S>>(
 ) {
     let reflected = shading.wo.reflect(facet.normal);
     let direction = -reflected.reflect(shading.normal);
-    let mut ray = vertex.spawn_ray(BounceKind::Refraction, direction, transmission * facet.shadowing(reflected, 1.0));
+    let mut ray = vertex.spawn_ray(BounceKind::Refraction, direction, transmission);
     facet.widen(&mut ray);
     wavefront.continue_path(vertex, BounceKind::Refraction, &mut ray, vertex.mask, None);
 }
