@@ -27,6 +27,7 @@ mod touching;
 mod tracer;
 mod uv;
 
+pub use adjacency::weld;
 pub use aggregate::Geometry;
 pub use coplanar::{CoplanarFaces, SlotLook, Solidity};
 pub use csg::closure::{FaultyEdges, MeshClosure};

@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_1_PI, FRAC_1_SQRT_2};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use image::RgbaImage;
-use raytrace::glam::Vec3;
+use raytrace::glam::{Quat, Vec3};
 use raytrace::{Loader, Pass, Ray, Scene};
 use serde_json::{Value, json};
 
@@ -165,4 +165,42 @@ fn in_a_solid_a_model_is_the_union_of_its_nodes() {
     let depth_at = |x, y| -scene.closest_hit(Ray::new([x, y, 5.0], Vec3::NEG_Z)).unwrap().point[2];
     assert!(depth_at(0.0, 0.1) > 0.8 && depth_at(1.1, -1.0) > 0.8);
     assert_near(depth_at(-2.0, 2.0), 0.0, 1e-4);
+}
+
+#[test]
+fn a_label_shows_on_its_wall_and_each_side_of_a_sheet_on_its_own() {
+    // All in one tilted plane: a wall, a label on it, and the wall's back.
+    let mut file = square();
+    let mesh = file.json["meshes"][0].clone();
+    file.json["meshes"] = json!([mesh, mesh, mesh]);
+    file.json["materials"] = json!([{"name": "wall"}, {"name": "label"}, {"name": "back"}]);
+    (0..3).for_each(|mesh| file.json["meshes"][mesh]["primitives"][0]["material"] = mesh.into());
+    let tilt = Quat::from_scaled_axis(Vec3::new(0.3, 0.5, 0.2));
+    file.json["nodes"] = json!([
+        {"mesh": 0, "rotation": tilt.to_array(), "children": [1, 2]},
+        {"mesh": 1, "scale": [0.5, 0.4, 3], "translation": [0.1, 0, 0]},
+        {"mesh": 2, "rotation": [0, 1, 0, 0]},
+    ]);
+    let scene = bare(&file);
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..200 {
+        let [x, y] = [(); 2].map(|()| 0.6 * random.f32() - 0.3);
+        let seen = |x: f32, side: f32| {
+            let eye = tilt * Vec3::new(1.0, 2.0, 4.0 * side);
+            scene.closest_hit(Ray::new(eye, tilt * Vec3::new(x, y, 0.0) - eye)).unwrap().material_name
+        };
+        assert_eq!([seen(x, 1.0), seen(0.5 * x - 0.7, 1.0), seen(x, -1.0)], ["label", "wall", "back"]);
+    }
+}
+
+#[test]
+fn fit_keeps_the_size_of_a_model_that_is_far_from_its_first_node() {
+    let mut file = square();
+    file.push("meshes", json!({"primitives": [{"mode": 1, "attributes": {"POSITION": 0}}]}));
+    file.json["nodes"] =
+        json!([{"mesh": 1, "children": [1]}, {"mesh": 0, "translation": [5e6, 0, 5e6], "scale": [0.35, 0.35, 1]}]);
+    let folder = Folder::new();
+    let bounds =
+        folder.write("m.glb", file.glb()).ok("info m.glb --json --set objects.0.fit=2").json()["bounds"].take();
+    assert_near_all(serde_json::from_value::<[f32; 3]>(bounds["max"].clone()).unwrap(), [1.0, 2.0, 0.0], 1e-5);
 }

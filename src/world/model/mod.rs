@@ -1,6 +1,7 @@
 //! A model file that is ready to trace: its meshes with their BVHs, and their places. Only glTF has more than one.
 
 mod bounds;
+mod decals;
 mod import;
 mod translate;
 
@@ -47,13 +48,12 @@ impl Model {
             return Ok(model);
         }
         let of_one_mesh = || assets.read_mesh(path).map(|data| Self::of_mesh(data, Assets::key((identity, format))));
-        let mut model = match format {
+        let model = match format {
             Some(ModelFormat::Gltf) => {
                 gltf::read(path, assets).map(Self::of_gltf).or_else(|error| of_one_mesh().map_err(|_| error))?
             }
             _ => of_one_mesh()?,
         };
-        model.layout.placements.retain(|placement| model.meshes[placement.mesh].blas.bounds.is_finite());
         if model.layout.placements.is_empty() {
             return Err(Diagnostic::error(format!("no face of `{}` has any area", path.display())).with_help(
                 "export it again with its faces; if it is tiny beside its coordinates, move it to the origin first",
@@ -82,17 +82,25 @@ impl Model {
         for placement in &mut layout.placements {
             placement.transform *= DAffine3::from_translation(meshes[placement.mesh].origin);
         }
+        let mut model = Self { outside_buffers, ..Self::build(key, meshes, layout) };
         // Its bounds are in single precision, so they are taken about a point that is near them.
-        let origin = layout.placements.first().map_or(DVec3::ZERO, |placement| placement.transform.translation);
-        layout.placements.iter_mut().for_each(|placement| placement.transform.translation -= origin);
-        Self { origin, outside_buffers, ..Self::build(key, meshes, layout) }
+        let placements = &mut model.layout.placements;
+        model.origin = placements.first().map_or(DVec3::ZERO, |placement| placement.transform.translation);
+        placements.iter_mut().for_each(|placement| placement.transform.translation -= model.origin);
+        let lifted = decals::lifted_meshes(&model.meshes, &model.layout);
+        for (index, mesh) in parallel::map(lifted, |(index, data)| (index, Mesh::build(data, model.meshes[index].key)))
+        {
+            model.meshes[index] = Arc::new(mesh);
+        }
+        model
     }
 
-    fn build(key: u128, meshes: Vec<MeshData>, layout: ModelLayout) -> Self {
+    fn build(key: u128, meshes: Vec<MeshData>, mut layout: ModelLayout) -> Self {
         let started = Instant::now();
         let meshes = parallel::map(meshes.into_iter().enumerate(), |(index, data)| {
             Arc::new(Mesh::build(data, Assets::key((key, index))))
         });
+        layout.placements.retain(|placement| meshes[placement.mesh].blas.bounds.is_finite());
         let build_time = Mutex::new(started.elapsed());
         Self {
             key,
