@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use super::console;
 use super::options::{OutputOptions, SceneOptions, check_output, parse_region, region_in};
 use super::render::files;
+use super::render::frames::{self, Frames};
 use super::status::{Outcome, Status};
 use crate::diagnostics::{Error, printable};
 use crate::loader::Loader;
-use crate::picture::animation::{AnimationFormat, FrameRate};
-use crate::picture::{Format, Pass, Region};
+use crate::picture::animation::FrameRate;
+use crate::picture::{Format, Pass, Region, file};
 use crate::render_options::RenderOptions;
 
 /// The most frames of an animation that are checked after the first. Each costs a load, and they are evenly spread.
@@ -34,6 +35,12 @@ pub struct Arguments {
     /// Also check that a render could write this picture or animation
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// Check OUT as for a render of these frames
+    #[arg(long, value_name = "FIRST-LAST", value_parser = frames::parse, requires = "output")]
+    frames: Option<Frames>,
+    /// The frames in each second of an animation's file
+    #[arg(long, value_name = "RATE", requires = "frames")]
+    fps: Option<FrameRate>,
     /// Bits for each channel of a PNG
     #[arg(long, value_parser = ["8", "16"], requires = "output")]
     bits: Option<String>,
@@ -42,10 +49,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Outcome {
     if let Some(output) = &arguments.output {
         let out = OutputOptions { output: output.clone(), bits: arguments.bits.clone() };
-        if AnimationFormat::is_named_by(output) {
-            files::animation_format(&out, FrameRate::DEFAULT)?;
-        } else {
-            out.format()?;
+        let rate = arguments.fps.unwrap_or(FrameRate::DEFAULT);
+        if arguments.frames.is_none() || files::animation_format(&out, rate)?.is_none() {
+            files::still_format(&out)?;
         }
     }
     let loader = arguments.options.loader();
@@ -73,7 +79,9 @@ fn check(loader: &Loader, path: &Path, arguments: &Arguments) -> Result<usize, E
     let scene = scene?;
     let options = RenderOptions::new().region(region_in(&scene, arguments.region)?);
     options.apply(scene.default_job())?;
-    if let Some(output) = &arguments.output {
+    // A render of frames makes its folder, which a check may not.
+    let is_checkable = |output: &&PathBuf| arguments.frames.is_none() || file::folder_of(output).exists();
+    if let Some(output) = arguments.output.as_ref().filter(is_checkable) {
         let outputs =
             files::for_passes(output, &files::distinct_passes(&arguments.pass), Format::of(output) == Ok(Format::Exr));
         outputs.iter().try_for_each(|output| check_output(&output.path, inputs.paths()))?;

@@ -106,6 +106,8 @@ fn flags_that_cannot_make_an_animation_are_refused_before_the_scene_is_read() {
     ] {
         folder.run(&format!("s.ron {flags}")).is(2, &[words]);
     }
+    folder.write("s.ron", BOUNCING_BALL).run("check s.ron -o a.gif").is(2, &["--frames all"]);
+    folder.ok("check s.ron --frames all -o new/a.gif");
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn bad_usage_and_unwritable_paths_exit_with_2() {
         ("s.ron --region 60,0,20,5", "outside"),
         ("s.ron --shard 3/2", "1 to N"),
         ("s.ron --shard 1/2 --bits 16", "raytrace merge"),
-        ("s.ron --frames 1-2", "####"),
+        ("s.ron --frames 1-2 -o out.jpg", "####"),
         ("s.rn", "did you mean `s.ron`"),
     ] {
         folder.run(line).is(2, &[words]);

@@ -32,7 +32,7 @@ fn file_count(folder: &Folder) -> usize {
 fn a_missing_ffmpeg_is_reported_before_the_scene_is_read() {
     let folder = Folder::new();
     folder.write("s.ron", "not a scene");
-    for line in ["s.ron --frames all -o a.mp4", "check s.ron -o a.webm"] {
+    for line in ["s.ron --frames all -o a.mp4", "check s.ron --frames all -o a.webm"] {
         finish(&mut command(&folder, line)).is(2, &["`ffmpeg`", "not installed", ".gif"]);
     }
 }

@@ -4,7 +4,7 @@ mod animation;
 mod arguments;
 mod command;
 pub mod files;
-mod frames;
+pub mod frames;
 mod output;
 mod progress;
 mod quality;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::process::{Child, ChildStderr, ChildStdin, Command, Stdio};
+use std::process::{Child, ChildStderr, ChildStdin, Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 
@@ -69,6 +69,9 @@ impl Ffmpeg {
                 )
             },
         )?;
+        if !listing.status.success() {
+            return Err(failure(listing.status, &String::from_utf8_lossy(&listing.stderr)));
+        }
         let listing = String::from_utf8_lossy(&listing.stdout);
         let codecs = if container == Container::Mp4 { MP4_CODECS } else { WEBM_CODECS };
         Ok(Self {
@@ -95,6 +98,13 @@ impl Ffmpeg {
             rayon::current_num_threads(),
         )
     }
+}
+
+fn failure(status: ExitStatus, messages: &str) -> Diagnostic {
+    let said: Vec<&str> = messages.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+    Diagnostic::error(format!("`{PROGRAM}` failed ({status}): {}", said.join("; ")))
+        .with_kind(ErrorKind::Io)
+        .with_help("any old file is as it was; a .gif or a .png needs no other program")
 }
 
 pub struct VideoEncoder {
@@ -141,13 +151,7 @@ impl VideoEncoder {
         let messages = self.messages.take().and_then(|thread| thread.join().ok()).unwrap_or_default();
         let Some(mut child) = self.take_process() else { return Ok(()) };
         let status = child.wait()?;
-        if status.success() {
-            return Ok(());
-        }
-        let said: Vec<&str> = messages.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-        let error =
-            Diagnostic::error(format!("`{PROGRAM}` failed ({status}): {}", said.join("; "))).with_kind(ErrorKind::Io);
-        Err(error.with_help("any old file is as it was; a .gif or a .png needs no other program").into())
+        if status.success() { Ok(()) } else { Err(failure(status, &messages).into()) }
     }
 
     fn take_process(&self) -> Option<Child> {
