@@ -9,6 +9,8 @@ mod palette;
 mod rate;
 mod video;
 
+use std::fs::File;
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
 use image::DynamicImage;
@@ -20,7 +22,7 @@ pub use self::rate::FrameRate;
 pub use self::video::stop_encoders;
 use self::video::{Container, Ffmpeg, VideoEncoder};
 use super::Format;
-use super::file::{Draft, WriteError, folder_of};
+use super::file::{Draft, WriteError, folder_of, follow_links};
 use crate::diagnostics::Diagnostic;
 
 /// A GIF's delays are in hundredths of a second, and browsers slow a delay of 1 to 10.
@@ -69,11 +71,19 @@ impl AnimationFormat {
     }
 }
 
+/// Where an encoder writes.
+enum EncoderTarget {
+    /// A file with no name, which not even a killed process leaves behind.
+    Scratch(File),
+    /// `ffmpeg` needs a name.
+    Named(Draft),
+}
+
 /// An animation that is being written. Dropping it leaves any old file as it was.
 pub struct AnimationWriter {
-    /// It comes before `draft`, so that it stops before its file is removed.
+    /// It comes before `target`, so that it stops before its file is removed.
     encoder: Box<dyn FrameEncoder>,
-    draft: Draft,
+    target: EncoderTarget,
     clip: Clip,
     path: PathBuf,
 }
@@ -89,14 +99,22 @@ impl AnimationWriter {
     ) -> Result<Self, Diagnostic> {
         let clip = Clip { size: [first.width(), first.height()], color: first.color(), frame_count, rate };
         let start = || {
-            let draft = Draft::empty(path)?;
-            let file = draft.file().try_clone()?;
-            let encoder: Box<dyn FrameEncoder> = match format {
-                AnimationFormat::Gif => Box::new(GifEncoder::start(file, &clip, folder_of(draft.temporary_path()))?),
-                AnimationFormat::Apng(_) => Box::new(ApngEncoder::start(file, &clip)?),
-                AnimationFormat::Video(ffmpeg) => Box::new(VideoEncoder::start(ffmpeg, &clip, draft.temporary_path())?),
+            let destination = follow_links(path)?;
+            let folder = folder_of(&destination);
+            let scratch = tempfile::tempfile_in(folder)?;
+            let (encoder, target): (Box<dyn FrameEncoder>, _) = match format {
+                AnimationFormat::Gif => {
+                    (Box::new(GifEncoder::start(scratch.try_clone()?, &clip, folder)?), EncoderTarget::Scratch(scratch))
+                }
+                AnimationFormat::Apng(_) => {
+                    (Box::new(ApngEncoder::start(scratch.try_clone()?, &clip)?), EncoderTarget::Scratch(scratch))
+                }
+                AnimationFormat::Video(ffmpeg) => {
+                    let draft = Draft::empty(path)?;
+                    (Box::new(VideoEncoder::start(ffmpeg, &clip, draft.temporary_path())?), EncoderTarget::Named(draft))
+                }
             };
-            Ok(Self { encoder, draft, clip, path: path.to_owned() })
+            Ok(Self { encoder, target, clip, path: path.to_owned() })
         };
         start().map_err(|failure: WriteError| failure.for_file(path))
     }
@@ -113,6 +131,12 @@ impl AnimationWriter {
 
     pub fn finish(self) -> Result<Draft, Diagnostic> {
         self.encoder.finish().map_err(|failure| failure.for_file(&self.path))?;
-        Ok(self.draft)
+        match self.target {
+            EncoderTarget::Named(draft) => Ok(draft),
+            EncoderTarget::Scratch(mut file) => Draft::write(&self.path, |out, _| {
+                file.rewind()?;
+                Ok(io::copy(&mut file, out).map(drop)?)
+            }),
+        }
     }
 }
