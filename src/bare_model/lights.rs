@@ -68,17 +68,14 @@ fn exposure_illuminance(model: &Model, lights: &[&ModelLight]) -> Option<f64> {
             points.push(placement.transform.transform_point3(centroid.as_dvec3()) + model.origin);
         }
     }
-    // A narrow spot may fall between them all, so there is one on its axis too, as far off as the model's middle.
+    // A narrow or a short beam may fall between them all, so there is one on its axis too, as far off as the model.
     let center = model.bounds().center().as_dvec3() + model.origin;
-    let on_axis =
-        |light: &&ModelLight| light.transform.translation + axis(light) * light.transform.translation.distance(center);
-    points.extend(
-        lights
-            .iter()
-            .filter(|light| matches!(light.kind, PunctualKind::Spot { .. }))
-            .take(SAMPLED_TRIANGLES)
-            .map(on_axis),
-    );
+    let on_axis = |light: &&ModelLight| {
+        let position = light.transform.translation;
+        position + axis(light) * position.distance(center).min(light.range.map_or(f64::MAX, |range| 0.5 * range))
+    };
+    let is_confined = |light: &&&ModelLight| light.range.is_some() || matches!(light.kind, PunctualKind::Spot { .. });
+    points.extend(lights.iter().filter(is_confined).take(SAMPLED_TRIANGLES).map(on_axis));
     let total = |point: DVec3| lights.iter().map(|light| illuminance_at(point, light)).sum::<f64>();
     let mut values: Vec<f64> = points.into_iter().map(total).filter(|value| value.is_normal()).collect();
     values.sort_by(f64::total_cmp);
