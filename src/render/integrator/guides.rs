@@ -79,6 +79,9 @@ impl<'w> Guides<'w> {
                 let mirror = shading.wo.reflect(shading.normal);
                 let weight = bsdf.eval(&mirror).specular * (FRAC_1_PI / bsdf.pdf(&mirror));
                 albedos[1] = weight.max(0.0).min(1.0) + MIN_ALBEDO;
+                if let Some(frosted) = terms.transmission.filter(|_| terms.transmission_roughness.is_some()) {
+                    albedos[1] += frosted;
+                }
             } else if terms.transmission_roughness.is_some() || vertex.material.disperses() {
                 albedos[1] = V3::from(1.0);
             }

@@ -137,7 +137,8 @@ pub fn pass_thin_wall<S: Wide, O: Observer<S>>(
     wavefront: &mut Wavefront<S, O>,
 ) {
     let reflected = shading.wo.reflect(facet.normal);
-    let direction = -reflected.reflect(shading.normal);
+    // One that would have gone under the surface keeps its way.
+    let direction = reflected - shading.normal * (2.0 * reflected.dot(shading.normal).max(0.0));
     let mut ray = vertex.spawn_ray(BounceKind::Refraction, direction, transmission);
     facet.widen(&mut ray);
     wavefront.continue_path(vertex, BounceKind::Refraction, &mut ray, vertex.mask, None);
