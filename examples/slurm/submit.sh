@@ -21,7 +21,7 @@ shift 2
 [[ $out != *\\* ]] || refuse "OUT cannot hold a backslash: choose another name"
 
 # A flag and its value become one word, so that no value can be taken for a flag.
-cpus=2 scenes=() render=() logging=() encoding=()
+cpus=2 pass= scenes=() render=() logging=() encoding=()
 while [[ $# -gt 0 ]]; do
     word=$1
     shift
@@ -39,7 +39,12 @@ while [[ $# -gt 0 ]]; do
         ;;
     esac
     case $word in
-    --size=* | --samples=* | --set=* | --frame=* | --pass=* | --region=* | --adaptive | --strict) render+=("$word") ;;
+    --pass=*)
+        [[ $word != *,* && -z $pass ]] || refuse "this renders one picture: run it once for each --pass"
+        pass=$word
+        render+=("$word")
+        ;;
+    --size=* | --samples=* | --set=* | --frame=* | --region=* | --adaptive | --strict) render+=("$word") ;;
     --threads=*) cpus=${word#*=} ;;
     --bits=*) encoding=("$word") ;;
     --stats | --stats=json | --stats=text) logging[0]=$word ;;

@@ -85,6 +85,7 @@ fn nothing_is_submitted_after_a_mistake() {
         ("2 a.png s.ron --threads", "needs a value"),
         ("2 a.png s.ron --set camera.fv=3", "fov"),
         ("2 a.png s.ron --pass deep", "depth"),
+        ("2 a.png s.ron --pass color,depth", "once for each"),
         ("2 a.png s.ron --region 60,0,20,5", "outside"),
         ("2 a.png s.ron --sampels 4", "--sampels"),
         ("2 a.png s.ron --frames 1-2", "one picture"),
