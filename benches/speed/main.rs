@@ -1,7 +1,10 @@
 //! `cargo bench [-- MESH.obj[.gz]]`. Each figure is the best of a few runs, and each ratio is from this one run.
 
 mod baselines;
+mod formats;
 mod large_inputs;
+#[path = "../../tests/common/model_files.rs"]
+mod model_files;
 mod modelling;
 #[path = "../../tests/common/preview.rs"]
 mod preview;
@@ -37,6 +40,7 @@ fn main() {
     std::fs::write(&mesh, read_unpacked(given.as_deref().unwrap_or(DEFAULT_MESH))).unwrap();
     std::fs::write(folder.join("scene.ron"), scene_text(&mesh, "Phong()", "ambient: 0.1")).unwrap();
     time_steps(folder, &mesh);
+    formats::run(folder, &mesh, |line| serde_json::from_slice(&run(folder, line)).unwrap());
     time_rays(&mesh);
     time_start_up(folder);
     time_edits(folder, &mesh);
