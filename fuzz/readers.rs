@@ -1,4 +1,4 @@
-//! Fuzzes one reader, and all that is built from what it reads. `READER` is `ron`, `obj` or `mtl`.
+//! Fuzzes one reader, and all that is built from what it reads. `READER` is `ron`, `obj`, `mtl`, `gltf`, `ply` or `stl`.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -20,7 +20,11 @@ static TARGET: LazyLock<Target> = LazyLock::new(|| match std::env::var("READER")
     Ok("ron") => Target { input: "input.ron", scene: "input.ron" },
     Ok("obj") => Target { input: "input.obj", scene: "obj.ron" },
     Ok("mtl") => Target { input: "input.mtl", scene: "mtl.ron" },
-    _ => panic!("set READER to ron, obj or mtl"),
+    // Either form of glTF is read under either name.
+    Ok("gltf") => Target { input: "input.glb", scene: "input.glb" },
+    Ok("ply") => Target { input: "input.ply", scene: "input.ply" },
+    Ok("stl") => Target { input: "input.stl", scene: "input.stl" },
+    _ => panic!("set READER to ron, obj, mtl, gltf, ply or stl"),
 });
 
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| {
