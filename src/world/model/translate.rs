@@ -1,4 +1,4 @@
-//! Rewrites a glTF material as the one that a scene would give. `docs/inputs.md` has the table.
+//! Rewrites a glTF material as the one that a scene would give. `docs/models.md` has the table.
 
 use std::collections::HashMap;
 
