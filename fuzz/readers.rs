@@ -20,18 +20,23 @@ static TARGET: LazyLock<Target> = LazyLock::new(|| match std::env::var("READER")
     Ok("ron") => Target { input: "input.ron", scene: "input.ron" },
     Ok("obj") => Target { input: "input.obj", scene: "obj.ron" },
     Ok("mtl") => Target { input: "input.mtl", scene: "mtl.ron" },
-    // Either form of glTF is read under either name.
+    // Either form of glTF is read under either name. As a bare model, its camera and lights are used too.
     Ok("gltf") => Target { input: "input.glb", scene: "input.glb" },
-    Ok("ply") => Target { input: "input.ply", scene: "input.ply" },
-    Ok("stl") => Target { input: "input.stl", scene: "input.stl" },
+    Ok("ply") => Target { input: "input.ply", scene: "ply.ron" },
+    Ok("stl") => Target { input: "input.stl", scene: "stl.ron" },
     _ => panic!("set READER to ron, obj, mtl, gltf, ply or stl"),
 });
 
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();
+    for (name, mesh) in
+        [("obj.ron", "input.obj"), ("mtl.ron", "model.obj"), ("ply.ron", "input.ply"), ("stl.ron", "input.stl")]
+    {
+        // One pixel, since loading ends with a thumbnail, which would take most of the time.
+        let scene = format!(r#"Scene(image: (size: (1, 1)), objects: [Mesh(file: "{mesh}")])"#);
+        std::fs::write(folder.path().join(name), scene).unwrap();
+    }
     for (name, contents) in [
-        ("obj.ron", r#"Scene(objects: [Mesh(file: "input.obj")])"#),
-        ("mtl.ron", r#"Scene(objects: [Mesh(file: "model.obj")])"#),
         ("model.obj", MODEL),
         // A texture with a name short enough for the fuzzer to find.
         ("a.png", "P6 1 1 255 abc"),
