@@ -7,7 +7,7 @@ use std::io::{Read, Seek, SeekFrom};
 use glam::Vec3;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::weld::{BATCH_TRIANGLES, WeldBatch};
+use super::weld::{BATCH_TRIANGLES, WeldBatch, Welder};
 use crate::assets::text::InputFile;
 use crate::{limits, parallel};
 
@@ -15,6 +15,8 @@ const COUNT_OFFSET: usize = 80;
 pub const HEADER_BYTES: usize = COUNT_OFFSET + 4;
 const TRIANGLE_BYTES: usize = 50;
 const NORMAL_BYTES: usize = 12;
+/// In one round of streaming. More leave a longer last round to join alone, and fewer leave threads waiting.
+const BATCHES_PER_THREAD: usize = 3;
 
 /// The triangles that a file with this start declares.
 pub fn declared_count(start: &[u8]) -> Option<usize> {
@@ -27,8 +29,9 @@ pub fn held_count(length: usize) -> usize {
 }
 
 /// The first `count` triangles of a file that holds so many.
-pub fn parse(file: &[u8], count: usize) -> Vec<WeldBatch> {
-    parallel::map(file[HEADER_BYTES..][..count * TRIANGLE_BYTES].chunks(BATCH_TRIANGLES * TRIANGLE_BYTES), parse_batch)
+pub fn parse(file: &[u8], count: usize) -> Welder {
+    let records = &file[HEADER_BYTES..][..count * TRIANGLE_BYTES];
+    Welder::of(parallel::map(records.chunks(BATCH_TRIANGLES * TRIANGLE_BYTES), parse_batch))
 }
 
 fn parse_batch(bytes: &[u8]) -> WeldBatch {
@@ -41,7 +44,7 @@ fn parse_batch(bytes: &[u8]) -> WeldBatch {
 }
 
 /// Reads a large file without ever holding all of it. `None` unless it is plainly binary, and just as long as it says.
-pub fn stream(file: &InputFile) -> Option<Vec<WeldBatch>> {
+pub fn stream(file: &InputFile) -> Option<Welder> {
     let path = file.path;
     let read_at = |offset: usize, length: usize| {
         let mut input = File::open(path).ok()?;
@@ -60,8 +63,16 @@ pub fn stream(file: &InputFile) -> Option<Vec<WeldBatch>> {
             read_at(HEADER_BYTES + first * TRIANGLE_BYTES, BATCH_TRIANGLES.min(count - first) * TRIANGLE_BYTES)?;
         Some((parse_batch(&bytes), xxh3_128(&bytes)))
     };
-    let (batches, hashes): (_, Vec<u128>) =
-        parallel::map((0..count).step_by(BATCH_TRIANGLES), read_batch).into_iter().collect::<Option<_>>()?;
+    let (mut welder, mut waiting, mut hashes) = (Welder::new(count), Vec::new(), Vec::new());
+    let firsts: Vec<usize> = (0..count).step_by(BATCH_TRIANGLES).collect();
+    // Joining is serial, so each round is joined while the next is read.
+    for round in firsts.chunks(BATCHES_PER_THREAD * rayon::current_num_threads()) {
+        let ((), read) = rayon::join(|| welder.add(waiting), || parallel::map(round.iter().copied(), read_batch));
+        let (batches, round_hashes): (_, Vec<u128>) = read.into_iter().collect::<Option<_>>()?;
+        waiting = batches;
+        hashes.extend(round_hashes);
+    }
+    welder.add(waiting);
     file.note_reading(xxh3_128(bytemuck::cast_slice(&hashes)));
-    Some(batches)
+    Some(welder)
 }

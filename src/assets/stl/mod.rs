@@ -9,7 +9,7 @@ mod weld;
 use std::path::Path;
 
 use self::binary::HEADER_BYTES;
-use self::weld::{BATCH_TRIANGLES, WeldBatch};
+use self::weld::{BATCH_TRIANGLES, WeldBatch, Welder};
 use super::mesh::{MeshData, Named};
 use super::mesh_check::{self, DAMAGED_HELP};
 use super::origin;
@@ -19,13 +19,13 @@ use crate::{limits, parallel};
 
 pub fn read(file: &InputFile) -> Result<MeshData, Diagnostic> {
     let path = file.path;
-    let of_binary = |batches: Vec<WeldBatch>| {
-        let mut mesh = assemble(&batches, path)?;
+    let of_binary = |welder: Welder| {
+        let mut mesh = assemble(welder, path)?;
         origin::localize(&mut mesh);
         Ok(mesh)
     };
-    if let Some(batches) = binary::stream(file) {
-        return of_binary(batches);
+    if let Some(welder) = binary::stream(file) {
+        return of_binary(welder);
     }
     let bytes = text::read_bytes(file, limits::FILE_BYTES)?;
     let (declared, held) = (binary::declared_count(&bytes), binary::held_count(bytes.len()));
@@ -65,16 +65,17 @@ fn read_text(text: &str, path: &Path) -> Result<MeshData, Diagnostic> {
     origin::read_localized(|origin| {
         let soup = ascii::parse(text, origin.unwrap_or_default(), path)?;
         mesh_check::limit_triangles(soup.len(), path)?;
-        assemble(&parallel::map(soup.chunks(BATCH_TRIANGLES), |batch| WeldBatch::new(batch.iter().copied())), path)
+        let batches = parallel::map(soup.chunks(BATCH_TRIANGLES), |batch| WeldBatch::new(batch.iter().copied()));
+        assemble(Welder::of(batches), path)
     })
 }
 
-fn assemble(batches: &[WeldBatch], path: &Path) -> Result<MeshData, Diagnostic> {
-    if batches.is_empty() {
+fn assemble(welder: Welder, path: &Path) -> Result<MeshData, Diagnostic> {
+    let (positions, triangles) = welder.finish();
+    if triangles.is_empty() {
         let error = Diagnostic::error(format!("`{}` has no faces", path.display()));
         return Err(error.with_help("export it again, with the part selected"));
     }
-    let (positions, triangles) = weld::join(batches);
     let mut mesh =
         MeshData { positions, triangles, materials: vec![Named::default()], is_cad: true, ..MeshData::default() };
     mesh_check::check_positions(&mesh, path)?;

@@ -69,20 +69,38 @@ impl RecentPositions {
     }
 }
 
-/// The distinct positions in order of first use, and the indices of each triangle.
-pub fn join(batches: &[WeldBatch]) -> (Vec<Vec3>, Vec<[u32; 3]>) {
-    let mut set = PositionSet::new(batches.iter().map(|batch| batch.positions.len()).sum());
-    let renumberings: Vec<Vec<u32>> = batches.iter().map(|batch| set.insert_all(&batch.positions)).collect();
-    let mut triangles: Vec<[u32; 3]> = memory::zeroed(batches.iter().map(|batch| batch.triangles.len()).sum());
-    parallel::map(
-        triangles.chunks_mut(BATCH_TRIANGLES).zip(batches).zip(renumberings),
-        |((joined, batch), numbers)| {
-            let indices = joined.as_flattened_mut().iter_mut().zip(batch.triangles.as_flattened());
+/// Joins batches in order. All but the last must be full.
+pub struct Welder {
+    set: PositionSet,
+    /// The triangles of each batch, and the number that each of its positions has in the whole.
+    batches: Vec<(Vec<[u16; 3]>, Vec<u32>)>,
+}
+
+impl Welder {
+    /// A closed mesh has half as many vertices as triangles.
+    pub fn new(triangle_count: usize) -> Self {
+        Self { set: PositionSet::new(triangle_count / 2), batches: Vec::new() }
+    }
+
+    pub fn of(batches: Vec<WeldBatch>) -> Self {
+        let mut welder = Self::new(batches.iter().map(|batch| batch.triangles.len()).sum());
+        welder.add(batches);
+        welder
+    }
+
+    pub fn add(&mut self, batches: Vec<WeldBatch>) {
+        self.batches.extend(batches.into_iter().map(|batch| (batch.triangles, self.set.insert_all(&batch.positions))));
+    }
+
+    /// The distinct positions in order of first use, and the indices of each triangle.
+    pub fn finish(self) -> (Vec<Vec3>, Vec<[u32; 3]>) {
+        let mut triangles: Vec<[u32; 3]> = memory::zeroed(self.batches.iter().map(|(local, _)| local.len()).sum());
+        parallel::map(triangles.chunks_mut(BATCH_TRIANGLES).zip(self.batches), |(joined, (local, numbers))| {
+            let indices = joined.as_flattened_mut().iter_mut().zip(local.as_flattened());
             indices.for_each(|(joined, &local)| *joined = numbers[usize::from(local)]);
-        },
-    );
-    set.positions.shrink_to_fit();
-    (bytemuck::cast_vec(set.positions), triangles)
+        });
+        (self.set.into_positions(), triangles)
+    }
 }
 
 /// CAD programs work in double precision, and write its noise about zero, such as 1e-17, in some faces and not in others.
@@ -99,7 +117,7 @@ pub fn join_near_zero(mesh: &mut MeshData) {
     let mut set = PositionSet::new(positions.len());
     let numbers = set.insert_all(&positions);
     mesh.triangles.as_flattened_mut().iter_mut().for_each(|index| *index = numbers[*index as usize]);
-    mesh.positions = set.positions.into_iter().map(bytemuck::cast).collect();
+    mesh.positions = set.into_positions();
 }
 
 /// A hash set that numbers its positions in order, with open addressing and linear probing.
@@ -110,15 +128,22 @@ struct PositionSet {
 }
 
 impl PositionSet {
-    /// At most `capacity` may be inserted.
     fn new(capacity: usize) -> Self {
-        Self {
-            positions: memory::with_capacity(capacity),
-            slots: memory::zeroed((capacity + capacity / 2 + 1).next_power_of_two()),
-        }
+        let slots = memory::zeroed((capacity + capacity / 2 + 1).next_power_of_two());
+        Self { positions: memory::with_capacity(2 * slots.len() / 3), slots }
     }
 
+    fn into_positions(self) -> Vec<Vec3> {
+        self.positions.into_iter().map(bytemuck::cast).collect()
+    }
+
+    /// The number of each. The table grows so that a third of it stays free.
     fn insert_all(&mut self, positions: &[PositionBits]) -> Vec<u32> {
+        let most = self.positions.len() + positions.len();
+        if most + most / 2 >= self.slots.len() {
+            let old = std::mem::replace(self, Self::new(most));
+            self.insert_all(&old.positions);
+        }
         let mask = self.slots.len() - 1;
         let mut numbers = Vec::with_capacity(positions.len());
         for group in positions.chunks(FETCH_GROUP) {
@@ -159,7 +184,7 @@ mod tests {
             || Vec3::from_array([(); 3].map(|()| random.i8(-9..9) as f32 * if random.bool() { -1.0 } else { 1.0 }));
         let soup: Vec<[Vec3; 3]> = (0..2 * BATCH_TRIANGLES + 7).map(|_| [(); 3].map(|()| corner())).collect();
         let batches: Vec<_> = soup.chunks(BATCH_TRIANGLES).map(|batch| WeldBatch::new(batch.iter().copied())).collect();
-        let (positions, triangles) = join(&batches);
+        let (positions, triangles) = Welder::of(batches).finish();
         assert!(
             triangles.iter().map(|indices| indices.map(|index| positions[index as usize])).eq(soup.iter().copied())
         );
