@@ -61,8 +61,14 @@ pub fn smooth(mesh: &MeshData, crease: f64) -> Vec<Vec3> {
             };
             around.clear();
             around.extend(adjacency.corners_at(vertex).map(neighbor));
+            // Most vertices have no crease, and all their corners share this.
+            let mean_of_all = mean_normal(around.iter());
             for &corner in adjacency.all_corners_at(vertex) {
-                let normal = normal_among(faces[corner as usize / 3].own.normal, &around, crease_cosine);
+                let own = faces[corner as usize / 3].own.normal;
+                let is_smooth = |other: &&Neighbor| own.dot(other.normal) >= crease_cosine;
+                let has_crease = !around.iter().all(|other| is_smooth(&other));
+                let mean = if has_crease { mean_normal(around.iter().filter(is_smooth)) } else { mean_of_all };
+                let normal = if mean.dot(own) > 0.0 { mean } else { own };
                 normals[corner as usize]
                     .iter()
                     .zip(normal.to_array())
@@ -74,14 +80,12 @@ pub fn smooth(mesh: &MeshData, crease: f64) -> Vec<Vec3> {
     normals.into_iter().map(vector).collect()
 }
 
-/// The angle-weighted mean of the faces that are smooth with one that has `own` normal, and are not outweighed.
+/// The angle-weighted mean of those of `faces` that are not outweighed, or zero.
 #[inline]
-fn normal_among(own: Vec3, around: &[Neighbor], crease_cosine: f32) -> Vec3 {
-    let smooth = || around.iter().filter(|other| own.dot(other.normal) >= crease_cosine);
-    let least_area = smooth().fold(0.0, |largest, other| other.signed_area.max(largest)) / DOMINANT_RATIO;
-    let sum: Vec3 =
-        smooth().filter(|other| other.signed_area.abs() >= least_area).map(|other| other.normal * other.angle).sum();
-    sum.try_normalize().filter(|mean| mean.dot(own) > 0.0).unwrap_or(own)
+fn mean_normal<'a>(faces: impl Iterator<Item = &'a Neighbor> + Clone) -> Vec3 {
+    let least_area = faces.clone().fold(0.0, |largest, face| face.signed_area.max(largest)) / DOMINANT_RATIO;
+    let counted = faces.filter(|face| face.signed_area.abs() >= least_area);
+    counted.map(|face| face.normal * face.angle).sum::<Vec3>().normalize_or_zero()
 }
 
 fn for_vertex_runs<T: Send>(mesh: &MeshData, task: impl Fn(Range<u32>) -> T + Sync) -> Vec<T> {

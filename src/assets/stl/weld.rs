@@ -184,7 +184,10 @@ mod tests {
             || Vec3::from_array([(); 3].map(|()| random.i8(-9..9) as f32 * if random.bool() { -1.0 } else { 1.0 }));
         let soup: Vec<[Vec3; 3]> = (0..2 * BATCH_TRIANGLES + 7).map(|_| [(); 3].map(|()| corner())).collect();
         let batches: Vec<_> = soup.chunks(BATCH_TRIANGLES).map(|batch| WeldBatch::new(batch.iter().copied())).collect();
-        let (positions, triangles) = Welder::of(batches).finish();
+        // With no room at first, its table must grow.
+        let mut welder = Welder::new(0);
+        welder.add(batches);
+        let (positions, triangles) = welder.finish();
         assert!(
             triangles.iter().map(|indices| indices.map(|index| positions[index as usize])).eq(soup.iter().copied())
         );
