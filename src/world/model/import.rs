@@ -50,7 +50,7 @@ impl ModelImport<'_> {
                 read.model.mark_as_unlit();
             }
             if !material.name.is_empty() {
-                (read.name, read.is_named) = (material.name.clone(), true);
+                read = Material { name: material.name.clone(), is_named: true, ..read };
             }
             materials.add(read)
         };
