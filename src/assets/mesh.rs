@@ -76,20 +76,17 @@ impl MeshData {
 
     /// The UVs of a triangle, if each corner has one.
     pub fn corner_uvs(&self, triangle: usize) -> Option<[Vec2; 3]> {
-        let [a, b, c] = self.uv_indices.get(triangle)?.map(|index| self.uvs.get(index as usize).copied());
-        Some([a?, b?, c?])
+        self.corner_uvs_in(&self.uvs, triangle)
     }
 
     /// The second UVs of a triangle, or else its first.
     pub fn second_corner_uvs(&self, triangle: usize) -> Option<[Vec2; 3]> {
-        let table = if self.second_uvs.is_empty() { &self.uvs } else { &self.second_uvs };
-        let [a, b, c] = self.uv_indices.get(triangle)?.map(|index| table.get(index as usize).copied());
-        Some([a?, b?, c?])
+        self.corner_uvs_in(if self.second_uvs.is_empty() { &self.uvs } else { &self.second_uvs }, triangle)
     }
 
-    /// The colour and alpha at a position's index, or white.
-    pub fn rgba(&self, position: usize) -> Vec4 {
-        self.colors.get(position).unwrap_or(&Vec3::ONE).extend(self.alphas.get(position).copied().unwrap_or(1.0))
+    fn corner_uvs_in(&self, table: &[Vec2], triangle: usize) -> Option<[Vec2; 3]> {
+        let [a, b, c] = self.uv_indices.get(triangle)?.map(|index| table.get(index as usize).copied());
+        Some([a?, b?, c?])
     }
 
     /// A triangle's index into `materials`.

@@ -43,8 +43,9 @@ impl Vertex {
         let index = mesh.triangles[triangle][corner] as usize;
         let [uv, second_uv] = [mesh.corner_uvs(triangle), mesh.second_corner_uvs(triangle)]
             .map(|uvs| uvs.map_or(Vec2::NAN, |uvs| uvs[corner]));
-        let rgba = mesh.rgba(index);
-        Self { position: mesh.positions[index], normal, uv, second_uv, color: rgba.truncate(), alpha: rgba.w }
+        let color = mesh.colors.get(index).copied().unwrap_or(Vec3::ONE);
+        let alpha = mesh.alphas.get(index).copied().unwrap_or(1.0);
+        Self { position: mesh.positions[index], normal, uv, second_uv, color, alpha }
     }
 
     /// The vertex at grid coordinates `u` and `v`, from 0 to 1, on one part of a shape.

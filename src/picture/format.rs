@@ -22,11 +22,15 @@ pub enum Format {
     Pfm,
 }
 
+/// In lower case, and empty if there is none.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 impl Format {
     /// The format that the extension of `path` names. A PNG has 8 bits for each channel.
     pub fn of(path: &Path) -> Result<Self, Diagnostic> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match extension.as_str() {
+        match extension(path).as_str() {
             "png" => Ok(Self::Png),
             "jpg" | "jpeg" => Ok(Self::Jpeg),
             "exr" => Ok(Self::Exr),

@@ -23,6 +23,7 @@ pub use self::video::stop_encoders;
 use self::video::{Container, Ffmpeg, VideoEncoder};
 use super::Format;
 use super::file::{Draft, WriteError, folder_of, follow_links};
+use super::format::extension;
 use crate::diagnostics::Diagnostic;
 
 /// A GIF's delays are in hundredths of a second, and browsers slow a delay of 1 to 10.
@@ -34,10 +35,6 @@ pub enum AnimationFormat {
     /// `Png` or `Png16`.
     Apng(Format),
     Video(Ffmpeg),
-}
-
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 impl AnimationFormat {
@@ -101,12 +98,13 @@ impl AnimationWriter {
         let start = || {
             let destination = follow_links(path)?;
             let folder = folder_of(&destination);
-            let scratch = tempfile::tempfile_in(folder)?;
             let (encoder, target): (Box<dyn FrameEncoder>, _) = match format {
                 AnimationFormat::Gif => {
+                    let scratch = tempfile::tempfile_in(folder)?;
                     (Box::new(GifEncoder::start(scratch.try_clone()?, &clip, folder)?), EncoderTarget::Scratch(scratch))
                 }
                 AnimationFormat::Apng(_) => {
+                    let scratch = tempfile::tempfile_in(folder)?;
                     (Box::new(ApngEncoder::start(scratch.try_clone()?, &clip)?), EncoderTarget::Scratch(scratch))
                 }
                 AnimationFormat::Video(ffmpeg) => {
