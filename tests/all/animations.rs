@@ -122,5 +122,5 @@ fn a_frame_that_fails_leaves_the_old_file() {
             .is(2, &["frame 3", "image.size"]);
         assert_eq!(folder.read(name), b"old");
     }
-    assert_eq!(folder.path("").read_dir().unwrap().count(), 3);
+    assert_eq!(folder.file_count(), 3);
 }

@@ -5,7 +5,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::support::{Folder, PROGRAM, STILL_LIFE, finish, report_skip};
+use crate::support::{Folder, PROGRAM, STILL_LIFE, finish, inherits_ignored_signal, report_skip};
 
 const SIGTERM: i32 = 15;
 /// The command's exit status once it has handled a signal.
@@ -18,10 +18,6 @@ fn shell(folder: &Folder, script: &str) -> Command {
     command
 }
 
-fn file_count(folder: &Folder) -> usize {
-    folder.path("").read_dir().unwrap().count()
-}
-
 #[test]
 fn a_failed_write_leaves_the_old_file() {
     let folder = Folder::new();
@@ -29,7 +25,7 @@ fn a_failed_write_leaves_the_old_file() {
     // A limit on file size fails a write as a full disk does.
     finish(&mut shell(&folder, r#"trap '' XFSZ; ulimit -f 1; exec "$0" s.ron"#)).is(2, &["cannot write"]);
     assert_eq!(folder.read("out.png"), b"old");
-    assert_eq!(file_count(&folder), 2);
+    assert_eq!(folder.file_count(), 2);
 }
 
 #[test]
@@ -47,15 +43,13 @@ fn an_interrupt_leaves_the_old_file() {
     assert!(has_written_a_frame);
     assert_eq!(folder.read("2.png"), b"old");
 
-    // The command sets no handler if it inherits an ignored signal, as under `nohup`. A shell inherits the same.
-    let is_ignored = |signal: &str| shell(&folder, &format!("kill -{signal} $$")).status().unwrap().success();
-    if is_ignored("HUP") || is_ignored("INT") {
+    if inherits_ignored_signal() {
         assert_eq!(status.signal(), Some(SIGTERM), "{status}");
         return report_skip("the clean exit on a signal", "the tests run with SIGHUP or SIGINT ignored");
     }
     assert_eq!(status.code(), Some(INTERRUPTED), "{status}");
     assert!(folder.path(".1.png.resume").exists());
-    assert_eq!(file_count(&folder), 4);
+    assert_eq!(folder.file_count(), 4);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
-use crate::support::{BOUNCING_BALL, Folder, eventually, finish, mean, report_skip};
+use crate::support::{BOUNCING_BALL, Folder, eventually, finish, inherits_ignored_signal, mean, report_skip};
 
 /// A folder with the scene, and an `ffmpeg` that runs `script` with its output's path in `$out`.
 fn with_ffmpeg(script: &str) -> Folder {
@@ -24,10 +24,6 @@ fn command(folder: &Folder, line: &str) -> Command {
     command
 }
 
-fn file_count(folder: &Folder) -> usize {
-    folder.path("").read_dir().unwrap().count()
-}
-
 #[test]
 fn a_missing_ffmpeg_is_reported_before_the_scene_is_read() {
     let folder = Folder::new();
@@ -42,7 +38,7 @@ fn raw_frames_are_piped_and_the_name_stays_text() {
     const NAME: &str = "-i $(touch x); `touch y` pipe:1 %d.webm";
     let folder = with_ffmpeg(r#"cat > "$out""#);
     finish(command(&folder, "s.ron --frames 2-3").arg(format!("--output={NAME}"))).is(0, &["2 frames"]);
-    assert_eq!(file_count(&folder), 3);
+    assert_eq!(folder.file_count(), 3);
     folder.ok("s.ron --frames 2-3 -o #.png");
     let stills = ["2.png", "3.png"].map(|name| image::open(folder.path(name)).unwrap().into_bytes());
     assert!(folder.read(NAME) == stills.concat());
@@ -55,15 +51,13 @@ fn a_failure_of_ffmpeg_gives_its_message_and_leaves_the_old_file() {
         folder.write("a.mp4", "old");
         finish(&mut command(&folder, "s.ron --frames all --size 300x300 --samples 1 -o a.mp4"))
             .is(2, &["no such codec"]);
-        assert_eq!((folder.read("a.mp4"), file_count(&folder)), (b"old".to_vec(), 3));
+        assert_eq!((folder.read("a.mp4"), folder.file_count()), (b"old".to_vec(), 3));
     }
 }
 
 #[test]
 fn an_interrupt_stops_ffmpeg_and_leaves_the_old_file() {
-    let is_ignored =
-        |signal: &str| Command::new("sh").args(["-c", &format!("kill -{signal} $$")]).status().unwrap().success();
-    if is_ignored("HUP") || is_ignored("INT") {
+    if inherits_ignored_signal() {
         return report_skip("the clean exit on a signal", "the tests run with SIGHUP or SIGINT ignored");
     }
     // As the real one may, it opens its file late.
@@ -82,7 +76,7 @@ fn an_interrupt_stops_ffmpeg_and_leaves_the_old_file() {
         assert_eq!(folder.read(name), b"old");
     }
     assert_ne!(signal("0", &String::from_utf8(folder.read("bin/pid")).unwrap()), Some(0));
-    assert_eq!(file_count(&folder), 5);
+    assert_eq!(folder.file_count(), 5);
 }
 
 /// Each frame of a file as the real `ffmpeg` decodes it, in RGB, cut to the scene's size. `flags` come before its name.

@@ -37,6 +37,11 @@ impl Folder {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    /// Hidden files and folders count too.
+    pub fn file_count(&self) -> usize {
+        self.0.path().read_dir().unwrap().count()
+    }
+
     /// Saves a scene with these fields as `scene.ron`, and loads it.
     #[track_caller]
     pub fn load(&self, fields: &str) -> Scene {

@@ -15,6 +15,8 @@ pub use folder::Folder;
 pub use images::{
     assert_near, assert_not_blank, assert_same_image, distance, is_blank, mean, pixels, reds, rms_levels,
 };
+#[cfg(unix)]
+pub use process::inherits_ignored_signal;
 pub use process::{PROGRAM, finish, without_quoted_source};
 pub use repository::{entries, project};
 pub use scenes::{BOUNCING_BALL, CUBE, STILL_LIFE, below, coverage, render, scene, scene_below};

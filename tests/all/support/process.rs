@@ -40,6 +40,14 @@ pub fn finish(command: &mut Command) -> Finished {
     }
 }
 
+/// The command sets no handler if it inherits an ignored signal, as under `nohup`. A shell inherits the same.
+#[cfg(unix)]
+pub fn inherits_ignored_signal() -> bool {
+    let is_ignored =
+        |signal| Command::new("sh").args(["-c", &format!("kill -{signal} $$")]).status().unwrap().success();
+    is_ignored("HUP") || is_ignored("INT")
+}
+
 /// Drops the lines such as `12 | Sphere(` from a report. They repeat the input whatever the message is.
 pub fn without_quoted_source(report: &str) -> String {
     let is_quote = |line: &str| line.split_once(" |").is_some_and(|(margin, _)| margin.trim().parse::<u32>().is_ok());
