@@ -7,7 +7,7 @@
 pub const SHARP: usize = 0;
 /// The shading normal and the distance from the camera, each times the luminance of the two albedos.
 pub const GEOMETRY: usize = 1;
-/// What diffuse lobes reflect of sampled lights. The fourth channel is the background that their light uncovers
+/// What diffuse lobes reflect of sampled lights and indirect light. The fourth channel is the background that their light uncovers
 /// on a shadow catcher.
 pub const DIFFUSE: usize = 2;
 /// The reflectance of those lobes, times the throughput of the path to them. The fourth channel is the background

@@ -90,15 +90,20 @@ impl World {
         let has_environment = self.environment.constant() != Some(Vec3::ZERO);
         let is_visible_unlit = |material: &Material| {
             material.model.emission().is_some()
-                || has_environment && (material.shows_surroundings() || material.is_shadow_catcher())
+                || has_environment
+                    && (self.settings.indirect > 0 || material.shows_surroundings() || material.is_shadow_catcher())
         };
         !is_lit && !self.materials.iter().any(is_visible_unlit)
     }
 
-    /// Whether a progressive render samples any light at random.
+    pub fn has_light(&self, light_type: LightType) -> bool {
+        self.lights.iter().any(|light| light.light_type == light_type)
+    }
+
+    /// Whether a progressive render samples any diffuse light at random.
     pub fn has_sampled_lights(&self) -> bool {
         let is_sampled = |light: &Light| light.light_type != LightType::Delta && light.sample_count(1) > 0;
-        self.light_selection.is_some() || self.lights.iter().any(is_sampled)
+        self.settings.indirect > 0 || self.light_selection.is_some() || self.lights.iter().any(is_sampled)
     }
 
     /// Whether anything but a sample's place in its pixel is random.

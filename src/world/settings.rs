@@ -24,6 +24,9 @@ kind! {
         FILTER: Filter = Filter::field("filter", Filter::Tent);
         /// Bounces after the camera ray. A deeper ray adds nothing.
         MAX_DEPTH: u32 = count("max_depth", 0, limits::DEPTH).computed("`8`, or `32` with `quality`");
+        /// The most diffuse bounces on a path. With 1, a surface is also lit by those that are lit directly. They count
+        /// toward `max_depth`.
+        INDIRECT: u32 = count("indirect", 0, limits::DEPTH).default(0);
         /// A ray is not traced if the largest channel of its throughput is under this. The default is 1/256.
         MIN_WEIGHT: f32 = float("min_weight", Range::UNIT).default(1.0 / 256.0);
         /// The mean of the samples is multiplied by 2^`exposure`.
@@ -71,6 +74,8 @@ pub struct Settings {
     pub max_depth: u32,
     /// Whether `max_depth` is the low default of a fixed `samples`.
     pub has_default_depth: bool,
+    /// The most diffuse bounces on a path.
+    pub indirect: u32,
     /// A path ends when its throughput falls below this.
     pub min_weight: f32,
     /// 2^exposure.
@@ -84,6 +89,7 @@ impl Settings {
     pub fn read(fields: &Fields) -> Self {
         let quality = read_quality(fields);
         let (samples, max_depth) = if quality.is_some() { (4096, 32) } else { (16, 8) };
+        let max_depth = fields.get_or(&MAX_DEPTH, max_depth);
         Self {
             size: read_size(fields),
             samples: fields.get_or(&SAMPLES, samples),
@@ -91,7 +97,8 @@ impl Settings {
             denoises: fields.get_or(&DENOISE, quality.is_some()),
             tolerance: read_tolerance(fields),
             filter: fields.get(&FILTER),
-            max_depth: fields.get_or(&MAX_DEPTH, max_depth),
+            max_depth,
+            indirect: read_indirect(fields, max_depth),
             has_default_depth: !fields.has(&MAX_DEPTH) && quality.is_none(),
             min_weight: fields.get(&MIN_WEIGHT),
             gain: libm::exp2(fields.get(&EXPOSURE)) as f32,
@@ -121,6 +128,15 @@ fn read_tolerance(fields: &Fields) -> Option<f32> {
         Some(_) => Some(fields.get(&ADAPTIVE.reading_as(DEFAULT_TOLERANCE))),
         None => fields.get(&ADAPTIVE).then_some(DEFAULT_TOLERANCE),
     }
+}
+
+fn read_indirect(fields: &Fields, max_depth: u32) -> u32 {
+    let bounces = fields.get(&INDIRECT);
+    if bounces > max_depth {
+        let message = format!("`max_depth` is {max_depth}, so no path has {bounces} diffuse bounces");
+        fields.warn(&INDIRECT, &message, &format!("set `max_depth: {bounces}` or more"));
+    }
+    bounces
 }
 
 fn read_size(fields: &Fields) -> [u32; 2] {

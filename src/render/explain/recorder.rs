@@ -180,6 +180,9 @@ impl<S: Wide> Observer<S> for &mut Recorder<'_> {
                 1 => None,
                 _ if is_totally_reflected => Some("total internal reflection"),
                 _ if bounce.is_too_deep => Some("max_depth"),
+                _ if !bounce.survivors.has(lane) && bounce.ray.throughput.lane(lane) != Vec3::ZERO => {
+                    Some("Russian roulette")
+                }
                 _ => Some("min_weight"),
             };
             let angles = (!is_totally_reflected).then_some(angles);
@@ -207,5 +210,6 @@ fn kind_name(kind: BounceKind) -> &'static str {
         BounceKind::Glossy => "glossy reflection",
         BounceKind::Refraction => "refraction",
         BounceKind::Cutout => "cut-out",
+        BounceKind::Diffuse => "diffuse",
     }
 }

@@ -4,9 +4,11 @@ use glam::Vec3;
 
 use super::direct::{LightSampler, TREE_SAMPLES};
 use super::observer::Observer;
+use super::path::flag;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
 use crate::shading::brdf::{BsdfTerms, ShadingContext};
+use crate::shading::light::LightType;
 use crate::simd::Wide;
 use crate::world::World;
 
@@ -14,6 +16,8 @@ pub struct Emission<'w> {
     scene_ambient: Vec3,
     /// The sum of the lights' ambient colours, which only Phong's model takes.
     lights_ambient: Vec3,
+    /// Whether an `Emissive` light samples the surfaces that glow, which diffuse rays then must not see.
+    hides_emitters: bool,
     /// See `LightSelection::mis_area_densities`.
     mis_area_densities: &'w [f32],
 }
@@ -23,6 +27,7 @@ impl<'w> Emission<'w> {
         Self {
             scene_ambient: world.ambient,
             lights_ambient: world.lights.iter().map(|light| light.ambient).sum(),
+            hides_emitters: world.has_light(LightType::Geometry),
             mis_area_densities: light_sampler.selection.map_or(&[], |selection| &selection.mis_area_densities),
         }
     }
@@ -37,8 +42,11 @@ impl<'w> Emission<'w> {
     ) {
         let mut emission = vertex.throughput * terms.emission;
         if vertex.material.is_area_light {
-            // A glossy vertex has sampled this light already, so to see it as well would count it twice.
+            // The vertex before has sampled this light already, so to see it as well would count it twice.
             emission = emission.masked(vertex.surface.front_face & !vertex.is_after_glossy());
+        }
+        if self.hides_emitters && vertex.instance.bounds.is_finite() {
+            emission = emission.masked(!vertex.path.has_flag(flag::FROM_DIFFUSE));
         }
         if let Some(&density) = self.mis_area_densities.get(vertex.instance_index as usize)
             && density > 0.0

@@ -17,6 +17,7 @@ mod direct;
 mod emission;
 mod escaped;
 mod guides;
+mod indirect;
 mod intersect;
 mod medium;
 mod observer;
@@ -25,6 +26,7 @@ mod path;
 mod queue;
 mod radiance;
 mod refraction;
+mod regroup;
 mod sampling;
 mod scatter;
 mod shadow;
@@ -39,6 +41,7 @@ use self::direct::DirectLighting;
 use self::emission::Emission;
 use self::escaped::Escaped;
 use self::guides::Guides;
+use self::indirect::Indirect;
 use self::intersect::Intersect;
 #[cfg(feature = "cli")]
 pub use self::observer::{Bounce, LightContribution};
@@ -47,6 +50,7 @@ use self::passes::Passes;
 use self::path::dimension;
 pub use self::path::{PathPacket, flag};
 use self::radiance::RadianceBuffer;
+use self::regroup::Regroup;
 pub use self::sampling::Sampling;
 use self::scatter::Scatter;
 use self::shadow::Shadows;
@@ -68,6 +72,7 @@ use crate::simd::{Mask, Wide, groups, kernel};
 /// One thread's stages, in the order that a ray meets them.
 pub struct Integrator<'w, S: Wide, O> {
     intersect: Intersect<'w, S>,
+    regroup: Option<Regroup>,
     contacts: Option<Contacts<'w, S>>,
     escaped: Escaped<'w>,
     cutout: Cutout,
@@ -76,6 +81,7 @@ pub struct Integrator<'w, S: Wide, O> {
     catcher: Catcher<'w, S>,
     emission: Emission<'w>,
     direct: DirectLighting<'w, S>,
+    indirect: Option<Indirect>,
     scatter: Scatter<'w>,
     shadows: Shadows<'w, S>,
     wavefront: Wavefront<'w, S, O>,
@@ -98,6 +104,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let escaped = Escaped::new(world, has_color);
         Self {
             intersect: Intersect::new(world),
+            regroup: (world.settings.indirect > 0).then(Regroup::default),
             contacts: Contacts::new(world),
             escaped,
             cutout: Cutout::new(passes),
@@ -107,6 +114,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             emission: Emission::new(world, direct.light_sampler()),
             scatter: Scatter::new(direct.light_sampler(), sampling),
             direct,
+            indirect: Indirect::new(world, sampling),
             shadows: Shadows::new(world),
             wavefront: Wavefront::new(world, radiance, sky_guide, observer),
             hits: Vec::new(),
@@ -122,8 +130,11 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         self.shadows.start_batch();
         let mut is_first_wave = true;
         while !paths.is_empty() {
-            self.wavefront.start_wave(paths.len());
             self.intersect.run(self.wavefront.query(), paths, &mut hits);
+            if let Some(regroup) = self.regroup.as_mut().filter(|_| self.wavefront.depth > 0) {
+                regroup.run(self.wavefront.world, paths, &mut hits);
+            }
+            self.wavefront.start_wave(paths.len());
             if let Some(guides) = self.guides.as_ref().filter(|_| std::mem::take(&mut is_first_wave)) {
                 guides.mark_defocused(paths, &hits, &mut self.wavefront);
             }
@@ -204,6 +215,9 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
                 let glossy = BsdfSample::new(bsdf, shading.normal, &vertex.path.sampler(dimension::BSDF), vertex.mask);
                 self.direct.run(vertex, shading, bsdf, glossy.as_ref(), &mut self.shadows, wavefront);
                 self.scatter.glossy(vertex, shading, terms, glossy.as_ref(), wavefront);
+                if let Some(indirect) = &self.indirect {
+                    indirect.run(vertex, shading, bsdf, wavefront);
+                }
             }
             self.scatter.specular(vertex, shading, terms, wavefront);
         })

@@ -72,6 +72,8 @@ pub struct Bounce<'e, S: Wide> {
     pub ray: &'e PathPacket<S>,
     /// The lanes that were spawned.
     pub mask: Mask<S>,
+    /// Those that Russian roulette has left.
+    pub survivors: Mask<S>,
     /// Whether `max_depth` stopped the inactive ones, and not `min_weight`.
     pub is_too_deep: bool,
     pub fresnel: Option<&'e FresnelSplit<S>>,

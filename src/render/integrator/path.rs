@@ -11,6 +11,8 @@ pub mod dimension {
     pub const SUBSURFACE: u32 = 3;
     /// Light number n has `FIRST_LIGHT + n`.
     pub const FIRST_LIGHT: u32 = 4;
+    pub const SURVIVAL: u32 = u32::MAX - 3;
+    pub const DIFFUSE: u32 = u32::MAX - 2;
     pub const LIGHT_TREE: u32 = u32::MAX - 1;
     pub const RUSSIAN_ROULETTE: u32 = u32::MAX;
 }
@@ -19,10 +21,19 @@ pub mod dimension {
 pub mod flag {
     /// Bits 0 and 1: 0 for white light, or after dispersion 1, 2 or 3 for red, green or blue alone.
     pub const BAND: u32 = 0b011;
-    /// Bit 2: the path has had a glossy bounce. That vertex sampled the lights, so the path no longer sees them.
+    /// Bit 2: the path has had a glossy or a diffuse bounce. That vertex sampled the lights, so the path no longer sees them.
     pub const AFTER_GLOSSY: u32 = 0b100;
     /// Bit 3: a rough surface, dispersion or a lens has sent the path in a random direction, so all that it gathers is noisy.
     pub const SCATTERED: u32 = 0b1000;
+    /// Bit 4: the path has had a diffuse bounce, so it gathers indirect light.
+    pub const INDIRECT: u32 = 1 << 4;
+    /// Bit 5: that bounce is what first scattered it, so its light belongs to the diffuse component.
+    pub const DIFFUSE_COMPONENT: u32 = 1 << 5;
+    /// Bit 6: it has met only mirrors and glass since a diffuse bounce, whose vertex sampled every light.
+    pub const FROM_DIFFUSE: u32 = 1 << 6;
+    /// Bits 9 to 15: the number of diffuse bounces. It stops at the most that they hold.
+    pub const DIFFUSE_BOUNCES: u32 = 0x7f * ONE_DIFFUSE_BOUNCE;
+    pub const ONE_DIFFUSE_BOUNCE: u32 = 1 << 9;
     /// The upper half: a hash of the pixel, for a choice that must be the same at every vertex.
     pub const PIXEL_HASH: u32 = 0xffff_0000;
 }
@@ -71,6 +82,29 @@ impl<S: Simd> PathPacket<S> {
     #[inline(always)]
     pub fn has_flag(&self, flag: u32) -> Mask<S> {
         !(self.flags & flag).eq(0)
+    }
+
+    /// The lanes that have had fewer diffuse bounces than `limit`.
+    #[inline(always)]
+    pub fn is_within_diffuse_limit(&self, limit: u32) -> Mask<S> {
+        (self.flags & flag::DIFFUSE_BOUNCES).to_float().lt((limit * flag::ONE_DIFFUSE_BOUNCE) as f32)
+    }
+
+    /// Notes a diffuse bounce in the flags.
+    #[inline(always)]
+    pub fn count_diffuse_bounce(&mut self) {
+        let is_full = (self.flags & flag::DIFFUSE_BOUNCES).eq(flag::DIFFUSE_BOUNCES);
+        let marks = flag::INDIRECT | flag::FROM_DIFFUSE | flag::AFTER_GLOSSY | flag::SCATTERED;
+        self.flags = (self.flags + is_full.select_int(0, flag::ONE_DIFFUSE_BOUNCE)) | marks;
+    }
+
+    /// Russian roulette (Arvo and Kirk 1990): a path under `threshold` survives in proportion to its throughput, and is
+    /// weighted up by the same, so the mean is unchanged. Returns the survivors.
+    #[inline(always)]
+    pub fn russian_roulette(&mut self, threshold: F32<S>, dimension: u32) -> Mask<S> {
+        let survival = (self.throughput.max_element() / threshold).min(1.0);
+        self.throughput = (self.throughput / survival).masked(survival.gt(0.0));
+        self.sampler(dimension).get_2d()[0].lt(survival)
     }
 
     /// Every field that has lanes, for moving paths between packets.

@@ -64,8 +64,7 @@ impl<S: Simd> PathQueue<S> {
         std::mem::swap(packets, &mut self.packets);
     }
 
-    /// Leaves about `target` paths in `packets`. Each survives with a probability in proportion to its throughput,
-    /// and is weighted up by the same, so the mean is unchanged (Arvo and Kirk 1990). The queue must be empty.
+    /// Leaves about `target` paths in `packets`. The queue must be empty.
     pub fn russian_roulette(&mut self, packets: &mut Vec<PathPacket<S>>, target: usize) {
         kernel!(S, {
             let mut total = F32::<S>::zero();
@@ -74,9 +73,7 @@ impl<S: Simd> PathQueue<S> {
             }
             let threshold = total.lanes().iter().sum::<f32>() / target as f32;
             for packet in packets.iter_mut() {
-                let survival = (packet.throughput.max_element() / threshold).min(1.0);
-                packet.active &= packet.sampler(dimension::RUSSIAN_ROULETTE).get_2d()[0].lt(survival).bits();
-                packet.throughput = packet.throughput / survival;
+                packet.active &= packet.russian_roulette(threshold.into(), dimension::RUSSIAN_ROULETTE).bits();
                 self.push(packet);
             }
         });

@@ -105,7 +105,7 @@ impl<S: Simd> RadianceBuffer<S> {
         })
     }
 
-    /// Moves all the light of `SCATTERED` paths to the glossy layer.
+    /// Moves all the light of `SCATTERED` paths to the layer of the lobe that first scattered them.
     #[inline(always)]
     fn gather_scattered_light(&mut self, paths: &[PathPacket<S>]) {
         for (packet, path) in paths.iter().enumerate() {
@@ -113,13 +113,22 @@ impl<S: Simd> RadianceBuffer<S> {
             if !is_scattered.any() {
                 continue;
             }
+            let is_diffuse = path.has_flag(flag::DIFFUSE_COMPONENT);
             for layer in [components::SHARP, components::DIFFUSE] {
-                let [red, green, blue, _] = self.wave[layer * self.wave_packets + packet];
-                let light = V3([red, green, blue]);
-                self.add_to_layer(components::GLOSSY, packet, light, is_scattered);
-                self.add_to_layer(layer, packet, -light, is_scattered);
+                self.move_light(packet, layer, components::GLOSSY, is_scattered);
+            }
+            if is_diffuse.any() {
+                self.move_light(packet, components::GLOSSY, components::DIFFUSE, is_diffuse);
             }
         }
+    }
+
+    #[inline(always)]
+    fn move_light(&mut self, packet: usize, from: usize, to: usize, mask: Mask<S>) {
+        let [red, green, blue, _] = self.wave[from * self.wave_packets + packet];
+        let light = V3([red, green, blue]);
+        self.add_to_layer(to, packet, light, mask);
+        self.add_to_layer(from, packet, -light, mask);
     }
 
     pub fn samples(&self) -> SampleValues<'_> {

@@ -2,6 +2,9 @@
 
 use crate::limits;
 
+/// Sharper textures than for this many samples would not show in indirect light, and would miss the cache more.
+const DIFFUSE_FOOTPRINT_SAMPLES: u32 = 1024;
+
 #[derive(Clone, Copy)]
 pub enum Sampling {
     /// The count is known, and the estimators are those whose floats every release keeps.
@@ -21,6 +24,13 @@ impl Sampling {
             // Any round may be followed by more, so prefiltering must leave no blur.
             Self::Progressive { .. } => limits::SAMPLES,
         }
+    }
+
+    /// The angle that a diffuse ray's cone gains. It stands for 1 / n of the hemisphere, so its textures may be that blurred.
+    pub fn diffuse_spread(self) -> f32 {
+        /// A wider cone would blur a cut-out's holes shut, or carry a texture's colour far from where it is.
+        const MAX_SPREAD: f32 = 0.1;
+        (1.0 / (self.samples_per_pixel().min(DIFFUSE_FOOTPRINT_SAMPLES) as f32).sqrt()).min(MAX_SPREAD)
     }
 
     pub fn is_progressive(self) -> bool {

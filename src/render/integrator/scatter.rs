@@ -42,7 +42,7 @@ impl<'w> Scatter<'w> {
             // Filtered importance sampling (Colbert and Křivánek 2007): a ray covers a solid angle of 1 / (n pdf).
             let samples = self.sampling.samples_per_pixel() as f32;
             ray.cone_spread += (1.0 / (sample.pdf * samples)).sqrt().min(MAX_GLOSSY_SPREAD);
-            ray.flags = ray.flags | flag::AFTER_GLOSSY | flag::SCATTERED;
+            ray.flags = ray.flags & !flag::FROM_DIFFUSE | flag::AFTER_GLOSSY | flag::SCATTERED;
             // Gouraud shading samples the lights at the corners, without MIS.
             if vertex.surface.corners.is_none() {
                 ray.glossy_pdf = sample.pdf;
@@ -56,7 +56,7 @@ impl<'w> Scatter<'w> {
                             .and_then(|found| found.pdf),
                     };
                     if let Some(light_pdf) = light_pdf {
-                        ray.environment_weight = sample.mis_weight(light_pdf, environment.sample_count);
+                        ray.environment_weight = sample.mis_weight(light_pdf, environment.sample_count_at(vertex));
                     }
                 }
             }

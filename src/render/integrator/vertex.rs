@@ -27,6 +27,7 @@ pub enum BounceKind {
     Refraction = 2,
     /// Straight on through the part that is not opaque. It does not count toward `max_depth`.
     Cutout = 3,
+    Diffuse = 4,
 }
 
 /// The lanes of a packet that have hit one material of one instance.
@@ -54,10 +55,16 @@ impl<S: Wide> PathVertex<'_, S> {
         self.path.cone_width + self.path.cone_spread * self.hits.distance
     }
 
-    /// The lanes whose path has had a glossy bounce.
+    /// The lanes whose path has had a glossy or a diffuse bounce.
     #[inline(always)]
     pub fn is_after_glossy(&self) -> Mask<S> {
         self.path.has_flag(flag::AFTER_GLOSSY)
+    }
+
+    /// Whether every lane gathers indirect light, which needs few shadow rays.
+    #[inline(always)]
+    pub fn is_indirect(&self) -> bool {
+        !(self.mask & !self.path.has_flag(flag::INDIRECT)).any()
     }
 
     /// `None` for a material without textures.

@@ -2,14 +2,14 @@
 
 use super::medium::Media;
 use super::observer::{Bounce, FresnelSplit, Observer};
-use super::path::PathPacket;
+use super::path::{PathPacket, dimension, flag};
 use super::queue::PathQueue;
 use super::radiance::RadianceBuffer;
 use super::sky_guide::SkyGuide;
 use super::vertex::{BounceKind, PathVertex};
 use crate::geometry::RayQuery;
 use crate::limits;
-use crate::simd::{Mask, PACKET, Wide};
+use crate::simd::{Mask, PACKET, Wide, kernel};
 use crate::world::World;
 
 /// Glass doubles the paths at each bounce. Past twice this many for each camera ray, Russian roulette cuts them back
@@ -19,6 +19,10 @@ const PATHS_PER_CAMERA_RAY: usize = 64;
 const MIN_BUDGET_PACKETS: usize = 4;
 /// A path with less throughput ends even where `min_weight` is 0. It keeps black rays and denormals out.
 const MIN_THROUGHPUT: f32 = 1e-20;
+/// Under this throughput, a ray of indirect light meets Russian roulette. Higher traces fewer, and each has more noise.
+const INDIRECT_THROUGHPUT: f32 = 0.1;
+/// The same for a path's first diffuse ray. It is lower, since a dark surface shows its noise as much as a light one.
+const FIRST_DIFFUSE_THROUGHPUT: f32 = 0.02;
 
 /// A wave is all the paths that are traced together: those of one depth that have passed equally many cutouts.
 pub struct Wavefront<'w, S, O> {
@@ -90,9 +94,13 @@ impl<'w, S: Wide, O: Observer<S>> Wavefront<'w, S, O> {
         fresnel: Option<&FresnelSplit<S>>,
     ) {
         let is_too_deep = kind != BounceKind::Cutout && !self.may_bounce();
+        let mut survivors = mask;
+        if self.world.settings.indirect > 0 {
+            survivors &= kernel!(S, thin_indirect_rays(vertex.path, ray));
+        }
         let min_throughput = self.world.settings.min_weight.max(MIN_THROUGHPUT);
-        ray.active = if is_too_deep { 0 } else { (mask & ray.throughput.max_element().ge(min_throughput)).bits() };
-        self.observer.on_bounce(vertex, &Bounce { kind, ray, mask, is_too_deep, fresnel });
+        ray.active = if is_too_deep { 0 } else { (survivors & ray.throughput.max_element().ge(min_throughput)).bits() };
+        self.observer.on_bounce(vertex, &Bounce { kind, ray, mask, survivors, is_too_deep, fresnel });
         if ray.active != 0 {
             let queue = if kind == BounceKind::Cutout { &mut self.same_depth } else { &mut self.next_depth };
             queue.push(ray);
@@ -113,4 +121,14 @@ impl<'w, S: Wide, O: Observer<S>> Wavefront<'w, S, O> {
             self.same_depth.russian_roulette(paths, self.packet_budget * PACKET);
         }
     }
+}
+
+/// The lanes of `ray`, which continues `path`, that Russian roulette leaves. It keeps the tree of indirect rays thin.
+#[inline(always)]
+fn thin_indirect_rays<S: Wide>(path: &PathPacket<S>, ray: &mut PathPacket<S>) -> Mask<S> {
+    let first_threshold = ray.has_flag(flag::INDIRECT).select(FIRST_DIFFUSE_THROUGHPUT, MIN_THROUGHPUT);
+    ray.russian_roulette(
+        path.has_flag(flag::INDIRECT).select(INDIRECT_THROUGHPUT, first_threshold),
+        dimension::SURVIVAL,
+    )
 }

@@ -40,13 +40,13 @@ impl<S: Wide, O: Observer<S>> Estimator<'_, '_, S, O> {
                     continue;
                 }
                 let mut sampler = vertex.path.sampler(dimension::FIRST_LIGHT + sampled.index as u32);
-                sampler.count = sampled.sample_count;
-                while sampler.index < sampled.sample_count {
+                sampler.count = sampled.sample_count_at(vertex);
+                while sampler.index < sampler.count {
                     self.add_light_sample(vertex, receiver, sampled, &specular, &sampler);
                     sampler.index += 1;
                 }
                 if let Some(bsdf_sample) = receiver.bsdf_sample.filter(|_| specular.tests_bsdf_sample) {
-                    let light_samples = sampled.sample_count as f32;
+                    let light_samples = sampler.count as f32;
                     self.add_bsdf_sample(vertex, receiver, (sampled.index, sampled.light), light_samples, bsdf_sample);
                 }
             }
@@ -143,7 +143,7 @@ impl<S: Wide, O: Observer<S>> Estimator<'_, '_, S, O> {
         &mut self,
         vertex: &PathVertex<S>,
         receiver: &Receiver<S>,
-        &SampledLight { light, index, sample_count, .. }: &SampledLight,
+        &SampledLight { light, index, .. }: &SampledLight,
         specular: &SpecularStrategy,
         sampler: &Sampler<S>,
     ) {
@@ -159,7 +159,7 @@ impl<S: Wide, O: Observer<S>> Estimator<'_, '_, S, O> {
         let mut reflected = BsdfValue { diffuse: V3::zero(), specular: V3::zero() };
         if mask.any() {
             let diffuse_color = if receiver.has_diffuse { light.color } else { Vec3::ZERO };
-            reflected = specular.reflect_light_sample(bsdf, &sample, sample_count, diffuse_color);
+            reflected = specular.reflect_light_sample(bsdf, &sample, sampler.count, diffuse_color);
         }
         let contribution = LightContribution { light: index, sample: Some(&sample), bsdf, reflected: &reflected, mask };
         self.wavefront.observer.on_light_sample(vertex, &contribution);

@@ -1,7 +1,9 @@
 //! Chooses the lights that a vertex samples, and how many samples each gets.
 
 use crate::render::integrator::sampling::Sampling;
+use crate::render::integrator::vertex::PathVertex;
 use crate::shading::light::{Light, LightType};
+use crate::simd::Wide;
 use crate::world::{LightSelection, World};
 
 /// Shadow rays for each vertex of a progressive render. More would spare camera rays where light is the only noise,
@@ -18,8 +20,18 @@ pub struct SampledLight<'w> {
     pub index: usize,
     /// Shadow rays for each vertex. A light that is given by spherical harmonics takes none.
     pub sample_count: u32,
+    /// The same after a diffuse bounce.
+    indirect_sample_count: u32,
     /// Whether its samples and the glossy rays that escape share the environment, by MIS.
     pub shares_environment: bool,
+}
+
+impl SampledLight<'_> {
+    #[inline(always)]
+    pub fn sample_count_at<S: Wide>(&self, vertex: &PathVertex<S>) -> u32 {
+        let is_fewer = self.indirect_sample_count < self.sample_count && vertex.is_indirect();
+        if is_fewer { self.indirect_sample_count } else { self.sample_count }
+    }
 }
 
 /// As in Whitted's model, every vertex samples every light. That adds no noise, at a cost linear in the lights.
@@ -34,6 +46,7 @@ impl<'w> LightSampler<'w> {
         let selection = world.light_selection.as_ref().filter(|_| sampling.is_progressive());
         // A glossy ray has one MIS weight, so only one light can share with it.
         let environment = world.lights.iter().position(Light::importance_samples_environment);
+        let guided = world.lights.iter().position(|light| light.sky_map().is_some() && sampling.is_progressive());
         let sampled = |(index, light): (usize, &'w Light)| SampledLight {
             light,
             index,
@@ -43,6 +56,8 @@ impl<'w> LightSampler<'w> {
                 (_, LightType::Delta) => 1,
                 _ => AREA_LIGHT_SAMPLES,
             },
+            // Without its guide, the sky has two strategies.
+            indirect_sample_count: if light.light_type == LightType::Infinite && guided != Some(index) { 2 } else { 1 },
             shares_environment: environment == Some(index),
         };
         let is_listed = |&(index, _): &(usize, _)| selection.is_none_or(|selection| !selection.is_in_tree[index]);
