@@ -17,3 +17,4 @@ pub mod texture;
 
 pub use bump_map::{Bump, HEIGHT_FIELD};
 pub use material::{INLINE_MATERIALS, MATERIALS, Material};
+pub use sample_count::SampleCount;

@@ -21,6 +21,8 @@ const MAX_DEFAULT: u32 = 16;
 pub struct SampleCount(Option<u32>);
 
 impl SampleCount {
+    pub const DEFAULT: Self = Self(None);
+
     pub fn read(fields: &Fields) -> Self {
         Self(fields.get(&SAMPLES))
     }

@@ -103,7 +103,10 @@ impl World {
     /// Whether a progressive render samples any diffuse light at random.
     pub fn has_sampled_lights(&self) -> bool {
         let is_sampled = |light: &Light| light.light_type != LightType::Delta && light.sample_count(1) > 0;
-        self.settings.indirect > 0 || self.light_selection.is_some() || self.lights.iter().any(is_sampled)
+        self.settings.indirect > 0
+            || self.settings.occlusion.is_some()
+            || self.light_selection.is_some()
+            || self.lights.iter().any(is_sampled)
     }
 
     /// Whether anything but a sample's place in its pixel is random.

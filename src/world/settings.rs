@@ -27,6 +27,8 @@ kind! {
         /// The most diffuse bounces on a path. With 1, a surface is also lit by those that are lit directly. They count
         /// toward `max_depth`.
         INDIRECT: u32 = count("indirect", 0, limits::DEPTH).default(0);
+        /// A distance. Ambient light is scaled by the cosine-weighted share of the hemisphere that is open within it.
+        OCCLUSION: Option<f32> = float("occlusion", Range::Positive).optional("ambient light is never blocked");
         /// A ray is not traced if the largest channel of its throughput is under this. The default is 1/256.
         MIN_WEIGHT: f32 = float("min_weight", Range::UNIT).default(1.0 / 256.0);
         /// The mean of the samples is multiplied by 2^`exposure`.
@@ -76,6 +78,8 @@ pub struct Settings {
     pub has_default_depth: bool,
     /// The most diffuse bounces on a path.
     pub indirect: u32,
+    /// How near a surface must be to block ambient light.
+    pub occlusion: Option<f32>,
     /// A path ends when its throughput falls below this.
     pub min_weight: f32,
     /// 2^exposure.
@@ -100,6 +104,7 @@ impl Settings {
             max_depth,
             indirect: read_indirect(fields, max_depth),
             has_default_depth: !fields.has(&MAX_DEPTH) && quality.is_none(),
+            occlusion: fields.get(&OCCLUSION),
             min_weight: fields.get(&MIN_WEIGHT),
             gain: libm::exp2(fields.get(&EXPOSURE)) as f32,
             is_transparent: fields.get(&TRANSPARENT),

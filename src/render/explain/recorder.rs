@@ -95,7 +95,9 @@ impl<S: Wide> Observer<S> for &mut Recorder<'_> {
     ) {
         let surface = vertex.surface;
         for lane in set_bits(vertex.mask.bits()) {
-            let ambient = vertex.throughput.lane(lane) * terms.ambient.lane(lane);
+            // With `occlusion`, all ambient light arrives later, as one term.
+            let is_open = self.world.settings.occlusion.is_none();
+            let ambient = vertex.throughput.lane(lane) * terms.ambient.lane(lane) * f32::from(is_open);
             let lights = self.world.lights.iter().map(|light| LightNote {
                 light: source_name(&light.name, &light.span),
                 ambient: (ambient * light.ambient * f32::from(terms.is_phong)).into(),
@@ -154,6 +156,14 @@ impl<S: Wide> Observer<S> for &mut Recorder<'_> {
         for lane in set_bits(mask.bits()) {
             if let Some(note) = self.light_note(seed.lane(lane), light) {
                 accumulate(&mut note.direct, radiance.lane(lane));
+            }
+        }
+    }
+
+    fn on_open_ambient(&mut self, seed: &U32<S>, mask: Mask<S>, radiance: &V3<S>) {
+        for lane in set_bits(mask.bits()) {
+            if let Some(hit) = &mut self.ray_note(seed.lane(lane)).hit {
+                accumulate(&mut hit.ambient, radiance.lane(lane));
             }
         }
     }

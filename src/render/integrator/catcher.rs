@@ -11,6 +11,7 @@ use super::direct::LightSampler;
 use super::escaped::Escaped;
 use super::guides::Guides;
 use super::observer::{LightContribution, Observer};
+use super::occlusion::Occlusion;
 use super::path::{dimension, flag};
 use super::shadow::{DirectLight, LightPurpose, MIXED_LIGHTS, Shadows};
 use super::vertex::PathVertex;
@@ -44,6 +45,7 @@ struct CatcherSample<S> {
 pub struct Catcher<'w, S> {
     world: &'w World,
     escaped: Escaped<'w>,
+    occlusion: Option<Occlusion>,
     tracer: Tracer<'w, S>,
     /// The index and the sample count of each light whose samples all get a shadow ray.
     listed_lights: Vec<(usize, u32)>,
@@ -53,7 +55,12 @@ pub struct Catcher<'w, S> {
 }
 
 impl<'w, S: Wide> Catcher<'w, S> {
-    pub fn new(world: &'w World, escaped: Escaped<'w>, light_sampler: &LightSampler) -> Self {
+    pub fn new(
+        world: &'w World,
+        escaped: Escaped<'w>,
+        light_sampler: &LightSampler,
+        occlusion: Option<Occlusion>,
+    ) -> Self {
         let with_count = |index: usize, count: u32| match world.lights[index].light_type {
             LightType::Delta => (index, 1),
             LightType::Geometry => (index, count.max(MIN_GEOMETRY_SAMPLES)),
@@ -67,6 +74,7 @@ impl<'w, S: Wide> Catcher<'w, S> {
         Self {
             world,
             escaped,
+            occlusion,
             tracer: Tracer::new(&world.geometry),
             listed_lights: listed.collect(),
             pooled_lights: pooled.collect(),
@@ -134,13 +142,24 @@ impl<'w, S: Wide> Catcher<'w, S> {
         })
     }
 
-    /// Fills `samples`, and returns the luminance that needs no shadow ray: ambient light and harmonics.
+    /// Fills `samples`, and returns the luminance that needs no shadow ray: harmonics, and ambient light without `occlusion`.
     #[inline(always)]
     fn sample_lights(&mut self, vertex: &PathVertex<S>, normal: V3<S>) -> F32<S> {
         let lights = &self.world.lights;
         let mut unblockable = V3::splat(self.world.ambient + lights.iter().map(|light| light.ambient).sum::<Vec3>());
         self.samples.clear();
-        let mut first_pooled = 0;
+        if let Some(occlusion) = self.occlusion.filter(|_| unblockable.max_element().gt(0.0).any()) {
+            let count = occlusion.sample_count;
+            let luminance = std::mem::replace(&mut unblockable, V3::zero()).dot(LUMINANCE) * (1.0 / count as f32);
+            for index in 0..count {
+                self.samples.push(CatcherSample {
+                    light: MIXED_LIGHTS,
+                    sample: occlusion.sample(vertex, index, count),
+                    luminance,
+                });
+            }
+        }
+        let mut first_pooled = self.samples.len();
         for (position, &(index, count)) in self.listed_lights.iter().chain(&self.pooled_lights).enumerate() {
             let light = &lights[index];
             if count == 0 {

@@ -4,7 +4,9 @@ use glam::Vec3;
 
 use super::direct::{LightSampler, TREE_SAMPLES};
 use super::observer::Observer;
+use super::occlusion::Occlusion;
 use super::path::flag;
+use super::shadow::Shadows;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
 use crate::shading::brdf::{BsdfTerms, ShadingContext};
@@ -16,6 +18,7 @@ pub struct Emission<'w> {
     scene_ambient: Vec3,
     /// The sum of the lights' ambient colours, which only Phong's model takes.
     lights_ambient: Vec3,
+    occlusion: Option<Occlusion>,
     /// Whether an `Emissive` light samples the surfaces that glow, which diffuse rays then must not see.
     hides_emitters: bool,
     /// See `LightSelection::mis_area_densities`.
@@ -23,10 +26,11 @@ pub struct Emission<'w> {
 }
 
 impl<'w> Emission<'w> {
-    pub fn new(world: &World, light_sampler: &LightSampler<'w>) -> Self {
+    pub fn new(world: &World, light_sampler: &LightSampler<'w>, occlusion: Option<Occlusion>) -> Self {
         Self {
             scene_ambient: world.ambient,
             lights_ambient: world.lights.iter().map(|light| light.ambient).sum(),
+            occlusion,
             hides_emitters: world.has_light(LightType::Geometry),
             mis_area_densities: light_sampler.selection.map_or(&[], |selection| &selection.mis_area_densities),
         }
@@ -38,7 +42,8 @@ impl<'w> Emission<'w> {
         vertex: &PathVertex<S>,
         shading: &ShadingContext<S>,
         terms: &BsdfTerms<S>,
-        wavefront: &mut Wavefront<S, O>,
+        shadows: &mut Shadows<'w, S>,
+        wavefront: &mut Wavefront<'w, S, O>,
     ) {
         let mut emission = vertex.throughput * terms.emission;
         if vertex.material.is_area_light {
@@ -59,7 +64,11 @@ impl<'w> Emission<'w> {
         }
         let ambient_light = self.scene_ambient + if terms.is_phong { self.lights_ambient } else { Vec3::ZERO };
         let ambient = vertex.throughput * terms.ambient * ambient_light;
-        wavefront.radiance.add(vertex.packet, emission + ambient, vertex.mask);
         wavefront.observer.on_vertex(vertex, shading, terms, &emission);
+        let Some(occlusion) = &self.occlusion else {
+            return wavefront.radiance.add(vertex.packet, emission + ambient, vertex.mask);
+        };
+        wavefront.radiance.add(vertex.packet, emission, vertex.mask);
+        occlusion.run(vertex, &ambient, shadows, wavefront);
     }
 }

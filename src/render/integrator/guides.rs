@@ -74,6 +74,9 @@ impl<'w> Guides<'w> {
             if terms.is_lit && (self.has_sampled_lights || is_translucent) {
                 albedos[0] = terms.diffuse + MIN_ALBEDO;
             }
+            if self.world.settings.occlusion.is_some() && !terms.is_lit {
+                albedos[0] = terms.ambient;
+            }
             if terms.gloss != Gloss::None {
                 // The weight of a sample in the mirror direction is about the lobe's albedo, and has no noise.
                 let mirror = shading.wo.reflect(shading.normal);

@@ -21,6 +21,7 @@ mod indirect;
 mod intersect;
 mod medium;
 mod observer;
+mod occlusion;
 mod passes;
 mod path;
 mod queue;
@@ -46,6 +47,7 @@ use self::intersect::Intersect;
 #[cfg(feature = "cli")]
 pub use self::observer::{Bounce, LightContribution};
 pub use self::observer::{NoObserver, Observer};
+use self::occlusion::Occlusion;
 use self::passes::Passes;
 use self::path::dimension;
 pub use self::path::{PathPacket, flag};
@@ -101,6 +103,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let sky_guide = SkyGuide::new(world).filter(|_| sampling.is_progressive());
         let has_color = passes.first() == Some(&Pass::Color);
         let direct = DirectLighting::new(world, sampling);
+        let occlusion = Occlusion::new(world, sampling);
         let escaped = Escaped::new(world, has_color);
         Self {
             intersect: Intersect::new(world),
@@ -110,8 +113,8 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             cutout: Cutout::new(passes),
             passes: Passes::new(world, passes),
             guides: is_split.then(|| Guides::new(world, job.size[1])),
-            catcher: Catcher::new(world, escaped, direct.light_sampler()),
-            emission: Emission::new(world, direct.light_sampler()),
+            catcher: Catcher::new(world, escaped, direct.light_sampler(), occlusion),
+            emission: Emission::new(world, direct.light_sampler(), occlusion),
             scatter: Scatter::new(direct.light_sampler(), sampling),
             direct,
             indirect: Indirect::new(world, sampling),
@@ -210,7 +213,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             if let Some(guides) = &self.guides {
                 guides.run(vertex, shading, bsdf, wavefront);
             }
-            self.emission.run(vertex, shading, terms, wavefront);
+            self.emission.run(vertex, shading, terms, &mut self.shadows, wavefront);
             if terms.is_lit {
                 let glossy = BsdfSample::new(bsdf, shading.normal, &vertex.path.sampler(dimension::BSDF), vertex.mask);
                 self.direct.run(vertex, shading, bsdf, glossy.as_ref(), &mut self.shadows, wavefront);

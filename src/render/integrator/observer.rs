@@ -44,6 +44,10 @@ pub trait Observer<S: Wide> {
     #[inline(always)]
     fn on_unoccluded(&mut self, seed: &U32<S>, light: usize, mask: Mask<S>, radiance: &V3<S>) {}
 
+    /// With `occlusion`, this much ambient light has found its way open.
+    #[inline(always)]
+    fn on_open_ambient(&mut self, seed: &U32<S>, mask: Mask<S>, radiance: &V3<S>) {}
+
     /// A ray has been spawned, whether or not it will be traced.
     #[inline(always)]
     fn on_bounce(&mut self, vertex: &PathVertex<S>, bounce: &Bounce<S>) {}

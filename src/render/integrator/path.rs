@@ -11,6 +11,7 @@ pub mod dimension {
     pub const SUBSURFACE: u32 = 3;
     /// Light number n has `FIRST_LIGHT + n`.
     pub const FIRST_LIGHT: u32 = 4;
+    pub const OCCLUSION: u32 = u32::MAX - 4;
     pub const SURVIVAL: u32 = u32::MAX - 3;
     pub const DIFFUSE: u32 = u32::MAX - 2;
     pub const LIGHT_TREE: u32 = u32::MAX - 1;

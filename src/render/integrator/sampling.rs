@@ -1,6 +1,7 @@
 //! What the stages know of how many samples a pixel takes.
 
 use crate::limits;
+use crate::shading::SampleCount;
 
 /// Sharper textures than for this many samples would not show in indirect light, and would miss the cache more.
 const DIFFUSE_FOOTPRINT_SAMPLES: u32 = 1024;
@@ -31,6 +32,16 @@ impl Sampling {
         /// A wider cone would blur a cut-out's holes shut, or carry a texture's colour far from where it is.
         const MAX_SPREAD: f32 = 0.1;
         (1.0 / (self.samples_per_pixel().min(DIFFUSE_FOOTPRINT_SAMPLES) as f32).sqrt()).min(MAX_SPREAD)
+    }
+
+    /// Shadow rays for each camera sample, where the scene has no field for their number.
+    pub fn shadow_ray_count(self) -> u32 {
+        /// As for the sky: more would be wasted where it is edges that need the samples.
+        const PROGRESSIVE_COUNT: u32 = 2;
+        match self {
+            Self::Fixed { samples } => SampleCount::DEFAULT.per_camera_sample(samples),
+            Self::Progressive { .. } => PROGRESSIVE_COUNT,
+        }
     }
 
     pub fn is_progressive(self) -> bool {

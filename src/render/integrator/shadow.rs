@@ -46,6 +46,8 @@ pub struct DirectLight<S> {
 pub enum LightPurpose {
     /// A surface reflects it.
     Reflected,
+    /// It is ambient light, which only `occlusion` tests.
+    Ambient,
     /// It lets the environment show on a shadow catcher.
     ShowsEnvironment,
     /// It lets the transparent background show on one, and so lowers alpha.
@@ -65,6 +67,15 @@ impl<S: Wide> DirectLight<S> {
     #[inline(always)]
     fn teaches(&self, guide: &SkyGuide) -> bool {
         guide.light == self.light && self.purpose == LightPurpose::Reflected
+    }
+
+    /// Tells `observer` that it has arrived.
+    #[inline(always)]
+    fn report<O: Observer<S>>(&self, seed: &U32<S>, mask: Mask<S>, observer: &mut O) {
+        match self.purpose {
+            LightPurpose::Ambient => observer.on_open_ambient(seed, mask, &self.radiance),
+            purpose => observer.on_unoccluded(seed, self.light, mask, &purpose.color(self.radiance)),
+        }
     }
 
     #[inline(always)]
@@ -154,12 +165,7 @@ impl<'w, S: Wide> Shadows<'w, S> {
             guide.record_offer(direct.radiance, mask);
         }
         if !(self.has_casters && (direct.light == MIXED_LIGHTS || self.world.lights[direct.light].casts_shadow)) {
-            wavefront.observer.on_unoccluded(
-                &vertex.path.seed,
-                direct.light,
-                mask,
-                &direct.purpose.color(direct.radiance),
-            );
+            direct.report(&vertex.path.seed, mask, &mut wavefront.observer);
             return direct.add_to_film(vertex.packet, &sample.direction, mask, wavefront);
         }
         let origin = vertex.surface.shadow_origin(sample.direction);
@@ -240,7 +246,7 @@ impl<S: Wide> ShadowPacket<S> {
         let mut medium = self.medium;
         wavefront.media.transmit(&self.rays, self.t_max, mask, &mut direct.radiance, &mut medium);
         direct.add_to_film(self.packet, &self.rays.direction, mask, wavefront);
-        wavefront.observer.on_unoccluded(&self.seed, direct.light, mask, &direct.purpose.color(direct.radiance));
+        direct.report(&self.seed, mask, &mut wavefront.observer);
     }
 
     /// Moves the rays past the transparent surfaces in `hits`, and attenuates their radiance.
