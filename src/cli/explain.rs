@@ -91,6 +91,7 @@ fn print_ray(ray: &RayNote, first: &str, rest: &str) {
         None => format!("from {} along {}", tuple(&ray.origin), tuple(&ray.direction)),
     }];
     lines.extend(ray.transmittance.map(|fraction| format!("the medium lets {} through", tuple(&fraction))));
+    lines.extend(ray.fog.map(|light| format!("+ {} scattered by fog on the way", tuple(&light))));
     lines.extend(ray.environment.map(|light| format!("+ {} environment, since it hits nothing", tuple(&light))));
     lines.extend(ray.hit.iter().flat_map(hit_lines));
     lines

@@ -8,7 +8,7 @@ use crate::simd::{Mask, Simd};
 
 /// The instances that one kind of ray can hit.
 fn instance_set(instances: &[Instance], is_member: fn(&Instance) -> bool) -> TlasSet {
-    let members = (0..).zip(instances).filter(|(_, instance)| is_member(instance));
+    let members = (0..).zip(instances).filter(|(_, instance)| is_member(instance) && !instance.is_fog);
     TlasSet::new(members.map(|(index, instance)| (index, instance.bounds)))
 }
 

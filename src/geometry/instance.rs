@@ -82,6 +82,8 @@ pub struct Instance {
     pub casts_shadow: bool,
     /// Whether camera rays hit it.
     pub is_visible: bool,
+    /// Whether it only bounds fog. No ray then hits it, but one that asks for this very instance.
+    pub is_fog: bool,
     /// Whether it has an opaque material that glows.
     pub is_emitter: bool,
     /// Whether its materials need a `SurfaceDetail`.
@@ -120,6 +122,7 @@ impl Instance {
             materials,
             casts_shadow: true,
             is_visible: true,
+            is_fog: false,
             is_emitter: false,
             needs_detail: false,
             shades_by_operand: false,
@@ -161,7 +164,7 @@ impl Instance {
         self.direction_scale = if self.is_decal { 1.0 + CUTOUT_BIAS } else { 1.0 - CUTOUT_BIAS };
     }
 
-    /// Prepares a mesh to be an operand, whose normals must point outwards.
+    /// Prepares a mesh to be an operand or to hold fog, whose normals must point outwards.
     pub fn set_inside_out(&mut self, is_inside_out: bool) {
         self.is_inside_out = is_inside_out;
     }

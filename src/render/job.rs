@@ -87,7 +87,9 @@ impl<'w> RenderJob<'w> {
             let shares_rays = |job: &&mut Self| {
                 let is_progressive = job.is_progressive() || self.for_pass(pass).is_progressive();
                 let is_adaptive = is_progressive || job.adaptive_tolerance().is_some();
-                job.passes[0].is_point_sampled() == pass.is_point_sampled() && !is_adaptive
+                // Fog dims the rays of colour alone.
+                let is_dimmed = !self.world.fog.is_empty() && (pass == Pass::Color || job.passes[0] == Pass::Color);
+                job.passes[0].is_point_sampled() == pass.is_point_sampled() && !is_adaptive && !is_dimmed
             };
             match jobs.iter_mut().find(shares_rays) {
                 // The integrator adds light to the first layer.

@@ -62,6 +62,10 @@ impl Material {
         let fields = Fields::open(node, report, family)?;
         let reader = ParameterReader::new(assets).with_opacity(fields.value(&OPACITY));
         let model = ReflectionModel::read_kind(&fields, &reader)?;
+        let surface_fields = [BUMP_SECTION.name(), NORMAL_MAP_SECTION.name(), OPACITY.name()];
+        for name in surface_fields.into_iter().filter(|name| model.fog().is_some() && node.field(name).is_some()) {
+            fields.refuse_record(&format!("fog has no surface, so it takes no `{name}`"), "remove that field");
+        }
         Some(Self {
             interior: model.interior(),
             model,

@@ -9,6 +9,7 @@ mod coincident;
 mod displace;
 mod emissive;
 mod emissive_solid;
+mod fog;
 mod light_selection;
 mod lighting;
 mod materials;
@@ -34,6 +35,7 @@ use glam::{DVec3, Vec3};
 #[cfg(feature = "cli")]
 pub use self::camera::Projection;
 pub use self::camera::{Camera, CameraRay};
+pub use self::fog::FogVolume;
 pub use self::light_selection::LightSelection;
 pub use self::meshes::UpAxis;
 pub use self::model::Model;
@@ -56,6 +58,7 @@ pub struct World {
     pub camera: Camera,
     pub environment: Arc<Environment>,
     pub ambient: Vec3,
+    pub fog: Vec<FogVolume>,
     pub lights: Vec<Light>,
     /// For a progressive render of many lights.
     pub light_selection: Option<LightSelection>,
@@ -96,6 +99,11 @@ impl World {
         !is_lit && !self.materials.iter().any(is_visible_unlit)
     }
 
+    /// Whether fog fills all the air.
+    pub fn has_air_fog(&self) -> bool {
+        self.fog.first().is_some_and(|volume| volume.instance.is_none())
+    }
+
     pub fn has_light(&self, light_type: LightType) -> bool {
         self.lights.iter().any(|light| light.light_type == light_type)
     }
@@ -111,7 +119,10 @@ impl World {
 
     /// Whether anything but a sample's place in its pixel is random.
     pub fn finds_noise(&self) -> bool {
-        self.has_sampled_lights() || self.camera.has_lens() || self.materials.iter().any(Material::scatters_at_random)
+        self.has_sampled_lights()
+            || !self.fog.is_empty()
+            || self.camera.has_lens()
+            || self.materials.iter().any(Material::scatters_at_random)
     }
 
     /// A `point` of this world, in the scene's own coordinates.

@@ -14,10 +14,10 @@ use super::materials::Materials;
 use super::meshes::Meshes;
 use super::objects::{ObjectNodes, Objects};
 use super::schema::{
-    AMBIENT, CAMERA, ENVIRONMENT, IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, PARTS, SCENES,
+    AIR_FOG, AMBIENT, CAMERA, ENVIRONMENT, IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, PARTS, SCENES,
 };
 use super::settings::{IMAGE, Settings};
-use super::{LightSelection, World, emissive, lighting, warnings};
+use super::{LightSelection, World, emissive, fog, lighting, warnings};
 use crate::assets::Assets;
 use crate::description::animation::Poses;
 use crate::description::{Fields, Node};
@@ -25,6 +25,7 @@ use crate::diagnostics::Report;
 use crate::geometry::{Geometry, Instance};
 use crate::limits;
 use crate::shading::Material;
+use crate::shading::brdf::Fog;
 use crate::shading::environment::Environment;
 use crate::shading::light::LightContext;
 
@@ -57,6 +58,9 @@ impl World {
         lights.iter().for_each(|light| objects.add_light_body(light));
         let ambient = scene.get(&AMBIENT);
 
+        let air = scene.one_of(&AIR_FOG).map(|fields| Fog::from_fields(&fields));
+        let fog = fog::volumes(air, &objects.instances, &objects.resources.materials.list);
+
         let started = Instant::now();
         let select_lights = || LightSelection::new(&lights, &objects.instances, &objects.resources.materials.list);
         let has_shadow_catcher = objects.resources.materials.list.iter().any(Material::is_shadow_catcher);
@@ -72,6 +76,7 @@ impl World {
             camera,
             environment,
             ambient,
+            fog,
             lights,
         };
         if report.errors() > 0 {

@@ -11,6 +11,7 @@ use crate::description::{
     one_of, section,
 };
 use crate::shading::MATERIALS;
+use crate::shading::brdf::FOGS;
 use crate::shading::environment::ENVIRONMENTS;
 use crate::shading::light::LIGHTS;
 
@@ -25,6 +26,8 @@ kind! {
         pub ENVIRONMENT: OneOf = one_of("environment", || &ENVIRONMENTS).default("Color(0)");
         /// Light that reaches every surface.
         pub AMBIENT: Vec3 = color("ambient").default(Vec3::ZERO);
+        /// Fog in all the air.
+        pub AIR_FOG: OneOf = one_of("fog", || &FOGS).computed("none");
         /// The lights. `[]` is no lights.
         pub LIGHT_LIST: ListOf =
             list_of("lights", &FieldType::OneOf(|| &LIGHTS)).computed("a rig that follows the camera");

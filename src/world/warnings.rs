@@ -16,7 +16,8 @@ pub fn warn_if_out_of_view(world: &World, scene: &Fields) {
     let instances = &world.geometry.instances;
     if instances.is_empty() {
         // An empty solid has its own warning.
-        if world.environment.constant().is_some() && (scene.list(&OBJECT_LIST).is_empty() || scene.report.is_empty()) {
+        let is_blank = world.environment.constant().is_some() && world.fog.is_empty();
+        if is_blank && (scene.list(&OBJECT_LIST).is_empty() || scene.report.is_empty()) {
             let help = "add one, such as `objects: [Sphere()]`";
             scene.warn(&OBJECT_LIST, "nothing is in view: the scene has no objects", help);
         }

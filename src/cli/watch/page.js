@@ -163,7 +163,7 @@ function rayNode(ray, depth) {
     depth > 0 && fact("weight", tuple(ray.weight)),
     ray.angles && fact("angles", `${ray.angles[0].toFixed(1)}° in, ${ray.angles[1].toFixed(1)}° out`),
     fresnel && fact("Fresnel", `${short(100 * fresnel.reflected)}% reflected, index ${fresnel.ior.map(short).join(" → ")}`),
-    term("let through", ray.transmittance), term("environment", ray.environment),
+    term("let through", ray.transmittance), term("fog", ray.fog), term("environment", ray.environment),
     ...(hit ? [
       fact("object", named(hit.object)), fact("material", named(hit.material)), fact("point", tuple(hit.point)), fact("normal", tuple(hit.normal)),
       hit.uv && fact("uv", tuple(hit.uv)), term("emission", hit.emission), term("ambient", hit.ambient),

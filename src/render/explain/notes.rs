@@ -22,6 +22,9 @@ pub struct RayNote {
     pub stopped: Option<&'static str>,
     /// The fraction that the medium let through on the way.
     pub transmittance: Option<Triple>,
+    /// The light that fog scattered into it on the way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fog: Option<Triple>,
     pub environment: Option<Triple>,
     pub hit: Option<HitNote>,
     pub rays: Vec<RayNote>,

@@ -168,6 +168,21 @@ impl<S: Wide> Observer<S> for &mut Recorder<'_> {
         }
     }
 
+    fn on_fog_light(&mut self, seed: &U32<S>, mask: Mask<S>, radiance: &V3<S>) {
+        for lane in set_bits(mask.bits()) {
+            accumulate(self.ray_note(seed.lane(lane)).fog.get_or_insert_default(), radiance.lane(lane));
+        }
+    }
+
+    fn on_fog_bounce(&mut self, path: &PathPacket<S>, bounce: &Bounce<S>) {
+        for lane in set_bits(bounce.mask.bits()) {
+            let parent = self.index_by_seed[&path.seed.lane(lane)];
+            let note =
+                RayNote { kind: kind_name(bounce.kind), stopped: stop_reason(bounce, lane), ..RayNote::default() };
+            self.add_ray(Some(parent), bounce.ray, lane, note);
+        }
+    }
+
     fn on_bounce(&mut self, vertex: &PathVertex<S>, bounce: &Bounce<S>) {
         for lane in set_bits(bounce.mask.bits()) {
             let parent = self.index_by_seed[&vertex.path.seed.lane(lane)];
@@ -186,19 +201,22 @@ impl<S: Wide> Observer<S> for &mut Recorder<'_> {
             });
             let is_totally_reflected = bounce.kind == BounceKind::Refraction
                 && fresnel.as_ref().is_some_and(|fresnel| fresnel.refracted <= 0.0);
-            let stopped = match bounce.ray.active >> lane & 1 {
-                1 => None,
-                _ if is_totally_reflected => Some("total internal reflection"),
-                _ if bounce.is_too_deep => Some("max_depth"),
-                _ if !bounce.survivors.has(lane) && bounce.ray.throughput.lane(lane) != Vec3::ZERO => {
-                    Some("Russian roulette")
-                }
-                _ => Some("min_weight"),
-            };
+            let stopped =
+                if is_totally_reflected { Some("total internal reflection") } else { stop_reason(bounce, lane) };
             let angles = (!is_totally_reflected).then_some(angles);
             let note = RayNote { kind: kind_name(bounce.kind), angles, stopped, fresnel, ..RayNote::default() };
             self.add_ray(Some(parent), bounce.ray, lane, note);
         }
+    }
+}
+
+/// Why a ray is not traced.
+fn stop_reason<S: Wide>(bounce: &Bounce<S>, lane: usize) -> Option<&'static str> {
+    match bounce.ray.active >> lane & 1 {
+        1 => None,
+        _ if bounce.is_too_deep => Some("max_depth"),
+        _ if !bounce.survivors.has(lane) && bounce.ray.throughput.lane(lane) != Vec3::ZERO => Some("Russian roulette"),
+        _ => Some("min_weight"),
     }
 }
 
@@ -221,5 +239,6 @@ fn kind_name(kind: BounceKind) -> &'static str {
         BounceKind::Refraction => "refraction",
         BounceKind::Cutout => "cut-out",
         BounceKind::Diffuse => "diffuse",
+        BounceKind::Fog => "scattered",
     }
 }

@@ -179,6 +179,20 @@ impl<'w> Media<'w> {
         })
     }
 
+    /// The lanes whose `medium` has room for fog with bounds of this `half_area`. Glass displaces fog, unless the fog is
+    /// the smaller of the two, and so is meant to cloud it.
+    #[inline(always)]
+    pub fn admits_fog<S: Simd>(&self, medium: U32<S>, mask: Mask<S>, half_area: f64) -> Mask<S> {
+        /// Fog of the very shape of the glass counts as smaller, whatever the rounding.
+        const SLACK: f64 = 1.001;
+        let mut admits = medium.eq(AIR);
+        for (index, mask) in groups(medium, mask & !admits) {
+            let glass = &self.world.geometry.instances[self.list[index as usize].key.instance as usize];
+            admits |= mask & Mask::splat(half_area < glass.bounds.half_area() * SLACK);
+        }
+        admits
+    }
+
     /// What lies on each side of `surface`, which belongs to `object`, for rays that arrive through `medium`.
     #[inline(always)]
     pub fn interface<S: Simd>(

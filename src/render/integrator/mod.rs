@@ -16,6 +16,8 @@ mod cutout;
 mod direct;
 mod emission;
 mod escaped;
+mod fog;
+mod fog_spans;
 mod guides;
 mod indirect;
 mod intersect;
@@ -41,6 +43,7 @@ use self::cutout::Cutout;
 use self::direct::DirectLighting;
 use self::emission::Emission;
 use self::escaped::Escaped;
+use self::fog::FogStage;
 use self::guides::Guides;
 use self::indirect::Indirect;
 use self::intersect::Intersect;
@@ -76,6 +79,7 @@ pub struct Integrator<'w, S: Wide, O> {
     intersect: Intersect<'w, S>,
     regroup: Option<Regroup>,
     contacts: Option<Contacts<'w, S>>,
+    fog: Option<FogStage<'w, S>>,
     escaped: Escaped<'w>,
     cutout: Cutout,
     passes: Passes<'w>,
@@ -109,6 +113,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             intersect: Intersect::new(world),
             regroup: (world.settings.indirect > 0).then(Regroup::default),
             contacts: Contacts::new(world),
+            fog: FogStage::new(world, direct.light_sampler(), sampling),
             escaped,
             cutout: Cutout::new(passes),
             passes: Passes::new(world, passes),
@@ -162,7 +167,15 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             let mut throughput = path.throughput;
             let mut medium = path.medium;
             self.wavefront.media.transmit(&path.rays, hits.distance, active, &mut throughput, &mut medium);
+            // Fog is no surface, so the passes of data look through it.
+            let mut fog = self.fog.as_mut().filter(|_| self.has_color);
+            if let Some(fog) = &mut fog {
+                throughput = throughput * fog.transmittance(path, hits.distance, medium, &self.wavefront);
+            }
             self.wavefront.observer.on_segment(path, &throughput);
+            if let Some(fog) = fog {
+                fog.scatter(packet, path, &mut self.shadows, &mut self.wavefront);
+            }
             self.escaped.run(packet, path, throughput, active & !hits.found(), &mut self.wavefront);
             for (instance_index, instance, mask) in world.geometry.shading_groups(hits, hits.found()) {
                 let needs_detail = instance.needs_detail | O::NEEDS_DETAIL;

@@ -48,6 +48,14 @@ pub trait Observer<S: Wide> {
     #[inline(always)]
     fn on_open_ambient(&mut self, seed: &U32<S>, mask: Mask<S>, radiance: &V3<S>) {}
 
+    /// Fog has scattered this much light into a ray.
+    #[inline(always)]
+    fn on_fog_light(&mut self, seed: &U32<S>, mask: Mask<S>, radiance: &V3<S>) {}
+
+    /// As `on_bounce`, for a ray that leaves `path` in fog.
+    #[inline(always)]
+    fn on_fog_bounce(&mut self, path: &PathPacket<S>, bounce: &Bounce<S>) {}
+
     /// A ray has been spawned, whether or not it will be traced.
     #[inline(always)]
     fn on_bounce(&mut self, vertex: &PathVertex<S>, bounce: &Bounce<S>) {}

@@ -11,6 +11,8 @@ pub mod dimension {
     pub const SUBSURFACE: u32 = 3;
     /// Light number n has `FIRST_LIGHT + n`.
     pub const FIRST_LIGHT: u32 = 4;
+    pub const FOG: u32 = u32::MAX - 6;
+    pub const FOG_LIGHTS: u32 = u32::MAX - 5;
     pub const OCCLUSION: u32 = u32::MAX - 4;
     pub const SURVIVAL: u32 = u32::MAX - 3;
     pub const DIFFUSE: u32 = u32::MAX - 2;
@@ -26,7 +28,7 @@ pub mod flag {
     pub const AFTER_GLOSSY: u32 = 0b100;
     /// Bit 3: a rough surface, dispersion or a lens has sent the path in a random direction, so all that it gathers is noisy.
     pub const SCATTERED: u32 = 0b1000;
-    /// Bit 4: the path has had a diffuse bounce, so it gathers indirect light.
+    /// Bit 4: the path has had a diffuse bounce or scattered in fog, so it gathers indirect light.
     pub const INDIRECT: u32 = 1 << 4;
     /// Bit 5: that bounce is what first scattered it, so its light belongs to the diffuse component.
     pub const DIFFUSE_COMPONENT: u32 = 1 << 5;

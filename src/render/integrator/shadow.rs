@@ -2,8 +2,10 @@
 //! closest hits, surface by surface, and are attenuated at each but not bent.
 
 use super::contact::Contacts;
+use super::fog_spans::{FogQuery, FogTracer};
 use super::medium::{Media, MediumKey};
 use super::observer::Observer;
+use super::path::PathPacket;
 use super::sky_guide::SkyGuide;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
@@ -48,6 +50,8 @@ pub enum LightPurpose {
     Reflected,
     /// It is ambient light, which only `occlusion` tests.
     Ambient,
+    /// Fog scatters it.
+    InScattered,
     /// It lets the environment show on a shadow catcher.
     ShowsEnvironment,
     /// It lets the transparent background show on one, and so lowers alpha.
@@ -74,6 +78,7 @@ impl<S: Wide> DirectLight<S> {
     fn report<O: Observer<S>>(&self, seed: &U32<S>, mask: Mask<S>, observer: &mut O) {
         match self.purpose {
             LightPurpose::Ambient => observer.on_open_ambient(seed, mask, &self.radiance),
+            LightPurpose::InScattered => observer.on_fog_light(seed, mask, &self.radiance),
             purpose => observer.on_unoccluded(seed, self.light, mask, &purpose.color(self.radiance)),
         }
     }
@@ -121,6 +126,7 @@ pub struct Shadows<'w, S> {
     world: &'w World,
     tracer: Tracer<'w, S>,
     contacts: Option<Contacts<'w, S>>,
+    fog: Option<FogTracer<'w, S>>,
     queue: Vec<ShadowPacket<S>>,
     hits: Vec<HitPacket<S>>,
     has_casters: bool,
@@ -134,9 +140,10 @@ impl<'w, S: Wide> Shadows<'w, S> {
             world,
             tracer: Tracer::new(&world.geometry),
             contacts: Contacts::new(world),
+            fog: FogTracer::new(world),
             queue: Vec::new(),
             hits: Vec::new(),
-            has_casters: world.geometry.has_casters(),
+            has_casters: world.geometry.has_casters() || !world.fog.is_empty(),
             has_transparency: !world.materials.iter().all(|material| material.is_opaque()),
             ray_count: 0,
         }
@@ -184,6 +191,26 @@ impl<'w, S: Wide> Shadows<'w, S> {
         }
     }
 
+    /// As `push`, for `rays` that start in fog on the way of `path`, which is number `packet` of the wave.
+    #[inline(always)]
+    pub fn push_from_fog<O: Observer<S>>(
+        &mut self,
+        (packet, path): (usize, &PathPacket<S>),
+        rays: RayPacket<S>,
+        distance: F32<S>,
+        direct: DirectLight<S>,
+        wavefront: &mut Wavefront<S, O>,
+    ) {
+        let active = direct.radiance.max_element().gt(0.0).bits();
+        if active != 0 {
+            let t_max = distance * (1.0 - SHADOW_EPSILON);
+            self.queue.push(ShadowPacket { rays, t_max, direct, medium: path.medium, seed: path.seed, packet, active });
+        }
+        if self.queue.len() >= QUEUE_CAPACITY {
+            self.flush(wavefront);
+        }
+    }
+
     /// Traces every queued ray, and adds the light that gets through.
     pub fn flush<O: Observer<S>>(&mut self, wavefront: &mut Wavefront<S, O>) {
         kernel!(S, {
@@ -196,7 +223,13 @@ impl<'w, S: Wide> Shadows<'w, S> {
                     let contacts = self.contacts.as_mut().filter(|_| layer > 0);
                     let contact =
                         contacts.and_then(|contacts| contacts.resolve(RayQuery::ClosestCaster, &shadow.rays, hits));
-                    shadow.add_unoccluded(Mask::from_bits(shadow.active) & !hits.found(), wavefront);
+                    let is_clear = Mask::from_bits(shadow.active) & !hits.found();
+                    if let Some(fog) = &mut self.fog {
+                        // The any-hit query gives no distance.
+                        let mask = if layer == 0 { is_clear } else { Mask::from_bits(shadow.active) };
+                        shadow.pass_fog(fog, hits.distance, mask, &wavefront.media);
+                    }
+                    shadow.add_unoccluded(is_clear, wavefront);
                     wavefront.observer.on_occluder(&shadow.seed, shadow.direct.light, hits);
                     shadow.active = if self.has_transparency { transparent_lanes(self.world, hits) } else { 0 };
                     // The any-hit query only tells which rays need the closest hits.
@@ -247,6 +280,23 @@ impl<S: Wide> ShadowPacket<S> {
         wavefront.media.transmit(&self.rays, self.t_max, mask, &mut direct.radiance, &mut medium);
         direct.add_to_film(self.packet, &self.rays.direction, mask, wavefront);
         direct.report(&self.seed, mask, &mut wavefront.observer);
+    }
+
+    /// Dims the lanes of `mask` by the fog within `distance`.
+    fn pass_fog(&mut self, fog: &mut FogTracer<S>, distance: F32<S>, mask: Mask<S>, media: &Media) {
+        if self.direct.purpose == LightPurpose::Ambient || !mask.any() {
+            return;
+        }
+        kernel!(S, {
+            // Endless fog would put out the sun and the sky, and shade all of a shadow catcher.
+            let is_on_catcher =
+                matches!(self.direct.purpose, LightPurpose::ShowsEnvironment | LightPurpose::ShowsBackground);
+            let air = self.t_max.lt(f32::INFINITY) & Mask::splat(!is_on_catcher);
+            let mut medium = self.medium;
+            media.transmit(&self.rays, distance, mask, &mut V3::zero(), &mut medium);
+            fog.find(FogQuery { objects: RayQuery::ClosestCaster, air }, &self.rays, distance, mask, (media, medium));
+            self.direct.radiance = self.direct.radiance * fog.transmittance(distance);
+        })
     }
 
     /// Moves the rays past the transparent surfaces in `hits`, and attenuates their radiance.

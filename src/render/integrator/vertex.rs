@@ -28,6 +28,8 @@ pub enum BounceKind {
     /// Straight on through the part that is not opaque. It does not count toward `max_depth`.
     Cutout = 3,
     Diffuse = 4,
+    /// From a point in fog. Each further span on one ray takes the next number, so this comes last.
+    Fog = 5,
 }
 
 /// The lanes of a packet that have hit one material of one instance.

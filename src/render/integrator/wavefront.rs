@@ -93,18 +93,42 @@ impl<'w, S: Wide, O: Observer<S>> Wavefront<'w, S, O> {
         mask: Mask<S>,
         fresnel: Option<&FresnelSplit<S>>,
     ) {
-        let is_too_deep = kind != BounceKind::Cutout && !self.may_bounce();
-        let mut survivors = mask;
-        if self.world.settings.indirect > 0 {
-            survivors &= kernel!(S, thin_indirect_rays(vertex.path, ray));
-        }
-        let min_throughput = self.world.settings.min_weight.max(MIN_THROUGHPUT);
-        ray.active = if is_too_deep { 0 } else { (survivors & ray.throughput.max_element().ge(min_throughput)).bits() };
+        let (survivors, is_too_deep) = self.choose_active(vertex.path, kind, ray, mask);
         self.observer.on_bounce(vertex, &Bounce { kind, ray, mask, survivors, is_too_deep, fresnel });
         if ray.active != 0 {
             let queue = if kind == BounceKind::Cutout { &mut self.same_depth } else { &mut self.next_depth };
             queue.push(ray);
         }
+    }
+
+    /// As `continue_path`, for a `ray` that leaves `path` in fog.
+    #[inline(always)]
+    pub fn continue_from_fog(&mut self, path: &PathPacket<S>, ray: &mut PathPacket<S>, mask: Mask<S>) {
+        let kind = BounceKind::Fog;
+        let (survivors, is_too_deep) = self.choose_active(path, kind, ray, mask);
+        self.observer.on_fog_bounce(path, &Bounce { kind, ray, mask, survivors, is_too_deep, fresnel: None });
+        if ray.active != 0 {
+            self.next_depth.push(ray);
+        }
+    }
+
+    /// Sets the active lanes of `ray`. Gives those that Russian roulette has left, and whether it is past `max_depth`.
+    #[inline(always)]
+    fn choose_active(
+        &self,
+        path: &PathPacket<S>,
+        kind: BounceKind,
+        ray: &mut PathPacket<S>,
+        mask: Mask<S>,
+    ) -> (Mask<S>, bool) {
+        let is_too_deep = kind != BounceKind::Cutout && !self.may_bounce();
+        let mut survivors = mask;
+        if self.world.settings.indirect > 0 {
+            survivors &= kernel!(S, thin_indirect_rays(path, ray));
+        }
+        let min_throughput = self.world.settings.min_weight.max(MIN_THROUGHPUT);
+        ray.active = if is_too_deep { 0 } else { (survivors & ray.throughput.max_element().ge(min_throughput)).bits() };
+        (survivors, is_too_deep)
     }
 
     /// Credits the camera rays with what `paths` gathered, and replaces `paths` by the next wave.

@@ -2,6 +2,7 @@
 
 mod bsdf;
 mod cook_torrance;
+mod fog;
 mod glass;
 mod measured;
 mod model;
@@ -19,6 +20,7 @@ mod ward;
 mod tests;
 
 pub use self::bsdf::{Bsdf, BsdfTerms, BsdfValue, Gloss, Interior, Regularization, ShadingContext};
+pub use self::fog::{FOGS, Fog};
 pub use self::model::ReflectionModel;
 pub use self::phong::PHONG;
 pub use self::probe::BrdfProbe;

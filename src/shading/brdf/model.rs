@@ -2,6 +2,7 @@
 
 use super::bsdf::{Bsdf, Interior, ShadingContext};
 use super::cook_torrance::{self, CookTorrance};
+use super::fog::{self, Fog};
 use super::glass::{self, Glass};
 use super::measured::{self, Measured};
 use super::phong::{self, Phong};
@@ -20,6 +21,7 @@ kinds!($ each_model for ReflectionModel(&ParameterReader) {
     Measured: measured::MEASURED,
     Subsurface: subsurface::SUBSURFACE,
     ShadowCatcher: shadow_catcher::SHADOW_CATCHER,
+    Fog: fog::FOG,
 });
 
 impl ReflectionModel {
@@ -57,6 +59,10 @@ impl ReflectionModel {
     /// The model of light that enters at one point and leaves at another, if it has one.
     pub fn bssrdf(&self) -> Option<&Subsurface> {
         if let Self::Subsurface(subsurface) = self { Some(subsurface) } else { None }
+    }
+
+    pub fn fog(&self) -> Option<Fog> {
+        if let Self::Fog(fog) = self { Some(*fog) } else { None }
     }
 
     /// The medium inside, if it refracts.

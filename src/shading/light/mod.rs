@@ -24,6 +24,7 @@ use self::bounds::LightBounds;
 use self::directional::DirectionalLight;
 use self::emissive::EmissiveLight;
 use self::environment::EnvironmentLight;
+use self::environment_distribution::EnvironmentDistribution;
 pub use self::environment_grid::ENVIRONMENT_BLUR;
 use self::planar::PlanarLight;
 use self::point::PointLight;
@@ -39,7 +40,7 @@ use crate::description::{
 use crate::diagnostics::{Report, Span};
 use crate::math::color::LUMINANCE;
 use crate::math::random::Sampler;
-use crate::simd::{Simd, V3, kernel};
+use crate::simd::{F32, Simd, V3, kernel};
 
 kinds!($ each_emitter for Emitter(&LightContext) {
     PointLight: point::POINT,
@@ -127,6 +128,16 @@ impl Light {
         kernel!(S, each_emitter!(&self.emitter, emitter => emitter.sh_irradiance(normal)))
     }
 
+    #[inline(always)]
+    pub fn lit_interval<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> Option<[F32<S>; 2]> {
+        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.lit_interval(origin, direction)))
+    }
+
+    /// For an environment light whose map has bright spots, their distribution.
+    pub fn bright_spots(&self) -> Option<&EnvironmentDistribution> {
+        if let Emitter::EnvironmentLight(light) = &self.emitter { light.distribution() } else { None }
+    }
+
     pub fn sample_part(&self, part: u32, point: V3<f32>, normal: V3<f32>, sampler: &Sampler<f32>) -> PartSample {
         each_emitter!(&self.emitter, emitter => emitter.sample_part(part, point, normal, sampler))
     }
@@ -162,8 +173,6 @@ impl Light {
 
     /// Whether its shadow rays importance-sample the environment map.
     pub fn importance_samples_environment(&self) -> bool {
-        matches!(&self.emitter, Emitter::EnvironmentLight(light) if light.distribution().is_some())
-            && self.sample_count(1) > 0
-            && self.casts_shadow
+        self.bright_spots().is_some() && self.sample_count(1) > 0 && self.casts_shadow
     }
 }

@@ -119,6 +119,12 @@ pub trait LightSource {
         None
     }
 
+    /// The distances between which a ray may be lit, if the light can tell.
+    #[inline(always)]
+    fn lit_interval<S: Simd>(&self, _origin: V3<S>, _direction: V3<S>) -> Option<[F32<S>; 2]> {
+        None
+    }
+
     /// The object that shows the light, if it is to be seen.
     fn visible_shape(&self) -> Option<Node> {
         None

@@ -1,5 +1,7 @@
 //! A spot light, after Warn's studio light (1983): a point light with an axis, a cone and flaps, or barn doors.
 
+use std::f32::consts::PI;
+
 use glam::{DVec3, Vec3};
 
 use super::bounds::{EmissionCone, LightBounds};
@@ -19,6 +21,8 @@ const MIN_SOFTNESS: f32 = 1e-7;
 /// How far a light tree's bound reaches beyond the cone: as a fraction of its solid angle, and at least in cosine.
 const CONE_MARGIN: f32 = 0.1;
 const MIN_CONE_MARGIN: f32 = 1e-5;
+/// In radians.
+const OUTER_CONE_MARGIN: f32 = 2e-3;
 
 kind! {
     /// Warn's studio light (1983): a point light with an axis, a cone and flaps.
@@ -55,6 +59,8 @@ pub struct SpotLight {
     axes: [Vec3; 3],
     exponent: f32,
     cone: f32,
+    /// Of a cone that is a little wider, so that rounding leaves no light outside it.
+    cos_outer_cone: f32,
     softness: f32,
     /// Left, right, bottom and top.
     flaps: Option<[f32; 4]>,
@@ -77,6 +83,7 @@ impl SpotLight {
             axes: view_axes(forward.unwrap_or(DVec3::NEG_Y), DVec3::Y).map(|axis| axis.as_vec3()),
             exponent: fields.get(&EXPONENT),
             cone: fields.get(&CONE).to_radians(),
+            cos_outer_cone: libm::cosf((fields.get(&CONE).to_radians() + OUTER_CONE_MARGIN).min(PI)),
             softness: fields.get(&SOFT).to_radians(),
             flaps: fields.section(&FLAPS_SECTION).map(flap_angles),
         }
@@ -119,5 +126,29 @@ impl LightSource for SpotLight {
     fn sample<S: Simd>(&self, point: V3<S>, normal: V3<S>, sampler: &Sampler<S>) -> LightSample<S> {
         let sample = self.point.sample(point, normal, sampler);
         LightSample { scale: sample.scale * self.falloff(-sample.direction), ..sample }
+    }
+
+    /// Intersects the ray with the cone: (p.axis)^2 = cos^2 p.p, for p from the apex.
+    #[inline(always)]
+    fn lit_interval<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> Option<[F32<S>; 2]> {
+        let cos_cone = Some(self.cos_outer_cone).filter(|&cosine| cosine > 0.0)?;
+        // Distances are measured from the ray's point nearest the apex, which keeps the quadratic well conditioned.
+        let to_apex = V3::splat(self.point.position) - origin;
+        let nearest = to_apex.dot(direction);
+        let offset = direction * nearest - to_apex;
+        let [along, across] = [direction.dot(self.axes[2]), offset.dot(self.axes[2])];
+        let a = along.square() - cos_cone * cos_cone;
+        let half_b = along * across;
+        let c = across.square() - offset.dot(offset) * (cos_cone * cos_cone);
+        let q = -(half_b + (half_b.square() - a * c).max(0.0).sqrt().times_sign(half_b));
+        let roots = [(q / a).masked(q.abs().gt(0.0)), (c / q).masked(q.abs().gt(0.0))];
+        let [first, second] = [roots[0].min(roots[1]) + nearest, roots[0].max(roots[1]) + nearest];
+        // A ray that is steeper than the cone passes through both nappes. Any other cuts one of them twice, or neither.
+        let is_steep = a.ge(0.0);
+        let is_outward = along.gt(0.0);
+        Some([
+            is_steep.select(is_outward.select(second, 0.0), first),
+            is_steep.select(is_outward.select(f32::MAX, first), across.gt(0.0).select(second, first)),
+        ])
     }
 }

@@ -3,6 +3,7 @@
 //! `hierarchy` reads each object once. This walks it, copy by copy, and has `prototype` and `solid` make the geometry.
 
 mod hierarchy;
+mod inside;
 mod kinds;
 mod prototype;
 mod solid;
@@ -188,6 +189,7 @@ impl<'a> Objects<'a> {
                 _ => resources.read_leaf(object, fields, material, transform)?,
             };
             for Prototype { instance, .. } in &mut prototypes {
+                inside::prepare_fog(instance, object, fields, resources)?;
                 coincident::settle(instance, &resources.materials.list, &mut resources.meshes);
                 resources.adapt_to_materials(instance, fields);
             }

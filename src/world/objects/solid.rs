@@ -5,12 +5,11 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::hierarchy::{Content, Object};
+use super::inside::{Filling, find_inside};
 use super::kinds::{SHADOW, VISIBLE};
 use super::prototype::{Prototype, PrototypeKey, Resources, or_report_size};
 use crate::description::Fields;
-use crate::geometry::shapes::Shape;
-use crate::geometry::{Body, CsgExpression, CsgOperation, FaultyEdges, Instance, Mesh, MeshClosure, Solid};
-use crate::world::meshes::FILE;
+use crate::geometry::{Body, CsgExpression, CsgOperation, Instance, Solid};
 
 /// A solid that lies this many times its size from its origin gets a new one, since its tolerance grows with its
 /// coordinates. A nearer one keeps the numbers as they were written.
@@ -123,9 +122,9 @@ impl SolidBuilder<'_, '_> {
         let key = own.has_copies.then(|| PrototypeKey::new(object, own.material, true, &to_world));
         let (prototypes, _) = self.resources.shared(key, |resources| {
             let mut prototypes = resources.read_leaf(object, fields, own.material, to_world)?;
-            prototypes
-                .iter_mut()
-                .try_for_each(|prototype| prepare_operand(&mut prototype.instance, object, fields, resources))?;
+            prototypes.iter_mut().try_for_each(|prototype| {
+                find_inside(&mut prototype.instance, object, fields, resources, Filling::Solid)
+            })?;
             Some(prototypes)
         })?;
         if prototypes.len() > 1 {
@@ -142,48 +141,4 @@ impl SolidBuilder<'_, '_> {
         let mut members: Vec<_> = prototypes.iter().map(add).collect::<Option<_>>()?;
         if members.len() == 1 { members.pop() } else { Some(CsgExpression::Operation(CsgOperation::Union, members)) }
     }
-}
-
-/// Finds the inside of `instance`, or reports that it has none.
-fn prepare_operand(instance: &mut Instance, object: &Object, fields: &Fields, resources: &Resources) -> Option<()> {
-    match (&object.content, &instance.body) {
-        (Content::Shape(shape, _), _) if !shape.is_closed() => {
-            let help = match shape {
-                Shape::Frustum(_) => "remove `caps: false`; for a pipe, take one cylinder from another",
-                _ => "use a thin `Box` or `Cylinder`, or a `Plane` for a flat cut",
-            };
-            fields.refuse_record(&format!("this `{}` is open, so it cannot be part of a solid", fields.kind()), help);
-            return None;
-        }
-        // The meshes that are made from shapes face outward.
-        (Content::Mesh, Body::Mesh { mesh, .. }) => {
-            let closure = resources.meshes.assets.cached(mesh.key, || Ok(MeshClosure::of(&mesh.data))).ok()?;
-            let is_inside_out = check_closure(&closure, mesh, fields)?;
-            instance.set_inside_out(is_inside_out);
-        }
-        _ => {}
-    }
-    Some(())
-}
-
-/// Whether a closed mesh is inside out. Any other is reported.
-fn check_closure(closure: &MeshClosure, mesh: &Mesh, fields: &Fields) -> Option<bool> {
-    let edges = |FaultyEdges { count, example }: &FaultyEdges| {
-        let [x, y, z] = (example.as_dvec3() + mesh.data.origin).as_vec3().into();
-        format!("{count} of its edges, such as one at ({x}, {y}, {z})")
-    };
-    let (problem, help) = match closure {
-        &MeshClosure::Closed { is_inside_out } => return Some(is_inside_out),
-        MeshClosure::Open(open) => (
-            "is open",
-            format!("a face is missing beside {}: make it closed, or put it in a `Group` instead", edges(open)),
-        ),
-        MeshClosure::Inconsistent(flipped) => (
-            "has faces that are flipped",
-            format!("the winding changes at {}: recalculate its normals, and export it again", edges(flipped)),
-        ),
-        MeshClosure::NoVolume => ("encloses no volume", "give it some thickness, and each face only once".to_owned()),
-    };
-    fields.refuse(&FILE, &format!("this mesh {problem}, so it cannot be part of a solid"), &help);
-    None
 }

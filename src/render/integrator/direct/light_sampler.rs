@@ -45,7 +45,9 @@ impl<'w> LightSampler<'w> {
     pub fn new(world: &'w World, sampling: Sampling) -> Self {
         let selection = world.light_selection.as_ref().filter(|_| sampling.is_progressive());
         // A glossy ray has one MIS weight, so only one light can share with it.
-        let environment = world.lights.iter().position(Light::importance_samples_environment);
+        // Fog in all the air hides the sky from glossy rays, and not from shadow rays, so the two cannot share it.
+        let environment =
+            world.lights.iter().position(Light::importance_samples_environment).filter(|_| !world.has_air_fog());
         let guided = world.lights.iter().position(|light| light.sky_map().is_some() && sampling.is_progressive());
         let sampled = |(index, light): (usize, &'w Light)| SampledLight {
             light,

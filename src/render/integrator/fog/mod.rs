@@ -1,0 +1,200 @@
+//! The fog stage: the volume rendering equation along one ray, for homogeneous media.
+//!
+//! Transmittance is exact, so a ray goes on to its surface, dimmed. Each span of fog on the way adds the light that it
+//! scatters: that of each light by shadow rays, and with `indirect` the rest by one more ray.
+
+mod distance;
+mod in_scatter;
+
+use glam::Vec3;
+
+use self::distance::Exponential;
+use self::in_scatter::{FogSample, InScatter, resample};
+use super::direct::LightSampler;
+use super::fog_spans::{FogQuery, FogSpan, FogTracer};
+use super::observer::Observer;
+use super::path::{PathPacket, dimension, flag};
+use super::sampling::Sampling;
+use super::shadow::{DirectLight, LightPurpose, MIXED_LIGHTS, Shadows};
+use super::vertex::BounceKind;
+use super::wavefront::Wavefront;
+use crate::accel::NONE;
+use crate::geometry::RayPacket;
+use crate::math::color::LUMINANCE;
+use crate::math::random::{Sampler, fork_seed};
+use crate::render::components;
+use crate::shading::light::LightType;
+use crate::simd::{F32, Mask, U32, V3, Wide, kernel};
+use crate::world::World;
+
+/// A ray on its way through one span.
+#[derive(Clone, Copy)]
+struct Passage<'p, S> {
+    packet: usize,
+    path: &'p PathPacket<S>,
+    span: &'p FogSpan<S>,
+    /// The span's place among the ray's, which gives it its own random numbers.
+    number: u32,
+}
+
+pub struct FogStage<'w, S> {
+    world: &'w World,
+    tracer: FogTracer<'w, S>,
+    sampling: Sampling,
+    /// The indices of the lights whose samples all get a shadow ray, and of those of the light tree, which share one.
+    listed_lights: Vec<usize>,
+    pooled_lights: Vec<usize>,
+    samples: Vec<FogSample<S>>,
+}
+
+impl<'w, S: Wide> FogStage<'w, S> {
+    /// `None` if the world has no fog.
+    pub fn new(world: &'w World, light_sampler: &LightSampler, sampling: Sampling) -> Option<Self> {
+        let tracer = FogTracer::new(world)?;
+        let is_in_tree = |&index: &usize| light_sampler.selection.is_some_and(|selection| selection.is_in_tree[index]);
+        let sampled = (0..world.lights.len()).filter(|&index| world.lights[index].sample_count(1) > 0);
+        let (pooled_lights, listed_lights) = sampled.partition(is_in_tree);
+        Some(Self { world, tracer, sampling, listed_lights, pooled_lights, samples: Vec::new() })
+    }
+
+    /// Finds the fog before each ray's hit at `t_max`, and gives the fraction of light that gets through it.
+    pub fn transmittance<O: Observer<S>>(
+        &mut self,
+        path: &PathPacket<S>,
+        t_max: F32<S>,
+        medium: U32<S>,
+        wavefront: &Wavefront<S, O>,
+    ) -> F32<S> {
+        kernel!(S, {
+            let query = FogQuery { objects: wavefront.query(), air: Mask::splat(true) };
+            self.tracer.find(query, &path.rays, t_max, Mask::from_bits(path.active), (&wavefront.media, medium));
+            self.tracer.transmittance(t_max)
+        })
+    }
+
+    /// Adds the light that the fog scatters into `path`, for which `transmittance` was the last to be called.
+    pub fn scatter<O: Observer<S>>(
+        &mut self,
+        packet: usize,
+        path: &PathPacket<S>,
+        shadows: &mut Shadows<'w, S>,
+        wavefront: &mut Wavefront<'w, S, O>,
+    ) {
+        for number in 0..self.tracer.spans.len() {
+            let span = &{ self.tracer.spans[number] };
+            if span.fog.albedo != Vec3::ZERO {
+                let passage = Passage { packet, path, span, number: number as u32 };
+                kernel!(S, self.add_ambient_and_bounce(passage, wavefront));
+                kernel!(S, self.add_direct_light(passage, shadows, wavefront));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn in_scatter<'s, O>(
+        (world, tracer): (&'s World, &'s FogTracer<'s, S>),
+        Passage { path, span, .. }: Passage<'s, S>,
+        wavefront: &'s Wavefront<S, O>,
+    ) -> InScatter<'s, S> {
+        InScatter { path, span, tracer, media: &wavefront.media, environment: &world.environment }
+    }
+
+    /// All that takes no shadow ray: ambient light, the denoiser's guides, and the ray that scatters again.
+    #[inline(always)]
+    fn add_ambient_and_bounce<O: Observer<S>>(&self, passage: Passage<S>, wavefront: &mut Wavefront<'w, S, O>) {
+        let Passage { packet, path, span: &FogSpan { fog, start, end }, number } = passage;
+        let mask = start.lt(end);
+        let sampler = path.sampler(dimension::FOG).fork(number);
+        let exponential = Exponential::new(start, end, fog.density);
+        let distance = exponential.sample(sampler.get_2d()[0]);
+        let in_scatter = Self::in_scatter((self.world, &self.tracer), passage, wavefront);
+        // The share of the pixel that this span scatters. It has no noise unless other fog or tinted glass overlaps it.
+        let weight = in_scatter.throughput(distance) / exponential.pdf(distance);
+        let origin = in_scatter.point(distance);
+
+        let ambient = weight * self.unshadowed_light(path.rays.direction, fog.anisotropy);
+        wavefront.radiance.add(packet, ambient, mask);
+        wavefront.observer.on_fog_light(&path.seed, mask, &ambient);
+        if wavefront.radiance.is_split {
+            let is_guide = mask & !path.has_flag(flag::SCATTERED);
+            let middle = exponential.sample(F32::splat(0.5)) * weight.dot(LUMINANCE);
+            wavefront.radiance.add_to_layer(components::GLOSSY_ALBEDO, packet, weight, is_guide);
+            wavefront.radiance.add_to_fourth_channel(components::GEOMETRY, packet, middle, is_guide);
+        }
+
+        let mask = mask & path.is_within_diffuse_limit(self.world.settings.indirect);
+        if !mask.any() {
+            return;
+        }
+        let direction = fog.sample_phase(path.rays.direction, sampler.fork(0).get_2d());
+        let mut ray = PathPacket {
+            rays: RayPacket { origin, direction, from_instance: NONE.into(), from_primitive: NONE.into() },
+            throughput: weight,
+            seed: fork_seed(path.seed, BounceKind::Fog as u32 + number),
+            cone_width: path.cone_width + path.cone_spread * distance,
+            cone_spread: path.cone_spread.max(self.sampling.diffuse_spread()),
+            environment_weight: f32::from(!self.world.has_light(LightType::Infinite)).into(),
+            glossy_pdf: F32::zero(),
+            ..*path
+        };
+        ray.count_diffuse_bounce();
+        wavefront.continue_from_fog(path, &mut ray, mask);
+    }
+
+    /// Ambient light, and the first two bands of any spherical harmonics, as the phase function weights them.
+    #[inline(always)]
+    fn unshadowed_light(&self, direction: V3<S>, anisotropy: f32) -> V3<S> {
+        let mut sum = V3::splat(self.world.ambient);
+        for light in self.world.lights.iter().filter(|light| light.sample_count(1) == 0) {
+            if let (Some(ahead), Some(behind)) = (light.sh_irradiance(direction), light.sh_irradiance(-direction)) {
+                // The cosine lobe keeps 2/3 of the linear band, and the phase function keeps g of it.
+                sum += ((ahead + behind) * 0.5 + (ahead - behind) * (0.75 * anisotropy)).max(0.0) * light.color;
+            }
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn add_direct_light<O: Observer<S>>(
+        &mut self,
+        passage: Passage<S>,
+        shadows: &mut Shadows<'w, S>,
+        wavefront: &mut Wavefront<'w, S, O>,
+    ) {
+        let Passage { packet, path, number, .. } = passage;
+        let is_indirect = path.active & !path.has_flag(flag::INDIRECT).bits() == 0;
+        let count = if is_indirect { 1 } else { self.sampling.shadow_ray_count() };
+        for index in 0..count {
+            let sampler = Sampler { index, count, ..path.sampler(dimension::FOG_LIGHTS).fork(number) };
+            let in_scatter = Self::in_scatter((self.world, &self.tracer), passage, wavefront);
+            self.samples.clear();
+            for (lights, is_pooled) in [(&self.pooled_lights, true), (&self.listed_lights, false)] {
+                for &index in lights {
+                    let light = &self.world.lights[index];
+                    let first = self.samples.len();
+                    in_scatter.sample(light, &sampler.fork(index as u32), &mut self.samples);
+                    // A shadow ray of no length is never blocked.
+                    for sample in self.samples[first..].iter_mut().filter(|_| !light.casts_shadow) {
+                        sample.distance = F32::zero();
+                    }
+                }
+                if is_pooled && let Some(chosen) = resample(&self.samples, sampler.get_2d()[0]) {
+                    self.samples.clear();
+                    self.samples.push(chosen);
+                }
+            }
+            for &FogSample { point, direction, distance, radiance } in &self.samples {
+                let rays =
+                    RayPacket { origin: point, direction, from_instance: NONE.into(), from_primitive: NONE.into() };
+                let direct = DirectLight {
+                    light: MIXED_LIGHTS,
+                    radiance,
+                    glossy_share: Some(V3::from(1.0)),
+                    needs_clear_path: 0,
+                    purpose: LightPurpose::InScattered,
+                };
+                shadows.push_from_fog((packet, path), rays, distance, direct, wavefront);
+            }
+        }
+    }
+}
