@@ -225,8 +225,9 @@ impl Loader {
         // An override may add includes.
         report.check(description::merge_includes(&mut node, assets));
         let poses = description::animation::Poses::of(&node);
-        let frames = description::animation::apply(&mut node, || &SCENES, self.frame, &report);
+        let frames = description::animation::apply(&mut node, || &SCENES, self.frame.into(), &report);
         let world = frames.and_then(|_| World::read(&node, &poses, &report, assets));
+        let world = world.and_then(|world| world.with_moments(&node, &poses, self.frame, &report, assets));
         self.cache.evict_unused(self.retained_loads, world.is_some());
         let mut scene = world.zip(frames).map(|(world, frames)| Scene {
             world,

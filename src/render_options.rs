@@ -19,6 +19,8 @@ pub struct RenderOptions<'a> {
     samples: Option<u32>,
     downscale: Option<u32>,
     pub(crate) shard: Option<Shard>,
+    /// See `RenderJob::is_sketch`.
+    pub(crate) is_sketch: bool,
     thread_pool: Option<&'a ThreadPool>,
     on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync + 'a>>,
     should_cancel: Option<Arc<dyn Fn() -> bool + Send + Sync + 'a>>,
@@ -142,7 +144,14 @@ impl<'a> RenderOptions<'a> {
             let help = format!("keep x + width within {} and y + height within {}", size[0], size[1]);
             return invalid("the region reaches outside the image".to_owned(), help);
         }
-        Ok(RenderJob { size, samples, region, shard: self.shard.unwrap_or(Shard::ALL), ..whole })
+        Ok(RenderJob {
+            size,
+            samples,
+            region,
+            shard: self.shard.unwrap_or(Shard::ALL),
+            is_sketch: self.is_sketch,
+            ..whole
+        })
     }
 
     /// Runs `work` on the thread pool, with a monitor that follows `jobs`.

@@ -104,7 +104,7 @@ fn finite_bounds(world: &World) -> Option<Bounds> {
 fn distinct_meshes(world: &World) -> Vec<MeshInfo<'_>> {
     let mut meshes = Vec::new();
     let mut index_by_key = HashMap::new();
-    let instances = world.geometry.instances.iter().zip(&world.labels);
+    let instances = world.geometry.instances.iter().zip(world.labels.iter());
     for ((mesh, count), label) in
         instances.flat_map(|(instance, label)| instance.meshes().zip(std::iter::repeat(label)))
     {

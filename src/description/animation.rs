@@ -68,7 +68,7 @@ struct Keyframe<'a> {
 /// of frames, or `None` if a `Var` has an error.
 ///
 /// The tracks of `values` come first, so that every `Var` follows them, even one in another track's key.
-pub fn apply(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> Option<u32> {
+pub fn apply(scene: &mut Node, root: FamilyRef, frame: f64, report: &Report) -> Option<u32> {
     let animation = variables::resolved_field(scene, ANIMATION.name);
     let value_tracks: Vec<Field> =
         tracks(animation.as_deref()).iter().filter(|track| sets_values(track)).cloned().collect();
@@ -93,7 +93,7 @@ fn sets_values(track: &Field) -> bool {
 }
 
 /// Returns the number of frames.
-fn apply_other_tracks(scene: &mut Node, root: FamilyRef, frame: u32, report: &Report) -> u32 {
+fn apply_other_tracks(scene: &mut Node, root: FamilyRef, frame: f64, report: &Report) -> u32 {
     let Some(node) = scene.field(ANIMATION.name).filter(|node| !node.is_none()).cloned() else { return 1 };
     let Some(animation) = Fields::open_section(&node, report, &ANIMATION) else { return 1 };
     let mut editor = Editor::new(scene, root, report);
@@ -126,20 +126,22 @@ pub fn last_key(scene: &Node) -> u32 {
 }
 
 /// Adds 360° (frame - 1) / frames to the camera's `orbit`, so that the frame after the last would repeat the first.
-fn apply_turntable(editor: &mut Editor, animation: &Fields, frame: u32, frames: u32) {
+fn apply_turntable(editor: &mut Editor, animation: &Fields, frame: f64, frames: u32) {
     let camera = editor.scene().field("camera");
     if camera.is_some_and(|camera| ["Panorama", "Cube"].contains(&camera.name())) {
         return animation.refuse(&TURNTABLE, "this camera looks all round, so it cannot orbit", "remove `turntable`");
     }
     let start = camera.and_then(|camera| camera.field("orbit")?.as_number()).unwrap_or(0.0);
-    let angle = start + 360.0 * (f64::from(frame) - 1.0) / f64::from(frames);
+    let angle = start + 360.0 * (frame - 1.0) / f64::from(frames);
     editor.set("camera.orbit", &animation.node.span, angle.into());
 }
 
-/// The scene at the keyframes of its objects. An automatic camera frames them all at once, and so holds still.
+/// The scene at other times than the frame's own: while the shutter is open, and at the keyframes of its objects.
+/// An automatic camera frames all of those keyframes at once, and so holds still.
 pub struct Poses {
-    /// The scene at no frame. `None` if no object moves.
+    /// The scene at no frame. `None` if it has no animation.
     scene: Option<Node>,
+    /// The keyframes of its objects. There are none if no object moves.
     frames: Vec<u32>,
 }
 
@@ -160,20 +162,24 @@ impl Poses {
         frames.sort_unstable();
         frames.dedup();
         let count = frames.len().min(Self::MAX_COUNT);
+        let scene = animation.is_some().then(|| scene.clone());
         if count < 2 {
-            return Self { scene: None, frames: Vec::new() };
+            return Self { scene, frames: Vec::new() };
         }
         let frames = (0..count).map(|pose| frames[pose * (frames.len() - 1) / (count - 1)]).collect();
-        Self { scene: Some(scene.clone()), frames }
+        Self { scene, frames }
     }
 
     /// The scene in each pose. There are none if no object moves.
     pub fn scenes(&self, root: FamilyRef) -> impl Iterator<Item = Node> {
-        self.frames.iter().filter_map(move |&frame| {
-            let mut scene = self.scene.clone()?;
-            apply(&mut scene, root, frame, &Report::unread())?;
-            Some(scene)
-        })
+        self.frames.iter().filter_map(move |&frame| self.scene_at(root, frame.into()))
+    }
+
+    /// `frame` need not be whole. `None` if the scene has no animation.
+    pub fn scene_at(&self, root: FamilyRef, frame: f64) -> Option<Node> {
+        let mut scene = self.scene.clone()?;
+        apply(&mut scene, root, frame, &Report::unread())?;
+        Some(scene)
     }
 }
 
@@ -203,11 +209,11 @@ fn read_keys<'a>(track: &'a Field, report: &'a Report) -> Vec<Keyframe<'a>> {
 }
 
 /// The track's value at `frame`. It holds still before the first key and after the last.
-fn value_at(keys: &[Keyframe], frame: u32) -> Option<Node> {
-    let next_index = keys.partition_point(|key| key.frame <= frame);
+fn value_at(keys: &[Keyframe], frame: f64) -> Option<Node> {
+    let next_index = keys.partition_point(|key| f64::from(key.frame) <= frame);
     let previous = keys.get(next_index.saturating_sub(1))?;
-    let interpolated = keys.get(next_index).filter(|_| previous.frame < frame).and_then(|next| {
-        let t = next.ease.apply(f64::from(frame - previous.frame) / f64::from(next.frame - previous.frame));
+    let interpolated = keys.get(next_index).filter(|_| f64::from(previous.frame) < frame).and_then(|next| {
+        let t = next.ease.apply((frame - f64::from(previous.frame)) / f64::from(next.frame - previous.frame));
         interpolate(previous.value, next.value, t).filter(|_| t > 0.0)
     });
     Some(interpolated.unwrap_or_else(|| previous.value.clone()))

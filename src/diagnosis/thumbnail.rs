@@ -13,7 +13,8 @@ pub const AMPLE_DEPTH: u32 = 32;
 /// No side is longer than `max_side`.
 pub fn render(scene: &Scene, pass: Pass, max_side: u32, samples: u32) -> Option<Picture> {
     let [width, height] = scene.size();
-    let options = RenderOptions::new().samples(samples).downscale(width.max(height).div_ceil(max_side));
+    let mut options = RenderOptions::new().samples(samples).downscale(width.max(height).div_ceil(max_side));
+    options.is_sketch = true;
     scene.render_with(pass, &options).ok()
 }
 

@@ -98,4 +98,29 @@ impl Bounds {
         }
         Self::around(self.corners().map(|corner| transform.transform_point3(corner.as_dvec3()).as_vec3()))
     }
+
+    /// Groups `boxes` into at most `max_count` clusters of neighbours, by splitting the largest in the middle again and
+    /// again. Each has its bounds, and the indices of its members.
+    pub fn clusters(boxes: &[Self], max_count: usize) -> Vec<(Self, Vec<usize>)> {
+        let cluster =
+            |members: Vec<usize>| (members.iter().fold(Self::EMPTY, |all, &at| all.union(boxes[at])), members);
+        // An unbounded box has no centre, and sorts after all others.
+        let center = |at: usize| if boxes[at].is_finite() { boxes[at].center() } else { Vec3::MAX };
+        let mut clusters = vec![cluster((0..boxes.len()).collect())];
+        clusters.retain(|(_, members)| !members.is_empty());
+        while clusters.len() < max_count {
+            let divisible = (0..clusters.len()).filter(|&at| clusters[at].1.len() > 1);
+            let size = |at: usize| clusters[at].0.size().max_element();
+            let Some(largest) = divisible.max_by(|&a, &b| size(a).total_cmp(&size(b))) else { break };
+            let (_, mut members) = clusters.swap_remove(largest);
+            let centers = Self::around(members.iter().map(|&at| center(at)));
+            let axis = centers.size().max_position();
+            members.sort_by(|&a, &b| center(a)[axis].total_cmp(&center(b)[axis]));
+            let middle = 0.5 * centers.min[axis] + 0.5 * centers.max[axis];
+            let split = members.partition_point(|&at| center(at)[axis] < middle).clamp(1, members.len() - 1);
+            let rest = members.split_off(split);
+            clusters.extend([cluster(members), cluster(rest)]);
+        }
+        clusters
+    }
 }

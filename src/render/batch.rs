@@ -57,6 +57,13 @@ impl SampleBatch<'_> {
         Vec4::from(layer[(ray - self.rays.start) / PACKET].each_ref().map(|channel| channel[ray % PACKET]))
     }
 
+    /// What ray number `ray` of the round stands for.
+    #[inline(always)]
+    pub fn pixel_and_sample(&self, ray: usize) -> (TilePixel, u32) {
+        let count = self.samples.len();
+        (self.pixels[ray / count], self.samples.start + (ray % count) as u32)
+    }
+
     /// Each pixel that has rays in this batch, and those rays.
     #[inline(always)]
     pub fn rays_by_pixel(&self) -> impl Iterator<Item = (usize, Range<usize>)> {

@@ -36,7 +36,7 @@ struct PixelSamples<S> {
 
 impl<'j> CameraRays<'j> {
     /// The rays start in `medium`.
-    pub fn new(job: &'j RenderJob, filter: &'j FilterSampler, sampling: Sampling, medium: u32) -> Self {
+    pub fn new(job: &RenderJob<'j>, filter: &'j FilterSampler, sampling: Sampling, medium: u32) -> Self {
         let camera = &job.world.camera;
         let [pixel_width, pixel_spread] = camera.ray_cone(job.size[1]);
         let for_quality =
@@ -60,15 +60,40 @@ impl<'j> CameraRays<'j> {
         paths.clear();
         kernel!(S, {
             for first_ray in batch.rays.clone().step_by(PACKET) {
-                paths.push(self.packet(batch, first_ray));
+                let used_lanes = (batch.rays.end - first_ray).min(PACKET);
+                let samples = self.pixel_samples::<S>(batch, first_ray, used_lanes);
+                paths.push(self.packet(batch, samples, first_ray - batch.rays.start, used_lanes));
             }
         })
     }
 
+    /// As `generate`, for some of the batch's rays, in the order of `rays`.
+    pub fn generate_some<S: Wide>(&self, batch: &SampleBatch, rays: &[u32], paths: &mut Vec<PathPacket<S>>) {
+        paths.clear();
+        kernel!(S, {
+            for rays in rays.chunks(PACKET) {
+                let [mut pixel, mut sample_index] = [U32::splat(0); 2];
+                for (lane, &ray) in rays.iter().cycle().take(PACKET).enumerate() {
+                    (pixel.lanes_mut()[lane], sample_index.lanes_mut()[lane]) = batch.pixel_and_sample(ray as usize);
+                }
+                let [x_offsets, y_offsets] = &self.filter.offsets;
+                let offset = [F32::gather(x_offsets, sample_index), F32::gather(y_offsets, sample_index)];
+                let samples = PixelSamples { pixel, sample_index, offset };
+                paths.push(self.packet(batch, samples, paths.len() * PACKET, rays.len()));
+            }
+        })
+    }
+
+    /// `first_number` is that of its first lane, among the rays that are traced together.
     #[inline(always)]
-    fn packet<S: Wide>(&self, batch: &SampleBatch, first_ray: usize) -> PathPacket<S> {
-        let used_lanes = (batch.rays.end - first_ray).min(PACKET);
-        let PixelSamples { pixel, sample_index, offset } = self.pixel_samples::<S>(batch, first_ray, used_lanes);
+    fn packet<S: Wide>(
+        &self,
+        batch: &SampleBatch,
+        samples: PixelSamples<S>,
+        first_number: usize,
+        used_lanes: usize,
+    ) -> PathPacket<S> {
+        let PixelSamples { pixel, sample_index, offset } = samples;
         let pixel = pixel + pack_pixel(batch.tile.x, batch.tile.y);
         let seed = hash(pixel) ^ batch.stream;
         let mut lens = None;
@@ -85,7 +110,7 @@ impl<'j> CameraRays<'j> {
         PathPacket {
             rays: RayPacket { origin, direction, from_instance: U32::splat(NONE), from_primitive: U32::splat(NONE) },
             throughput: V3::from(1.0),
-            camera_ray: U32::lane_numbers() + (first_ray - batch.rays.start) as u32,
+            camera_ray: U32::lane_numbers() + first_number as u32,
             seed,
             sample_index,
             medium: U32::splat(self.medium),

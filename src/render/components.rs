@@ -13,7 +13,7 @@ pub const DIFFUSE: usize = 2;
 /// The reflectance of those lobes, times the throughput of the path to them. The fourth channel is the background
 /// that would be uncovered with no shadows.
 pub const DIFFUSE_ALBEDO: usize = 3;
-/// What glossy lobes reflect of sampled lights, what fog scatters, and all that a path gathers after a rough surface, dispersion or a lens.
+/// What glossy lobes reflect of sampled lights, what fog scatters, and all that a path gathers after a rough surface, dispersion, a lens or motion.
 pub const GLOSSY: usize = 4;
 pub const GLOSSY_ALBEDO: usize = 5;
 pub const COUNT: usize = 6;

@@ -50,6 +50,8 @@ pub struct RenderJob<'w> {
     pub samples: u32,
     pub region: Region,
     pub shard: Shard,
+    /// Whether it is only a glance at the scene, which leaves out motion blur and caustics.
+    pub is_sketch: bool,
 }
 
 impl<'w> RenderJob<'w> {
@@ -63,6 +65,7 @@ impl<'w> RenderJob<'w> {
             samples: world.settings.samples,
             region: Region::whole(world.settings.size),
             shard: Shard::ALL,
+            is_sketch: false,
         }
     }
 
@@ -99,6 +102,11 @@ impl<'w> RenderJob<'w> {
             }
         }
         jobs
+    }
+
+    /// The worlds among which its samples are divided. One sample alone sees the world as the shutter opens.
+    pub fn moments(&self) -> &'w [World] {
+        if self.samples > 1 && !self.is_sketch { &self.world.moments } else { &[] }
     }
 
     /// The error at which a pixel takes no more samples, or `None` if each takes them all.

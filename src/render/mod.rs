@@ -19,6 +19,7 @@ mod job;
 mod progress;
 mod progressive;
 mod scheduler;
+mod shutter;
 mod tile;
 mod variance;
 mod work_queue;

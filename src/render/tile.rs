@@ -84,7 +84,7 @@ impl<'j, S: Wide, O: Observer<S>> TileRenderer<'j, S, O> {
 
     /// Rays of every kind traced so far.
     pub fn ray_count(&self) -> u64 {
-        self.tracer.integrator.ray_count()
+        self.tracer.ray_count()
     }
 }
 

@@ -15,6 +15,8 @@ mod lighting;
 mod materials;
 mod meshes;
 mod model;
+mod moments;
+mod motion;
 mod mtl;
 mod objects;
 mod read;
@@ -39,6 +41,7 @@ pub use self::fog::FogVolume;
 pub use self::light_selection::LightSelection;
 pub use self::meshes::UpAxis;
 pub use self::model::Model;
+use self::motion::Motion;
 pub use self::objects::Label;
 pub use self::schema::SCENES;
 #[cfg(feature = "cli")]
@@ -64,12 +67,18 @@ pub struct World {
     pub light_selection: Option<LightSelection>,
     /// What `finds_noise` gave, for a progressive render.
     pub has_noise: bool,
-    pub materials: Vec<Material>,
-    pub geometry: Geometry,
+    /// Moments share these three if no object changes.
+    pub materials: Arc<Vec<Material>>,
+    pub geometry: Arc<Geometry>,
     /// One for each instance.
-    pub labels: Vec<Label>,
+    pub labels: Arc<Vec<Label>>,
+    /// The instances of the scene's own objects. The bodies of lights come after them.
+    object_count: usize,
+    /// The world at evenly spaced times while the shutter is open. There are none if nothing changes in that time.
+    pub moments: Vec<World>,
+    /// What moves, for a world that has moments or is one.
+    pub motion: Option<Arc<Motion>>,
     /// The part of the load time that was spent building BVHs and vertex normals.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `--stats` prints it"))]
     pub build_time: Duration,
 }
 
@@ -111,7 +120,8 @@ impl World {
     /// Whether a progressive render samples any diffuse light at random.
     pub fn has_sampled_lights(&self) -> bool {
         let is_sampled = |light: &Light| light.light_type != LightType::Delta && light.sample_count(1) > 0;
-        self.settings.indirect > 0
+        self.motion.is_some()
+            || self.settings.indirect > 0
             || self.settings.occlusion.is_some()
             || self.light_selection.is_some()
             || self.lights.iter().any(is_sampled)

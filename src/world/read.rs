@@ -1,8 +1,9 @@
 //! Builds a `World` from a scene's description.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use glam::DVec3;
 
@@ -29,21 +30,53 @@ use crate::shading::brdf::Fog;
 use crate::shading::environment::Environment;
 use crate::shading::light::LightContext;
 
+/// What a moment takes from the world at the opening of the shutter.
+#[derive(Clone, Copy)]
+pub struct Opening<'w> {
+    pub world: &'w World,
+    /// Whether no object, material or visible light has changed since.
+    pub has_same_objects: bool,
+}
+
 impl World {
-    /// `None` if `report` has an error. The order matters: the camera frames the objects, the default lights follow the
-    /// camera, and the bodies of lights come last so that they are not framed.
+    /// `None` if `report` has an error.
     pub fn read(node: &Node, poses: &Poses, report: &Report, assets: &Assets) -> Option<Self> {
         let scene = Fields::open(node, report, &SCENES)?;
+        let world = Self::read_at(&scene, None, &PosedInstances::new(poses), assets)?;
+        warnings::warn_if_out_of_view(&world, &scene);
+        warnings::warn_if_dark(&world, &scene);
+        Some(world)
+    }
+
+    /// The order matters: the camera frames the objects, the default lights follow the camera, and the bodies of lights
+    /// come last so that they are not framed.
+    pub(super) fn read_at<'a>(
+        scene: &Fields<'a>,
+        opening: Option<Opening>,
+        posed: &PosedInstances,
+        assets: &'a Assets<'a>,
+    ) -> Option<Self> {
+        let report = scene.report;
         let image = scene.section(&IMAGE_SECTION).unwrap_or_else(|| Fields::defaults(report, &IMAGE));
-        let settings = Settings::read(&image);
+        let settings = opening.map_or_else(|| Settings::read(&image), |opening| opening.world.settings.clone());
         let environment_node = scene.value(&ENVIRONMENT);
         let environment = environment_node.and_then(|node| Environment::read(node, report, assets));
         let environment = Arc::new(environment.unwrap_or(Environment::BLACK));
-        let (mut objects, origin) = read_objects(&scene, assets, None);
+        let (source, origin) = match opening {
+            Some(Opening { world, has_same_objects: true }) => (ObjectSource::Shared(world), world.origin),
+            _ => {
+                let (objects, origin) = read_objects(scene, assets, opening.map(|opening| opening.world.origin));
+                (ObjectSource::Read(Box::new(objects)), origin)
+            }
+        };
+        let (instances, materials) = match &source {
+            ObjectSource::Shared(world) => (&world.geometry.instances[..world.object_count], &world.materials[..]),
+            ObjectSource::Read(objects) => (&objects.instances[..], &objects.resources.materials.list[..]),
+        };
 
         let camera_fields = scene.one_of(&CAMERA).unwrap_or_else(|| Fields::defaults(report, &PERSPECTIVE));
-        let all_poses = || framed(&posed_instances(poses, assets, origin)).into_owned();
-        let camera = Camera::read(&camera_fields, settings.size, origin, &framed(&objects.instances), &all_poses);
+        let camera =
+            Camera::read(&camera_fields, settings.size, origin, &framed(instances), &|| posed.get(assets, origin));
 
         let context = LightContext {
             assets,
@@ -51,26 +84,39 @@ impl World {
             environment: &environment,
             environment_key: environment_node.map_or(0, |node| key_with_files(node, assets)),
             is_progressive: settings.is_progressive(),
-            emissive_triangles: &|| emissive::triangles(&objects.instances, &objects.resources.materials.list),
+            emissive_triangles: &|| emissive::triangles(instances, materials),
         };
         let listed_lights = scene.has(&LIGHT_LIST).then(|| scene.list(&LIGHT_LIST));
         let lights = lighting::read(listed_lights, report, &camera, &context);
-        lights.iter().for_each(|light| objects.add_light_body(light));
         let ambient = scene.get(&AMBIENT);
-
         let air = scene.one_of(&AIR_FOG).map(|fields| Fog::from_fields(&fields));
-        let fog = fog::volumes(air, &objects.instances, &objects.resources.materials.list);
+        let fog = fog::volumes(air, instances, materials);
+        let object_count = instances.len();
 
         let started = Instant::now();
-        let select_lights = || LightSelection::new(&lights, &objects.instances, &objects.resources.materials.list);
-        let has_shadow_catcher = objects.resources.materials.list.iter().any(Material::is_shadow_catcher);
+        let (geometry, materials, labels, mesh_time) = match source {
+            ObjectSource::Shared(world) => {
+                (world.geometry.clone(), world.materials.clone(), world.labels.clone(), Duration::ZERO)
+            }
+            ObjectSource::Read(mut objects) => {
+                lights.iter().for_each(|light| objects.add_light_body(light));
+                let Objects { instances, labels, resources, .. } = *objects;
+                let materials = resources.materials.list;
+                let geometry = Geometry::new(instances, materials.iter().any(Material::is_shadow_catcher));
+                (geometry.into(), materials.into(), labels.into(), resources.meshes.build_time)
+            }
+        };
+        let select_lights = || LightSelection::new(&lights, &geometry.instances, &materials);
         let mut world = Self {
             has_noise: false,
             light_selection: settings.is_progressive().then(select_lights).flatten(),
-            geometry: Geometry::new(objects.instances, has_shadow_catcher),
-            build_time: objects.resources.meshes.build_time + started.elapsed(),
-            materials: objects.resources.materials.list,
-            labels: objects.labels,
+            build_time: mesh_time + started.elapsed(),
+            geometry,
+            materials,
+            labels,
+            object_count,
+            moments: Vec::new(),
+            motion: None,
             origin,
             settings,
             camera,
@@ -83,10 +129,13 @@ impl World {
             return None;
         }
         world.has_noise = world.settings.is_progressive() && world.finds_noise();
-        warnings::warn_if_out_of_view(&world, &scene);
-        warnings::warn_if_dark(&world, &scene);
         Some(world)
     }
+}
+
+enum ObjectSource<'a, 'w> {
+    Read(Box<Objects<'a>>),
+    Shared(&'w World),
 }
 
 /// The objects, and the world's origin, which is chosen for them unless it is given.
@@ -120,12 +169,25 @@ fn framed(instances: &[Instance]) -> Cow<'_, [Instance]> {
     }
 }
 
-/// The instances of every pose. Errors are dropped here, and reported when their own frame is read.
-fn posed_instances(poses: &Poses, assets: &Assets, origin: DVec3) -> Vec<Instance> {
-    let instances = |pose: Node| {
-        let report = Report::unread();
-        let scene = Fields::open(&pose, &report, &SCENES)?;
-        Some(read_objects(&scene, assets, Some(origin)).0.instances)
-    };
-    poses.scenes(|| &SCENES).filter_map(instances).flatten().collect()
+/// The instances of every pose, which are read when a camera first asks for them.
+pub struct PosedInstances<'p> {
+    poses: &'p Poses,
+    instances: OnceCell<Vec<Instance>>,
+}
+
+impl<'p> PosedInstances<'p> {
+    pub fn new(poses: &'p Poses) -> Self {
+        Self { poses, instances: OnceCell::new() }
+    }
+
+    /// Those that a camera frames. Errors are dropped here, and reported when their own frame is read.
+    fn get(&self, assets: &Assets, origin: DVec3) -> &[Instance] {
+        let instances = |pose: Node| {
+            let report = Report::unread();
+            let scene = Fields::open(&pose, &report, &SCENES)?;
+            Some(read_objects(&scene, assets, Some(origin)).0.instances)
+        };
+        let read_all = || self.poses.scenes(|| &SCENES).filter_map(instances).flatten().collect::<Vec<_>>();
+        self.instances.get_or_init(|| framed(&read_all()).into_owned())
+    }
 }

@@ -29,6 +29,8 @@ kind! {
         INDIRECT: u32 = count("indirect", 0, limits::DEPTH).default(0);
         /// A distance. Ambient light is scaled by the cosine-weighted share of the hemisphere that is open within it.
         OCCLUSION: Option<f32> = float("occlusion", Range::Positive).optional("ambient light is never blocked");
+        /// The frames for which the shutter is open, from the rendered one on. The image is the mean over that time.
+        SHUTTER: f64 = number("shutter", Range::Between(0.0, limits::FRAMES as f64)).default(0.0);
         /// A ray is not traced if the largest channel of its throughput is under this. The default is 1/256.
         MIN_WEIGHT: f32 = float("min_weight", Range::UNIT).default(1.0 / 256.0);
         /// The mean of the samples is multiplied by 2^`exposure`.
@@ -80,6 +82,8 @@ pub struct Settings {
     pub indirect: u32,
     /// How near a surface must be to block ambient light.
     pub occlusion: Option<f32>,
+    /// In frames.
+    pub shutter: f64,
     /// A path ends when its throughput falls below this.
     pub min_weight: f32,
     /// 2^exposure.
@@ -105,6 +109,7 @@ impl Settings {
             indirect: read_indirect(fields, max_depth),
             has_default_depth: !fields.has(&MAX_DEPTH) && quality.is_none(),
             occlusion: fields.get(&OCCLUSION),
+            shutter: fields.get(&SHUTTER),
             min_weight: fields.get(&MIN_WEIGHT),
             gain: libm::exp2(fields.get(&EXPOSURE)) as f32,
             is_transparent: fields.get(&TRANSPARENT),

@@ -8,7 +8,7 @@ use crate::accel::{HitPacket, NONE};
 use crate::geometry::{Instance, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
 use crate::shading::brdf::Fog;
-use crate::simd::{F32, Mask, U32, V3, Wide, kernel};
+use crate::simd::{F32, Mask, U32, Wide, kernel};
 use crate::world::{FogVolume, World};
 
 /// No light gets through more than this optical depth, which is exp(-25).
@@ -147,9 +147,7 @@ impl<'w, S: Wide> FogTracer<'w, S> {
 #[inline(always)]
 fn bounding_interval<S: Wide>(instance: &Instance, rays: &RayPacket<S>) -> [F32<S>; 2] {
     if instance.bounds.is_finite() {
-        let to_min = (V3::splat(instance.bounds.min) - rays.origin) / rays.direction;
-        let to_max = (V3::splat(instance.bounds.max) - rays.origin) / rays.direction;
-        return [to_min.min(to_max).max_element().max(0.0), to_min.max(to_max).min_element()];
+        return rays.interval_in(&instance.bounds);
     }
     let height = instance.space.point_to_object(rays.origin).y();
     let rise = instance.space.vector_to_object(rays.direction).y();

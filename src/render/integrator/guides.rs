@@ -32,26 +32,38 @@ impl<'w> Guides<'w> {
         Self { world, image_height, has_sampled_lights: world.has_sampled_lights() }
     }
 
-    /// Camera rays whose first hit is out of focus count as scattered from the start.
-    pub fn mark_defocused<S: Wide, O>(
+    /// A ray that a lens or motion blurs counts as scattered from its start. `is_first_wave`: these are camera rays.
+    pub fn mark_blurred<S: Wide, O>(
         &self,
         paths: &mut [PathPacket<S>],
         hits: &[HitPacket<S>],
+        is_first_wave: bool,
         wavefront: &mut Wavefront<S, O>,
     ) {
-        let camera = &self.world.camera;
-        if !camera.has_lens() {
+        let World { camera, motion, settings, .. } = self.world;
+        let has_lens = camera.has_lens() && is_first_wave;
+        if !has_lens && motion.is_none() {
             return;
         }
         kernel!(S, {
             for (packet, (path, hits)) in paths.iter_mut().zip(hits).enumerate() {
-                let depth = hits.found().select(hits.distance * path.rays.direction.dot(camera.axes[2]), f32::MAX);
-                let mut mask = Mask::from_bits(path.active) & camera.defocus(depth, self.image_height).gt(MAX_DEFOCUS);
-                if self.world.settings.is_transparent {
+                let mut mask = Mask::splat(false);
+                if has_lens {
+                    let depth = hits.found().select(hits.distance * path.rays.direction.dot(camera.axes[2]), f32::MAX);
+                    mask = camera.defocus(depth, self.image_height).gt(MAX_DEFOCUS);
+                }
+                if let Some(motion) = motion {
+                    mask |= motion.meets(&path.rays, hits.distance);
+                    if is_first_wave {
+                        mask |= motion.camera_blurs(&path.rays, hits.distance, self.image_height);
+                    }
+                }
+                mask &= Mask::from_bits(path.active) & !path.has_flag(flag::SCATTERED);
+                if settings.is_transparent && wavefront.depth == 0 {
                     mask &= hits.found();
                 }
                 path.flags = path.flags | mask.select_int(flag::SCATTERED, 0);
-                wavefront.radiance.add_to_layer(components::GLOSSY_ALBEDO, packet, V3::from(1.0), mask);
+                wavefront.radiance.add_to_layer(components::GLOSSY_ALBEDO, packet, path.throughput, mask);
             }
         })
     }

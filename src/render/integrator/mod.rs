@@ -59,7 +59,7 @@ use self::regroup::Regroup;
 pub use self::sampling::Sampling;
 use self::scatter::Scatter;
 use self::shadow::Shadows;
-use self::sky_guide::SkyGuide;
+pub use self::sky_guide::SkyGuide;
 #[cfg(feature = "cli")]
 pub use self::vertex::BounceKind;
 pub use self::vertex::PathVertex;
@@ -143,8 +143,8 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
                 regroup.run(self.wavefront.world, paths, &mut hits);
             }
             self.wavefront.start_wave(paths.len());
-            if let Some(guides) = self.guides.as_ref().filter(|_| std::mem::take(&mut is_first_wave)) {
-                guides.mark_defocused(paths, &hits, &mut self.wavefront);
+            if let Some(guides) = &self.guides {
+                guides.mark_blurred(paths, &hits, std::mem::take(&mut is_first_wave), &mut self.wavefront);
             }
             for (packet, (path, hits)) in paths.iter().zip(&mut hits).enumerate() {
                 self.shade_packet(packet, path, hits);

@@ -26,7 +26,7 @@ pub mod flag {
     pub const BAND: u32 = 0b011;
     /// Bit 2: the path has had a glossy or a diffuse bounce. That vertex sampled the lights, so the path no longer sees them.
     pub const AFTER_GLOSSY: u32 = 0b100;
-    /// Bit 3: a rough surface, dispersion or a lens has sent the path in a random direction, so all that it gathers is noisy.
+    /// Bit 3: a rough surface, dispersion, a lens or motion has sent the path in a random direction, so all that it gathers is noisy.
     pub const SCATTERED: u32 = 0b1000;
     /// Bit 4: the path has had a diffuse bounce or scattered in fog, so it gathers indirect light.
     pub const INDIRECT: u32 = 1 << 4;

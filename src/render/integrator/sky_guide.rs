@@ -68,6 +68,14 @@ impl<'w> SkyGuide<'w> {
         self.update();
     }
 
+    /// Exchanges all that the two have learnt, so that the moments of one tile can learn together.
+    pub fn swap_learning(&mut self, other: &mut Self) {
+        std::mem::swap(self, other);
+        std::mem::swap(&mut self.light, &mut other.light);
+        std::mem::swap(&mut self.map, &mut other.map);
+        std::mem::swap(&mut self.environment, &mut other.environment);
+    }
+
     /// Whether any ray has asked for the sky since `forget`.
     pub fn is_used(&self) -> bool {
         self.offered > 0.0

@@ -170,6 +170,6 @@ impl<'j, S: Wide> TileSampler<'j, S> {
 
     /// Rays of every kind traced so far.
     pub fn ray_count(&self) -> u64 {
-        self.tracer.integrator.ray_count()
+        self.tracer.ray_count()
     }
 }

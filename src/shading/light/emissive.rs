@@ -39,7 +39,7 @@ const BLACK_TRIANGLE: EmissiveTriangle =
 const MAX_PARTS: usize = 1 << 16;
 
 pub struct EmissiveLight {
-    triangles: Vec<EmissiveTriangle>,
+    pub triangles: Vec<EmissiveTriangle>,
     power_distribution: PiecewiseConstant,
     /// Runs of `triangles`, each within one instance. There are none unless the render is progressive.
     parts: Vec<Range<usize>>,

@@ -154,6 +154,11 @@ impl Light {
         if let Emitter::EmissiveLight(light) = &self.emitter { Some(light.instance_and_area(part)) } else { None }
     }
 
+    /// The triangles that it holds.
+    pub fn triangle_count(&self) -> usize {
+        if let Emitter::EmissiveLight(light) = &self.emitter { light.triangles.len() } else { 0 }
+    }
+
     pub fn is_directional(&self) -> bool {
         matches!(self.emitter, Emitter::DirectionalLight(_))
     }

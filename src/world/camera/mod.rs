@@ -149,6 +149,20 @@ impl Camera {
         CameraRay { origin: V3::splat(self.position.as_vec3()), direction: direction.normalize(), has_ray }
     }
 
+    /// Coordinates for `point` that change about as its place in the image does, in pixels, which is `height` high.
+    #[inline(always)]
+    pub fn approximate_raster<S: Simd>(&self, point: V3<S>, height: u32) -> V3<S> {
+        let [right, up, forward] = self.axes;
+        let offset = point - self.position.as_vec3();
+        let local = V3([offset.dot(right), offset.dot(up), offset.dot(forward)]);
+        let [width, spread] = self.ray_cone(height);
+        match self.projection {
+            Projection::Perspective { .. } => V3([local.x(), local.y(), F32::zero()]) / (local.z() * spread),
+            Projection::Orthographic { .. } => V3([local.x(), local.y(), F32::zero()]) * (1.0 / width),
+            Projection::Panorama | Projection::Cube { .. } => local.normalize() * (1.0 / spread),
+        }
+    }
+
     /// The distance of `point` along the view axis, or from the camera if that is omnidirectional.
     #[inline(always)]
     pub fn depth<S: Simd>(&self, point: V3<S>) -> F32<S> {

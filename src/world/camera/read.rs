@@ -72,12 +72,12 @@ pub static CAMERAS: Family = Family {
 impl Camera {
     /// What the scene leaves out is chosen so that `instances` fill the image. If objects move, the camera frames
     /// `all_poses` instead, and so holds still.
-    pub fn read(
+    pub fn read<'p>(
         fields: &Fields,
         size: [u32; 2],
         origin: DVec3,
         instances: &[Instance],
-        all_poses: &dyn Fn() -> Vec<Instance>,
+        all_poses: &dyn Fn() -> &'p [Instance],
     ) -> Self {
         if fields.is(&PANORAMA) {
             return Self::omnidirectional(fields, origin, Projection::Panorama);
@@ -87,9 +87,9 @@ impl Camera {
         }
         let has_extent = fields.is(&PERSPECTIVE) || fields.has(&HEIGHT);
         let needs_framing = !(is_whole(fields, &POSITION) && is_whole(fields, &LOOK_AT) && has_extent);
-        let posed = if needs_framing { all_poses() } else { Vec::new() };
+        let posed = if needs_framing { all_poses() } else { &[] };
         let aspect = f64::from(size[0]) / f64::from(size[1]);
-        Self::aimed(fields, origin, aspect, if posed.is_empty() { instances } else { &posed })
+        Self::aimed(fields, origin, aspect, if posed.is_empty() { instances } else { posed })
     }
 
     fn omnidirectional(fields: &Fields, origin: DVec3, projection: Projection) -> Self {

@@ -113,6 +113,7 @@ impl<S: Wide, O: Observer<S>> Estimator<'_, '_, S, O> {
     }
 
     /// The light that `reflected` gives the pixel. `is_random`: a sample chose the light, or the point on it.
+    /// Where anything moves, the moment is random too.
     #[inline(always)]
     fn direct_light(
         &self,
@@ -124,7 +125,9 @@ impl<S: Wide, O: Observer<S>> Estimator<'_, '_, S, O> {
     ) -> DirectLight<S> {
         let total = reflected.diffuse + reflected.specular;
         let mut glossy_share = None;
-        if self.wavefront.radiance.is_split && (is_random || receiver.is_sampled) {
+        if self.wavefront.radiance.is_split
+            && (is_random || receiver.is_sampled || self.wavefront.world.motion.is_some())
+        {
             let has_lobe = receiver.bsdf.terms().gloss != Gloss::None;
             glossy_share = Some(if has_lobe { (reflected.specular / total).max(0.0).min(1.0) } else { V3::zero() });
         }

@@ -18,7 +18,6 @@ use super::sampling::Sampling;
 use super::shadow::{DirectLight, LightPurpose, MIXED_LIGHTS, Shadows};
 use super::vertex::BounceKind;
 use super::wavefront::Wavefront;
-use crate::accel::NONE;
 use crate::geometry::RayPacket;
 use crate::math::color::LUMINANCE;
 use crate::math::random::{Sampler, fork_seed};
@@ -128,7 +127,7 @@ impl<'w, S: Wide> FogStage<'w, S> {
         }
         let direction = fog.sample_phase(path.rays.direction, sampler.fork(0).get_2d());
         let mut ray = PathPacket {
-            rays: RayPacket { origin, direction, from_instance: NONE.into(), from_primitive: NONE.into() },
+            rays: RayPacket::in_open_space(origin, direction),
             throughput: weight,
             seed: fork_seed(path.seed, BounceKind::Fog as u32 + number),
             cone_width: path.cone_width + path.cone_spread * distance,
@@ -184,8 +183,7 @@ impl<'w, S: Wide> FogStage<'w, S> {
                 }
             }
             for &FogSample { point, direction, distance, radiance } in &self.samples {
-                let rays =
-                    RayPacket { origin: point, direction, from_instance: NONE.into(), from_primitive: NONE.into() };
+                let rays = RayPacket::in_open_space(point, direction);
                 let direct = DirectLight {
                     light: MIXED_LIGHTS,
                     radiance,

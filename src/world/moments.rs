@@ -1,0 +1,125 @@
+//! Reads the scene at many moments while the shutter is open, for motion blur.
+//!
+//! Each moment is a whole world, so every keyed value changes as it would from frame to frame, and no ray needs a time.
+//! Meshes, their BVHs and textures come from the cache. Only the tree over the instances is built again.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::World;
+use super::motion::Motion;
+use super::read::{Opening, PosedInstances};
+use super::schema::{IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, PARTS, SCENES};
+use crate::assets::Assets;
+use crate::description::animation::Poses;
+use crate::description::{Fields, Node};
+use crate::diagnostics::{Diagnostic, Report};
+use crate::geometry::Instance;
+
+/// With these, a streak across the image shows no steps. Both are powers of two, which samples stratify.
+const MAX_MOMENTS: usize = 256;
+const MIN_MOMENTS: usize = 4;
+/// What all the moments may hold of their own, in instances: about half a gigabyte. Larger scenes get fewer moments.
+const BUDGET: usize = 1 << 20;
+/// So many triangles take the memory of one instance.
+const TRIANGLES_PER_INSTANCE: usize = 4;
+/// With fewer moments than these, the steps may show, and the user is told.
+const AMPLE_MOMENTS: usize = 32;
+
+struct MomentReader<'r> {
+    opening: &'r World,
+    /// The keys of the opening's objects, and of its lights.
+    keys: [u128; 2],
+    posed: PosedInstances<'r>,
+    report: &'r Report,
+    assets: &'r Assets<'r>,
+}
+
+impl World {
+    /// `scene` is what this world was read from, at `frame`. `None` if a moment has an error.
+    pub fn with_moments(
+        mut self,
+        scene: &Node,
+        poses: &Poses,
+        frame: u32,
+        report: &Report,
+        assets: &Assets,
+    ) -> Option<Self> {
+        let shutter = self.settings.shutter;
+        let scene_at = |index: usize, count: usize| {
+            poses.scene_at(|| &SCENES, f64::from(frame) + shutter * (index as f64 + 0.5) / count as f64)
+        };
+        if shutter == 0.0 {
+            return Some(self);
+        }
+        let key = Assets::key(scene);
+        let mut changed = (0..MAX_MOMENTS).rev().map_while(|index| scene_at(index, MAX_MOMENTS));
+        let Some(changed) = changed.find(|moment| Assets::key(moment) != key) else { return Some(self) };
+
+        let reader =
+            MomentReader { opening: &self, keys: keys(scene), posed: PosedInstances::new(poses), report, assets };
+        let affordable = BUDGET / reader.read(&changed)?.own_size(&self).max(1);
+        let count = 1 << affordable.clamp(MIN_MOMENTS, MAX_MOMENTS).ilog2();
+        if count < AMPLE_MOMENTS {
+            let image = scene.field(IMAGE_SECTION.name()).unwrap_or(scene);
+            let warning = Diagnostic::warning(format!("so much changes that the blur has only {count} steps"));
+            let help = "use a shorter `shutter`, or fewer objects and fewer meshes that change shape";
+            report.add(warning.at(&image.span).with_help(help));
+        }
+        let moments: Option<Vec<Self>> = (0..count).map(|index| reader.read(&scene_at(index, count)?)).collect();
+        let mut moments = moments?;
+
+        let motion = Arc::new(Motion::of(&moments));
+        self.build_time += moments.iter().map(|moment| moment.build_time).sum();
+        for world in moments.iter_mut().chain([&mut self]) {
+            world.motion = Some(motion.clone());
+            world.has_noise = world.settings.is_progressive();
+        }
+        Some(Self { moments, ..self })
+    }
+
+    /// What it does not share with `opening`, in instances.
+    fn own_size(&self, opening: &Self) -> usize {
+        let lamp_triangles: usize = self.lights.iter().map(|light| light.triangle_count()).sum();
+        let mut size = self.lights.len() + lamp_triangles / TRIANGLES_PER_INSTANCE;
+        if Arc::ptr_eq(&self.geometry, &opening.geometry) {
+            return size;
+        }
+        let meshes = opening.geometry.instances.iter().flat_map(Instance::meshes);
+        let mut known: HashSet<u128> = meshes.map(|(mesh, _)| mesh.key).collect();
+        let mut solids = HashSet::new();
+        for instance in &self.geometry.instances {
+            let leaves = instance.leaves();
+            size += if solids.insert(leaves.as_ptr()) { leaves.len() } else { 1 };
+            let new_meshes = instance.meshes().filter(|(mesh, _)| known.insert(mesh.key));
+            size += new_meshes.map(|(mesh, _)| mesh.data.triangles.len() / TRIANGLES_PER_INSTANCE).sum::<usize>();
+        }
+        size
+    }
+}
+
+/// Of all that makes the objects, and of the lights, which may have bodies.
+fn keys(scene: &Node) -> [u128; 2] {
+    let objects = [OBJECT_LIST.name(), PARTS.name(), NAMED_MATERIALS.name()].map(|name| scene.field(name));
+    [Assets::key(objects), Assets::key(scene.field(LIGHT_LIST.name()))]
+}
+
+impl MomentReader<'_> {
+    fn read(&self, scene: &Node) -> Option<World> {
+        let [objects, lights] = keys(scene);
+        let has_no_bodies = |world: &World| world.lights.iter().all(|light| light.visible_shape().is_none());
+        let has_same_objects = objects == self.keys[0] && (lights == self.keys[1] || has_no_bodies(self.opening));
+        let read = |has_same_objects: bool, report: &Report| {
+            let opening = Opening { world: self.opening, has_same_objects };
+            World::read_at(&Fields::open(scene, report, &SCENES)?, Some(opening), &self.posed, self.assets)
+        };
+        // The opening has given every warning, so a moment is reported only for its errors.
+        let is_complete = |world: &World| !has_same_objects || lights == self.keys[1] || has_no_bodies(world);
+        let quiet = read(has_same_objects, &Report::unread());
+        match quiet {
+            Some(world) if is_complete(&world) => Some(world),
+            Some(_) => read(false, &Report::unread()),
+            None => read(false, self.report),
+        }
+    }
+}
