@@ -12,6 +12,8 @@ pub const SAMPLES: u32 = 65_536;
 pub const INNER_SAMPLES: u32 = 4096;
 /// Bounces in a path.
 pub const DEPTH: u32 = 256;
+/// Photons for caustics, which take 40 bytes each.
+pub const PHOTONS: u32 = 50_000_000;
 /// Depth of brackets in a scene, which bounds the recursion of its readers. A group takes two.
 pub const NESTING: usize = 160;
 /// Values that all of a scene's `Var`s stand for: numbers, words, lists and records.

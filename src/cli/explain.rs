@@ -121,6 +121,7 @@ fn hit_lines(hit: &HitNote) -> Vec<String> {
         ),
     ];
     lines.extend(term(hit.emission, "emission").into_iter().chain(term(hit.ambient, "ambient")));
+    lines.extend(hit.caustic.and_then(|light| term(light, "caustic")));
     lines.extend(hit.lights.iter().flat_map(light_lines));
     lines
 }

@@ -4,7 +4,7 @@ use crate::denoise::input;
 use crate::picture::{DisplayTransform, Pass, Region, rows};
 use crate::shading::Material;
 use crate::simd::InstructionSet;
-use crate::world::{Filter, World};
+use crate::world::{Caustics, Filter, World};
 
 /// A tile must be large enough to fill a batch of rays, and small enough to share out evenly.
 pub const MAX_TILE_SIDE: u32 = 32;
@@ -107,6 +107,15 @@ impl<'w> RenderJob<'w> {
     /// The worlds among which its samples are divided. One sample alone sees the world as the shutter opens.
     pub fn moments(&self) -> &'w [World] {
         if self.samples > 1 && !self.is_sketch { &self.world.moments } else { &[] }
+    }
+
+    pub fn may_have_caustics(&self) -> bool {
+        self.world.settings.photons.is_some() && !self.is_sketch && self.passes.first() == Some(&Pass::Color)
+    }
+
+    /// Those of its world, if it shows them.
+    pub fn caustics(&self) -> Option<&'w Caustics> {
+        self.world.caustics.as_ref().filter(|_| self.may_have_caustics())
     }
 
     /// The error at which a pixel takes no more samples, or `None` if each takes them all.

@@ -16,6 +16,7 @@ mod filter;
 mod framebuffer;
 mod integrator;
 mod job;
+mod photons;
 mod progress;
 mod progressive;
 mod scheduler;

@@ -4,6 +4,7 @@ use super::film::Film;
 use super::filter::FilterSampler;
 use super::integrator::NoObserver;
 use super::job::RenderJob;
+use super::photons;
 use super::progress::{Cancelled, Monitor};
 use super::progressive::ProgressiveRender;
 use super::tile::TileRenderer;
@@ -27,6 +28,7 @@ impl<'j> TileScheduler<'j> {
         monitor: &'j Monitor,
         on_tile: &'j (dyn Fn(usize, &Film) + Sync),
     ) -> Result<(), Cancelled> {
+        photons::prepare(job, monitor)?;
         if job.is_progressive() {
             return ProgressiveRender { job, monitor, on_tile }.run(tiles);
         }

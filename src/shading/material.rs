@@ -91,6 +91,17 @@ impl Material {
         matches!(self.model, ReflectionModel::ShadowCatcher(_))
     }
 
+    /// Whether light changes its course on the way through.
+    #[inline(always)]
+    pub fn bends_light(&self) -> bool {
+        self.interior.is_some_and(|interior| interior.ior != 1.0)
+    }
+
+    /// Whether it is a mirror, or glass that reflects or bends light.
+    pub fn casts_caustics(&self) -> bool {
+        self.bends_light() || BrdfProbe(&self.model).seen_from(Vec3::Z, |bsdf| bsdf.terms().mirror.is_some())
+    }
+
     pub fn disperses(&self) -> bool {
         self.interior.is_some_and(|interior| interior.dispersion != 0.0)
     }

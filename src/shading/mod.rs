@@ -12,6 +12,7 @@ mod material;
 pub mod microfacet;
 pub mod mis;
 mod normal_map;
+pub mod photon_map;
 mod sample_count;
 pub mod texture;
 

@@ -5,6 +5,7 @@
 mod bounds;
 mod cache_key;
 mod camera;
+mod caustics;
 mod coincident;
 mod displace;
 mod emissive;
@@ -37,6 +38,7 @@ use glam::{DVec3, Vec3};
 #[cfg(feature = "cli")]
 pub use self::camera::Projection;
 pub use self::camera::{Camera, CameraRay};
+pub use self::caustics::Caustics;
 pub use self::fog::FogVolume;
 pub use self::light_selection::LightSelection;
 pub use self::meshes::UpAxis;
@@ -62,6 +64,7 @@ pub struct World {
     pub environment: Arc<Environment>,
     pub ambient: Vec3,
     pub fog: Vec<FogVolume>,
+    pub caustics: Option<Caustics>,
     pub lights: Vec<Light>,
     /// For a progressive render of many lights.
     pub light_selection: Option<LightSelection>,
@@ -121,6 +124,7 @@ impl World {
     pub fn has_sampled_lights(&self) -> bool {
         let is_sampled = |light: &Light| light.light_type != LightType::Delta && light.sample_count(1) > 0;
         self.motion.is_some()
+            || self.caustics.is_some()
             || self.settings.indirect > 0
             || self.settings.occlusion.is_some()
             || self.light_selection.is_some()

@@ -19,6 +19,8 @@ use crate::geometry::Instance;
 /// With these, a streak across the image shows no steps. Both are powers of two, which samples stratify.
 const MAX_MOMENTS: usize = 256;
 const MIN_MOMENTS: usize = 4;
+/// The moments divide the photons among them, so with more the caustics would be vague.
+const MAX_CAUSTIC_MOMENTS: usize = 64;
 /// What all the moments may hold of their own, in instances: about half a gigabyte. Larger scenes get fewer moments.
 const BUDGET: usize = 1 << 20;
 /// So many triangles take the memory of one instance.
@@ -59,7 +61,8 @@ impl World {
         let reader =
             MomentReader { opening: &self, keys: keys(scene), posed: PosedInstances::new(poses), report, assets };
         let affordable = BUDGET / reader.read(&changed)?.own_size(&self).max(1);
-        let count = 1 << affordable.clamp(MIN_MOMENTS, MAX_MOMENTS).ilog2();
+        let most = if self.caustics.is_some() { MAX_CAUSTIC_MOMENTS } else { MAX_MOMENTS };
+        let count = 1 << affordable.clamp(MIN_MOMENTS, most).ilog2();
         if count < AMPLE_MOMENTS {
             let image = scene.field(IMAGE_SECTION.name()).unwrap_or(scene);
             let warning = Diagnostic::warning(format!("so much changes that the blur has only {count} steps"));

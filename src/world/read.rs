@@ -18,7 +18,7 @@ use super::schema::{
     AIR_FOG, AMBIENT, CAMERA, ENVIRONMENT, IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, PARTS, SCENES,
 };
 use super::settings::{IMAGE, Settings};
-use super::{LightSelection, World, emissive, fog, lighting, warnings};
+use super::{Caustics, LightSelection, World, emissive, fog, lighting, warnings};
 use crate::assets::Assets;
 use crate::description::animation::Poses;
 use crate::description::{Fields, Node};
@@ -109,6 +109,7 @@ impl World {
         let select_lights = || LightSelection::new(&lights, &geometry.instances, &materials);
         let mut world = Self {
             has_noise: false,
+            caustics: None,
             light_selection: settings.is_progressive().then(select_lights).flatten(),
             build_time: mesh_time + started.elapsed(),
             geometry,
@@ -127,6 +128,10 @@ impl World {
         };
         if report.errors() > 0 {
             return None;
+        }
+        if world.settings.photons.is_some() {
+            let Self { geometry, materials, lights, camera, .. } = &world;
+            world.caustics = Caustics::new(&geometry.instances, materials, lights, camera, world.has_air_fog());
         }
         world.has_noise = world.settings.is_progressive() && world.finds_noise();
         Some(world)

@@ -29,6 +29,10 @@ kind! {
         INDIRECT: u32 = count("indirect", 0, limits::DEPTH).default(0);
         /// A distance. Ambient light is scaled by the cosine-weighted share of the hemisphere that is open within it.
         OCCLUSION: Option<f32> = float("occlusion", Range::Positive).optional("ambient light is never blocked");
+        /// Glass stops shadow rays, and light reaches surfaces by refraction and mirror reflection instead.
+        CAUSTICS: bool = flag("caustics").default(false);
+        /// About how many photons make those caustics. More give finer detail, and take 40 bytes each.
+        PHOTONS: u32 = count("photons", 1000, limits::PHOTONS).computed("from `size`, and `quality` or `samples`");
         /// The frames for which the shutter is open, from the rendered one on. The image is the mean over that time.
         SHUTTER: f64 = number("shutter", Range::Between(0.0, limits::FRAMES as f64)).default(0.0);
         /// A ray is not traced if the largest channel of its throughput is under this. The default is 1/256.
@@ -82,6 +86,8 @@ pub struct Settings {
     pub indirect: u32,
     /// How near a surface must be to block ambient light.
     pub occlusion: Option<f32>,
+    /// How many photons to store, if there are to be caustics.
+    pub photons: Option<u32>,
     /// In frames.
     pub shutter: f64,
     /// A path ends when its throughput falls below this.
@@ -98,9 +104,13 @@ impl Settings {
         let quality = read_quality(fields);
         let (samples, max_depth) = if quality.is_some() { (4096, 32) } else { (16, 8) };
         let max_depth = fields.get_or(&MAX_DEPTH, max_depth);
+        let size = read_size(fields);
+        let samples = fields.get_or(&SAMPLES, samples);
+        let photons = fields.get_or(&PHOTONS, default_photons(size, samples, quality));
         Self {
-            size: read_size(fields),
-            samples: fields.get_or(&SAMPLES, samples),
+            size,
+            samples,
+            photons: fields.get(&CAUSTICS).then_some(photons),
             quality,
             denoises: fields.get_or(&DENOISE, quality.is_some()),
             tolerance: read_tolerance(fields),
@@ -138,6 +148,14 @@ fn read_tolerance(fields: &Fields) -> Option<f32> {
         Some(_) => Some(fields.get(&ADAPTIVE.reading_as(DEFAULT_TOLERANCE))),
         None => fields.get(&ADAPTIVE).then_some(DEFAULT_TOLERANCE),
     }
+}
+
+/// Two for each pixel at `Good`, or one for every four samples, within bounds.
+fn default_photons([width, height]: [u32; 2], samples: u32, quality: Option<f32>) -> u32 {
+    const MIN_PHOTONS: f32 = 250_000.0;
+    const MAX_PHOTONS: f32 = 4_000_000.0;
+    let per_pixel = quality.map_or(samples as f32 / 4.0, |error| 4.0 / error);
+    (width as f32 * height as f32 * per_pixel).clamp(MIN_PHOTONS, MAX_PHOTONS) as u32
 }
 
 fn read_indirect(fields: &Fields, max_depth: u32) -> u32 {

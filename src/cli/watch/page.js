@@ -166,7 +166,7 @@ function rayNode(ray, depth) {
     term("let through", ray.transmittance), term("fog", ray.fog), term("environment", ray.environment),
     ...(hit ? [
       fact("object", named(hit.object)), fact("material", named(hit.material)), fact("point", tuple(hit.point)), fact("normal", tuple(hit.normal)),
-      hit.uv && fact("uv", tuple(hit.uv)), term("emission", hit.emission), term("ambient", hit.ambient),
+      hit.uv && fact("uv", tuple(hit.uv)), term("emission", hit.emission), term("ambient", hit.ambient), term("caustic", hit.caustic),
       ...hit.lights.filter(light => light.faces || light.attenuation !== null || !isBlack(light.ambient)).map(lightNode),
     ] : []),
     ...ray.rays.map(child => rayNode(child, depth + 1)));

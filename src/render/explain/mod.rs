@@ -7,6 +7,7 @@ pub use self::notes::{HitNote, LightNote, RayNote, SourceName};
 use self::recorder::Recorder;
 use super::filter::FilterSampler;
 use super::job::RenderJob;
+use super::photons;
 use super::progress::Monitor;
 use super::tile::TileRenderer;
 use crate::picture::Region;
@@ -24,6 +25,7 @@ pub struct PixelTrace {
 /// Every backend gives the same floats, so the observed integrator is compiled for one alone.
 pub fn trace_pixel(job: &RenderJob, [x, y]: [u32; 2]) -> PixelTrace {
     let job = RenderJob { samples: 1, ..job.clone() };
+    photons::prepare(&job, &Monitor::default()).expect("the default monitor never cancels");
     let filter = FilterSampler::new(job.world.settings.filter, job.samples);
     let mut recorder = Recorder::new(job.world);
     let pixel = TileRenderer::<Baseline, _>::new(&job, &filter, &Monitor::default(), &mut recorder)

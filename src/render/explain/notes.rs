@@ -57,6 +57,9 @@ pub struct HitNote {
     pub uv: Option<[f32; 2]>,
     pub emission: Triple,
     pub ambient: Triple,
+    /// What it reflects of the light that mirrors and glass bring it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub caustic: Option<Triple>,
     pub lights: Vec<LightNote>,
 }
 

@@ -115,6 +115,7 @@ impl<S: Wide> Observer<S> for &mut Recorder<'_> {
                 uv: detail.map(|detail| [detail.uv.u.lane(lane), detail.uv.v.lane(lane)]),
                 emission: emission.lane(lane).into(),
                 ambient: (ambient * self.world.ambient).into(),
+                caustic: None,
                 lights: lights.collect(),
             };
             self.ray_note(vertex.path.seed.lane(lane)).hit = Some(hit);
@@ -164,6 +165,14 @@ impl<S: Wide> Observer<S> for &mut Recorder<'_> {
         for lane in set_bits(mask.bits()) {
             if let Some(hit) = &mut self.ray_note(seed.lane(lane)).hit {
                 accumulate(&mut hit.ambient, radiance.lane(lane));
+            }
+        }
+    }
+
+    fn on_caustic(&mut self, seed: &U32<S>, mask: Mask<S>, radiance: &V3<S>) {
+        for lane in set_bits(mask.bits()) {
+            if let Some(hit) = &mut self.ray_note(seed.lane(lane)).hit {
+                accumulate(hit.caustic.get_or_insert_default(), radiance.lane(lane));
             }
         }
     }

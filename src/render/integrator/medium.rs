@@ -13,7 +13,7 @@ use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, Wide, groups, kernel};
 use crate::world::World;
 
 /// The index of the medium outside every object.
-const AIR: u32 = 0;
+pub const AIR: u32 = 0;
 /// A medium's bounds grow by this fraction, so that rounding leaves no point of its surface outside them.
 const BOUNDS_PADDING: f32 = 1e-5;
 /// A ray has leaked once it goes this many times the distance to the bounds. At 1, a hit on them might count.
@@ -110,6 +110,11 @@ impl<'w> Media<'w> {
     #[inline(always)]
     pub fn at_camera(&self) -> u32 {
         self.at_camera
+    }
+
+    /// The index of refraction of one `medium`.
+    pub fn ior(&self, medium: u32) -> f32 {
+        self.list[medium as usize].interior.ior
     }
 
     /// Forgets the media of the last batch.

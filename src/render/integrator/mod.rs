@@ -26,6 +26,7 @@ mod observer;
 mod occlusion;
 mod passes;
 mod path;
+mod photon_tracer;
 mod queue;
 mod radiance;
 mod refraction;
@@ -54,6 +55,7 @@ use self::occlusion::Occlusion;
 use self::passes::Passes;
 use self::path::dimension;
 pub use self::path::{PathPacket, flag};
+pub use self::photon_tracer::{PhotonBeam, PhotonTracer};
 use self::radiance::RadianceBuffer;
 use self::regroup::Regroup;
 pub use self::sampling::Sampling;
@@ -87,7 +89,7 @@ pub struct Integrator<'w, S: Wide, O> {
     catcher: Catcher<'w, S>,
     emission: Emission<'w>,
     direct: DirectLighting<'w, S>,
-    indirect: Option<Indirect>,
+    indirect: Option<Indirect<'w>>,
     scatter: Scatter<'w>,
     shadows: Shadows<'w, S>,
     wavefront: Wavefront<'w, S, O>,
@@ -109,6 +111,10 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let direct = DirectLighting::new(world, sampling);
         let occlusion = Occlusion::new(world, sampling);
         let escaped = Escaped::new(world, has_color);
+        let indirect = Indirect::new(world, job.caustics(), sampling);
+        let mut wavefront = Wavefront::new(world, radiance, sky_guide, observer);
+        wavefront.caustics = job.caustics();
+        wavefront.has_indirect_paths = indirect.is_some();
         Self {
             intersect: Intersect::new(world),
             regroup: (world.settings.indirect > 0).then(Regroup::default),
@@ -122,9 +128,9 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             emission: Emission::new(world, direct.light_sampler(), occlusion),
             scatter: Scatter::new(direct.light_sampler(), sampling),
             direct,
-            indirect: Indirect::new(world, sampling),
+            indirect,
             shadows: Shadows::new(world),
-            wavefront: Wavefront::new(world, radiance, sky_guide, observer),
+            wavefront,
             hits: Vec::new(),
             sampling,
             has_color,
@@ -214,8 +220,21 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
     /// The rendering equation at one vertex: emitted light, direct light, and the rays that gather the rest.
     fn shade_bsdf(&mut self, vertex: &PathVertex<S>, shading: &ShadingContext<S>, bsdf: &dyn Bsdf<S>) {
         kernel!(S, {
-            let wavefront = &mut self.wavefront;
             let terms = bsdf.terms();
+            let is_sky_only = vertex.mask & vertex.path.has_flag(flag::SKY_ONLY);
+            if is_sky_only.any() {
+                self.scatter.specular(
+                    &PathVertex { mask: is_sky_only, ..*vertex },
+                    shading,
+                    terms,
+                    &mut self.wavefront,
+                );
+                let rest = PathVertex { mask: vertex.mask & !is_sky_only, ..*vertex };
+                return if rest.mask.any() {
+                    self.shade_bsdf(&rest, shading, bsdf)
+                };
+            }
+            let wavefront = &mut self.wavefront;
             self.passes.run(vertex, shading, terms, wavefront);
             if !self.has_color {
                 return;

@@ -48,6 +48,10 @@ pub trait Observer<S: Wide> {
     #[inline(always)]
     fn on_open_ambient(&mut self, seed: &U32<S>, mask: Mask<S>, radiance: &V3<S>) {}
 
+    /// A surface reflects this much of the light of photons.
+    #[inline(always)]
+    fn on_caustic(&mut self, seed: &U32<S>, mask: Mask<S>, radiance: &V3<S>) {}
+
     /// Fog has scattered this much light into a ray.
     #[inline(always)]
     fn on_fog_light(&mut self, seed: &U32<S>, mask: Mask<S>, radiance: &V3<S>) {}

@@ -11,6 +11,7 @@ pub mod dimension {
     pub const SUBSURFACE: u32 = 3;
     /// Light number n has `FIRST_LIGHT + n`.
     pub const FIRST_LIGHT: u32 = 4;
+    pub const PHOTON_MAP: u32 = u32::MAX - 7;
     pub const FOG: u32 = u32::MAX - 6;
     pub const FOG_LIGHTS: u32 = u32::MAX - 5;
     pub const OCCLUSION: u32 = u32::MAX - 4;
@@ -28,15 +29,21 @@ pub mod flag {
     pub const AFTER_GLOSSY: u32 = 0b100;
     /// Bit 3: a rough surface, dispersion, a lens or motion has sent the path in a random direction, so all that it gathers is noisy.
     pub const SCATTERED: u32 = 0b1000;
-    /// Bit 4: the path has had a diffuse bounce or scattered in fog, so it gathers indirect light.
-    pub const INDIRECT: u32 = 1 << 4;
+    /// Bit 4: the last vertex that sampled the lights was in fog, whose shadow rays always pass through glass.
+    pub const FROM_FOG: u32 = 1 << 4;
     /// Bit 5: that bounce is what first scattered it, so its light belongs to the diffuse component.
     pub const DIFFUSE_COMPONENT: u32 = 1 << 5;
     /// Bit 6: it has met only mirrors and glass since a diffuse bounce, whose vertex sampled every light.
     pub const FROM_DIFFUSE: u32 = 1 << 6;
+    /// Bit 7: it looks only for the sky, by way of mirrors and glass, and ends at anything else.
+    pub const SKY_ONLY: u32 = 1 << 7;
+    /// Bit 8: a mirror or glass has changed its course. It makes a photon part of a caustic.
+    pub const BENT: u32 = 1 << 8;
     /// Bits 9 to 15: the number of diffuse bounces. It stops at the most that they hold.
     pub const DIFFUSE_BOUNCES: u32 = 0x7f * ONE_DIFFUSE_BOUNCE;
     pub const ONE_DIFFUSE_BOUNCE: u32 = 1 << 9;
+    /// Any of those: the path has had a diffuse bounce or scattered in fog, so it gathers indirect light.
+    pub const INDIRECT: u32 = DIFFUSE_BOUNCES;
     /// The upper half: a hash of the pixel, for a choice that must be the same at every vertex.
     pub const PIXEL_HASH: u32 = 0xffff_0000;
 }
@@ -97,8 +104,8 @@ impl<S: Simd> PathPacket<S> {
     #[inline(always)]
     pub fn count_diffuse_bounce(&mut self) {
         let is_full = (self.flags & flag::DIFFUSE_BOUNCES).eq(flag::DIFFUSE_BOUNCES);
-        let marks = flag::INDIRECT | flag::FROM_DIFFUSE | flag::AFTER_GLOSSY | flag::SCATTERED;
-        self.flags = (self.flags + is_full.select_int(0, flag::ONE_DIFFUSE_BOUNCE)) | marks;
+        let marks = flag::FROM_DIFFUSE | flag::AFTER_GLOSSY | flag::SCATTERED;
+        self.flags = (self.flags + is_full.select_int(0, flag::ONE_DIFFUSE_BOUNCE)) & !flag::FROM_FOG | marks;
     }
 
     /// Russian roulette (Arvo and Kirk 1990): a path under `threshold` survives in proportion to its throughput, and is

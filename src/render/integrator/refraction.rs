@@ -34,7 +34,7 @@ impl<S: Wide> Microfacet<S> {
         vertex: &PathVertex<S>,
         shading: &ShadingContext<S>,
         terms: &BsdfTerms<S>,
-        samples_per_pixel: u32,
+        sampling: Sampling,
     ) -> Self {
         let path = vertex.path;
         let Some(alpha) = terms.transmission_roughness else {
@@ -45,7 +45,10 @@ impl<S: Wide> Microfacet<S> {
         let random = path.sampler(dimension::ROUGH_TRANSMISSION).get_2d();
         Self {
             normal: frame.to_world(distribution.sample_wh(frame.to_local(shading.wo), random)),
-            cone_spread: path.cone_spread + alpha / (samples_per_pixel as f32).sqrt(),
+            cone_spread: match sampling {
+                Sampling::Photons => path.cone_spread,
+                _ => path.cone_spread + alpha / (sampling.samples_per_pixel() as f32).sqrt(),
+            },
             distribution: Some((distribution, frame)),
         }
     }
@@ -115,6 +118,13 @@ impl<S: Wide> Refraction<'_, S> {
             ray.medium = interface.transmitted_medium;
             facet.widen(&mut ray);
             ray.flags = ray.flags | band;
+            if vertex.material.bends_light() {
+                ray.flags = ray.flags | flag::BENT;
+                if wavefront.caustics.is_some_and(|caustics| caustics.includes_sky) {
+                    // No shadow ray gets through, so the sky is this ray's alone.
+                    ray.environment_weight = ray.has_flag(flag::FROM_FOG).select(ray.environment_weight, 1.0);
+                }
+            }
             if band > 0 && vertex.material.disperses() {
                 ray.flags = ray.flags | flag::SCATTERED;
             }
@@ -153,7 +163,9 @@ fn cauchy_shift<S: Wide>(channel: usize, path: &PathPacket<S>, sampling: Samplin
         Sampling::Fixed { samples } => {
             reverse_bits(path.sample_index).to_fraction() + 0.5 / samples.next_power_of_two() as f32
         }
-        Sampling::Progressive { .. } => sobol_2d(hash(path.flags & flag::PIXEL_HASH), path.sample_index)[0],
+        Sampling::Progressive { .. } | Sampling::Photons => {
+            sobol_2d(hash(path.flags & flag::PIXEL_HASH), path.sample_index)[0]
+        }
     };
     let uniform = 2.0 * fraction - 1.0;
     let tent = (1.0 - (1.0 - uniform.abs()).sqrt()).times_sign(uniform);

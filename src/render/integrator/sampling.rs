@@ -15,6 +15,8 @@ pub enum Sampling {
         /// The most roughness that path regularisation gives a surface, which bounds its bias.
         max_regularization: f32,
     },
+    /// The paths start at a light. Their cones never widen, so that a cone's width tells how far its path has gone.
+    Photons,
 }
 
 impl Sampling {
@@ -23,7 +25,7 @@ impl Sampling {
         match self {
             Self::Fixed { samples } => samples,
             // Any round may be followed by more, so prefiltering must leave no blur.
-            Self::Progressive { .. } => limits::SAMPLES,
+            Self::Progressive { .. } | Self::Photons => limits::SAMPLES,
         }
     }
 
@@ -40,7 +42,7 @@ impl Sampling {
         const PROGRESSIVE_COUNT: u32 = 2;
         match self {
             Self::Fixed { samples } => SampleCount::DEFAULT.per_camera_sample(samples),
-            Self::Progressive { .. } => PROGRESSIVE_COUNT,
+            Self::Progressive { .. } | Self::Photons => PROGRESSIVE_COUNT,
         }
     }
 

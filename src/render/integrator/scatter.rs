@@ -42,7 +42,7 @@ impl<'w> Scatter<'w> {
             // Filtered importance sampling (Colbert and Křivánek 2007): a ray covers a solid angle of 1 / (n pdf).
             let samples = self.sampling.samples_per_pixel() as f32;
             ray.cone_spread += (1.0 / (sample.pdf * samples)).sqrt().min(MAX_GLOSSY_SPREAD);
-            ray.flags = ray.flags & !flag::FROM_DIFFUSE | flag::AFTER_GLOSSY | flag::SCATTERED;
+            ray.flags = ray.flags & !(flag::FROM_DIFFUSE | flag::FROM_FOG) | flag::AFTER_GLOSSY | flag::SCATTERED;
             // Gouraud shading samples the lights at the corners, without MIS.
             if vertex.surface.corners.is_none() {
                 ray.glossy_pdf = sample.pdf;
@@ -78,7 +78,7 @@ impl<'w> Scatter<'w> {
         }
         kernel!(S, {
             let mut vertex = *vertex;
-            let facet = Microfacet::sample(&vertex, shading, terms, self.sampling.samples_per_pixel());
+            let facet = Microfacet::sample(&vertex, shading, terms, self.sampling);
             let mut reflectance = terms.mirror.unwrap_or(V3::zero());
             let mut fresnel = None;
             if let Some(transmission) = terms.transmission.filter(|_| vertex.material.model.is_thin_wall()) {
@@ -103,6 +103,7 @@ impl<'w> Scatter<'w> {
             let weight = reflectance * facet.shadowing(direction, 1.0);
             let mut ray = vertex.spawn_ray(BounceKind::Reflection, direction, weight);
             facet.widen(&mut ray);
+            ray.flags = ray.flags | flag::BENT;
             wavefront.continue_path(&vertex, BounceKind::Reflection, &mut ray, vertex.mask, fresnel.as_ref());
         })
     }

@@ -14,7 +14,7 @@ use crate::geometry::{Contact, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
 use crate::render::components;
 use crate::shading::fresnel;
-use crate::shading::light::LightSample;
+use crate::shading::light::{LightSample, LightType};
 use crate::simd::{F32, Mask, U32, V3, Wide, groups, kernel, set_bits};
 use crate::world::World;
 
@@ -71,6 +71,15 @@ impl<S: Wide> DirectLight<S> {
     #[inline(always)]
     fn teaches(&self, guide: &SkyGuide) -> bool {
         guide.light == self.light && self.purpose == LightPurpose::Reflected
+    }
+
+    /// Whether caustics bring the light that glass would let through. They reach surfaces alone, and no shadow catcher.
+    #[inline(always)]
+    fn is_stopped_by_glass<O>(&self, wavefront: &Wavefront<S, O>) -> bool {
+        let Some(caustics) = wavefront.caustics else { return false };
+        let is_sky =
+            wavefront.world.lights.get(self.light).is_some_and(|light| light.light_type == LightType::Infinite);
+        self.purpose == LightPurpose::Reflected && (caustics.includes_sky || !is_sky)
     }
 
     /// Tells `observer` that it has arrived.
@@ -231,10 +240,15 @@ impl<'w, S: Wide> Shadows<'w, S> {
                     }
                     shadow.add_unoccluded(is_clear, wavefront);
                     wavefront.observer.on_occluder(&shadow.seed, shadow.direct.light, hits);
-                    shadow.active = if self.has_transparency { transparent_lanes(self.world, hits) } else { 0 };
+                    let is_stopped_by_glass = shadow.direct.is_stopped_by_glass(wavefront);
+                    shadow.active = if self.has_transparency {
+                        transparent_lanes(self.world, hits, is_stopped_by_glass)
+                    } else {
+                        0
+                    };
                     // The any-hit query only tells which rays need the closest hits.
                     if layer > 0 && shadow.active != 0 {
-                        shadow.pass_through(self.world, hits, &contact, &mut wavefront.media);
+                        shadow.pass_through(self.world, hits, &contact, is_stopped_by_glass, &mut wavefront.media);
                     }
                 }
                 self.queue.retain(|shadow| shadow.active != 0);
@@ -257,11 +271,14 @@ impl<'w, S: Wide> Shadows<'w, S> {
 
 /// A bit for each lane that has hit a material which lets light through.
 #[inline(always)]
-fn transparent_lanes<S: Wide>(world: &World, hits: &HitPacket<S>) -> u32 {
+fn transparent_lanes<S: Wide>(world: &World, hits: &HitPacket<S>, is_stopped_by_glass: bool) -> u32 {
     let mut lanes = 0;
     for (instance, mask) in groups(hits.instance, hits.found()) {
         let instance = &world.geometry.instances[instance as usize];
-        let lets_light_through = |&material: &u32| !world.materials[material as usize].is_opaque();
+        let lets_light_through = |&material: &u32| {
+            let material = &world.materials[material as usize];
+            !(material.is_opaque() || is_stopped_by_glass && material.bends_light() && material.opacity.is_none())
+        };
         let is_transparent =
             |lane: usize| instance.materials_on(hits.primitive.lane(lane)).iter().any(lets_light_through);
         lanes |= match &instance.materials[..] {
@@ -300,7 +317,14 @@ impl<S: Wide> ShadowPacket<S> {
     }
 
     /// Moves the rays past the transparent surfaces in `hits`, and attenuates their radiance.
-    fn pass_through(&mut self, world: &World, hits: &HitPacket<S>, contact: &Option<Contact<S>>, media: &mut Media) {
+    fn pass_through(
+        &mut self,
+        world: &World,
+        hits: &HitPacket<S>,
+        contact: &Option<Contact<S>>,
+        is_stopped_by_glass: bool,
+        media: &mut Media,
+    ) {
         kernel!(S, {
             let rays = self.rays;
             let active = Mask::from_bits(self.active);
@@ -319,7 +343,8 @@ impl<S: Wide> ShadowPacket<S> {
                     let material = &world.materials[material_index as usize];
                     let texture = material.texture_context(&surface, rays.direction, F32::zero(), mask);
                     let mut transmittance = V3::from(f32::from(material.is_shadow_catcher()));
-                    if material.interior.is_some() || material.model.is_thin_wall() {
+                    let is_glass = material.interior.is_some() || material.model.is_thin_wall();
+                    if is_glass && !(is_stopped_by_glass && material.bends_light()) {
                         let shading = material.shading_context(&surface, texture.as_ref(), -rays.direction);
                         material.model.with_bsdf(&shading, &mut |bsdf| {
                             transmittance = bsdf.terms().transmission.unwrap_or(transmittance);

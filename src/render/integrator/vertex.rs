@@ -94,6 +94,7 @@ impl<S: Wide> PathVertex<'_, S> {
                 Sampling::Progressive { max_regularization } => {
                     Regularization::AtLeast((HALF_ROUGHNESS_PER_RADIAN * spread).min(max_regularization))
                 }
+                Sampling::Photons => Regularization::AtLeast(F32::zero()),
             });
         }
         shading

@@ -10,7 +10,7 @@ use super::vertex::{BounceKind, PathVertex};
 use crate::geometry::RayQuery;
 use crate::limits;
 use crate::simd::{Mask, PACKET, Wide, kernel};
-use crate::world::World;
+use crate::world::{Caustics, World};
 
 /// Glass doubles the paths at each bounce. Past twice this many for each camera ray, Russian roulette cuts them back
 /// to this many. More gives less noise under a low `min_weight`, and takes more memory.
@@ -34,6 +34,10 @@ pub struct Wavefront<'w, S, O> {
     /// The direct and scatter stages sample by it, and the shadow stage teaches it.
     pub sky_guide: Option<SkyGuide<'w>>,
     pub observer: O,
+    /// The world's, unless the job leaves them out.
+    pub caustics: Option<&'w Caustics>,
+    /// Whether any path may be `INDIRECT`.
+    pub has_indirect_paths: bool,
     /// The waves so far at this depth.
     waves_at_depth: u32,
     /// The paths that go on through a cutout, and those that have bounced.
@@ -52,6 +56,8 @@ impl<'w, S: Wide, O: Observer<S>> Wavefront<'w, S, O> {
             radiance,
             sky_guide,
             observer,
+            caustics: None,
+            has_indirect_paths: false,
             waves_at_depth: 0,
             same_depth: PathQueue::new(),
             next_depth: PathQueue::new(),
@@ -123,7 +129,7 @@ impl<'w, S: Wide, O: Observer<S>> Wavefront<'w, S, O> {
     ) -> (Mask<S>, bool) {
         let is_too_deep = kind != BounceKind::Cutout && !self.may_bounce();
         let mut survivors = mask;
-        if self.world.settings.indirect > 0 {
+        if self.has_indirect_paths {
             survivors &= kernel!(S, thin_indirect_rays(path, ray));
         }
         let min_throughput = self.world.settings.min_weight.max(MIN_THROUGHPUT);

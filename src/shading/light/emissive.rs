@@ -3,12 +3,14 @@
 //! A sample picks a triangle in proportion to its power, and then a point uniformly on it. A light tree picks a
 //! part instead, which is one triangle, or a run of them where there are very many.
 
+use std::f32::consts::PI;
 use std::ops::Range;
 
 use glam::Vec3;
 
 use super::area::CosineShare;
 use super::bounds::{EmissionCone, LightBounds};
+use super::emission::{Aim, EmissionSample};
 use super::source::{
     EmissiveTriangle, LightContext, LightSample, LightSource, LightType, MIN_PDF, PartSample, direction_and_distance,
 };
@@ -44,6 +46,16 @@ pub struct EmissiveLight {
     /// Runs of `triangles`, each within one instance. There are none unless the render is progressive.
     parts: Vec<Range<usize>>,
     samples: SampleCount,
+}
+
+/// A point of a triangle that was chosen with the probability `pmf`.
+struct SurfaceSample<S> {
+    point: V3<S>,
+    /// The triangle's unit normal times its area.
+    area: V3<S>,
+    radiance: V3<S>,
+    pmf: F32<S>,
+    clearance: F32<S>,
 }
 
 fn area(triangle: &EmissiveTriangle) -> f64 {
@@ -94,6 +106,25 @@ impl EmissiveLight {
         }
     }
 
+    #[inline(always)]
+    fn sample_surface<S: Simd>(&self, [u1, u2]: [F32<S>; 2]) -> SurfaceSample<S> {
+        let (triangle, u1_remapped) = self.power_distribution.sample(U32::splat(0), u1);
+        let floats: &[f32] = bytemuck::cast_slice(&self.triangles);
+        let first_float = triangle * FLOATS_PER_TRIANGLE;
+        let mut vectors = [V3::zero(); 4];
+        for index in 0..12 {
+            vectors[index / 3].0[index % 3] = F32::gather(floats, first_float + index as u32);
+        }
+        let [a, b, c, radiance] = vectors;
+        SurfaceSample {
+            point: point_on([a, b, c], [u1_remapped, u2]),
+            area: (b - a).cross(c - a) * 0.5,
+            radiance,
+            pmf: self.power_distribution.pmf(U32::splat(0), triangle),
+            clearance: F32::gather(floats, first_float + (FLOATS_PER_TRIANGLE - 1)),
+        }
+    }
+
     /// The instance that holds `part`, and the part's area.
     pub fn instance_and_area(&self, part: u32) -> (u32, f64) {
         let triangles = &self.triangles[self.parts[part as usize].clone()];
@@ -112,28 +143,29 @@ impl LightSource for EmissiveLight {
 
     #[inline(always)]
     fn sample<S: Simd>(&self, point: V3<S>, _: V3<S>, sampler: &Sampler<S>) -> LightSample<S> {
-        let [u1, u2] = sampler.get_2d();
-        let (triangle, u1_remapped) = self.power_distribution.sample(U32::splat(0), u1);
-        let floats: &[f32] = bytemuck::cast_slice(&self.triangles);
-        let first_float = triangle * FLOATS_PER_TRIANGLE;
-        let mut vectors = [V3::zero(); 4];
-        for index in 0..12 {
-            vectors[index / 3].0[index % 3] = F32::gather(floats, first_float + index as u32);
-        }
-        let [a, b, c, radiance] = vectors;
-        // The unit normal times the area.
-        let area = (b - a).cross(c - a) * 0.5;
-        let (wi, distance) = direction_and_distance(point, point_on([a, b, c], [u1_remapped, u2]));
-        let pmf = self.power_distribution.pmf(U32::splat(0), triangle);
+        let SurfaceSample { point: target, area, radiance, pmf, clearance } = self.sample_surface(sampler.get_2d());
+        let (wi, distance) = direction_and_distance(point, target);
         let pdf = pmf * distance * distance / wi.dot(area).abs();
         let cos_light = wi.dot(area.normalize_any_scale()).abs();
-        let clearance = F32::gather(floats, first_float + (FLOATS_PER_TRIANGLE - 1));
         LightSample {
             direction: wi,
             distance: shadow_ray_length(distance, clearance, cos_light),
             scale: radiance,
             pdf: Some(pdf.max(MIN_PDF)),
         }
+    }
+
+    #[inline(always)]
+    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+        /// Photons start this far off the triangle, relative to its coordinates and its size.
+        const CLEARANCE: f32 = 1e-5;
+        let SurfaceSample { point, area, radiance, pmf, .. } = self.sample_surface(sampler.fork(0).get_2d());
+        let cone = aim.cone_from(point);
+        let direction = cone.sample(sampler.get_2d());
+        let projected_area = direction.dot(area);
+        let lift = (point.abs().max_element() + area.length().sqrt()) * CLEARANCE;
+        let origin = point + area.normalize_any_scale().times_sign(projected_area) * lift;
+        EmissionSample { origin, direction, power: radiance * (projected_area.abs() * cone.solid_angle() / (pmf * PI)) }
     }
 
     fn parts(&self) -> Vec<LightBounds> {

@@ -9,16 +9,18 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::bounds::LightBounds;
+use super::emission::{Aim, EmissionSample};
 use super::environment_distribution::EnvironmentDistribution;
 use super::environment_grid::{ENVIRONMENT_BLUR, tabulate};
 use super::irradiance::ShIrradiance;
 use super::sky_map::SkyMap;
 use super::source::{LightContext, LightSample, LightSource, LightType};
 use crate::description::{Fields, flag, kind};
+use crate::math::color::LUMINANCE;
 use crate::math::random::{Sampler, sample_cosine_hemisphere};
 use crate::shading::environment::Environment;
 use crate::shading::sample_count::{SAMPLED, SAMPLES, SampleCount};
-use crate::simd::{Simd, V3};
+use crate::simd::{Mask, Simd, V3};
 
 kind! {
     /// Light from the environment, with occlusion. Half the samples seek its bright spots.
@@ -77,6 +79,15 @@ impl EnvironmentLight {
         self.tables.as_ref()?.distribution.as_ref()
     }
 
+    /// The luminance from which on the sky counts as a bright spot, such as the sun. Photons carry those, and diffuse
+    /// rays, which would seldom find them, see the rest.
+    pub fn spot_luminance(&self) -> f32 {
+        /// Times the mean. It is well above what the distribution leaves out.
+        const SPOT_RATIO: f32 = 4.0;
+        let tables = self.tables.as_ref().filter(|tables| tables.distribution.is_some());
+        tables.map_or(f32::INFINITY, |tables| SPOT_RATIO * tables.irradiance.mean_luminance())
+    }
+
     #[inline(always)]
     fn light_sample<S: Simd>(&self, normal: V3<S>, wi: V3<S>) -> LightSample<S> {
         let cos_theta = wi.dot(normal);
@@ -87,6 +98,13 @@ impl EnvironmentLight {
         let radiance = self.environment.radiance(wi, ENVIRONMENT_BLUR.into(), cos_theta.gt(0.0));
         LightSample { direction: wi, distance: f32::INFINITY.into(), scale: radiance, pdf: Some(pdf) }
     }
+}
+
+/// The sky's `radiance`, with its luminance held to `spot_luminance`.
+#[inline(always)]
+pub fn without_bright_spots<S: Simd>(radiance: V3<S>, spot_luminance: f32) -> V3<S> {
+    let luminance = radiance.dot(LUMINANCE);
+    radiance * luminance.gt(spot_luminance).select(spot_luminance / luminance, 1.0)
 }
 
 impl LightSource for EnvironmentLight {
@@ -111,6 +129,19 @@ impl LightSource for EnvironmentLight {
             _ => sample_cosine_hemisphere(normal, u),
         };
         self.light_sample(normal, wi)
+    }
+
+    #[inline(always)]
+    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+        let Some(distribution) = self.distribution() else {
+            return EmissionSample { origin: V3::zero(), direction: Vec3::NEG_Y.into(), power: V3::zero() };
+        };
+        let wi = distribution.sample(sampler.fork(0).get_2d());
+        let radiance = self.environment.radiance(wi, ENVIRONMENT_BLUR.into(), Mask::splat(true));
+        let excess = radiance - without_bright_spots(radiance, self.spot_luminance());
+        let (origin, area) = aim.point_across(-wi, sampler.get_2d());
+        let pdf = distribution.pdf(wi);
+        EmissionSample { origin, direction: -wi, power: (excess * (area * FRAC_1_PI / pdf)).masked(pdf.gt(0.0)) }
     }
 
     fn parts(&self) -> Vec<LightBounds> {

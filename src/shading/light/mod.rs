@@ -5,6 +5,7 @@
 mod area;
 mod bounds;
 mod directional;
+mod emission;
 mod emissive;
 mod environment;
 mod environment_distribution;
@@ -22,8 +23,10 @@ use glam::Vec3;
 
 use self::bounds::LightBounds;
 use self::directional::DirectionalLight;
+pub use self::emission::{Aim, EmissionSample};
 use self::emissive::EmissiveLight;
 use self::environment::EnvironmentLight;
+pub use self::environment::without_bright_spots;
 use self::environment_distribution::EnvironmentDistribution;
 pub use self::environment_grid::ENVIRONMENT_BLUR;
 use self::planar::PlanarLight;
@@ -131,6 +134,25 @@ impl Light {
     #[inline(always)]
     pub fn lit_interval<S: Simd>(&self, origin: V3<S>, direction: V3<S>) -> Option<[F32<S>; 2]> {
         kernel!(S, each_emitter!(&self.emitter, emitter => emitter.lit_interval(origin, direction)))
+    }
+
+    pub fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+        kernel!(S, each_emitter!(&self.emitter, emitter => emitter.sample_emission(aim, sampler)))
+    }
+
+    #[inline(always)]
+    pub fn photon_falloff<S: Simd>(&self, distance: F32<S>) -> F32<S> {
+        each_emitter!(&self.emitter, emitter => emitter.photon_falloff(distance))
+    }
+
+    /// Whether it is endlessly far away.
+    pub fn is_distant(&self) -> bool {
+        self.is_directional() || self.light_type == LightType::Infinite
+    }
+
+    /// For an environment light: see `EnvironmentLight::spot_luminance`.
+    pub fn spot_luminance(&self) -> Option<f32> {
+        if let Emitter::EnvironmentLight(light) = &self.emitter { Some(light.spot_luminance()) } else { None }
     }
 
     /// For an environment light whose map has bright spots, their distribution.

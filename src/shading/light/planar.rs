@@ -6,6 +6,7 @@ use glam::{DVec3, Vec3};
 
 use super::area::{AREA, CENTER, CosineShare, SHADOW_RAY_FRACTION, shape_if_visible};
 use super::bounds::{EmissionCone, LightBounds};
+use super::emission::{Aim, EmissionSample};
 use super::source::{LightContext, LightSample, LightSource, LightType, MIN_PDF, direction_and_distance};
 use crate::description::{Fields, Node, Range, direction, kind, number, vector};
 use crate::math::Bounds;
@@ -103,12 +104,18 @@ impl PlanarLight {
         share.0.gt(0.0).any().then_some(share)
     }
 
+    /// A uniform point of the light, from its centre.
     #[inline(always)]
-    fn sample_by_area<S: Simd>(&self, point: V3<S>, [u1, u2]: [F32<S>; 2]) -> (V3<S>, F32<S>) {
+    fn offset_of<S: Simd>(&self, [u1, u2]: [F32<S>; 2]) -> V3<S> {
         let [x, y] = if self.is_disk { concentric_disk([u1, u2]) } else { [2.0 * u1 - 1.0, 2.0 * u2 - 1.0] };
-        // Working from the centre keeps a small light's precision, far from the origin.
         let [u, v] = self.half_axes;
-        direction_and_distance(point - self.center, V3::splat(u) * x + V3::splat(v) * y)
+        V3::splat(u) * x + V3::splat(v) * y
+    }
+
+    #[inline(always)]
+    fn sample_by_area<S: Simd>(&self, point: V3<S>, u: [F32<S>; 2]) -> (V3<S>, F32<S>) {
+        // Working from the centre keeps a small light's precision, far from the origin.
+        direction_and_distance(point - self.center, self.offset_of(u))
     }
 
     /// The distance along `wi` to the light's plane, and whether the ray meets the light there.
@@ -134,6 +141,19 @@ impl LightSource for PlanarLight {
 
     fn sample_count(&self, pixel_samples: u32) -> u32 {
         self.samples.per_camera_sample(pixel_samples)
+    }
+
+    #[inline(always)]
+    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+        /// Photons start this far in front, relative to the coordinates, so that the light may lie flush with a ceiling.
+        const CLEARANCE: f32 = 1e-5;
+        let offset = self.offset_of(sampler.fork(0).get_2d());
+        let magnitude = self.center.abs().max_element() + self.area.sqrt();
+        let origin = offset + (self.center + self.normal * (CLEARANCE * magnitude));
+        let cone = aim.cone_from(origin);
+        let direction = cone.sample(sampler.get_2d());
+        let power = direction.dot(self.normal).max(0.0) * cone.solid_angle() * (self.area / PI);
+        EmissionSample { origin, direction, power: power.into() }
     }
 
     fn parts(&self) -> Vec<LightBounds> {

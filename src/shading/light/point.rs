@@ -3,6 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use super::bounds::LightBounds;
+use super::emission::{Aim, EmissionSample};
 use super::source::{LightContext, LightSample, LightSource, direction_and_distance};
 use crate::description::{Fields, Range, Section, field_group, flag, float, kind, section, vector};
 use crate::math::random::Sampler;
@@ -88,6 +89,20 @@ impl PointLight {
 }
 
 impl LightSource for PointLight {
+    #[inline(always)]
+    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+        let origin = V3::splat(self.position);
+        let cone = aim.cone_from(origin);
+        EmissionSample { origin, direction: cone.sample(sampler.get_2d()), power: cone.solid_angle().into() }
+    }
+
+    #[inline(always)]
+    fn photon_falloff<S: Simd>(&self, distance: F32<S>) -> F32<S> {
+        let factor =
+            if let Some(attenuation) = &self.attenuation { attenuation.faded_factor(distance) } else { F32::one() };
+        factor * distance.square()
+    }
+
     fn parts(&self) -> Vec<LightBounds> {
         let point = LightBounds::of_point(self.position);
         vec![match self.attenuation {

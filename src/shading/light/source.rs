@@ -6,6 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
 use super::bounds::LightBounds;
+use super::emission::{Aim, EmissionSample};
 use crate::assets::Assets;
 use crate::description::Node;
 use crate::math::random::Sampler;
@@ -117,6 +118,15 @@ pub trait LightSource {
     #[inline(always)]
     fn sh_irradiance<S: Simd>(&self, _normal: V3<S>) -> Option<V3<S>> {
         None
+    }
+
+    /// A ray toward `aim`: pbrt's `SampleLe`.
+    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S>;
+
+    /// What multiplies the power of a photon that has gone this far, if the light does not fall as the inverse square.
+    #[inline(always)]
+    fn photon_falloff<S: Simd>(&self, _distance: F32<S>) -> F32<S> {
+        F32::one()
     }
 
     /// The distances between which a ray may be lit, if the light can tell.

@@ -6,10 +6,11 @@ use glam::Vec3;
 
 use super::area::{AREA, CENTER, SHADOW_RAY_FRACTION, shape_if_visible};
 use super::bounds::{EmissionCone, LightBounds};
+use super::emission::{Aim, EmissionSample};
 use super::source::{LightContext, LightSample, LightSource, LightType, direction_and_distance};
 use crate::description::{Fields, Node, Range, kind, number};
 use crate::math::Bounds;
-use crate::math::random::Sampler;
+use crate::math::random::{Sampler, concentric_disk};
 use crate::shading::sample_count::{SAMPLED, SampleCount};
 use crate::simd::{F32, Frame, Simd, V3};
 
@@ -79,6 +80,17 @@ impl LightSource for SphereLight {
 
     fn sample_count(&self, pixel_samples: u32) -> u32 {
         self.samples.per_camera_sample(pixel_samples)
+    }
+
+    #[inline(always)]
+    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+        // From any direction it is a disk, and every ray that meets `aim` runs within one radius of a ray from the centre.
+        let cone = Aim { radius: aim.radius + self.radius, ..*aim }.cone_from(self.center.into());
+        let direction = cone.sample(sampler.get_2d());
+        let [x, y] = concentric_disk(sampler.fork(0).get_2d());
+        let on_surface = Frame::from_z(direction).to_world(V3([x, y, (1.0 - x * x - y * y).max(0.0).sqrt()]));
+        let power = cone.solid_angle() * (self.radius * self.radius);
+        EmissionSample { origin: on_surface * self.radius + self.center, direction, power: power.into() }
     }
 
     fn parts(&self) -> Vec<LightBounds> {

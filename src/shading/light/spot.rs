@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use glam::{DVec3, Vec3};
 
 use super::bounds::{EmissionCone, LightBounds};
+use super::emission::{Aim, DirectionCone, EmissionSample};
 use super::point::{POSITIONED, PointLight};
 use super::source::{LightContext, LightSample, LightSource};
 use crate::description::{Fields, Handle, Range, Section, float, kind, section, vector};
@@ -114,6 +115,22 @@ impl SpotLight {
 }
 
 impl LightSource for SpotLight {
+    #[inline(always)]
+    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+        let origin = V3::splat(self.point.position);
+        let mut cone = aim.cone_from(origin);
+        if cone.one_minus_cos.gt(1.0 - self.cos_outer_cone).any() {
+            cone = DirectionCone { axis: self.axes[2].into(), one_minus_cos: (1.0 - self.cos_outer_cone).into() };
+        }
+        let direction = cone.sample(sampler.get_2d());
+        EmissionSample { origin, direction, power: (cone.solid_angle() * self.falloff(direction)).into() }
+    }
+
+    #[inline(always)]
+    fn photon_falloff<S: Simd>(&self, distance: F32<S>) -> F32<S> {
+        self.point.photon_falloff(distance)
+    }
+
     fn parts(&self) -> Vec<LightBounds> {
         // The bound is a little wider than the cone, so that it is at its peak wherever the spot may be.
         let cos_cone = libm::cosf(self.cone);

@@ -40,7 +40,6 @@ pub enum Projection {
 pub struct Camera {
     /// In the world, as `look_at` is.
     pub position: DVec3,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands print a camera"))]
     pub look_at: DVec3,
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands print a camera"))]
     pub up: DVec3,
@@ -147,6 +146,12 @@ impl Camera {
             has_ray |= is_on_face;
         }
         CameraRay { origin: V3::splat(self.position.as_vec3()), direction: direction.normalize(), has_ray }
+    }
+
+    /// About the height of what the image shows, at the distance of `point`.
+    pub fn view_height_at(&self, point: Vec3) -> f32 {
+        let [width, spread] = self.ray_cone(1);
+        width + spread * point.distance(self.position.as_vec3())
     }
 
     /// Coordinates for `point` that change about as its place in the image does, in pixels, which is `height` high.

@@ -1,7 +1,9 @@
 //! Next event estimation at one point: samples of each light, and the BSDF's own sample where it meets one.
+//! Caustics are the rest of the light that comes from them by no diffuse bounce.
 
 use glam::Vec3;
 
+use super::caustic;
 use super::light_sampler::{LightSampler, SampledLight, TREE_SAMPLES};
 use super::receiver::Receiver;
 use super::tree_sample::{TreeSampler, tree_query};
@@ -52,6 +54,9 @@ impl<S: Wide, O: Observer<S>> Estimator<'_, '_, S, O> {
             }
             if let Some(selection) = self.light_sampler.selection {
                 self.estimate_from_tree(vertex, receiver, selection);
+            }
+            if let Some(maps) = self.wavefront.caustics.and_then(|caustics| caustics.maps.get()) {
+                caustic::gather(maps, vertex, receiver, self.wavefront);
             }
         })
     }

@@ -1,5 +1,6 @@
 //! The direct light stage: what each light gives a vertex, as shadow rays for the shadow stage to test.
 
+mod caustic;
 mod estimator;
 mod gouraud;
 mod light_sampler;

@@ -45,7 +45,7 @@ impl<'w, S: Wide> SubsurfaceProbes<'w, S> {
         kernel!(S, {
             let count = match self.sampling {
                 Sampling::Fixed { samples } => bssrdf.samples.per_camera_sample(samples),
-                Sampling::Progressive { .. } => 1,
+                Sampling::Progressive { .. } | Sampling::Photons => 1,
             };
             let throughput = vertex.throughput * bsdf.terms().diffuse * (1.0 / count as f32);
             let exit = PathVertex { throughput, ..*vertex };

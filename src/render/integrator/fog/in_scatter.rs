@@ -61,7 +61,7 @@ impl<S: Wide> InScatter<'_, S> {
             let mut points = [Some((exponential.sample(u1), mask)), None];
             // `sampler` fixes the point on the light, which is found from where the interval starts.
             let mut lamp = None;
-            if light.light_type != LightType::Infinite && !light.is_directional() {
+            if !light.is_distant() {
                 let found = light.sample(self.point(start), rays.direction, sampler);
                 let to_lamp = rays.direction * start + found.direction * found.distance;
                 let equiangular = lamp.insert(Equiangular::new(rays.direction, to_lamp, [start, end]));

@@ -80,7 +80,8 @@ impl<'w, S: Wide> FogStage<'w, S> {
         wavefront: &mut Wavefront<'w, S, O>,
     ) {
         for number in 0..self.tracer.spans.len() {
-            let span = &{ self.tracer.spans[number] };
+            let span = self.tracer.spans[number];
+            let span = &kernel!(S, FogSpan { end: path.has_flag(flag::SKY_ONLY).select(span.start, span.end), ..span });
             if span.fog.albedo != Vec3::ZERO {
                 let passage = Passage { packet, path, span, number: number as u32 };
                 kernel!(S, self.add_ambient_and_bounce(passage, wavefront));
@@ -137,6 +138,7 @@ impl<'w, S: Wide> FogStage<'w, S> {
             ..*path
         };
         ray.count_diffuse_bounce();
+        ray.flags = ray.flags | flag::FROM_FOG;
         wavefront.continue_from_fog(path, &mut ray, mask);
     }
 

@@ -1,0 +1,78 @@
+//! Light as it leaves a light, aimed at one part of the scene: where photons start.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::Vec3;
+
+use crate::math::random::concentric_disk;
+use crate::simd::{F32, Frame, Simd, V3};
+
+/// A ray from a light: pbrt's `LightLeSample`.
+pub struct EmissionSample<S> {
+    /// For a distant light, any point of the ray.
+    pub origin: V3<S>,
+    pub direction: V3<S>,
+    /// Times the light's colour, the flux over pi and over the pdf. Spread over an area, that is what white shows.
+    pub power: V3<S>,
+}
+
+/// A sphere that photons are aimed at.
+#[derive(Clone, Copy)]
+pub struct Aim {
+    pub center: Vec3,
+    pub radius: f32,
+    /// Whether what it stands for has no end. Photons then go everywhere, and the sphere is only where most should.
+    pub is_unbounded: bool,
+}
+
+/// The directions within an angle of an axis.
+#[derive(Clone, Copy)]
+pub struct DirectionCone<S> {
+    pub axis: V3<S>,
+    /// Of that angle. It is 2 for every direction.
+    pub one_minus_cos: F32<S>,
+}
+
+impl<S: Simd> DirectionCone<S> {
+    #[inline(always)]
+    pub fn solid_angle(&self) -> F32<S> {
+        self.one_minus_cos * TAU
+    }
+
+    /// Uniformly, by the equal-area map from a disk, which keeps strata compact.
+    #[inline(always)]
+    pub fn sample(&self, u: [F32<S>; 2]) -> V3<S> {
+        let [x, y] = concentric_disk(u);
+        let drop = (x * x + y * y) * self.one_minus_cos;
+        let scale = (self.one_minus_cos * (2.0 - drop)).max(0.0).sqrt();
+        Frame::from_z(self.axis).to_world(V3([x * scale, y * scale, 1.0 - drop]))
+    }
+}
+
+impl Aim {
+    /// The directions in which it lies from `origin`.
+    #[inline(always)]
+    pub fn cone_from<S: Simd>(&self, origin: V3<S>) -> DirectionCone<S> {
+        let offset = V3::splat(self.center) - origin;
+        let sin_squared = self.radius * self.radius / offset.dot(offset);
+        let is_outside = sin_squared.lt(if self.is_unbounded { 0.0 } else { 1.0 });
+        DirectionCone {
+            axis: offset.normalize().select(offset.dot(offset).gt(0.0), Vec3::NEG_Y.into()),
+            // 1 - cos = sin^2 / (1 + cos), which does not cancel for a small or distant sphere.
+            one_minus_cos: is_outside.select(sin_squared / (1.0 + (1.0 - sin_squared).max(0.0).sqrt()), 2.0),
+        }
+    }
+
+    /// For parallel light along `direction`: a point on the disk that faces it, and the area that the point stands for.
+    #[inline(always)]
+    pub fn point_across<S: Simd>(&self, direction: V3<S>, u: [F32<S>; 2]) -> (V3<S>, F32<S>) {
+        /// Ends the endless disk at about 30 radii. The photons beyond would be too few to show anything.
+        const MAX_SQUARED_FRACTION: f32 = 0.999;
+        let [x, y] = concentric_disk(u);
+        // r^2 = s^2 / (1 - s^2) takes the unit disk to the whole plane, with half its points within one radius.
+        let stretch =
+            if self.is_unbounded { 1.0 / (1.0 - (x * x + y * y).min(MAX_SQUARED_FRACTION)) } else { F32::one() };
+        let offset = Frame::from_z(direction).to_world(V3([x, y, F32::zero()])) * (stretch.sqrt() * self.radius);
+        (offset + self.center, stretch.square() * (PI * self.radius * self.radius))
+    }
+}
