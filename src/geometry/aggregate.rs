@@ -1,9 +1,11 @@
 //! A scene's instances, with a TLAS for each kind of ray: pbrt's aggregate.
 
 use super::instance::Instance;
+use super::merged::MergedMeshes;
 use super::tlas_set::TlasSet;
 use super::touching::mark_touching_glass;
 use crate::accel::HitPacket;
+use crate::assets::Assets;
 use crate::simd::{Mask, Simd};
 
 /// The instances that one kind of ray can hit.
@@ -24,6 +26,10 @@ pub struct Geometry {
     pub(super) emitters: TlasSet,
     /// The glass that may touch other glass.
     pub(super) touching: TlasSet,
+    /// In a TLAS, these are numbered on from the instances.
+    pub(super) merged: Vec<MergedMeshes>,
+    /// If there are any: `all` and `casters`, with those in place of their members.
+    pub(super) merged_sets: Option<[TlasSet; 2]>,
     has_contacts: bool,
     pub(super) has_two_sided: bool,
 }
@@ -43,8 +49,29 @@ impl Geometry {
             touching: instance_set(&instances, |instance| instance.touches_glass),
             has_contacts: instances.iter().any(|instance| instance.touches_glass || instance.touches_itself.is_some()),
             has_two_sided: instances.iter().any(|instance| instance.is_two_sided),
+            merged: Vec::new(),
+            merged_sets: None,
             instances,
         }
+    }
+
+    /// Speeds up incoherent rays, at the cost of a second tree for the meshes that overlap.
+    pub fn merge_meshes(&mut self, assets: &Assets) {
+        self.merged = MergedMeshes::find(&self.instances, assets);
+        let mut is_apart: Vec<bool> = self.instances.iter().map(|instance| !instance.is_fog).collect();
+        self.merged.iter().flat_map(|merged| &merged.members).for_each(|&index| is_apart[index as usize] = false);
+        let set = |is_member: fn(&Instance) -> bool| {
+            let apart =
+                (0..).zip(&self.instances).filter(|&(index, instance)| is_apart[index as usize] && is_member(instance));
+            let merged = (self.instances.len() as u32..).zip(&self.merged);
+            let merged = merged.filter(|(_, merged)| is_member(&self.instances[merged.members[0] as usize]));
+            TlasSet::new(
+                apart
+                    .map(|(index, instance)| (index, instance.bounds))
+                    .chain(merged.map(|(index, merged)| (index, merged.bounds))),
+            )
+        };
+        self.merged_sets = (!self.merged.is_empty()).then(|| [set(|_| true), set(|instance| instance.casts_shadow)]);
     }
 
     /// Splits `mask` into the lanes that can be shaded together: those on one instance, and in one texture space.

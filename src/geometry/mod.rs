@@ -13,6 +13,7 @@ mod doubled;
 mod extrusion;
 mod face_normal;
 mod instance;
+mod merged;
 mod mesh;
 mod normals;
 mod outline;

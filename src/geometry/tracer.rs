@@ -66,10 +66,45 @@ impl<'a, S: Wide> Tracer<'a, S> {
             self.stream.flush::<false>(hits);
             self.costly.flush::<false>(hits);
         }
+        if self.geometry.merged_sets.is_some() {
+            hits.iter_mut().for_each(|hits| self.translate_merged(hits));
+        }
         // A query of one instance asks about its shape, and a turned hit could be the very triangle to skip.
         if self.geometry.has_two_sided && !matches!(query, RayQuery::ClosestOn(_)) {
             rays.iter().zip(hits).for_each(|(rays, hits)| self.turn_to_front(rays.as_ref(), hits));
         }
+    }
+
+    /// Moves each hit on merged meshes to the instance that it is on.
+    fn translate_merged(&self, hits: &mut HitPacket<S>) {
+        kernel!(S, {
+            for lane in set_bits(hits.found().bits()) {
+                if let Some(merged) = (hits.instance.lane(lane) as usize).checked_sub(self.geometry.instances.len()) {
+                    self.geometry.merged[merged].translate(hits, lane);
+                }
+            }
+        })
+    }
+
+    /// `index` is past the instances.
+    fn intersect_merged<const ANY_HIT: bool>(
+        &mut self,
+        index: u32,
+        rays: &RayPacket<S>,
+        lanes: u32,
+        hits: &mut [HitPacket<S>],
+        packet: usize,
+    ) {
+        kernel!(S, {
+            let Geometry { instances, merged, .. } = self.geometry;
+            let merged = &merged[index as usize - instances.len()];
+            let space = &instances[merged.members[0] as usize].space;
+            let active = Mask::from_bits(lanes);
+            let skip = merged.skipped(instances, rays, active);
+            let object_rays =
+                LocalRays::new(space.point_to_object(rays.origin), space.vector_to_object(rays.direction), skip);
+            self.stream.intersect::<ANY_HIT>(merged.blas(), index, &object_rays, active, hits, packet);
+        })
     }
 
     /// Moves each hit on the back of a doubled face to the face that looks toward the ray.
@@ -100,6 +135,8 @@ impl<'a, S: Wide> Tracer<'a, S> {
         kernel!(S, {
             let geometry = self.geometry;
             let set = match query {
+                RayQuery::ClosestHit if let Some([all, _]) = &geometry.merged_sets => all,
+                RayQuery::AnyCaster if let Some([_, casters]) = &geometry.merged_sets => casters,
                 RayQuery::ClosestHit => &geometry.all,
                 RayQuery::ClosestVisible => geometry.visible.as_ref().unwrap_or(&geometry.all),
                 RayQuery::ClosestEmitter => &geometry.emitters,
@@ -125,7 +162,11 @@ impl<'a, S: Wide> Tracer<'a, S> {
                     None => None,
                 };
                 let Some((index, mut active)) = next else { break };
-                if geometry.instances[index as usize].is_planar || query == RayQuery::ClosestOtherGlass {
+                let Some(instance) = geometry.instances.get(index as usize) else {
+                    self.intersect_merged::<ANY_HIT>(index, rays, active.bits(), hits, packet);
+                    continue;
+                };
+                if instance.is_planar || query == RayQuery::ClosestOtherGlass {
                     active &= !rays.from_instance.eq(index);
                 }
                 if active.any() {

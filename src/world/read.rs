@@ -102,7 +102,10 @@ impl World {
                 lights.iter().for_each(|light| objects.add_light_body(light));
                 let Objects { instances, labels, resources, .. } = *objects;
                 let materials = resources.materials.list;
-                let geometry = Geometry::new(instances, materials.iter().any(Material::is_shadow_catcher));
+                let mut geometry = Geometry::new(instances, materials.iter().any(Material::is_shadow_catcher));
+                if settings.indirect > 0 || settings.occlusion.is_some() {
+                    geometry.merge_meshes(assets);
+                }
                 (geometry.into(), materials.into(), labels.into(), resources.meshes.build_time)
             }
         };
