@@ -8,12 +8,13 @@ use std::f32::consts::FRAC_1_PI;
 use glam::Vec3;
 
 use super::direct::LightSampler;
+use super::direct_light::{DirectLight, LightPurpose, MIXED_LIGHTS};
 use super::escaped::Escaped;
 use super::guides::Guides;
 use super::observer::{LightContribution, Observer};
 use super::occlusion::Occlusion;
 use super::path::{dimension, flag};
-use super::shadow::{DirectLight, LightPurpose, MIXED_LIGHTS, Shadows};
+use super::shadow::Shadows;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
 use crate::accel::HitPacket;

@@ -7,7 +7,6 @@ use super::medium::Media;
 use crate::accel::{HitPacket, NONE};
 use crate::geometry::{Instance, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
-use crate::shading::brdf::Fog;
 use crate::simd::{F32, Mask, U32, Wide, kernel};
 use crate::world::{FogVolume, World};
 
@@ -28,7 +27,7 @@ pub struct FogQuery<S: Wide> {
 /// One passage of each ray through one volume. It has no length in the lanes that have none.
 #[derive(Clone, Copy)]
 pub struct FogSpan<S> {
-    pub fog: Fog,
+    pub volume: FogVolume,
     pub start: F32<S>,
     pub end: F32<S>,
 }
@@ -58,10 +57,10 @@ impl<'w, S: Wide> FogTracer<'w, S> {
         kernel!(S, {
             self.spans.clear();
             let t_max = t_max.min(MAX_DISTANCE);
-            for &FogVolume { fog, instance } in &self.world.fog {
-                let Some(index) = instance else {
+            for &volume in &self.world.fog {
+                let Some(index) = volume.instance else {
                     let mask = mask & query.air & media.admits_fog(medium, mask, f64::INFINITY);
-                    self.add_span(fog, F32::zero(), t_max, mask);
+                    self.add_span(volume, F32::zero(), t_max, mask);
                     continue;
                 };
                 let instance = &self.world.geometry.instances[index as usize];
@@ -77,9 +76,9 @@ impl<'w, S: Wide> FogTracer<'w, S> {
                 }
                 let mask = mask & media.admits_fog(medium, mask, instance.bounds.half_area());
                 if instance.bounds.is_finite() {
-                    self.walk_surface((index, fog), rays, [near, t_max], mask);
+                    self.walk_surface((index, volume), rays, [near, t_max], mask);
                 } else {
-                    self.add_span(fog, near, far.min(t_max), mask);
+                    self.add_span(volume, near, far.min(t_max), mask);
                 }
             }
         })
@@ -89,7 +88,7 @@ impl<'w, S: Wide> FogTracer<'w, S> {
     #[inline(always)]
     fn walk_surface(
         &mut self,
-        (index, fog): (u32, Fog),
+        (index, volume): (u32, FogVolume),
         rays: &RayPacket<S>,
         [mut start, t_max]: [F32<S>; 2],
         mut mask: Mask<S>,
@@ -108,7 +107,7 @@ impl<'w, S: Wide> FogTracer<'w, S> {
             }
             let surface = SurfaceInteraction::at(instance, &rays, hits, mask, false);
             distance += hits.distance;
-            self.add_span(fog, start, distance.min(t_max), mask & !surface.front_face);
+            self.add_span(volume, start, distance.min(t_max), mask & !surface.front_face);
             // Where shells overlap, a second entry changes nothing.
             start = (has_entered & surface.front_face).select(start, distance);
             has_entered = surface.front_face;
@@ -123,12 +122,12 @@ impl<'w, S: Wide> FogTracer<'w, S> {
     }
 
     #[inline(always)]
-    fn add_span(&mut self, fog: Fog, start: F32<S>, end: F32<S>, mask: Mask<S>) {
+    fn add_span(&mut self, volume: FogVolume, start: F32<S>, end: F32<S>, mask: Mask<S>) {
         let mask = mask & start.lt(end);
         if mask.any() {
             // A little past where it is opaque, so that rounding lets nothing through.
-            let end = end.min(start + 1.5 * OPAQUE_DEPTH / fog.density).max((start.bits() + 1).as_float());
-            self.spans.push(FogSpan { fog, start: start.masked(mask), end: end.masked(mask) });
+            let end = end.min(start + 1.5 * OPAQUE_DEPTH / volume.fog.density).max((start.bits() + 1).as_float());
+            self.spans.push(FogSpan { volume, start: start.masked(mask), end: end.masked(mask) });
         }
     }
 
@@ -137,7 +136,7 @@ impl<'w, S: Wide> FogTracer<'w, S> {
     pub fn transmittance(&self, distance: F32<S>) -> F32<S> {
         let mut depth = F32::zero();
         for span in &self.spans {
-            depth += (distance.min(span.end) - span.start).max(0.0) * span.fog.density;
+            depth += (distance.min(span.end) - span.start).max(0.0) * span.volume.fog.density;
         }
         (-depth.min(OPAQUE_DEPTH)).exp().masked(depth.lt(OPAQUE_DEPTH))
     }

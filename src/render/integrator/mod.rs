@@ -14,6 +14,7 @@ mod catcher;
 mod contact;
 mod cutout;
 mod direct;
+mod direct_light;
 mod emission;
 mod escaped;
 mod fog;

@@ -1,9 +1,10 @@
 //! Ambient occlusion (Zhukov et al. 1998): ambient light comes only from the directions that are open nearby.
 
+use super::direct_light::{DirectLight, LightPurpose, MIXED_LIGHTS};
 use super::observer::Observer;
 use super::path::dimension;
 use super::sampling::Sampling;
-use super::shadow::{DirectLight, LightPurpose, MIXED_LIGHTS, Shadows};
+use super::shadow::Shadows;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
 use crate::math::random::{Sampler, sample_cosine_hemisphere};

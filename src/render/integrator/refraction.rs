@@ -120,7 +120,7 @@ impl<S: Wide> Refraction<'_, S> {
             ray.flags = ray.flags | band;
             if vertex.material.bends_light() {
                 ray.flags = ray.flags | flag::BENT;
-                if wavefront.caustics.is_some_and(|caustics| caustics.includes_sky) {
+                if vertex.instance.casts_shadow && wavefront.caustics.is_some_and(|caustics| caustics.includes_sky) {
                     // No shadow ray gets through, so the sky is this ray's alone.
                     ray.environment_weight = ray.has_flag(flag::FROM_FOG).select(ray.environment_weight, 1.0);
                 }

@@ -2,19 +2,18 @@
 //! closest hits, surface by surface, and are attenuated at each but not bent.
 
 use super::contact::Contacts;
+use super::direct_light::{DirectLight, LightPurpose, MIXED_LIGHTS};
 use super::fog_spans::{FogQuery, FogTracer};
 use super::medium::{Media, MediumKey};
 use super::observer::Observer;
 use super::path::PathPacket;
-use super::sky_guide::SkyGuide;
 use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
 use crate::accel::HitPacket;
 use crate::geometry::{Contact, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
-use crate::render::components;
 use crate::shading::fresnel;
-use crate::shading::light::{LightSample, LightType};
+use crate::shading::light::LightSample;
 use crate::simd::{F32, Mask, U32, V3, Wide, groups, kernel, set_bits};
 use crate::world::World;
 
@@ -25,92 +24,6 @@ const QUEUE_CAPACITY: usize = 16;
 const SHADOW_EPSILON: f32 = 1.0 / 65_536.0;
 /// A ray that carries less is dropped. It would not show, and each further surface costs a closest hit.
 const MIN_RADIANCE: f32 = 1e-8;
-
-/// Stands for the index of a light where each lane has its own.
-pub const MIXED_LIGHTS: usize = usize::MAX;
-
-/// The light that a packet of shadow rays would bring.
-#[derive(Clone, Copy)]
-pub struct DirectLight<S> {
-    /// Its place among the scene's lights.
-    pub light: usize,
-    /// What each ray adds if nothing blocks it.
-    pub radiance: V3<S>,
-    /// If the light is noisy, the fraction of `radiance` that is from a glossy lobe.
-    pub glossy_share: Option<V3<S>>,
-    /// A bit for each lane whose glossy share counts only if nothing is in the way. Behind glass or a cut-out, glossy
-    /// rays alone find that light.
-    pub needs_clear_path: u32,
-    pub purpose: LightPurpose,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum LightPurpose {
-    /// A surface reflects it.
-    Reflected,
-    /// It is ambient light, which only `occlusion` tests.
-    Ambient,
-    /// Fog scatters it.
-    InScattered,
-    /// It lets the environment show on a shadow catcher.
-    ShowsEnvironment,
-    /// It lets the transparent background show on one, and so lowers alpha.
-    ShowsBackground,
-}
-
-impl LightPurpose {
-    /// What `radiance` adds to the pixel's colour.
-    #[inline(always)]
-    pub fn color<S: Wide>(self, radiance: V3<S>) -> V3<S> {
-        if self == Self::ShowsBackground { V3::zero() } else { radiance }
-    }
-}
-
-impl<S: Wide> DirectLight<S> {
-    /// A shadow catcher does not sample by the guide, and its radiance is in other units.
-    #[inline(always)]
-    fn teaches(&self, guide: &SkyGuide) -> bool {
-        guide.light == self.light && self.purpose == LightPurpose::Reflected
-    }
-
-    /// Whether caustics bring the light that glass would let through. They reach surfaces alone, and no shadow catcher.
-    #[inline(always)]
-    fn is_stopped_by_glass<O>(&self, wavefront: &Wavefront<S, O>) -> bool {
-        let Some(caustics) = wavefront.caustics else { return false };
-        let is_sky =
-            wavefront.world.lights.get(self.light).is_some_and(|light| light.light_type == LightType::Infinite);
-        self.purpose == LightPurpose::Reflected && (caustics.includes_sky || !is_sky)
-    }
-
-    /// Tells `observer` that it has arrived.
-    #[inline(always)]
-    fn report<O: Observer<S>>(&self, seed: &U32<S>, mask: Mask<S>, observer: &mut O) {
-        match self.purpose {
-            LightPurpose::Ambient => observer.on_open_ambient(seed, mask, &self.radiance),
-            LightPurpose::InScattered => observer.on_fog_light(seed, mask, &self.radiance),
-            purpose => observer.on_unoccluded(seed, self.light, mask, &purpose.color(self.radiance)),
-        }
-    }
-
-    #[inline(always)]
-    fn add_to_film<O>(&self, packet: usize, direction: &V3<S>, mask: Mask<S>, wavefront: &mut Wavefront<S, O>) {
-        match self.glossy_share.filter(|_| wavefront.radiance.is_split) {
-            share if self.purpose == LightPurpose::ShowsBackground => {
-                let layer = if share.is_some() { components::DIFFUSE } else { components::SHARP };
-                wavefront.radiance.add_background(layer, packet, self.radiance, mask);
-            }
-            None => wavefront.radiance.add(packet, self.radiance, mask),
-            Some(share) => {
-                let glossy = self.radiance * share;
-                wavefront.radiance.add_to_layer(components::GLOSSY, packet, glossy, mask);
-                wavefront.radiance.add_to_layer(components::DIFFUSE, packet, self.radiance - glossy, mask);
-            }
-        }
-        if let Some(guide) = wavefront.sky_guide.as_mut().filter(|guide| self.teaches(guide) && mask.any()) {
-            guide.record_arrival(direction, &self.radiance, mask.bits());
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 struct ShadowPacket<S> {
@@ -301,10 +214,10 @@ impl<S: Wide> ShadowPacket<S> {
 
     /// Dims the lanes of `mask` by the fog within `distance`.
     fn pass_fog(&mut self, fog: &mut FogTracer<S>, distance: F32<S>, mask: Mask<S>, media: &Media) {
-        if self.direct.purpose == LightPurpose::Ambient || !mask.any() {
-            return;
-        }
         kernel!(S, {
+            if self.direct.purpose == LightPurpose::Ambient || !mask.any() {
+                return;
+            }
             // Endless fog would put out the sun and the sky, and shade all of a shadow catcher.
             let is_on_catcher =
                 matches!(self.direct.purpose, LightPurpose::ShowsEnvironment | LightPurpose::ShowsBackground);

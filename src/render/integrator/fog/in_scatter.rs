@@ -6,10 +6,11 @@ use super::distance::{Equiangular, Exponential};
 use crate::math::random::{Sampler, choose};
 use crate::render::integrator::fog_spans::{FogSpan, FogTracer};
 use crate::render::integrator::medium::Media;
-use crate::render::integrator::path::PathPacket;
+use crate::render::integrator::path::{PathPacket, flag};
 use crate::shading::environment::Environment;
 use crate::shading::light::{ENVIRONMENT_BLUR, Light, LightType};
-use crate::simd::{F32, V3, Wide, kernel};
+use crate::simd::{F32, Mask, V3, Wide, kernel};
+use crate::world::FogVolume;
 
 /// A shadow ray from a point in the fog, and what it adds to the pixel if nothing blocks it.
 #[derive(Clone, Copy)]
@@ -35,10 +36,17 @@ impl<S: Wide> InScatter<'_, S> {
         self.path.rays.origin + self.path.rays.direction * distance
     }
 
+    /// The fog of all the air does not dim distant light, which so reaches every vertex whole. To scatter it into a ray
+    /// of indirect light would count it twice.
+    #[inline(always)]
+    pub fn takes_distant_light(&self) -> Mask<S> {
+        Mask::splat(self.span.volume.instance.is_some()) | !self.path.has_flag(flag::INDIRECT)
+    }
+
     /// The path's throughput at `distance`, times sigma_s.
     #[inline(always)]
     pub fn throughput(&self, distance: F32<S>) -> V3<S> {
-        let FogSpan { fog, start, end } = *self.span;
+        let FogSpan { volume: FogVolume { fog, .. }, start, end } = *self.span;
         let mut throughput = self.path.throughput * (self.tracer.transmittance(distance) * fog.density) * fog.albedo;
         self.media.transmit(&self.path.rays, distance, start.lt(end), &mut throughput, &mut { self.path.medium });
         throughput
@@ -48,11 +56,11 @@ impl<S: Wide> InScatter<'_, S> {
     pub fn sample(&self, light: &Light, sampler: &Sampler<S>, samples: &mut Vec<FogSample<S>>) {
         kernel!(S, {
             let rays = &self.path.rays;
-            let FogSpan { fog, mut start, mut end } = *self.span;
+            let FogSpan { volume: FogVolume { fog, .. }, mut start, mut end } = *self.span;
             if let Some([lit_start, lit_end]) = light.lit_interval(rays.origin, rays.direction) {
                 [start, end] = [start.max(lit_start), end.min(lit_end)];
             }
-            let mask = start.lt(end);
+            let mask = start.lt(end) & if light.is_distant() { self.takes_distant_light() } else { Mask::splat(true) };
             if !mask.any() {
                 return;
             }
@@ -83,7 +91,7 @@ impl<S: Wide> InScatter<'_, S> {
     /// Its radiance is Li times the phase function, over the pdf of the direction.
     #[inline(always)]
     fn light_at(&self, light: &Light, point: V3<S>, sampler: &Sampler<S>) -> FogSample<S> {
-        let fog = &self.span.fog;
+        let fog = &self.span.volume.fog;
         let forward = self.path.rays.direction;
         if light.light_type != LightType::Infinite {
             let sample = light.sample(point, forward, sampler);

@@ -11,11 +11,12 @@ use glam::Vec3;
 use self::distance::Exponential;
 use self::in_scatter::{FogSample, InScatter, resample};
 use super::direct::LightSampler;
+use super::direct_light::{DirectLight, LightPurpose, MIXED_LIGHTS};
 use super::fog_spans::{FogQuery, FogSpan, FogTracer};
 use super::observer::Observer;
 use super::path::{PathPacket, dimension, flag};
 use super::sampling::Sampling;
-use super::shadow::{DirectLight, LightPurpose, MIXED_LIGHTS, Shadows};
+use super::shadow::Shadows;
 use super::vertex::BounceKind;
 use super::wavefront::Wavefront;
 use crate::geometry::RayPacket;
@@ -24,7 +25,7 @@ use crate::math::random::{Sampler, fork_seed};
 use crate::render::components;
 use crate::shading::light::LightType;
 use crate::simd::{F32, Mask, U32, V3, Wide, kernel};
-use crate::world::World;
+use crate::world::{FogVolume, World};
 
 /// A ray on its way through one span.
 #[derive(Clone, Copy)]
@@ -82,7 +83,7 @@ impl<'w, S: Wide> FogStage<'w, S> {
         for number in 0..self.tracer.spans.len() {
             let span = self.tracer.spans[number];
             let span = &kernel!(S, FogSpan { end: path.has_flag(flag::SKY_ONLY).select(span.start, span.end), ..span });
-            if span.fog.albedo != Vec3::ZERO {
+            if span.volume.fog.albedo != Vec3::ZERO {
                 let passage = Passage { packet, path, span, number: number as u32 };
                 kernel!(S, self.add_ambient_and_bounce(passage, wavefront));
                 kernel!(S, self.add_direct_light(passage, shadows, wavefront));
@@ -102,7 +103,7 @@ impl<'w, S: Wide> FogStage<'w, S> {
     /// All that takes no shadow ray: ambient light, the denoiser's guides, and the ray that scatters again.
     #[inline(always)]
     fn add_ambient_and_bounce<O: Observer<S>>(&self, passage: Passage<S>, wavefront: &mut Wavefront<'w, S, O>) {
-        let Passage { packet, path, span: &FogSpan { fog, start, end }, number } = passage;
+        let Passage { packet, path, span: &FogSpan { volume: FogVolume { fog, .. }, start, end }, number } = passage;
         let mask = start.lt(end);
         let sampler = path.sampler(dimension::FOG).fork(number);
         let exponential = Exponential::new(start, end, fog.density);
@@ -112,7 +113,8 @@ impl<'w, S: Wide> FogStage<'w, S> {
         let weight = in_scatter.throughput(distance) / exponential.pdf(distance);
         let origin = in_scatter.point(distance);
 
-        let ambient = weight * self.unshadowed_light(path.rays.direction, fog.anisotropy);
+        let ambient = (weight * self.unshadowed_light(path.rays.direction, fog.anisotropy))
+            .masked(in_scatter.takes_distant_light());
         wavefront.radiance.add(packet, ambient, mask);
         wavefront.observer.on_fog_light(&path.seed, mask, &ambient);
         if wavefront.radiance.is_split {
