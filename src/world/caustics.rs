@@ -9,15 +9,17 @@ use super::camera::Camera;
 use crate::geometry::{Body, Instance};
 use crate::math::Bounds;
 use crate::shading::Material;
-use crate::shading::light::{Aim, Light, LightType};
+use crate::shading::light::{Light, LightType, PhotonAim};
 use crate::shading::photon_map::PhotonMap;
 
 /// Each light is tried on each target, so with many lights there are fewer targets. Each then holds more empty space.
 const MAX_TARGETS: usize = 64;
 const MAX_PAIRS: usize = 512;
+/// A target that is this many times the view across, such as a sea, counts as endless.
+const VAST_RATIO: f32 = 6.0;
 
 pub struct Caustics {
-    pub targets: Vec<Aim>,
+    pub targets: Vec<PhotonAim>,
     /// For each material of each instance that casts caustics, in order, the number of its target.
     members: Vec<([u32; 2], usize)>,
     /// The indices of the lights that send out photons.
@@ -63,10 +65,13 @@ impl Caustics {
             .flat_map(|(target, (_, held))| held.iter().map(move |&at| (keys[at], target)))
             .collect();
         members.sort_unstable();
+        let view = aim_at_view(camera, instances);
         let aim = |(bounds, _): &(Bounds, _)| {
-            if bounds.is_finite() { aim_at(*bounds) } else { aim_at_view(camera, instances) }
+            let is_in_view = view.center.clamp(bounds.min, bounds.max).distance(view.center) < view.radius;
+            let is_vast = is_in_view && bounds.size().length() > VAST_RATIO * view.radius;
+            if bounds.is_finite() && !is_vast { aim_at(*bounds) } else { view }
         };
-        let targets: Vec<Aim> = clusters.iter().map(aim).collect();
+        let targets: Vec<PhotonAim> = clusters.iter().map(aim).collect();
         (!targets.is_empty()).then_some(Self { targets, members, lights, includes_sky, maps: OnceLock::new() })
     }
 
@@ -101,15 +106,15 @@ fn casting_parts(instance: &Instance, casts: &[bool]) -> Vec<(u32, Bounds)> {
     }
 }
 
-fn aim_at(bounds: Bounds) -> Aim {
-    Aim { center: bounds.center(), radius: 0.5 * bounds.size().length(), is_unbounded: false }
+fn aim_at(bounds: Bounds) -> PhotonAim {
+    PhotonAim { center: bounds.center(), radius: 0.5 * bounds.size().length(), is_unbounded: false }
 }
 
 /// For an endless mirror or sea: what the camera looks at, as far as that is known.
-fn aim_at_view(camera: &Camera, instances: &[Instance]) -> Aim {
+fn aim_at_view(camera: &Camera, instances: &[Instance]) -> PhotonAim {
     let objects = finite_bounds(instances);
     let center = camera.look_at.as_vec3();
     let reach = if objects.is_finite() { center.distance(objects.center()) + aim_at(objects).radius } else { 0.0 };
     let view = camera.view_height_at(center);
-    Aim { center, radius: reach.clamp(view, 3.0 * view), is_unbounded: true }
+    PhotonAim { center, radius: reach.clamp(view, 3.0 * view), is_unbounded: true }
 }

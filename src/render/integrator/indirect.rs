@@ -11,7 +11,7 @@ use super::vertex::{BounceKind, PathVertex};
 use super::wavefront::Wavefront;
 use crate::math::random::sample_cosine_hemisphere;
 use crate::shading::brdf::{Bsdf, ShadingContext};
-use crate::shading::light::{Aim, LightType};
+use crate::shading::light::{LightType, PhotonAim};
 use crate::simd::{F32, Mask, V3, Wide, kernel};
 use crate::world::{Caustics, World};
 
@@ -21,7 +21,7 @@ pub struct Indirect<'w> {
     /// 0 if an `Environment` light gives the sky's light, and else 1.
     environment_weight: f32,
     /// The mirrors and glass by way of which the sky lights surfaces, even after the last diffuse bounce.
-    sky_targets: &'w [Aim],
+    sky_targets: &'w [PhotonAim],
 }
 
 impl<'w> Indirect<'w> {

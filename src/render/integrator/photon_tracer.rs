@@ -17,7 +17,7 @@ use super::vertex::PathVertex;
 use super::wavefront::Wavefront;
 use crate::accel::HitPacket;
 use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction};
-use crate::math::random::{Sampler, hash};
+use crate::math::random::{Sampler, fork_seed};
 use crate::shading::light::{EmissionSample, Light};
 use crate::shading::photon_map::{PackedDirection, Photon};
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, groups, kernel, set_bits};
@@ -118,7 +118,7 @@ impl<'w, S: Wide> PhotonTracer<'w, S> {
     #[inline(always)]
     fn emit(&mut self, beam: &PhotonBeam, first: u32, numbers: &std::ops::Range<u32>) -> PathPacket<S> {
         let light = &self.world.lights[beam.light];
-        let seed = hash(U32::splat(beam.seed));
+        let seed = fork_seed(U32::splat(beam.seed), 0);
         let sampler = Sampler { seed, sample: U32::lane_numbers() + first, index: 0, count: 1 };
         let EmissionSample { mut origin, direction, power } =
             light.sample_emission(&self.caustics.targets[beam.target], &sampler);

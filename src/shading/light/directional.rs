@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use super::bounds::LightBounds;
-use super::emission::{Aim, EmissionSample};
+use super::emission::{EmissionSample, PhotonAim};
 use super::source::{LightContext, LightSample, LightSource};
 use crate::description::{Fields, direction, kind};
 use crate::math::random::Sampler;
@@ -29,7 +29,7 @@ impl DirectionalLight {
 
 impl LightSource for DirectionalLight {
     #[inline(always)]
-    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+    fn sample_emission<S: Simd>(&self, aim: &PhotonAim, sampler: &Sampler<S>) -> EmissionSample<S> {
         let direction = V3::splat(-self.wi);
         let (origin, area) = aim.point_across(direction, sampler.get_2d());
         EmissionSample { origin, direction, power: area.into() }

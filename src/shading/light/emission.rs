@@ -18,7 +18,7 @@ pub struct EmissionSample<S> {
 
 /// A sphere that photons are aimed at.
 #[derive(Clone, Copy)]
-pub struct Aim {
+pub struct PhotonAim {
     pub center: Vec3,
     pub radius: f32,
     /// Whether what it stands for has no end. Photons then go everywhere, and the sphere is only where most should.
@@ -31,25 +31,27 @@ pub struct DirectionCone<S> {
     pub axis: V3<S>,
     /// Of that angle. It is 2 for every direction.
     pub one_minus_cos: F32<S>,
+    /// The samples on the axis are one over this as dense as uniform ones would be.
+    pub focus: F32<S>,
 }
 
 impl<S: Simd> DirectionCone<S> {
+    /// A direction, and the solid angle that it stands for. The map from a disk keeps strata compact.
     #[inline(always)]
-    pub fn solid_angle(&self) -> F32<S> {
-        self.one_minus_cos * TAU
-    }
-
-    /// Uniformly, by the equal-area map from a disk, which keeps strata compact.
-    #[inline(always)]
-    pub fn sample(&self, u: [F32<S>; 2]) -> V3<S> {
+    pub fn sample(&self, u: [F32<S>; 2]) -> (V3<S>, F32<S>) {
         let [x, y] = concentric_disk(u);
-        let drop = (x * x + y * y) * self.one_minus_cos;
-        let scale = (self.one_minus_cos * (2.0 - drop)).max(0.0).sqrt();
-        Frame::from_z(self.axis).to_world(V3([x * scale, y * scale, 1.0 - drop]))
+        let squared_radius = x * x + y * y;
+        // A Möbius map of the squared radius, which crowds the samples toward the axis.
+        let denominator = (1.0 - squared_radius).max(0.0) + self.focus * squared_radius;
+        let per_squared_radius = self.one_minus_cos * self.focus / denominator;
+        let drop = squared_radius * per_squared_radius;
+        let scale = (per_squared_radius * (2.0 - drop)).max(0.0).sqrt();
+        let direction = Frame::from_z(self.axis).to_world(V3([x * scale, y * scale, 1.0 - drop]));
+        (direction, per_squared_radius * TAU / denominator)
     }
 }
 
-impl Aim {
+impl PhotonAim {
     /// The directions in which it lies from `origin`.
     #[inline(always)]
     pub fn cone_from<S: Simd>(&self, origin: V3<S>) -> DirectionCone<S> {
@@ -60,6 +62,7 @@ impl Aim {
             axis: offset.normalize().select(offset.dot(offset).gt(0.0), Vec3::NEG_Y.into()),
             // 1 - cos = sin^2 / (1 + cos), which does not cancel for a small or distant sphere.
             one_minus_cos: is_outside.select(sin_squared / (1.0 + (1.0 - sin_squared).max(0.0).sqrt()), 2.0),
+            focus: if self.is_unbounded { (0.25 * sin_squared).min(1.0) } else { F32::one() },
         }
     }
 

@@ -10,7 +10,7 @@ use glam::Vec3;
 
 use super::area::CosineShare;
 use super::bounds::{EmissionCone, LightBounds};
-use super::emission::{Aim, EmissionSample};
+use super::emission::{EmissionSample, PhotonAim};
 use super::source::{
     EmissiveTriangle, LightContext, LightSample, LightSource, LightType, MIN_PDF, PartSample, direction_and_distance,
 };
@@ -156,16 +156,16 @@ impl LightSource for EmissiveLight {
     }
 
     #[inline(always)]
-    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+    fn sample_emission<S: Simd>(&self, aim: &PhotonAim, sampler: &Sampler<S>) -> EmissionSample<S> {
         /// Photons start this far off the triangle, relative to its coordinates and its size.
         const CLEARANCE: f32 = 1e-5;
         let SurfaceSample { point, area, radiance, pmf, .. } = self.sample_surface(sampler.fork(0).get_2d());
         let cone = aim.cone_from(point);
-        let direction = cone.sample(sampler.get_2d());
+        let (direction, solid_angle) = cone.sample(sampler.get_2d());
         let projected_area = direction.dot(area);
         let lift = (point.abs().max_element() + area.length().sqrt()) * CLEARANCE;
         let origin = point + area.normalize_any_scale().times_sign(projected_area) * lift;
-        EmissionSample { origin, direction, power: radiance * (projected_area.abs() * cone.solid_angle() / (pmf * PI)) }
+        EmissionSample { origin, direction, power: radiance * (projected_area.abs() * solid_angle / (pmf * PI)) }
     }
 
     fn parts(&self) -> Vec<LightBounds> {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::bounds::LightBounds;
-use super::emission::{Aim, EmissionSample};
+use super::emission::{EmissionSample, PhotonAim};
 use super::environment_distribution::EnvironmentDistribution;
 use super::environment_grid::{ENVIRONMENT_BLUR, tabulate};
 use super::irradiance::ShIrradiance;
@@ -132,7 +132,7 @@ impl LightSource for EnvironmentLight {
     }
 
     #[inline(always)]
-    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+    fn sample_emission<S: Simd>(&self, aim: &PhotonAim, sampler: &Sampler<S>) -> EmissionSample<S> {
         let Some(distribution) = self.distribution() else {
             return EmissionSample { origin: V3::zero(), direction: Vec3::NEG_Y.into(), power: V3::zero() };
         };

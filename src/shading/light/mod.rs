@@ -23,7 +23,7 @@ use glam::Vec3;
 
 use self::bounds::LightBounds;
 use self::directional::DirectionalLight;
-pub use self::emission::{Aim, EmissionSample};
+pub use self::emission::{EmissionSample, PhotonAim};
 use self::emissive::EmissiveLight;
 use self::environment::EnvironmentLight;
 pub use self::environment::without_bright_spots;
@@ -136,7 +136,7 @@ impl Light {
         kernel!(S, each_emitter!(&self.emitter, emitter => emitter.lit_interval(origin, direction)))
     }
 
-    pub fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+    pub fn sample_emission<S: Simd>(&self, aim: &PhotonAim, sampler: &Sampler<S>) -> EmissionSample<S> {
         kernel!(S, each_emitter!(&self.emitter, emitter => emitter.sample_emission(aim, sampler)))
     }
 

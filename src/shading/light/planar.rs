@@ -6,7 +6,7 @@ use glam::{DVec3, Vec3};
 
 use super::area::{AREA, CENTER, CosineShare, SHADOW_RAY_FRACTION, shape_if_visible};
 use super::bounds::{EmissionCone, LightBounds};
-use super::emission::{Aim, EmissionSample};
+use super::emission::{EmissionSample, PhotonAim};
 use super::source::{LightContext, LightSample, LightSource, LightType, MIN_PDF, direction_and_distance};
 use crate::description::{Fields, Node, Range, direction, kind, number, vector};
 use crate::math::Bounds;
@@ -144,15 +144,15 @@ impl LightSource for PlanarLight {
     }
 
     #[inline(always)]
-    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+    fn sample_emission<S: Simd>(&self, aim: &PhotonAim, sampler: &Sampler<S>) -> EmissionSample<S> {
         /// Photons start this far in front, relative to the coordinates, so that the light may lie flush with a ceiling.
         const CLEARANCE: f32 = 1e-5;
         let offset = self.offset_of(sampler.fork(0).get_2d());
         let magnitude = self.center.abs().max_element() + self.area.sqrt();
         let origin = offset + (self.center + self.normal * (CLEARANCE * magnitude));
         let cone = aim.cone_from(origin);
-        let direction = cone.sample(sampler.get_2d());
-        let power = direction.dot(self.normal).max(0.0) * cone.solid_angle() * (self.area / PI);
+        let (direction, solid_angle) = cone.sample(sampler.get_2d());
+        let power = direction.dot(self.normal).max(0.0) * solid_angle * (self.area / PI);
         EmissionSample { origin, direction, power: power.into() }
     }
 

@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use super::bounds::LightBounds;
-use super::emission::{Aim, EmissionSample};
+use super::emission::{EmissionSample, PhotonAim};
 use super::source::{LightContext, LightSample, LightSource, direction_and_distance};
 use crate::description::{Fields, Range, Section, field_group, flag, float, kind, section, vector};
 use crate::math::random::Sampler;
@@ -90,10 +90,10 @@ impl PointLight {
 
 impl LightSource for PointLight {
     #[inline(always)]
-    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+    fn sample_emission<S: Simd>(&self, aim: &PhotonAim, sampler: &Sampler<S>) -> EmissionSample<S> {
         let origin = V3::splat(self.position);
-        let cone = aim.cone_from(origin);
-        EmissionSample { origin, direction: cone.sample(sampler.get_2d()), power: cone.solid_angle().into() }
+        let (direction, solid_angle) = aim.cone_from(origin).sample(sampler.get_2d());
+        EmissionSample { origin, direction, power: solid_angle.into() }
     }
 
     #[inline(always)]

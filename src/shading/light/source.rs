@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
 use super::bounds::LightBounds;
-use super::emission::{Aim, EmissionSample};
+use super::emission::{EmissionSample, PhotonAim};
 use crate::assets::Assets;
 use crate::description::Node;
 use crate::math::random::Sampler;
@@ -121,7 +121,7 @@ pub trait LightSource {
     }
 
     /// A ray toward `aim`: pbrt's `SampleLe`.
-    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S>;
+    fn sample_emission<S: Simd>(&self, aim: &PhotonAim, sampler: &Sampler<S>) -> EmissionSample<S>;
 
     /// What multiplies the power of a photon that has gone this far, if the light does not fall as the inverse square.
     #[inline(always)]

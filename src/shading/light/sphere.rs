@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::area::{AREA, CENTER, SHADOW_RAY_FRACTION, shape_if_visible};
 use super::bounds::{EmissionCone, LightBounds};
-use super::emission::{Aim, EmissionSample};
+use super::emission::{EmissionSample, PhotonAim};
 use super::source::{LightContext, LightSample, LightSource, LightType, direction_and_distance};
 use crate::description::{Fields, Node, Range, kind, number};
 use crate::math::Bounds;
@@ -83,13 +83,13 @@ impl LightSource for SphereLight {
     }
 
     #[inline(always)]
-    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+    fn sample_emission<S: Simd>(&self, aim: &PhotonAim, sampler: &Sampler<S>) -> EmissionSample<S> {
         // From any direction it is a disk, and every ray that meets `aim` runs within one radius of a ray from the centre.
-        let cone = Aim { radius: aim.radius + self.radius, ..*aim }.cone_from(self.center.into());
-        let direction = cone.sample(sampler.get_2d());
+        let cone = PhotonAim { radius: aim.radius + self.radius, ..*aim }.cone_from(self.center.into());
+        let (direction, solid_angle) = cone.sample(sampler.get_2d());
         let [x, y] = concentric_disk(sampler.fork(0).get_2d());
         let on_surface = Frame::from_z(direction).to_world(V3([x, y, (1.0 - x * x - y * y).max(0.0).sqrt()]));
-        let power = cone.solid_angle() * (self.radius * self.radius);
+        let power = solid_angle * (self.radius * self.radius);
         EmissionSample { origin: on_surface * self.radius + self.center, direction, power: power.into() }
     }
 

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use glam::{DVec3, Vec3};
 
 use super::bounds::{EmissionCone, LightBounds};
-use super::emission::{Aim, DirectionCone, EmissionSample};
+use super::emission::{DirectionCone, EmissionSample, PhotonAim};
 use super::point::{POSITIONED, PointLight};
 use super::source::{LightContext, LightSample, LightSource};
 use crate::description::{Fields, Handle, Range, Section, float, kind, section, vector};
@@ -116,14 +116,18 @@ impl SpotLight {
 
 impl LightSource for SpotLight {
     #[inline(always)]
-    fn sample_emission<S: Simd>(&self, aim: &Aim, sampler: &Sampler<S>) -> EmissionSample<S> {
+    fn sample_emission<S: Simd>(&self, aim: &PhotonAim, sampler: &Sampler<S>) -> EmissionSample<S> {
         let origin = V3::splat(self.point.position);
         let mut cone = aim.cone_from(origin);
-        if cone.one_minus_cos.gt(1.0 - self.cos_outer_cone).any() {
-            cone = DirectionCone { axis: self.axes[2].into(), one_minus_cos: (1.0 - self.cos_outer_cone).into() };
+        if (cone.one_minus_cos * cone.focus).gt(1.0 - self.cos_outer_cone).any() {
+            cone = DirectionCone {
+                axis: self.axes[2].into(),
+                one_minus_cos: (1.0 - self.cos_outer_cone).into(),
+                focus: F32::one(),
+            };
         }
-        let direction = cone.sample(sampler.get_2d());
-        EmissionSample { origin, direction, power: (cone.solid_angle() * self.falloff(direction)).into() }
+        let (direction, solid_angle) = cone.sample(sampler.get_2d());
+        EmissionSample { origin, direction, power: (solid_angle * self.falloff(direction)).into() }
     }
 
     #[inline(always)]
