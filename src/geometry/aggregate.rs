@@ -74,6 +74,12 @@ impl Geometry {
         self.merged_sets = (!self.merged.is_empty()).then(|| [set(|_| true), set(|instance| instance.casts_shadow)]);
     }
 
+    /// The triangles in its merged trees that those of `other` lack.
+    pub fn merged_triangles_beyond(&self, other: &Self) -> usize {
+        let is_new = |own: &&MergedMeshes| !other.merged.iter().any(|known| std::ptr::eq(known.blas(), own.blas()));
+        self.merged.iter().filter(is_new).map(MergedMeshes::triangle_count).sum()
+    }
+
     /// Splits `mask` into the lanes that can be shaded together: those on one instance, and in one texture space.
     #[inline(always)]
     pub fn shading_groups<'a, S: Simd>(&'a self, hits: &'a HitPacket<S>, mask: Mask<S>) -> ShadingGroups<'a, S> {

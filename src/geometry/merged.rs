@@ -87,6 +87,10 @@ impl MergedMeshes {
         sets.into_values().filter(|members| members.len() > 1).filter_map(merge).collect()
     }
 
+    pub fn triangle_count(&self) -> usize {
+        self.tree.sources.len()
+    }
+
     pub fn blas(&self) -> &Blas {
         &self.tree.blas
     }

@@ -55,24 +55,35 @@ impl World {
             return Some(self);
         }
         let key = Assets::key(scene);
-        let mut changed = (0..MAX_MOMENTS).rev().map_while(|index| scene_at(index, MAX_MOMENTS));
-        let Some(changed) = changed.find(|moment| Assets::key(moment) != key) else { return Some(self) };
-
+        if !(0..MAX_MOMENTS)
+            .rev()
+            .map_while(|index| scene_at(index, MAX_MOMENTS))
+            .any(|moment| Assets::key(&moment) != key)
+        {
+            return Some(self);
+        }
         let reader =
             MomentReader { opening: &self, keys: keys(scene), posed: PosedInstances::new(poses), report, assets };
-        let affordable = BUDGET / reader.read(&changed)?.own_size(&self).max(1);
-        let most = if self.caustics.is_some() { MAX_CAUSTIC_MOMENTS } else { MAX_MOMENTS };
-        let count = 1 << affordable.clamp(MIN_MOMENTS, most).ilog2();
+        // A few moments tell what one costs. Each is compared with the one before, with which it may share meshes.
+        let read_moments =
+            |count: usize| (0..count).map(|index| reader.read(&scene_at(index, count)?)).collect::<Option<Vec<Self>>>();
+        let mut moments = read_moments(MIN_MOMENTS)?;
+        let size = moments.windows(2).map(|pair| pair[1].own_size(&pair[0])).max().unwrap_or(0);
+        let most = if self.settings.photons.is_some() { MAX_CAUSTIC_MOMENTS } else { MAX_MOMENTS };
+        let count = 1 << (BUDGET / size.max(1)).clamp(MIN_MOMENTS, most).ilog2();
         if count < AMPLE_MOMENTS {
             let image = scene.field(IMAGE_SECTION.name()).unwrap_or(scene);
             let warning = Diagnostic::warning(format!("so much changes that the blur has only {count} steps"));
             let help = "use a shorter `shutter`, or fewer objects and fewer meshes that change shape";
             report.add(warning.at(&image.span).with_help(help));
         }
-        let moments: Option<Vec<Self>> = (0..count).map(|index| reader.read(&scene_at(index, count)?)).collect();
-        let mut moments = moments?;
+        if count > MIN_MOMENTS {
+            moments.clear();
+            moments = read_moments(count)?;
+        }
 
-        let motion = Arc::new(Motion::of(&moments));
+        let views: Vec<_> = moments.iter().map(|moment| (&*moment.geometry, &moment.camera)).collect();
+        let motion = Arc::new(Motion::of(&views));
         self.build_time += moments.iter().map(|moment| moment.build_time).sum();
         for world in moments.iter_mut().chain([&mut self]) {
             world.motion = Some(motion.clone());
@@ -81,15 +92,16 @@ impl World {
         Some(Self { moments, ..self })
     }
 
-    /// What it does not share with `opening`, in instances.
-    fn own_size(&self, opening: &Self) -> usize {
+    /// What it does not share with `other`, in instances.
+    fn own_size(&self, other: &Self) -> usize {
         let lamp_triangles: usize = self.lights.iter().map(|light| light.triangle_count()).sum();
         let mut size = self.lights.len() + lamp_triangles / TRIANGLES_PER_INSTANCE;
-        if Arc::ptr_eq(&self.geometry, &opening.geometry) {
+        if Arc::ptr_eq(&self.geometry, &other.geometry) {
             return size;
         }
-        let meshes = opening.geometry.instances.iter().flat_map(Instance::meshes);
+        let meshes = other.geometry.instances.iter().flat_map(Instance::meshes);
         let mut known: HashSet<u128> = meshes.map(|(mesh, _)| mesh.key).collect();
+        size += self.geometry.merged_triangles_beyond(&other.geometry) / TRIANGLES_PER_INSTANCE;
         let mut solids = HashSet::new();
         for instance in &self.geometry.instances {
             let leaves = instance.leaves();

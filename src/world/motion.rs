@@ -1,8 +1,7 @@
 //! Where the image is blurred by motion. The denoiser has no guides there, since they would be as noisy as the light.
 
-use super::World;
 use super::camera::Camera;
-use crate::geometry::{Instance, RayPacket};
+use crate::geometry::{Geometry, Instance, RayPacket};
 use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd};
 
@@ -21,11 +20,11 @@ pub struct Motion {
 }
 
 impl Motion {
-    pub fn of(moments: &[World]) -> Self {
-        let first = &moments[0].geometry.instances;
+    pub fn of(moments: &[(&Geometry, &Camera)]) -> Self {
+        let first = &moments[0].0.instances;
         let mut swept = vec![Bounds::EMPTY; first.len()];
-        for moment in moments.iter().filter(|moment| !std::ptr::eq(&moment.geometry.instances, first)) {
-            for ((swept, before), after) in swept.iter_mut().zip(first).zip(&moment.geometry.instances) {
+        for (geometry, _) in moments.iter().filter(|(geometry, _)| !std::ptr::eq(&geometry.instances, first)) {
+            for ((swept, before), after) in swept.iter_mut().zip(first).zip(&geometry.instances) {
                 if has_moved(before, after) {
                     *swept = swept.union(before.bounds).union(after.bounds);
                 }
@@ -33,7 +32,7 @@ impl Motion {
         }
         swept.retain(|bounds| !bounds.is_empty());
         let swept = Bounds::clusters(&swept, MAX_BOXES).into_iter().map(|(bounds, _)| bounds).collect();
-        let stops = (0..=CAMERA_STOPS).map(|stop| &moments[stop * (moments.len() - 1) / CAMERA_STOPS].camera);
+        let stops = (0..=CAMERA_STOPS).map(|stop| moments[stop * (moments.len() - 1) / CAMERA_STOPS].1);
         let mut cameras: Vec<Camera> = stops.cloned().collect();
         let view = |camera: &Camera| (camera.position, camera.axes, camera.ray_cone(1));
         if cameras.iter().all(|camera| view(camera) == view(&cameras[0])) {

@@ -161,7 +161,7 @@ fn refreshed(page: &str, unplaced: &mut Vec<Article>) -> String {
 #[test]
 fn the_manual_has_the_current_table_of_every_kind() {
     let mut unplaced = articles(&SCENES);
-    for page in ["docs/modelling.md", "docs/scene.md", "docs/materials.md", "docs/lights.md"] {
+    for page in ["docs/modelling.md", "docs/scene.md", "docs/materials.md", "docs/lights.md", "docs/transport.md"] {
         let text = std::fs::read_to_string(page).unwrap().replace("\r\n", "\n");
         let fresh = refreshed(&text, &mut unplaced);
         if fresh != text {
@@ -172,4 +172,19 @@ fn the_manual_has_the_current_table_of_every_kind() {
     }
     let ids: Vec<&str> = unplaced.iter().map(|article| article.id.as_str()).collect();
     assert!(ids.is_empty(), "add these to a `{START_MARKER}... -->` line of the manual: {ids:?}");
+}
+
+#[test]
+fn moments_share_their_meshes_and_all_their_objects_if_only_the_camera_moves() {
+    for (path, is_shared) in [("objects.0.transform.translate.x", false), ("camera.orbit", true)] {
+        let keys = format!(r#"animation: (keys: {{"{path}": [(frame: 1, value: 0), (frame: 2, value: 1)]}})"#);
+        let text = format!(r#"Scene(image: (shutter: 1), objects: [Mesh(file: "model.obj")], {keys})"#);
+        let world = Loader::new().parse_in(STORED_SCENES, &text).unwrap().world;
+        let mesh = |world: &super::World| std::ptr::from_ref(world.geometry.instances[0].meshes().next().unwrap().0);
+        assert_eq!(world.moments.len(), 256);
+        assert!(world.moments.iter().all(|moment| mesh(moment) == mesh(&world)));
+        assert!(
+            world.moments.iter().all(|moment| std::sync::Arc::ptr_eq(&moment.geometry, &world.geometry) == is_shared)
+        );
+    }
 }
