@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
 use crate::picture::Region;
 use crate::simd::PACKET;
@@ -47,6 +47,12 @@ pub type LayerValues = [[[f32; PACKET]; 4]];
 impl SampleValues<'_> {
     pub fn layers(&self) -> impl Iterator<Item = &LayerValues> {
         self.packets.chunks(self.packets_per_layer)
+    }
+
+    /// What ray number `ray` of the batch saw in one `layer`.
+    pub fn color(&self, layer: usize, ray: usize) -> Vec3 {
+        let [red, green, blue, _] = &self.packets[layer * self.packets_per_layer + ray / PACKET];
+        Vec3::from([red, green, blue].map(|channel| channel[ray % PACKET]))
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::batch::{SampleBatch, SampleValues, TilePixel};
 use super::camera_rays::CameraRays;
 use super::filter::FilterSampler;
-use super::integrator::{Integrator, Observer, PathPacket, Sampling};
+use super::integrator::{CacheSamples, Integrator, Observer, PathPacket, Sampling};
 use super::job::RenderJob;
 use super::progress::{Cancelled, Monitor};
 use super::shutter::{SHUTTER_BATCH_RAYS, Shutter};
@@ -59,6 +59,21 @@ impl<'j, S: Wide, O: Observer<S>> BatchTracer<'j, S, O> {
             self.camera_rays.generate(&batch, &mut self.paths);
             on_batch(&batch, &self.integrator.trace(&mut self.paths));
         }
+        Ok(())
+    }
+
+    /// Traces one sample of each of `pixels`, which are few enough for one batch, to fill a radiance cache.
+    pub fn train_cache(
+        &mut self,
+        tile: Region,
+        pixels: &[TilePixel],
+        stream: u32,
+        samples: &mut CacheSamples,
+    ) -> Result<(), Cancelled> {
+        self.monitor.check_cancelled()?;
+        let batch = SampleBatch { tile, pixels, samples: 0..1, rays: 0..pixels.len(), stream };
+        self.camera_rays.generate(&batch, &mut self.paths);
+        self.integrator.train_cache(&mut self.paths, samples);
         Ok(())
     }
 

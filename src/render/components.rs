@@ -20,3 +20,5 @@ pub const COUNT: usize = 6;
 
 /// Each layer that is filtered, with its albedo.
 pub const NOISY: [[usize; 2]; 2] = [[DIFFUSE, DIFFUSE_ALBEDO], [GLOSSY, GLOSSY_ALBEDO]];
+/// The layers whose sum is the colour.
+pub const LIGHT: [usize; 3] = [SHARP, DIFFUSE, GLOSSY];

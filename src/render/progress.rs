@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
+use super::integrator::RadianceCache;
 use crate::diagnostics::{Diagnostic, ErrorKind};
 
 /// How far a render has come. [`RenderOptions::on_progress`](crate::RenderOptions::on_progress) receives it.
@@ -74,6 +75,8 @@ pub struct Monitor<'a> {
     summary: Mutex<RenderSummary>,
     /// What a progressive render's survey found, so that each strip need not survey again.
     pub(super) first_threshold: OnceLock<f32>,
+    /// Likewise its cache of indirect light, if it has one.
+    pub(super) radiance_cache: OnceLock<Option<RadianceCache>>,
 }
 
 impl<'a> Monitor<'a> {

@@ -1,5 +1,7 @@
 //! A material: a reflection model, with the bump map, normal map and opacity that any model may have.
 
+use std::f32::consts::PI;
+
 use glam::Vec3;
 
 use super::brdf::{BrdfProbe, Bsdf, Gloss, Interior, PHONG, ReflectionModel, ShadingContext};
@@ -100,6 +102,21 @@ impl Material {
     /// Whether it is a mirror, or glass that reflects or bends light.
     pub fn casts_caustics(&self) -> bool {
         self.bends_light() || BrdfProbe(&self.model).seen_from(Vec3::Z, |bsdf| bsdf.terms().mirror.is_some())
+    }
+
+    /// Whether it looks about the same from every side, and has no light of its own.
+    pub fn is_matte(&self) -> bool {
+        /// Of a coat, seen head on. That of glass or plastic is 0.04.
+        const MAX_GLOSS: f32 = 0.1;
+        let has_little_gloss = |bsdf: &dyn Bsdf<f32>| {
+            let (terms, up) = (bsdf.terms(), V3::splat(Vec3::Z));
+            let lobe =
+                if terms.gloss == Gloss::None { V3::zero() } else { bsdf.eval(&up).specular / (PI * bsdf.pdf(&up)) };
+            (lobe + terms.mirror.unwrap_or(V3::zero())).max_element().0 <= MAX_GLOSS
+        };
+        self.is_opaque()
+            && self.model.emission().is_none()
+            && BrdfProbe(&self.model).seen_from(Vec3::Z, has_little_gloss)
     }
 
     pub fn disperses(&self) -> bool {

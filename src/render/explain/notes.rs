@@ -23,7 +23,6 @@ pub struct RayNote {
     /// The fraction that the medium let through on the way.
     pub transmittance: Option<Triple>,
     /// The light that fog scattered into it on the way.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub fog: Option<Triple>,
     pub environment: Option<Triple>,
     pub hit: Option<HitNote>,
@@ -58,7 +57,6 @@ pub struct HitNote {
     pub emission: Triple,
     pub ambient: Triple,
     /// What it reflects of the light that mirrors and glass bring it.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub caustic: Option<Triple>,
     pub lights: Vec<LightNote>,
 }

@@ -1,15 +1,17 @@
 //! A wavefront integrator (Laine, Karras and Aila 2013): all rays of one depth are traced, then shaded.
 //!
 //! ```text
-//! camera rays -> intersect -> medium -> escaped
-//!                   ^                -> cutout -> passes, guides, emission -> direct light -> shadows -> film
-//!                   |                     |                                -> scatter
-//!                   +---------------------+-------------------------------------+
+//! camera rays -> intersect -> medium, fog -> escaped
+//!                   ^                  |  -> cutout -> passes, guides, emission -> direct light -> shadows -> film
+//!                   |                  |       |                                -> scatter, indirect
+//!                   +------------------+-------+-------------------------------------+
 //! ```
 //!
 //! On a shadow catcher, `catcher` stands for the stages from emission to scatter.
 //! Each stage is a file that owns its state. They meet only in the queues of the [`Wavefront`].
 
+mod cache_filling;
+mod cached;
 mod catcher;
 mod contact;
 mod cutout;
@@ -30,6 +32,7 @@ mod path;
 mod photon_tracer;
 mod queue;
 mod radiance;
+mod radiance_cache;
 mod refraction;
 mod regroup;
 mod sampling;
@@ -39,6 +42,7 @@ mod sky_guide;
 mod vertex;
 mod wavefront;
 
+use self::cached::Cached;
 use self::catcher::Catcher;
 use self::contact::Contacts;
 use self::cutout::Cutout;
@@ -58,6 +62,7 @@ use self::path::dimension;
 pub use self::path::{PathPacket, flag};
 pub use self::photon_tracer::{PhotonBeam, PhotonTracer};
 use self::radiance::RadianceBuffer;
+pub use self::radiance_cache::{CacheSamples, RadianceCache};
 use self::regroup::Regroup;
 pub use self::sampling::Sampling;
 use self::scatter::Scatter;
@@ -84,6 +89,7 @@ pub struct Integrator<'w, S: Wide, O> {
     contacts: Option<Contacts<'w, S>>,
     fog: Option<FogStage<'w, S>>,
     escaped: Escaped<'w>,
+    cached: Option<Cached<'w, S>>,
     cutout: Cutout,
     passes: Passes<'w>,
     guides: Option<Guides<'w>>,
@@ -122,6 +128,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             contacts: Contacts::new(world),
             fog: FogStage::new(world, direct.light_sampler(), sampling),
             escaped,
+            cached: None,
             cutout: Cutout::new(passes),
             passes: Passes::new(world, passes),
             guides: is_split.then(|| Guides::new(world, job.size[1])),
@@ -140,8 +147,17 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
 
     /// Follows a batch of camera rays until every path has ended, and gives what each ray saw.
     pub fn trace(&mut self, paths: &mut Vec<PathPacket<S>>) -> SampleValues<'_> {
+        self.trace_from(0, paths)
+    }
+
+    /// As `trace`, for paths that have had `depth` bounces.
+    fn trace_from(&mut self, depth: u32, paths: &mut Vec<PathPacket<S>>) -> SampleValues<'_> {
         let mut hits = std::mem::take(&mut self.hits);
         self.wavefront.start_batch(paths.len());
+        if depth > 0 {
+            self.wavefront.depth = depth;
+            self.wavefront.radiance.skip_camera_wave();
+        }
         self.shadows.start_batch();
         let mut is_first_wave = true;
         while !paths.is_empty() {
@@ -210,6 +226,12 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
     /// Looks up the material's textures, which give its opacity and its BSDF.
     #[inline(always)]
     fn shade_vertex(&mut self, mut vertex: PathVertex<S>) {
+        if let Some(cached) = self.cached.as_mut().filter(|_| self.wavefront.depth > 0) {
+            vertex.mask = Mask::from_bits(cached.run(&vertex, &mut self.wavefront));
+            if !vertex.mask.any() {
+                return;
+            }
+        }
         let texture = vertex.texture_context();
         self.cutout.run(&mut vertex, texture.as_ref(), &mut self.wavefront);
         if vertex.mask.any() {
@@ -249,7 +271,10 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             self.emission.run(vertex, shading, terms, &mut self.shadows, wavefront);
             if terms.is_lit {
                 let glossy = BsdfSample::new(bsdf, shading.normal, &vertex.path.sampler(dimension::BSDF), vertex.mask);
-                self.direct.run(vertex, shading, bsdf, glossy.as_ref(), &mut self.shadows, wavefront);
+                // A path that is looking for a cell to train needs no light on its way.
+                if self.cached.as_ref().is_none_or(|cached| cached.stopped.is_none()) {
+                    self.direct.run(vertex, shading, bsdf, glossy.as_ref(), &mut self.shadows, wavefront);
+                }
                 self.scatter.glossy(vertex, shading, terms, glossy.as_ref(), wavefront);
                 if let Some(indirect) = &self.indirect {
                     indirect.run(vertex, shading, bsdf, wavefront);

@@ -36,6 +36,11 @@ impl<S: Simd> RadianceBuffer<S> {
         self.batch_packets = packets;
     }
 
+    /// For a batch whose first wave is not its camera rays in order.
+    pub fn skip_camera_wave(&mut self) {
+        kernel!(S, self.batch.resize(self.layers * self.batch_packets, [F32::zero(); 4]));
+    }
+
     /// Of the passes, only colour is gathered after a bounce, and that is the first layer.
     pub fn start_wave(&mut self, packets: usize, depth: u32) {
         let layers = if depth == 0 || self.is_split { self.layers } else { 1 };

@@ -10,6 +10,7 @@
 //! A region or a shard samples those neighbours, and so has the very pixels of the whole image.
 
 mod block;
+mod cache_training;
 mod error_estimate;
 mod half_buffers;
 mod sampled_tile;
@@ -53,6 +54,10 @@ impl ProgressiveRender<'_> {
         let is_adaptive = job.target_error().is_some() && job.samples > job.first_round_samples();
         let new_filter = if is_adaptive { FilterSampler::progressive } else { FilterSampler::new };
         let filter = &new_filter(job.world.settings.filter, job.samples);
+        if self.monitor.radiance_cache.get().is_none() {
+            let cache = cache_training::train(job, filter, self.monitor)?;
+            self.monitor.radiance_cache.get_or_init(|| cache);
+        }
         let threshold = if is_adaptive { Some(self.threshold(filter)?) } else { None };
         let wanted: HashSet<Region> = tiles.iter().copied().collect();
         let mut sampled = SampledTiles::new();

@@ -28,6 +28,12 @@ const NEGLIGIBLE_EXCESS: f32 = 0.02;
 /// The samples from which the sky guide learns first are not part of the image, and have other random numbers.
 const TRAINING_STREAM: u32 = 0x7f4a_7c15;
 
+pub fn sampling_of(job: &RenderJob) -> Sampling {
+    let regularization =
+        job.world.settings.quality.map_or(MAX_REGULARIZATION, |error| error * REGULARIZATION_PER_LEVEL);
+    Sampling::Progressive { max_regularization: regularization.min(MAX_REGULARIZATION) }
+}
+
 /// One thread's working memory.
 pub struct TileSampler<'j, S: Wide> {
     job: &'j RenderJob<'j>,
@@ -44,9 +50,10 @@ pub struct TileSampler<'j, S: Wide> {
 impl<'j, S: Wide> TileSampler<'j, S> {
     pub fn new(job: &'j RenderJob, filter: &'j FilterSampler, monitor: &'j Monitor) -> Self {
         let settings = &job.world.settings;
-        let regularization = settings.quality.map_or(MAX_REGULARIZATION, |error| error * REGULARIZATION_PER_LEVEL);
-        let sampling = Sampling::Progressive { max_regularization: regularization.min(MAX_REGULARIZATION) };
-        let tracer = BatchTracer::new(job, filter, sampling, monitor, NoObserver);
+        let mut tracer = BatchTracer::new(job, filter, sampling_of(job), monitor, NoObserver);
+        if let Some(Some(cache)) = monitor.radiance_cache.get() {
+            tracer.integrator.use_cache(cache);
+        }
         let buffers = HalfBuffers::new(tracer.integrator.layer_count(), settings.gain);
         Self {
             job,
