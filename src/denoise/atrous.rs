@@ -23,8 +23,8 @@ pub const LEVELS: [Level; 4] = [
     Level { step: 4, light_cost: 0.025, normal_cost: 2.0, depth_cost: 1.0 },
     Level { step: 8, light_cost: 0.15, normal_cost: 10.0, depth_cost: 0.5 },
 ];
-/// How far all the levels together reach, in pixels.
-pub const RADIUS: usize = 15;
+/// How far all the levels together reach, in pixels, if the last runs twice.
+pub const RADIUS: usize = 23;
 
 /// With more samples, ever fainter detail stands out from the noise, and the costs rise so that it is kept.
 const TYPICAL_SAMPLES: f32 = 8.0;
@@ -62,6 +62,11 @@ pub struct EdgeGuides<'g> {
 }
 
 impl Level {
+    /// With its costs of light and of normals times `strictness`.
+    pub fn scaled(&self, strictness: f32) -> Self {
+        Self { light_cost: self.light_cost * strictness, normal_cost: self.normal_cost * strictness, ..*self }
+    }
+
     pub fn filter<S: Simd>(&self, guides: &EdgeGuides, source: &Smoothed, target: &mut Smoothed) {
         let across = self.step as isize;
         let down = across * guides.grid.stride as isize;

@@ -22,9 +22,33 @@ pub const RADIUS: u32 = (VARIANCE_BLURS + atrous::RADIUS + regression::RADIUS) a
 /// Keeps the pooled variance finite where nothing is covered.
 const MIN_COVERAGE: f32 = 1e-12;
 
+/// How readily the filter smooths. The costs are fitted to direct light.
+#[derive(Clone, Copy)]
+pub struct Tuning {
+    /// Multiplies the costs of differences in light and in normal.
+    strictness: f32,
+    /// Multiplies the ridge of the regression.
+    ridge: f32,
+    /// A wider filter leaves fainter blotches on a plain wall.
+    repeats_last_level: bool,
+}
+
+impl Tuning {
+    pub const DIRECT: Self = Self { strictness: 1.0, ridge: 1.0, repeats_last_level: false };
+    /// Indirect light is noisier, and has less detail. This is fitted to two interiors.
+    pub const INDIRECT: Self = Self { strictness: 0.3, ridge: 10.0, repeats_last_level: true };
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self::DIRECT
+    }
+}
+
 /// One thread's working memory.
 #[derive(Default)]
 pub struct Denoiser {
+    tuning: Tuning,
     grid: Grid,
     coverage: PixelPlane,
     variance: PixelPlane,
@@ -34,6 +58,10 @@ pub struct Denoiser {
 }
 
 impl Denoiser {
+    pub fn new(tuning: Tuning) -> Self {
+        Self { tuning, ..Self::default() }
+    }
+
     /// Writes red, green, blue and alpha to `output`. `input` has the planes that its module names.
     pub fn run<S: Simd>(&mut self, grid: Grid, input: &[PixelPlane], output: &mut [PixelPlane; 4]) {
         copy_sharp(input, output);
@@ -68,11 +96,17 @@ impl Denoiser {
         let [source, target] = &mut self.smoothed;
         let starts = noisy.iter().chain(normal).chain([&self.variance]);
         source.planes().zip(starts).for_each(|(plane, start)| plane.0.copy_from_slice(&start.0));
-        for level in &atrous::LEVELS {
-            level.filter::<S>(&guides, source, target);
+        for level in atrous::LEVELS.iter().chain(atrous::LEVELS.last().filter(|_| self.tuning.repeats_last_level)) {
+            level.scaled(self.tuning.strictness).filter::<S>(&guides, source, target);
             std::mem::swap(source, target);
         }
-        self.regression.restore_detail::<S>(&guides, (noisy, &self.variance), source, &mut self.scratch[0]);
+        self.regression.restore_detail::<S>(
+            &guides,
+            (noisy, &self.variance),
+            self.tuning.ridge,
+            source,
+            &mut self.scratch[0],
+        );
     }
 
     /// A pixel's own variance comes from two numbers. The mean over its neighbours is steady enough to use.

@@ -38,6 +38,7 @@ impl Regression {
         &mut self,
         guides: &EdgeGuides,
         (noisy, variance): (&[PixelPlane], &PixelPlane),
+        ridge_factor: f32,
         smoothed: &mut Smoothed,
         scratch: &mut PixelPlane,
     ) {
@@ -59,7 +60,7 @@ impl Regression {
                 for channel in 0..3 {
                     store_vector(&mut self.moments[LIGHT_MOMENTS + 3 * channel..], at, weighted * residual.0[channel]);
                 }
-                self.moments[RIDGE].store(at, weight * NORMAL_RIDGE);
+                self.moments[RIDGE].store(at, weight * (NORMAL_RIDGE * ridge_factor));
             }
         });
         for moment in &mut self.moments {

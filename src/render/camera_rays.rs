@@ -3,10 +3,10 @@
 use super::batch::{SampleBatch, pack_pixel};
 use super::filter::FilterSampler;
 use super::integrator::{PathPacket, Sampling, flag};
-use super::job::RenderJob;
+use super::job::{MAX_TILE_SIDE, RenderJob};
 use crate::accel::NONE;
 use crate::geometry::RayPacket;
-use crate::math::random::{Sampler, concentric_disk, hash};
+use crate::math::random::{Sampler, concentric_disk, fork_seed, hash};
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, kernel};
 use crate::world::{Camera, CameraRay};
 
@@ -22,6 +22,8 @@ pub struct CameraRays<'j> {
     filter: &'j FilterSampler,
     half_size: [f32; 2],
     samples_lens: bool,
+    /// Whether the pixels of a tile take their random numbers from one sequence.
+    shares_sequence: bool,
     cone_width: f32,
     cone_spread: f32,
     medium: u32,
@@ -49,6 +51,7 @@ impl<'j> CameraRays<'j> {
             filter,
             half_size: job.size.map(|side| 0.5 * side as f32),
             samples_lens: camera.has_lens() && job.samples > 1,
+            shares_sequence: sampling.is_progressive() && job.world.settings.indirect > 0,
             cone_width: pixel_width * footprint,
             cone_spread: pixel_spread * footprint,
             medium,
@@ -95,7 +98,10 @@ impl<'j> CameraRays<'j> {
     ) -> PathPacket<S> {
         let PixelSamples { pixel, sample_index, offset } = samples;
         let pixel = pixel + pack_pixel(batch.tile.x, batch.tile.y);
-        let seed = hash(pixel) ^ batch.stream;
+        let (seed, sample_index) = match self.shares_sequence {
+            true => shared_sequence(pixel, sample_index, batch),
+            false => (hash(pixel) ^ batch.stream, sample_index),
+        };
         let mut lens = None;
         if self.samples_lens {
             lens = Some(concentric_disk(Sampler { seed: seed + 1, sample: sample_index, index: 0, count: 1 }.get_2d()));
@@ -155,4 +161,17 @@ impl<'j> CameraRays<'j> {
             }
         }
     }
+}
+
+/// The seed and the index for each sample of a round, if the pixels of a tile take runs of one sequence in Z order
+/// (Ahmed and Wonka 2020). Neighbours are then stratified together, so their error is blue noise, which filters away.
+#[inline(always)]
+fn shared_sequence<S: Wide>(pixel: U32<S>, sample_index: U32<S>, batch: &SampleBatch) -> (U32<S>, U32<S>) {
+    let mut z_order = U32::splat(0);
+    for bit in 0..MAX_TILE_SIDE.ilog2() {
+        z_order = z_order | (pixel >> bit & 1) << (2 * bit) | (pixel >> (16 + bit) & 1) << (2 * bit + 1);
+    }
+    let tile = pixel & !pack_pixel(MAX_TILE_SIDE - 1, MAX_TILE_SIDE - 1);
+    let run = (batch.samples.len() as u32).next_power_of_two();
+    (fork_seed(hash(tile), batch.samples.start) ^ batch.stream, z_order * run + sample_index + batch.samples.start.wrapping_neg())
 }

@@ -1,6 +1,6 @@
 //! What one trace of a world renders, and the tiles that it is cut into.
 
-use crate::denoise::input;
+use crate::denoise::{Denoiser, Tuning, input};
 use crate::picture::{DisplayTransform, Pass, Region, rows};
 use crate::shading::Material;
 use crate::simd::InstructionSet;
@@ -131,6 +131,10 @@ impl<'w> RenderJob<'w> {
     /// Whether it is progressive, and has noise to filter.
     pub fn denoises(&self) -> bool {
         self.is_progressive() && self.world.settings.denoises && self.world.has_noise
+    }
+
+    pub fn new_denoiser(&self) -> Denoiser {
+        Denoiser::new(if self.world.settings.indirect > 0 { Tuning::INDIRECT } else { Tuning::DIRECT })
     }
 
     /// The planes that hold a progressive render's samples, ready for the denoiser.

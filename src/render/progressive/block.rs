@@ -46,7 +46,7 @@ impl<'j> BlockDenoiser<'j> {
     pub fn new(job: &'j RenderJob) -> Self {
         let channels = if job.denoises() { job.denoiser_channels() } else { input::SHARP_CHANNELS };
         let input = vec![PixelPlane::default(); channels];
-        Self { job, denoiser: Denoiser::default(), input, output: Default::default(), film: Film::new(job) }
+        Self { job, denoiser: job.new_denoiser(), input, output: Default::default(), film: Film::new(job) }
     }
 
     /// Gives the index and the finished film of each tile of `block` to `on_tile`.

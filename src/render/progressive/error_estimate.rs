@@ -65,7 +65,7 @@ impl ErrorEstimator {
     pub fn new(job: &RenderJob) -> Self {
         Self {
             display: job.display(Pass::Color),
-            denoiser: job.denoises().then(Denoiser::default),
+            denoiser: job.denoises().then(|| job.new_denoiser()),
             has_alpha: job.world.settings.is_transparent,
             grid: Grid::default(),
             input: vec![PixelPlane::default(); job.denoiser_channels()],

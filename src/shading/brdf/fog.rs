@@ -11,11 +11,11 @@ use crate::shading::texture::ParameterReader;
 use crate::simd::{F32, Frame, Simd, V3};
 
 kind! {
-    /// Fills a closed object, whose surface is then invisible. Light scatters in it once, and `indirect` more times.
+    /// Fills a closed object, whose surface is then invisible, or as the scene's `fog` all the air. Light scatters in it once, and `indirect` more times.
     pub FOG = "Fog" {
         /// Light falls as exp(-`density` distance).
         DENSITY: f32 = float("density", Range::NotNegative);
-        /// The share of that light which is scattered, and not absorbed: the single-scattering albedo.
+        /// The share of the lost light that is scattered, and not absorbed: the single-scattering albedo.
         COLOR: Color = per_channel("color", 1.0).within(Range::UNIT);
         /// Henyey and Greenstein's g. Above 0, light scatters forward, and a lamp has a halo.
         ANISOTROPY: f32 = float("anisotropy", Range::Between(-0.99, 0.99)).default(0.0);
