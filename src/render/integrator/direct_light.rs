@@ -7,6 +7,9 @@ use crate::render::components;
 use crate::shading::light::LightType;
 use crate::simd::{Mask, U32, V3, Wide};
 
+/// What a caustic has beyond this, after exposure, is not denoised. The filter would spread ghosts of a bright focus.
+const MAX_FILTERED_CAUSTIC: f32 = 1.0;
+
 /// Stands for the index of a light where each lane has its own.
 pub const MIXED_LIGHTS: usize = usize::MAX;
 
@@ -31,6 +34,8 @@ pub enum LightPurpose {
     Reflected,
     /// It is ambient light, which only `occlusion` tests.
     Ambient,
+    /// Photons have brought it nearby. Only something opaque between them and the point stops it.
+    Caustic,
     /// Fog scatters it.
     InScattered,
     /// It lets the environment show on a shadow catcher.
@@ -68,6 +73,7 @@ impl<S: Wide> DirectLight<S> {
     pub fn report<O: Observer<S>>(&self, seed: &U32<S>, mask: Mask<S>, observer: &mut O) {
         match self.purpose {
             LightPurpose::Ambient => observer.on_open_ambient(seed, mask, &self.radiance),
+            LightPurpose::Caustic => observer.on_caustic(seed, mask, &self.radiance),
             LightPurpose::InScattered => observer.on_fog_light(seed, mask, &self.radiance),
             // Only a shadow catcher's occlusion has no light where an observer is.
             purpose if self.light == MIXED_LIGHTS => {
@@ -86,9 +92,15 @@ impl<S: Wide> DirectLight<S> {
             }
             None => wavefront.radiance.add(packet, self.radiance, mask),
             Some(share) => {
-                let glossy = self.radiance * share;
+                let mut radiance = self.radiance;
+                if self.purpose == LightPurpose::Caustic {
+                    let limit = MAX_FILTERED_CAUSTIC / wavefront.world.settings.gain;
+                    radiance = radiance * (limit / radiance.max_element()).min(1.0);
+                    wavefront.radiance.add(packet, self.radiance - radiance, mask);
+                }
+                let glossy = radiance * share;
                 wavefront.radiance.add_to_layer(components::GLOSSY, packet, glossy, mask);
-                wavefront.radiance.add_to_layer(components::DIFFUSE, packet, self.radiance - glossy, mask);
+                wavefront.radiance.add_to_layer(components::DIFFUSE, packet, radiance - glossy, mask);
             }
         }
         if let Some(guide) = wavefront.sky_guide.as_mut().filter(|guide| self.teaches(guide) && mask.any()) {

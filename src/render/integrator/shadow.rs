@@ -145,6 +145,12 @@ impl<'w, S: Wide> Shadows<'w, S> {
                     let contacts = self.contacts.as_mut().filter(|_| layer > 0);
                     let contact =
                         contacts.and_then(|contacts| contacts.resolve(RayQuery::ClosestCaster, &shadow.rays, hits));
+                    if shadow.direct.purpose == LightPurpose::Caustic {
+                        let blocked = hits.found().bits() & !transparent_lanes(self.world, hits, false);
+                        let is_clear = Mask::from_bits(std::mem::take(&mut shadow.active) & !blocked);
+                        shadow.add_unoccluded(is_clear, wavefront);
+                        continue;
+                    }
                     let is_clear = Mask::from_bits(shadow.active) & !hits.found();
                     if let Some(fog) = &mut self.fog {
                         // The any-hit query gives no distance.

@@ -29,7 +29,8 @@ pub struct PhotonMap {
 pub struct PhotonEstimate {
     /// Over pi, so it is what a white surface shows.
     pub irradiance: Vec3,
-    /// The direction and the light of one of them, chosen in proportion to its share.
+    /// The place, the direction and the light of one of them, chosen in proportion to its share.
+    pub position: Vec3,
     pub wi: Vec3,
     pub light: usize,
 }
@@ -104,6 +105,6 @@ impl PhotonMap {
         }
         let leaf = &self.leaves[chosen_leaves.lane(lane) as usize];
         let wi = PackedDirection::unpack::<f32>(U32::splat(leaf.directions[lane])).normalize().lane(0);
-        Some(PhotonEstimate { irradiance, wi, light: leaf.lights[lane] as usize })
+        Some(PhotonEstimate { irradiance, position: leaf.position(lane), wi, light: leaf.lights[lane] as usize })
     }
 }

@@ -57,7 +57,7 @@ impl<S: Wide, O: Observer<S>> Estimator<'_, '_, S, O> {
                 self.estimate_from_tree(vertex, receiver, selection);
             }
             if let Some(maps) = self.wavefront.caustics.and_then(|caustics| caustics.maps.get()) {
-                caustic::gather(maps, vertex, receiver, self.wavefront);
+                caustic::gather(maps, vertex, receiver, self.shadows, self.wavefront);
             }
         })
     }
