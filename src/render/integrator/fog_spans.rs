@@ -3,7 +3,7 @@
 //! A volume's surface is in no TLAS. Each is searched by itself, so volumes may overlap, hold the camera or rest on a
 //! floor, and crossing one uses no bounce.
 
-use super::medium::Media;
+use super::medium::{AIR, Media};
 use crate::accel::{HitPacket, NONE};
 use crate::geometry::{Instance, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
@@ -59,7 +59,7 @@ impl<'w, S: Wide> FogTracer<'w, S> {
             let t_max = t_max.min(MAX_DISTANCE);
             for &volume in &self.world.fog {
                 let Some(index) = volume.instance else {
-                    let mask = mask & query.air & media.admits_fog(medium, mask, f64::INFINITY);
+                    let mask = mask & query.air & medium.eq(AIR);
                     self.add_span(volume, F32::zero(), t_max, mask);
                     continue;
                 };

@@ -193,7 +193,7 @@ impl<'w> Media<'w> {
         let mut admits = medium.eq(AIR);
         for (index, mask) in groups(medium, mask & !admits) {
             let glass = &self.world.geometry.instances[self.list[index as usize].key.instance as usize];
-            admits |= mask & Mask::splat(half_area < glass.bounds.half_area() * SLACK);
+            admits |= mask & Mask::splat(half_area <= glass.bounds.half_area() * SLACK);
         }
         admits
     }

@@ -23,9 +23,13 @@ use crate::geometry::RayPacket;
 use crate::math::color::LUMINANCE;
 use crate::math::random::{Sampler, fork_seed};
 use crate::render::components;
-use crate::shading::light::LightType;
+use crate::shading::light::{Light, LightType};
 use crate::simd::{F32, Mask, U32, V3, Wide, kernel};
 use crate::world::{FogVolume, World};
+
+/// In a progressive render, the samples of all the lights along a camera ray. A thin shaft needs many, and they cost less
+/// than camera rays do.
+const CAMERA_RAY_SAMPLES: u32 = 16;
 
 /// A ray on its way through one span.
 #[derive(Clone, Copy)]
@@ -41,6 +45,10 @@ pub struct FogStage<'w, S> {
     world: &'w World,
     tracer: FogTracer<'w, S>,
     sampling: Sampling,
+    /// Whether any light comes from beyond all fog.
+    has_distant_light: bool,
+    /// Of the rays that `tracer` has the spans of.
+    t_max: F32<S>,
     /// The indices of the lights whose samples all get a shadow ray, and of those of the light tree, which share one.
     listed_lights: Vec<usize>,
     pooled_lights: Vec<usize>,
@@ -54,7 +62,17 @@ impl<'w, S: Wide> FogStage<'w, S> {
         let is_in_tree = |&index: &usize| light_sampler.selection.is_some_and(|selection| selection.is_in_tree[index]);
         let sampled = (0..world.lights.len()).filter(|&index| world.lights[index].sample_count(1) > 0);
         let (pooled_lights, listed_lights) = sampled.partition(is_in_tree);
-        Some(Self { world, tracer, sampling, listed_lights, pooled_lights, samples: Vec::new() })
+        let has_distant_light = world.ambient != Vec3::ZERO || world.lights.iter().any(Light::is_distant);
+        Some(Self {
+            world,
+            tracer,
+            sampling,
+            has_distant_light,
+            t_max: kernel!(S, F32::zero()),
+            listed_lights,
+            pooled_lights,
+            samples: Vec::new(),
+        })
     }
 
     /// Finds the fog before each ray's hit at `t_max`, and gives the fraction of light that gets through it.
@@ -66,6 +84,7 @@ impl<'w, S: Wide> FogStage<'w, S> {
         wavefront: &Wavefront<S, O>,
     ) -> F32<S> {
         kernel!(S, {
+            self.t_max = t_max;
             let query = FogQuery { objects: wavefront.query(), air: Mask::splat(true) };
             self.tracer.find(query, &path.rays, t_max, Mask::from_bits(path.active), (&wavefront.media, medium));
             self.tracer.transmittance(t_max)
@@ -112,9 +131,9 @@ impl<'w, S: Wide> FogStage<'w, S> {
         // The share of the pixel that this span scatters. It has no noise unless other fog or tinted glass overlaps it.
         let weight = in_scatter.throughput(distance) / exponential.pdf(distance);
         let origin = in_scatter.point(distance);
+        let takes_distant_light = in_scatter.takes_distant_light();
 
-        let ambient = (weight * self.unshadowed_light(path.rays.direction, fog.anisotropy))
-            .masked(in_scatter.takes_distant_light());
+        let ambient = (weight * self.unshadowed_light(path.rays.direction, fog.anisotropy)).masked(takes_distant_light);
         wavefront.radiance.add(packet, ambient, mask);
         wavefront.observer.on_fog_light(&path.seed, mask, &ambient);
         if wavefront.radiance.is_split {
@@ -124,7 +143,11 @@ impl<'w, S: Wide> FogStage<'w, S> {
             wavefront.radiance.add_to_fourth_channel(components::GEOMETRY, packet, middle, is_guide);
         }
 
-        let mask = mask & path.is_within_diffuse_limit(self.world.settings.indirect);
+        let mut mask = mask & path.is_within_diffuse_limit(self.world.settings.indirect);
+        if self.has_distant_light {
+            // Distant light comes in undimmed, so indirect light must be as free to leave, or it would pile up.
+            mask &= takes_distant_light | self.t_max.lt(f32::INFINITY);
+        }
         if !mask.any() {
             return;
         }
@@ -166,7 +189,13 @@ impl<'w, S: Wide> FogStage<'w, S> {
     ) {
         let Passage { packet, path, number, .. } = passage;
         let is_indirect = path.active & !path.has_flag(flag::INDIRECT).bits() == 0;
-        let count = if is_indirect { 1 } else { self.sampling.shadow_ray_count() };
+        let count = match self.sampling {
+            _ if is_indirect => 1,
+            Sampling::Progressive { .. } if wavefront.depth == 0 => {
+                (CAMERA_RAY_SAMPLES / self.world.lights.len().max(2) as u32).max(2)
+            }
+            sampling => sampling.shadow_ray_count(),
+        };
         for index in 0..count {
             let sampler = Sampler { index, count, ..path.sampler(dimension::FOG_LIGHTS).fork(number) };
             let in_scatter = Self::in_scatter((self.world, &self.tracer), passage, wavefront);
