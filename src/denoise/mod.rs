@@ -35,8 +35,8 @@ pub struct Tuning {
 
 impl Tuning {
     pub const DIRECT: Self = Self { strictness: 1.0, ridge: 1.0, repeats_last_level: false };
-    /// Indirect light is noisier, and has less detail. This is fitted to two interiors.
-    pub const INDIRECT: Self = Self { strictness: 0.3, ridge: 10.0, repeats_last_level: true };
+    /// Indirect light and fog are noisier, and have less detail. This is fitted to two interiors.
+    pub const SCATTERED: Self = Self { strictness: 0.3, ridge: 10.0, repeats_last_level: true };
 }
 
 impl Default for Tuning {

@@ -51,7 +51,7 @@ impl<'j> CameraRays<'j> {
             filter,
             half_size: job.size.map(|side| 0.5 * side as f32),
             samples_lens: camera.has_lens() && job.samples > 1,
-            shares_sequence: sampling.is_progressive() && job.world.settings.indirect > 0,
+            shares_sequence: sampling.is_progressive() && job.world.has_scattered_light(),
             cone_width: pixel_width * footprint,
             cone_spread: pixel_spread * footprint,
             medium,
@@ -173,5 +173,8 @@ fn shared_sequence<S: Wide>(pixel: U32<S>, sample_index: U32<S>, batch: &SampleB
     }
     let tile = pixel & !pack_pixel(MAX_TILE_SIDE - 1, MAX_TILE_SIDE - 1);
     let run = (batch.samples.len() as u32).next_power_of_two();
-    (fork_seed(hash(tile), batch.samples.start) ^ batch.stream, z_order * run + sample_index + batch.samples.start.wrapping_neg())
+    (
+        fork_seed(hash(tile), batch.samples.start) ^ batch.stream,
+        z_order * run + sample_index + batch.samples.start.wrapping_neg(),
+    )
 }

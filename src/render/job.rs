@@ -19,6 +19,8 @@ const DENOISED_CELLS_PER_SHARD: usize = 4;
 const FIRST_ROUND_SAMPLES: u32 = 4;
 /// The weights of a filter with negative lobes need this many to sum steadily.
 const FIRST_ROUND_MITCHELL_SAMPLES: u32 = 32;
+/// With fewer, all of a pixel's samples may miss the faint end of a streak.
+const FIRST_ROUND_BLURRED_SAMPLES: u32 = 16;
 /// What a pass of data takes for each pixel, in a scene whose `samples` is only the ceiling of `quality`.
 const DATA_PASS_SAMPLES: u32 = 64;
 
@@ -134,7 +136,7 @@ impl<'w> RenderJob<'w> {
     }
 
     pub fn new_denoiser(&self) -> Denoiser {
-        Denoiser::new(if self.world.settings.indirect > 0 { Tuning::INDIRECT } else { Tuning::DIRECT })
+        Denoiser::new(if self.world.has_scattered_light() { Tuning::SCATTERED } else { Tuning::DIRECT })
     }
 
     /// The planes that hold a progressive render's samples, ready for the denoiser.
@@ -156,7 +158,11 @@ impl<'w> RenderJob<'w> {
 
     /// What each pixel of a progressive render takes before its error is known.
     pub fn first_round_samples(&self) -> u32 {
-        if self.world.settings.filter == Filter::Mitchell { FIRST_ROUND_MITCHELL_SAMPLES } else { FIRST_ROUND_SAMPLES }
+        match self.world.settings.filter {
+            Filter::Mitchell => FIRST_ROUND_MITCHELL_SAMPLES,
+            _ if !self.moments().is_empty() => FIRST_ROUND_BLURRED_SAMPLES,
+            _ => FIRST_ROUND_SAMPLES,
+        }
     }
 
     pub fn display(&self, pass: Pass) -> DisplayTransform {

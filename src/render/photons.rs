@@ -89,7 +89,7 @@ impl PhotonPlan<'_> {
     /// The height of the view at `point`. It does not shrink toward the camera, near which little is in view.
     fn view_height(&self, point: Vec3) -> f32 {
         let camera = &self.world.camera;
-        camera.view_height_at(point).max(0.25 * camera.view_height_at(camera.look_at.as_vec3()))
+        camera.view_height_at(point).max(0.25 * camera.view_height_at(self.caustics.view.center))
     }
 }
 

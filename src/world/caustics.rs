@@ -4,13 +4,14 @@ use std::sync::OnceLock;
 
 use glam::{DAffine3, Vec3};
 
-use super::bounds::finite_bounds;
-use super::camera::Camera;
-use crate::geometry::{Body, Instance};
+use super::camera::{Camera, CameraRay};
+use crate::accel::HitPacket;
+use crate::geometry::{Body, Geometry, Instance, RayPacket, RayQuery, Tracer};
 use crate::math::Bounds;
 use crate::shading::Material;
 use crate::shading::light::{Light, LightType, PhotonAim};
 use crate::shading::photon_map::PhotonMap;
+use crate::simd::{Baseline, U32, set_bits};
 
 /// Each light is tried on each target, so with many lights there are fewer targets. Each then holds more empty space.
 const MAX_TARGETS: usize = 64;
@@ -20,6 +21,8 @@ const VAST_RATIO: f32 = 6.0;
 
 pub struct Caustics {
     pub targets: Vec<PhotonAim>,
+    /// What the image shows. It stands for an endless mirror or sea.
+    pub view: PhotonAim,
     /// For each material of each instance that casts caustics, in order, the number of its target.
     members: Vec<([u32; 2], usize)>,
     /// The indices of the lights that send out photons.
@@ -33,7 +36,7 @@ pub struct Caustics {
 impl Caustics {
     /// `None` if no object casts any.
     pub fn new(
-        instances: &[Instance],
+        geometry: &Geometry,
         materials: &[Material],
         lights: &[Light],
         camera: &Camera,
@@ -51,7 +54,7 @@ impl Caustics {
         let casts: Vec<bool> = materials.iter().map(Material::casts_caustics).collect();
         let mut keys = Vec::new();
         let mut boxes = Vec::new();
-        for (index, instance) in (0..).zip(instances).filter(|(_, instance)| instance.casts_shadow) {
+        for (index, instance) in (0..).zip(&geometry.instances).filter(|(_, instance)| instance.casts_shadow) {
             for (material, bounds) in casting_parts(instance, &casts) {
                 keys.push([index, material]);
                 boxes.push(bounds);
@@ -65,14 +68,14 @@ impl Caustics {
             .flat_map(|(target, (_, held))| held.iter().map(move |&at| (keys[at], target)))
             .collect();
         members.sort_unstable();
-        let view = aim_at_view(camera, instances);
+        let view = aim_at_view(camera, geometry);
         let aim = |(bounds, _): &(Bounds, _)| {
             let is_in_view = view.center.clamp(bounds.min, bounds.max).distance(view.center) < view.radius;
             let is_vast = is_in_view && bounds.size().length() > VAST_RATIO * view.radius;
             if bounds.is_finite() && !is_vast { aim_at(*bounds) } else { view }
         };
         let targets: Vec<PhotonAim> = clusters.iter().map(aim).collect();
-        (!targets.is_empty()).then_some(Self { targets, members, lights, includes_sky, maps: OnceLock::new() })
+        (!targets.is_empty()).then_some(Self { targets, view, members, lights, includes_sky, maps: OnceLock::new() })
     }
 
     /// The target that holds a `primitive` of the instance with this `index`.
@@ -110,11 +113,23 @@ fn aim_at(bounds: Bounds) -> PhotonAim {
     PhotonAim { center: bounds.center(), radius: 0.5 * bounds.size().length(), is_unbounded: false }
 }
 
-/// For an endless mirror or sea: what the camera looks at, as far as that is known.
-fn aim_at_view(camera: &Camera, instances: &[Instance]) -> PhotonAim {
-    let objects = finite_bounds(instances);
-    let center = camera.look_at.as_vec3();
-    let reach = if objects.is_finite() { center.distance(objects.center()) + aim_at(objects).radius } else { 0.0 };
-    let view = camera.view_height_at(center);
-    PhotonAim { center, radius: reach.clamp(view, 3.0 * view), is_unbounded: true }
+/// What the image shows: the hit at the median distance among a grid of camera rays, and the view's height there.
+fn aim_at_view(camera: &Camera, geometry: &Geometry) -> PhotonAim {
+    let lanes = U32::<Baseline>::lane_numbers();
+    let on_screen = [lanes & 3, lanes >> 2].map(|step| step.to_float() * 0.5 - 0.75);
+    let CameraRay { origin, direction, has_ray } = camera.generate_rays(on_screen, on_screen, None);
+    let mut hits = [HitPacket::within(f32::INFINITY.into(), has_ray)];
+    Tracer::new(geometry).trace(RayQuery::ClosestVisible, &[RayPacket::in_open_space(origin, direction)], &mut hits);
+    let [hits] = hits;
+    let mut found: Vec<usize> = set_bits(hits.found().bits()).collect();
+    found.sort_by(|&a, &b| hits.distance.lane(a).total_cmp(&hits.distance.lane(b)));
+    let points = origin + direction * hits.distance;
+    let Some(distance) = found.get(found.len() / 2).map(|&lane| hits.distance.lane(lane)) else {
+        let center = camera.look_at.as_vec3();
+        return PhotonAim { center, radius: camera.view_height_at(center), is_unbounded: true };
+    };
+    // The mean of those that are about as near or nearer, which leaves out the horizon.
+    found.retain(|&lane| hits.distance.lane(lane) <= 1.5 * distance);
+    let center = found.iter().map(|&lane| points.lane(lane)).sum::<Vec3>() / found.len() as f32;
+    PhotonAim { center, radius: camera.view_height_at(center).max(0.5 * distance), is_unbounded: true }
 }

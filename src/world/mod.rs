@@ -65,9 +65,10 @@ pub struct World {
     pub ambient: Vec3,
     pub fog: Vec<FogVolume>,
     pub caustics: Option<Caustics>,
-    pub lights: Vec<Light>,
+    /// Moments share these two if no light changes.
+    pub lights: Arc<Vec<Light>>,
     /// For a progressive render of many lights.
-    pub light_selection: Option<LightSelection>,
+    pub light_selection: Option<Arc<LightSelection>>,
     /// What `finds_noise` gave, for a progressive render.
     pub has_noise: bool,
     /// Moments share these three if no object changes.
@@ -102,7 +103,7 @@ impl World {
     pub fn is_unlit(&self) -> bool {
         let is_lit = self.ambient != Vec3::ZERO
             || self.lights.iter().any(|light| light.color + light.specular + light.ambient != Vec3::ZERO);
-        let has_environment = self.environment.constant() != Some(Vec3::ZERO);
+        let has_environment = self.environment.constant() != Some(Vec3::ZERO) && !self.has_air_fog();
         let is_visible_unlit = |material: &Material| {
             material.model.emission().is_some()
                 || has_environment
@@ -129,6 +130,11 @@ impl World {
             || self.settings.occlusion.is_some()
             || self.light_selection.is_some()
             || self.lights.iter().any(is_sampled)
+    }
+
+    /// Whether it has indirect light or fog, which are very noisy, and change slowly from pixel to pixel.
+    pub fn has_scattered_light(&self) -> bool {
+        self.settings.indirect > 0 || !self.fog.is_empty()
     }
 
     /// Whether anything but a sample's place in its pixel is random.

@@ -9,12 +9,13 @@ use std::sync::Arc;
 use super::World;
 use super::motion::Motion;
 use super::read::{Opening, PosedInstances};
-use super::schema::{IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, PARTS, SCENES};
+use super::schema::{ENVIRONMENT, IMAGE_SECTION, LIGHT_LIST, NAMED_MATERIALS, OBJECT_LIST, PARTS, SCENES};
 use crate::assets::Assets;
 use crate::description::animation::Poses;
 use crate::description::{Fields, Node};
 use crate::diagnostics::{Diagnostic, Report};
 use crate::geometry::Instance;
+use crate::shading::light::{Light, LightType};
 
 /// With these, a streak across the image shows no steps. Both are powers of two, which samples stratify.
 const MAX_MOMENTS: usize = 256;
@@ -30,8 +31,8 @@ const AMPLE_MOMENTS: usize = 32;
 
 struct MomentReader<'r> {
     opening: &'r World,
-    /// The keys of the opening's objects, and of its lights.
-    keys: [u128; 2],
+    /// The keys of the opening's objects, lights and environment.
+    keys: [u128; 3],
     posed: PosedInstances<'r>,
     report: &'r Report,
     assets: &'r Assets<'r>,
@@ -69,12 +70,21 @@ impl World {
             |count: usize| (0..count).map(|index| reader.read(&scene_at(index, count)?)).collect::<Option<Vec<Self>>>();
         let mut moments = read_moments(MIN_MOMENTS)?;
         let size = moments.windows(2).map(|pair| pair[1].own_size(&pair[0])).max().unwrap_or(0);
-        let most = if self.settings.photons.is_some() { MAX_CAUSTIC_MOMENTS } else { MAX_MOMENTS };
+        let mut most = if self.settings.photons.is_some() { MAX_CAUSTIC_MOMENTS } else { MAX_MOMENTS };
+        // The tables of an environment light are slow to build.
+        let is_map_lit = self.has_light(LightType::Infinite) && self.environment.constant().is_none();
+        if is_map_lit
+            && (0..MIN_MOMENTS)
+                .filter_map(|index| scene_at(index, MIN_MOMENTS))
+                .any(|moment| keys(&moment)[2] != reader.keys[2])
+        {
+            most = AMPLE_MOMENTS;
+        }
         let count = 1 << (BUDGET / size.max(1)).clamp(MIN_MOMENTS, most).ilog2();
         if count < AMPLE_MOMENTS {
             let image = scene.field(IMAGE_SECTION.name()).unwrap_or(scene);
             let warning = Diagnostic::warning(format!("so much changes that the blur has only {count} steps"));
-            let help = "use a shorter `shutter`, or fewer objects and fewer meshes that change shape";
+            let help = "use fewer objects, and fewer or smaller meshes that change shape or glow as they move";
             report.add(warning.at(&image.span).with_help(help));
         }
         if count > MIN_MOMENTS {
@@ -94,8 +104,10 @@ impl World {
 
     /// What it does not share with `other`, in instances.
     fn own_size(&self, other: &Self) -> usize {
-        let lamp_triangles: usize = self.lights.iter().map(|light| light.triangle_count()).sum();
-        let mut size = self.lights.len() + lamp_triangles / TRIANGLES_PER_INSTANCE;
+        // With its part of the light tree, a glowing triangle is about as large as an instance.
+        let light_size = |light: &Light| 1 + light.triangles().len();
+        let mut size =
+            if Arc::ptr_eq(&self.lights, &other.lights) { 0 } else { self.lights.iter().map(light_size).sum() };
         if Arc::ptr_eq(&self.geometry, &other.geometry) {
             return size;
         }
@@ -113,19 +125,21 @@ impl World {
     }
 }
 
-/// Of all that makes the objects, and of the lights, which may have bodies.
-fn keys(scene: &Node) -> [u128; 2] {
+/// Of all that makes the objects, of the lights, which may have bodies, and of the environment.
+fn keys(scene: &Node) -> [u128; 3] {
     let objects = [OBJECT_LIST.name(), PARTS.name(), NAMED_MATERIALS.name()].map(|name| scene.field(name));
-    [Assets::key(objects), Assets::key(scene.field(LIGHT_LIST.name()))]
+    [Assets::key(objects), Assets::key(scene.field(LIGHT_LIST.name())), Assets::key(scene.field(ENVIRONMENT.name()))]
 }
 
 impl MomentReader<'_> {
     fn read(&self, scene: &Node) -> Option<World> {
-        let [objects, lights] = keys(scene);
+        let [objects, lights, environment] = keys(scene);
+        let has_same_lights = scene.field(LIGHT_LIST.name()).is_some_and(|list| !list.is_none())
+            && [lights, environment] == self.keys[1..];
         let has_no_bodies = |world: &World| world.lights.iter().all(|light| light.visible_shape().is_none());
         let has_same_objects = objects == self.keys[0] && (lights == self.keys[1] || has_no_bodies(self.opening));
         let read = |has_same_objects: bool, report: &Report| {
-            let opening = Opening { world: self.opening, has_same_objects };
+            let opening = Opening { world: self.opening, has_same_objects, has_same_lights };
             World::read_at(&Fields::open(scene, report, &SCENES)?, Some(opening), &self.posed, self.assets)
         };
         // The opening has given every warning, so a moment is reported only for its errors.

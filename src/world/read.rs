@@ -28,7 +28,7 @@ use crate::limits;
 use crate::shading::Material;
 use crate::shading::brdf::Fog;
 use crate::shading::environment::Environment;
-use crate::shading::light::LightContext;
+use crate::shading::light::{Light, LightContext};
 
 /// What a moment takes from the world at the opening of the shutter.
 #[derive(Clone, Copy)]
@@ -36,6 +36,8 @@ pub struct Opening<'w> {
     pub world: &'w World,
     /// Whether no object, material or visible light has changed since.
     pub has_same_objects: bool,
+    /// Whether the scene lists its lights, and neither they nor the environment have.
+    pub has_same_lights: bool,
 }
 
 impl World {
@@ -63,7 +65,7 @@ impl World {
         let environment = environment_node.and_then(|node| Environment::read(node, report, assets));
         let environment = Arc::new(environment.unwrap_or(Environment::BLACK));
         let (source, origin) = match opening {
-            Some(Opening { world, has_same_objects: true }) => (ObjectSource::Shared(world), world.origin),
+            Some(Opening { world, has_same_objects: true, .. }) => (ObjectSource::Shared(world), world.origin),
             _ => {
                 let (objects, origin) = read_objects(scene, assets, opening.map(|opening| opening.world.origin));
                 (ObjectSource::Read(Box::new(objects)), origin)
@@ -87,7 +89,18 @@ impl World {
             emissive_triangles: &|| emissive::triangles(instances, materials),
         };
         let listed_lights = scene.has(&LIGHT_LIST).then(|| scene.list(&LIGHT_LIST));
-        let lights = lighting::read(listed_lights, report, &camera, &context);
+        let has_same_glow = |world: &World| {
+            let mut known = world.lights.iter().map(Light::triangles).filter(|triangles| !triangles.is_empty());
+            let is_same = |known| (context.emissive_triangles)().is_some_and(|own| own == known);
+            matches!(source, ObjectSource::Shared(_)) || known.next().is_none_or(is_same)
+        };
+        let same_lights = opening
+            .filter(|opening| opening.has_same_lights && has_same_glow(opening.world))
+            .map(|opening| opening.world);
+        let lights = same_lights.map_or_else(
+            || lighting::read(listed_lights, report, &camera, &context).into(),
+            |world| world.lights.clone(),
+        );
         let ambient = scene.get(&AMBIENT);
         let air = scene.one_of(&AIR_FOG).map(|fields| Fog::from_fields(&fields));
         let fog = fog::volumes(air, instances, materials);
@@ -109,7 +122,10 @@ impl World {
                 (geometry.into(), materials.into(), labels.into(), resources.meshes.build_time)
             }
         };
-        let select_lights = || LightSelection::new(&lights, &geometry.instances, &materials);
+        let select_lights = || match same_lights {
+            Some(world) => world.light_selection.clone(),
+            None => LightSelection::new(&lights, &geometry.instances, &materials).map(Arc::new),
+        };
         let mut world = Self {
             has_noise: false,
             caustics: None,
@@ -134,7 +150,7 @@ impl World {
         }
         if world.settings.photons.is_some() {
             let Self { geometry, materials, lights, camera, .. } = &world;
-            world.caustics = Caustics::new(&geometry.instances, materials, lights, camera, world.has_air_fog());
+            world.caustics = Caustics::new(geometry, materials, lights, camera, world.has_air_fog());
         }
         world.has_noise = world.settings.is_progressive() && world.finds_noise();
         Some(world)

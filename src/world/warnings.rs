@@ -86,7 +86,8 @@ impl<'a> ViewVolume<'a> {
 }
 
 pub fn warn_if_dark(world: &World, scene: &Fields) {
-    if world.is_unlit() && !world.labels.is_empty() {
+    // A light may come on while the shutter is open.
+    if world.is_unlit() && world.settings.shutter == 0.0 && !world.labels.is_empty() {
         scene.warn(
             &LIGHT_LIST,
             "the scene has no light, so every object is black",

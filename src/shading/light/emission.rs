@@ -69,13 +69,18 @@ impl PhotonAim {
     /// For parallel light along `direction`: a point on the disk that faces it, and the area that the point stands for.
     #[inline(always)]
     pub fn point_across<S: Simd>(&self, direction: V3<S>, u: [F32<S>; 2]) -> (V3<S>, F32<S>) {
-        /// Ends the endless disk at about 30 radii. The photons beyond would be too few to show anything.
-        const MAX_SQUARED_FRACTION: f32 = 0.999;
+        /// Ends the endless disk at about 100 radii. The photons beyond would be too few to show anything.
+        const MIN_REMAINDER: f32 = 0.006;
         let [x, y] = concentric_disk(u);
-        // r^2 = s^2 / (1 - s^2) takes the unit disk to the whole plane, with half its points within one radius.
-        let stretch =
-            if self.is_unbounded { 1.0 / (1.0 - (x * x + y * y).min(MAX_SQUARED_FRACTION)) } else { F32::one() };
-        let offset = Frame::from_z(direction).to_world(V3([x, y, F32::zero()])) * (stretch.sqrt() * self.radius);
-        (offset + self.center, stretch.square() * (PI * self.radius * self.radius))
+        let mut scale = F32::splat(self.radius);
+        let mut area = F32::splat(PI * self.radius * self.radius);
+        if self.is_unbounded {
+            // r^2 = (1 / (1 - s^2)^2 - 1) / 3 takes the unit disk to the whole plane, with half its points within one radius.
+            let remainder = 1.0 - (x * x + y * y);
+            let per_remainder = 1.0 / remainder.max(MIN_REMAINDER);
+            scale *= ((1.0 + remainder) * (1.0 / 3.0)).sqrt() * per_remainder;
+            area = (area * per_remainder * per_remainder.square() * (2.0 / 3.0)).masked(remainder.gt(MIN_REMAINDER));
+        }
+        (Frame::from_z(direction).to_world(V3([x, y, F32::zero()])) * scale + self.center, area)
     }
 }

@@ -177,8 +177,8 @@ impl Light {
     }
 
     /// The triangles that it holds.
-    pub fn triangle_count(&self) -> usize {
-        if let Emitter::EmissiveLight(light) = &self.emitter { light.triangles.len() } else { 0 }
+    pub fn triangles(&self) -> &[EmissiveTriangle] {
+        if let Emitter::EmissiveLight(light) = &self.emitter { &light.triangles } else { &[] }
     }
 
     pub fn is_directional(&self) -> bool {

@@ -17,7 +17,7 @@ use crate::simd::{F32, Simd, V3};
 pub const MIN_PDF: f32 = 1e-20;
 
 /// A triangle in the world, and its radiance.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct EmissiveTriangle {
     pub corners: [Vec3; 3],

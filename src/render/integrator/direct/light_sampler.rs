@@ -43,7 +43,7 @@ pub struct LightSampler<'w> {
 
 impl<'w> LightSampler<'w> {
     pub fn new(world: &'w World, sampling: Sampling) -> Self {
-        let selection = world.light_selection.as_ref().filter(|_| sampling.is_progressive());
+        let selection = world.light_selection.as_deref().filter(|_| sampling.is_progressive());
         // A glossy ray has one MIS weight, so only one light can share with it.
         // Fog in all the air hides the sky from glossy rays, and not from shadow rays, so the two cannot share it.
         let environment =
