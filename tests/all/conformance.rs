@@ -38,8 +38,11 @@ fn assert_matches(scene: &Path, reference: &Path) {
 #[test]
 fn scenes_match_their_references() {
     let scenes = entries("tests/data/conformance", ".ron");
-    assert_eq!(scenes.len(), 24);
-    for scene in scenes {
+    assert_eq!(scenes.len(), 29);
+    // At their own `samples` these two take most of a minute, so the next test alone has them.
+    for scene in
+        scenes.into_iter().filter(|scene| !["caustics.ron", "indirect.ron"].iter().any(|name| scene.ends_with(name)))
+    {
         assert_matches(&scene, &scene.with_extension("png"));
     }
 }
@@ -50,6 +53,24 @@ fn a_high_quality_converges_to_the_references() {
         let expected = image::open(scene.with_extension("png")).unwrap().into_rgba8();
         assert_alike(&render_bytes(&Loader::new().set("image.quality=0.5").load(&scene).unwrap()), &expected, &scene);
     }
+}
+
+/// The reference is too small to get a cache, so this has four times its sides, and is then scaled down.
+#[test]
+fn cached_indirect_light_matches_path_tracing() {
+    let scene = project("tests/data/conformance/indirect.ron");
+    let expected = image::open(scene.with_extension("png")).unwrap().into_rgba8();
+    let picture = Loader::new().size(640, 480).set("image.quality=Good").load(&scene).unwrap().render();
+    let found = RgbaImage::from_fn(160, 120, |x, y| {
+        let level = |channel: usize| {
+            let linear = (0..16).map(|at| picture.pixel(4 * x + at % 4, 4 * y + at / 4)[channel]).sum::<f32>() / 16.0;
+            let encoded =
+                if linear <= 0.0031308 { 12.92 * linear } else { 1.055 * libm::powf(linear, 1.0 / 2.4) - 0.055 };
+            (255.0 * encoded).round() as u8
+        };
+        [level(0), level(1), level(2), 255].into()
+    });
+    assert_alike(&found, &expected, &scene);
 }
 
 /// Mirroring the mesh, the light and the camera must mirror the image.

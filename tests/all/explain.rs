@@ -12,7 +12,8 @@ fn sum_of_terms(ray: &Value, channel: usize) -> f64 {
     let lights = hit["lights"].as_array().into_iter().flatten();
     let from_lights: f64 = lights.map(|light| term(&light["ambient"]) + term(&light["direct"])).sum();
     let from_children: f64 = ray["rays"].as_array().unwrap().iter().map(|child| sum_of_terms(child, channel)).sum();
-    term(&ray["environment"]) + term(&hit["emission"]) + term(&hit["ambient"]) + from_lights + from_children
+    let own = [&ray["environment"], &ray["fog"], &hit["emission"], &hit["ambient"], &hit["caustic"]];
+    own.into_iter().map(term).sum::<f64>() + from_lights + from_children
 }
 
 #[test]
@@ -20,14 +21,14 @@ fn the_terms_add_up_to_the_pixel_of_one_sample() {
     let folder = Folder::new();
     let mut random = fastrand::Rng::with_seed(4);
     let mut pixels_with_bounces = 0;
-    for name in ["image", "lights", "materials", "objects"] {
+    for name in ["image", "lights", "materials", "objects", "transport"] {
         let scene = project(&format!("tests/data/version-1/{name}.ron"));
         let picture = Loader::new().size(32, 24).samples(1).load(&scene).unwrap().render();
         let mut lit_hits = 0;
         for _ in 0..25 {
             let x = random.u32(..32);
             let y = random.u32(4..20);
-            let mut command = folder.command("explain --size 32x24 --json");
+            let mut command = folder.command("explain --size 32x24 --set image.samples=1 --json");
             let explained = finish(command.arg(&scene).arg(format!("{x},{y}"))).is(0, &[]).json();
             let ray = &explained["ray"];
             let gain = explained["gain"].as_f64().unwrap();

@@ -3,6 +3,7 @@
 mod animations;
 mod black;
 mod browser;
+mod caustics;
 mod coincident;
 mod command;
 mod comparing;
@@ -21,12 +22,14 @@ mod exporters;
 mod failed_writes;
 mod faults;
 mod film;
+mod fog;
 mod framing;
 mod gltf_geometry;
 mod gltf_materials;
 mod gltf_scenes;
 mod hints;
 mod image_formats;
+mod indirect;
 mod inputs;
 mod intervals;
 #[cfg(target_os = "linux")]
@@ -39,6 +42,7 @@ mod model_errors;
 #[path = "../common/model_files.rs"]
 mod model_files;
 mod model_formats;
+mod motion_blur;
 mod obj_files;
 mod optics;
 #[cfg(unix)]
@@ -65,6 +69,7 @@ mod structure;
 mod suites;
 mod support;
 mod textures;
+mod transport;
 mod usage_hints;
 #[cfg(unix)]
 mod video;

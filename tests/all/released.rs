@@ -16,7 +16,7 @@ fn the_stored_reference_folder_passes() {
         "camera: Perspective(position: (2.445, 1.766, 4.89), look_at: (0.067, -0.373, 0.134), fov: 40),";
     let stored = project("tests/data/version-1");
     let folder = Folder::new();
-    finish(folder.command("test --strict").arg(&stored)).is(1, &["test measured ... FAILED", "13 passed; 1 failed"]);
+    finish(folder.command("test --strict").arg(&stored)).is(1, &["test measured ... FAILED", "14 passed; 1 failed"]);
 
     for name in ["raytrace-test.ron", "velvet.binary.gz", "references/measured.png"] {
         folder.write(name, std::fs::read(stored.join(name)).unwrap());
