@@ -88,7 +88,7 @@ def main() -> None:
     render.engine, render.use_persistent_data, render.dither_intensity = "CYCLES", True, 0
     render.resolution_x, render.resolution_y = s["size"]
     scene.view_settings.view_transform = "Standard"
-    scene.cycles.max_bounces = max(s["gloss_bounces"] - 1, 0)
+    scene.cycles.max_bounces = s["matte_bounces"] + max(s["gloss_bounces"] - 1, 0)
     for line in sys.stdin:
         scene.cycles.samples = int(line)
         scene.update_tag()  # or the kept render data keeps the old count

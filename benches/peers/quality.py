@@ -2,7 +2,7 @@
 """Time to a clean picture: raytrace beside Mitsuba 3 and Blender's Cycles, on scenes like those that people make.
 
     ASSETS=FOLDER quality.py --make-truth 32
-    ASSETS=FOLDER quality.py --raytrace PATH [--scenes sky,gold,atrium,lamps] [--peers mitsuba,cycles] [--by samples]
+    ASSETS=FOLDER quality.py --raytrace PATH [--scenes sky,gold,atrium,lamps,bounce] [--peers mitsuba,cycles] [--by samples]
 
 Needs PyPI's mitsuba, bpy 5.0 and pillow, and Debian's libllvm19 with the X and GL libraries that bpy loads.
 Mitsuba runs vectorised. Cycles has its light tree, adaptive sampling and denoiser on. Both trace with Embree.
@@ -72,6 +72,7 @@ class Scene:
     sun: tuple[Vec, float] | None = None
     lamps: list[tuple[Vec, float, Vec]] = field(default_factory=list)  # centre, side, radiance; they shine down
     gloss_bounces: int = 0
+    matte_bounces: int = 0
 
 
 def split_by_material(source: Path, work: Path, size: float | None = None) -> list[Part]:
@@ -133,10 +134,10 @@ def outdoors(work: Path, metal: bool) -> Scene:
     return Scene(parts, (0.6, 1.1, 3.0), (0, 0.65, 0), 32, sky, gloss_bounces=4 * metal)
 
 
-def atrium(work: Path) -> Scene:
+def atrium(work: Path, bounces: int) -> Scene:
     parts = split_by_material(ASSETS / "sponza_dabrovic/sponza.obj", work)
     sky, sun = (2.4, 2.8, 3.6), ((0.25, -1, -0.22), 1.2)
-    return Scene(parts, (-11, 2.2, 1), (3, 4, -1.2), 55, sky, sun)
+    return Scene(parts, (-11, 2.2, 1), (3, 4, -1.2), 55, sky, sun, matte_bounces=bounces)
 
 
 def room(work: Path) -> Scene:
@@ -149,8 +150,9 @@ def room(work: Path) -> Scene:
 SCENES: dict[str, Callable[[Path], Scene]] = {
     "sky": lambda work: outdoors(work, metal=False),
     "gold": lambda work: outdoors(work, metal=True),
-    "atrium": atrium,
+    "atrium": lambda work: atrium(work, bounces=0),
     "lamps": room,
+    "bounce": lambda work: atrium(work, bounces=2),
 }
 
 
@@ -166,6 +168,7 @@ def as_ron(s: Scene) -> str:
     objects = [f'Mesh(file: "{p.file}", shading: Flat, material: {material(p)})' for p in s.parts]
     sky = f'Panorama(file: "{s.sky}")' if isinstance(s.sky, Path) else f"Color({s.sky or 0})"
     depth = f", max_depth: {s.gloss_bounces}" * bool(s.gloss_bounces)
+    depth += f", indirect: {s.matte_bounces}" * bool(s.matte_bounces)
     return f"""Scene(
     image: (size: ({WIDTH}, {HEIGHT}), filter: Tent{depth}),
     camera: Perspective(position: {s.eye}, look_at: {s.target}, fov: {s.fov}),
@@ -185,13 +188,13 @@ def as_mitsuba(s: Scene) -> Any:
             return {"type": "roughconductor", "distribution": "ggx", "alpha": p.roughness, "eta": rgb(p.metal[0]), "k": rgb(p.metal[1])}
         return {"type": "diffuse", "reflectance": {"type": "bitmap", "filename": str(p.paint)} if isinstance(p.paint, Path) else rgb(p.paint)}
 
-    place, bounces = mi.ScalarTransform4f, s.gloss_bounces
+    place, bounces = mi.ScalarTransform4f, s.gloss_bounces + s.matte_bounces
     shadow_rays = 8 if s.lamps else 1 if s.sun else 2  # with more than one, its direct integrator counts a sun that often
     direct = {"type": "direct", "emitter_samples": shadow_rays, "bsdf_samples": 0 if s.lamps else shadow_rays,
               "hide_emitters": bool(s.lamps)}
     table: dict[str, Any] = {
         "type": "scene",
-        "integrator": {"type": "path", "max_depth": bounces + 1} if bounces else direct,
+        "integrator": {"type": "path", "max_depth": bounces + 2 - bool(s.gloss_bounces)} if bounces else direct,
         "sensor": {"type": "perspective", "fov": s.fov, "fov_axis": "y", "to_world": place().look_at(s.eye, s.target, (0, 1, 0)),
                    "sampler": {"type": "multijitter"},
                    "film": {"type": "hdrfilm", "width": WIDTH, "height": HEIGHT, "rfilter": {"type": "tent"}}},
