@@ -244,18 +244,18 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
     fn shade_bsdf(&mut self, vertex: &PathVertex<S>, shading: &ShadingContext<S>, bsdf: &dyn Bsdf<S>) {
         kernel!(S, {
             let terms = bsdf.terms();
-            let is_sky_only = vertex.mask & vertex.path.has_flag(flag::SKY_ONLY);
-            if is_sky_only.any() {
-                self.scatter.specular(
-                    &PathVertex { mask: is_sky_only, ..*vertex },
-                    shading,
-                    terms,
-                    &mut self.wavefront,
-                );
-                let rest = PathVertex { mask: vertex.mask & !is_sky_only, ..*vertex };
-                return if rest.mask.any() {
-                    self.shade_bsdf(&rest, shading, bsdf)
-                };
+            let is_indirect = vertex.mask & vertex.path.has_flag(flag::INDIRECT);
+            if is_indirect.any() {
+                // Each kind of path is shaded apart, so that no lane's samples depend on the others in its packet.
+                let is_sky_only = vertex.mask & vertex.path.has_flag(flag::SKY_ONLY);
+                let part = if is_sky_only.any() { is_sky_only } else { is_indirect };
+                if (vertex.mask & !part).any() {
+                    self.shade_bsdf(&PathVertex { mask: part, ..*vertex }, shading, bsdf);
+                    return self.shade_bsdf(&PathVertex { mask: vertex.mask & !part, ..*vertex }, shading, bsdf);
+                }
+                if is_sky_only.any() {
+                    return self.scatter.specular(vertex, shading, terms, &mut self.wavefront);
+                }
             }
             let wavefront = &mut self.wavefront;
             self.passes.run(vertex, shading, terms, wavefront);

@@ -63,10 +63,10 @@ impl<S: Wide> PathVertex<'_, S> {
         self.path.has_flag(flag::AFTER_GLOSSY)
     }
 
-    /// Whether every lane gathers indirect light, which needs few shadow rays.
+    /// Whether it gathers indirect light, which needs few shadow rays. Its lanes agree in that, once it has a BSDF.
     #[inline(always)]
     pub fn is_indirect(&self) -> bool {
-        !(self.mask & !self.path.has_flag(flag::INDIRECT)).any()
+        (self.mask & self.path.has_flag(flag::INDIRECT)).any()
     }
 
     /// `None` for a material without textures.

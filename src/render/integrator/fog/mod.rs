@@ -39,6 +39,8 @@ struct Passage<'p, S> {
     span: &'p FogSpan<S>,
     /// The span's place among the ray's, which gives it its own random numbers.
     number: u32,
+    /// Whether the lanes that the span has gather indirect light.
+    is_indirect: bool,
 }
 
 pub struct FogStage<'w, S> {
@@ -99,15 +101,20 @@ impl<'w, S: Wide> FogStage<'w, S> {
         shadows: &mut Shadows<'w, S>,
         wavefront: &mut Wavefront<'w, S, O>,
     ) {
-        for number in 0..self.tracer.spans.len() {
-            let span = self.tracer.spans[number];
-            let span = &kernel!(S, FogSpan { end: path.has_flag(flag::SKY_ONLY).select(span.start, span.end), ..span });
-            if span.volume.fog.albedo != Vec3::ZERO {
-                let passage = Passage { packet, path, span, number: number as u32 };
-                kernel!(S, self.add_ambient_and_bounce(passage, wavefront));
-                kernel!(S, self.add_direct_light(passage, shadows, wavefront));
+        kernel!(S, {
+            let indirect = path.has_flag(flag::INDIRECT);
+            for number in 0..self.tracer.spans.len() {
+                for (is_indirect, mask) in [(false, !indirect), (true, indirect & !path.has_flag(flag::SKY_ONLY))] {
+                    let whole = self.tracer.spans[number];
+                    let span = &FogSpan { end: mask.select(whole.end, whole.start), ..whole };
+                    if span.volume.fog.albedo != Vec3::ZERO && span.start.lt(span.end).any() {
+                        let passage = Passage { packet, path, span, number: number as u32, is_indirect };
+                        self.add_ambient_and_bounce(passage, wavefront);
+                        self.add_direct_light(passage, shadows, wavefront);
+                    }
+                }
             }
-        }
+        })
     }
 
     #[inline(always)]
@@ -122,7 +129,8 @@ impl<'w, S: Wide> FogStage<'w, S> {
     /// All that takes no shadow ray: ambient light, the denoiser's guides, and the ray that scatters again.
     #[inline(always)]
     fn add_ambient_and_bounce<O: Observer<S>>(&self, passage: Passage<S>, wavefront: &mut Wavefront<'w, S, O>) {
-        let Passage { packet, path, span: &FogSpan { volume: FogVolume { fog, .. }, start, end }, number } = passage;
+        let Passage { packet, path, span: &FogSpan { volume: FogVolume { fog, .. }, start, end }, number, .. } =
+            passage;
         let mask = start.lt(end);
         let sampler = path.sampler(dimension::FOG).fork(number);
         let exponential = Exponential::new(start, end, fog.density);
@@ -187,8 +195,7 @@ impl<'w, S: Wide> FogStage<'w, S> {
         shadows: &mut Shadows<'w, S>,
         wavefront: &mut Wavefront<'w, S, O>,
     ) {
-        let Passage { packet, path, number, .. } = passage;
-        let is_indirect = path.active & !path.has_flag(flag::INDIRECT).bits() == 0;
+        let Passage { packet, path, number, is_indirect, .. } = passage;
         let count = match self.sampling {
             _ if is_indirect => 1,
             Sampling::Progressive { .. } if wavefront.depth == 0 => {
