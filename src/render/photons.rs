@@ -32,7 +32,7 @@ const MAX_EMITTED_RATIO: f64 = 8.0;
 const EVEN_SHARE: f64 = 0.02;
 /// A photon's radius is at least this in pixels, and at most this in heights of the image.
 const MIN_RADIUS: f32 = 0.3;
-const MAX_RADIUS: f32 = 0.06;
+const MAX_RADIUS: f32 = 0.25;
 
 /// Makes sure that each world of `job` has its maps.
 pub fn prepare(job: &RenderJob, monitor: &Monitor) -> Result<(), Cancelled> {

@@ -127,7 +127,8 @@ fn how_far_the_camera_looks_does_not_move_the_photons() {
         let sea = "lights: [Directional(direction: (0, -1, 0))], objects: [Plane(), Plane(point: (0, 1, 0), material: Glass(ior: 1.0001))]";
         reds(&render(&format!("image: (size: (24, 16), caustics: true), camera: Perspective(position: (0, 3, 6), look_at: {target}), {sea}")))
     });
-    for red in near.into_iter().chain(far) {
-        assert_near(red, 0.8, 0.05);
+    // One pixel has the noise of few photons. Each row is one distance, out to near the horizon.
+    for row in near.chunks(24).chain(far.chunks(24)) {
+        assert_near(mean(row), 0.8, 0.03);
     }
 }

@@ -8,7 +8,7 @@ use crate::shading::light::LightType;
 use crate::simd::{Mask, U32, V3, Wide};
 
 /// What a caustic has beyond this, after exposure, is not denoised. The filter would spread ghosts of a bright focus.
-const MAX_FILTERED_CAUSTIC: f32 = 1.0;
+const MAX_FILTERED_CAUSTIC: f32 = 2.0;
 
 /// Stands for the index of a light where each lane has its own.
 pub const MIXED_LIGHTS: usize = usize::MAX;

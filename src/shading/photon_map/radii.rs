@@ -8,7 +8,7 @@ use super::tree::{PhotonTree, load_vectors};
 use crate::simd::{F32, PACKET, Simd, V3};
 
 /// Each corrects the radii by the neighbours that they hold, by no more than `MAX_GROWTH` either way.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 6;
 const MAX_GROWTH: f32 = 2.0;
 /// Radii that a round has changed by less than this need no other.
 const SETTLED_GROWTH: f32 = 1.25;
