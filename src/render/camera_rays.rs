@@ -4,7 +4,6 @@ use super::batch::{SampleBatch, pack_pixel};
 use super::filter::FilterSampler;
 use super::integrator::{PathPacket, Sampling, flag};
 use super::job::{MAX_TILE_SIDE, RenderJob};
-use crate::accel::NONE;
 use crate::geometry::RayPacket;
 use crate::math::random::{Sampler, concentric_disk, fork_seed, hash};
 use crate::simd::{F32, Mask, PACKET, U32, V3, Wide, kernel};
@@ -114,7 +113,7 @@ impl<'j> CameraRays<'j> {
         let sample = [(x + offset[0]) * (1.0 / half_width), (y + offset[1]) * (1.0 / half_height)];
         let CameraRay { origin, direction, has_ray } = self.camera.generate_rays(center, sample, lens);
         PathPacket {
-            rays: RayPacket { origin, direction, from_instance: U32::splat(NONE), from_primitive: U32::splat(NONE) },
+            rays: RayPacket::in_open_space(origin, direction),
             throughput: V3::from(1.0),
             camera_ray: U32::lane_numbers() + first_number as u32,
             seed,

@@ -29,10 +29,17 @@ const TRIANGLES_PER_INSTANCE: usize = 4;
 /// With fewer moments than these, the steps may show, and the user is told.
 const AMPLE_MOMENTS: usize = 32;
 
+/// Hashes of the parts of a scene that a moment may share with the opening.
+struct SectionKeys {
+    objects: u128,
+    lights: u128,
+    environment: u128,
+}
+
 struct MomentReader<'r> {
     opening: &'r World,
-    /// The keys of the opening's objects, lights and environment.
-    keys: [u128; 3],
+    /// The opening's.
+    keys: SectionKeys,
     posed: PosedInstances<'r>,
     report: &'r Report,
     assets: &'r Assets<'r>,
@@ -76,7 +83,7 @@ impl World {
         if is_map_lit
             && (0..MIN_MOMENTS)
                 .filter_map(|index| scene_at(index, MIN_MOMENTS))
-                .any(|moment| keys(&moment)[2] != reader.keys[2])
+                .any(|moment| keys(&moment).environment != reader.keys.environment)
         {
             most = AMPLE_MOMENTS;
         }
@@ -125,25 +132,30 @@ impl World {
     }
 }
 
-/// Of all that makes the objects, of the lights, which may have bodies, and of the environment.
-fn keys(scene: &Node) -> [u128; 3] {
+fn keys(scene: &Node) -> SectionKeys {
     let objects = [OBJECT_LIST.name(), PARTS.name(), NAMED_MATERIALS.name()].map(|name| scene.field(name));
-    [Assets::key(objects), Assets::key(scene.field(LIGHT_LIST.name())), Assets::key(scene.field(ENVIRONMENT.name()))]
+    SectionKeys {
+        objects: Assets::key(objects),
+        lights: Assets::key(scene.field(LIGHT_LIST.name())),
+        environment: Assets::key(scene.field(ENVIRONMENT.name())),
+    }
 }
 
 impl MomentReader<'_> {
     fn read(&self, scene: &Node) -> Option<World> {
-        let [objects, lights, environment] = keys(scene);
+        let SectionKeys { objects, lights, environment } = keys(scene);
         let has_same_lights = scene.field(LIGHT_LIST.name()).is_some_and(|list| !list.is_none())
-            && [lights, environment] == self.keys[1..];
+            && lights == self.keys.lights
+            && environment == self.keys.environment;
         let has_no_bodies = |world: &World| world.lights.iter().all(|light| light.visible_shape().is_none());
-        let has_same_objects = objects == self.keys[0] && (lights == self.keys[1] || has_no_bodies(self.opening));
+        let has_same_objects =
+            objects == self.keys.objects && (lights == self.keys.lights || has_no_bodies(self.opening));
         let read = |has_same_objects: bool, report: &Report| {
             let opening = Opening { world: self.opening, has_same_objects, has_same_lights };
             World::read_at(&Fields::open(scene, report, &SCENES)?, Some(opening), &self.posed, self.assets)
         };
         // The opening has given every warning, so a moment is reported only for its errors.
-        let is_complete = |world: &World| !has_same_objects || lights == self.keys[1] || has_no_bodies(world);
+        let is_complete = |world: &World| !has_same_objects || lights == self.keys.lights || has_no_bodies(world);
         let quiet = read(has_same_objects, &Report::unread());
         match quiet {
             Some(world) if is_complete(&world) => Some(world),

@@ -70,8 +70,9 @@ impl<'w, S: Wide> Catcher<'w, S> {
         // A light that is given by harmonics keeps its count of 0.
         let raised = |count: u32| if count == 0 { 0 } else { count.max(MIN_SAMPLES) };
         let listed = light_sampler.listed().iter().map(|light| with_count(light.index, raised(light.sample_count)));
-        let is_in_tree = |&index: &usize| light_sampler.selection.is_some_and(|selection| selection.is_in_tree[index]);
-        let pooled = (0..world.lights.len()).filter(is_in_tree).map(|index| with_count(index, POOLED_SAMPLES));
+        let pooled = (0..world.lights.len())
+            .filter(|&index| light_sampler.is_in_tree(index))
+            .map(|index| with_count(index, POOLED_SAMPLES));
         Self {
             world,
             escaped,

@@ -91,8 +91,7 @@ impl<'w> Media<'w> {
             let lanes = U32::<S>::lane_numbers().to_float();
             let height = (lanes + 0.5) * (2.0 / PACKET as f32) - 1.0;
             let direction = V3::on_sphere(height, lanes * GOLDEN_TURN + FIRST_TURN);
-            let rays =
-                RayPacket { origin: eye.into(), direction, from_instance: NONE.into(), from_primitive: NONE.into() };
+            let rays = RayPacket::in_open_space(eye.into(), direction);
             let mut hits = [HitPacket::within(f32::INFINITY.into(), Mask::splat(true))];
             tracer.trace(RayQuery::ClosestOn(instance_index), &[rays], &mut hits);
             let found = hits[0].found();

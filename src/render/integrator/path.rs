@@ -31,7 +31,7 @@ pub mod flag {
     pub const SCATTERED: u32 = 0b1000;
     /// Bit 4: the last vertex that sampled the lights was in fog, whose shadow rays always pass through glass.
     pub const FROM_FOG: u32 = 1 << 4;
-    /// Bit 5: that bounce is what first scattered it, so its light belongs to the diffuse component.
+    /// Bit 5: a diffuse bounce is what first scattered it, so its light belongs to the diffuse component.
     pub const DIFFUSE_COMPONENT: u32 = 1 << 5;
     /// Bit 6: it has met only mirrors and glass since a diffuse bounce, whose vertex sampled every light.
     pub const FROM_DIFFUSE: u32 = 1 << 6;

@@ -72,6 +72,11 @@ impl<'w> LightSampler<'w> {
         &self.lights
     }
 
+    /// Whether the light with this `index` is picked from the tree.
+    pub fn is_in_tree(&self, index: usize) -> bool {
+        self.selection.is_some_and(|selection| selection.is_in_tree[index])
+    }
+
     /// The light that shares the environment with glossy rays, if there is one.
     pub fn environment_light(&self) -> Option<SampledLight<'w>> {
         self.lights.iter().copied().find(|light| light.shares_environment)

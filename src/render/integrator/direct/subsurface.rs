@@ -1,7 +1,7 @@
 //! Samples a BSSRDF: finds where light enters a translucent object, by probe rays along three axes (King et al. 2013).
 
 use super::receiver::{Gather, Receiver};
-use crate::accel::{HitPacket, NONE};
+use crate::accel::HitPacket;
 use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::math::random::Sampler;
 use crate::render::integrator::path::{PathPacket, dimension};
@@ -132,7 +132,7 @@ fn sample_probe<S: Wide>(
         .select(along_tangent, V3([y, half_chord, x]).select(along_bitangent, V3([x, y, half_chord])));
     let axis = frame.tangent.select(along_tangent, frame.bitangent.select(along_bitangent, frame.normal));
     let origin = center + frame.to_world(start);
-    let probe = RayPacket { origin, direction: -axis, from_instance: NONE.into(), from_primitive: NONE.into() };
+    let probe = RayPacket::in_open_space(origin, -axis);
     (probe, 2.0 * half_chord)
 }
 

@@ -49,6 +49,8 @@ pub struct FogStage<'w, S> {
     sampling: Sampling,
     /// Whether any light comes from beyond all fog.
     has_distant_light: bool,
+    /// As for a diffuse ray: 0 if an `Environment` light gives the sky's light, and else 1.
+    environment_weight: f32,
     /// Of the rays that `tracer` has the spans of.
     t_max: F32<S>,
     /// The indices of the lights whose samples all get a shadow ray, and of those of the light tree, which share one.
@@ -61,15 +63,15 @@ impl<'w, S: Wide> FogStage<'w, S> {
     /// `None` if the world has no fog.
     pub fn new(world: &'w World, light_sampler: &LightSampler, sampling: Sampling) -> Option<Self> {
         let tracer = FogTracer::new(world)?;
-        let is_in_tree = |&index: &usize| light_sampler.selection.is_some_and(|selection| selection.is_in_tree[index]);
         let sampled = (0..world.lights.len()).filter(|&index| world.lights[index].sample_count(1) > 0);
-        let (pooled_lights, listed_lights) = sampled.partition(is_in_tree);
+        let (pooled_lights, listed_lights) = sampled.partition(|&index| light_sampler.is_in_tree(index));
         let has_distant_light = world.ambient != Vec3::ZERO || world.lights.iter().any(Light::is_distant);
         Some(Self {
             world,
             tracer,
             sampling,
             has_distant_light,
+            environment_weight: f32::from(!world.has_light(LightType::Infinite)),
             t_max: kernel!(S, F32::zero()),
             listed_lights,
             pooled_lights,
@@ -166,7 +168,7 @@ impl<'w, S: Wide> FogStage<'w, S> {
             seed: fork_seed(path.seed, BounceKind::Fog as u32 + number),
             cone_width: path.cone_width + path.cone_spread * distance,
             cone_spread: path.cone_spread.max(self.sampling.diffuse_spread()),
-            environment_weight: f32::from(!self.world.has_light(LightType::Infinite)).into(),
+            environment_weight: self.environment_weight.into(),
             glossy_pdf: F32::zero(),
             ..*path
         };
