@@ -3,6 +3,7 @@
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::class::Axis;
 use super::leaf::{INDEX_ROW, Leaf, MAX_LEAF_WORDS, WORDS_PER_TRIANGLE};
 use super::node::{NodeRef, WideBvh};
 use super::primitive::PrimitiveBox;
@@ -55,7 +56,7 @@ impl Blas {
     }
 
     #[inline(always)]
-    pub(super) fn leaf(&self, node: NodeRef, axes: [usize; 3]) -> Leaf<'_> {
+    pub(super) fn leaf(&self, node: NodeRef, axes: [Axis; 3]) -> Leaf<'_> {
         Leaf::new(&self.leaf_words, node, axes)
     }
 

@@ -11,9 +11,9 @@
 //! index of the triangle's word in row 0     n - 1
 //! ```
 
+use super::class::Axis;
 use super::node::NodeRef;
-use super::triangle::ShearedRay;
-use crate::simd::{F32, Mask, Simd, U32, V3};
+use crate::simd::{F32, Simd, U32, V3, Wide};
 
 /// Nine coordinates and an index.
 pub const WORDS_PER_TRIANGLE: usize = 10;
@@ -26,24 +26,23 @@ pub const MAX_LEAF_WORDS: usize = WORDS_PER_TRIANGLE * NodeRef::MAX_LEAF_SIZE;
 pub struct Leaf<'a> {
     words: &'a [u32; MAX_LEAF_WORDS],
     node: NodeRef,
-    /// The rays' permutation of axes, which is applied by the choice of rows.
-    axes: [usize; 3],
-}
-
-/// One ray's hit on one triangle of a leaf.
-pub struct LeafHit {
-    pub t: f32,
-    pub u: f32,
-    pub v: f32,
-    pub address: u32,
+    /// Where the first corner's row starts for each of the rays' permuted axes, and the words from a corner to the next.
+    row_starts: [usize; 3],
+    corner_stride: usize,
 }
 
 impl<'a> Leaf<'a> {
     #[inline(always)]
-    pub fn new(words: &'a [u32], node: NodeRef, axes: [usize; 3]) -> Self {
-        let words = words[node.first() * WORDS_PER_TRIANGLE..].first_chunk().expect("the last leaf is padded");
-        // Each `min` lets the compiler drop the bounds checks on rows.
-        Self { words, node, axes: [axes[0].min(2), axes[1].min(2), axes[2].min(2)] }
+    pub fn new(words: &'a [u32], node: NodeRef, [x, y, z]: [Axis; 3]) -> Self {
+        let start = node.first() * WORDS_PER_TRIANGLE;
+        let words = words[start..start + MAX_LEAF_WORDS].first_chunk().expect("the range has that length");
+        let count = node.count();
+        Self {
+            words,
+            node,
+            row_starts: [x as usize * count, y as usize * count, z as usize * count],
+            corner_stride: 3 * count,
+        }
     }
 
     /// A bit for each lane that holds a triangle.
@@ -58,6 +57,12 @@ impl<'a> Leaf<'a> {
         ((self.node.first() * WORDS_PER_TRIANGLE + lane) << 3 | (self.node.count() - 1)) as u32
     }
 
+    /// The address of the triangle in each of eight lanes.
+    #[inline(always)]
+    pub fn addresses<E: Simd>(&self) -> U32<E> {
+        (U32::lane_numbers() << 3) + self.address(0)
+    }
+
     /// The leaf and the lane of the triangle at `address`.
     #[inline(always)]
     pub fn locate(address: u32) -> (NodeRef, usize) {
@@ -69,7 +74,7 @@ impl<'a> Leaf<'a> {
     /// The words from the start of the row for permuted axis `index % 3` of corner `index / 3`.
     #[inline(always)]
     fn row(&self, index: usize) -> &[u32] {
-        &self.words[(index / 3 * 3 + self.axes[index % 3]) * self.node.count()..]
+        &self.words[index / 3 * self.corner_stride..][self.row_starts[index % 3]..]
     }
 
     /// The corners of every triangle, one triangle to a lane.
@@ -92,29 +97,13 @@ impl<'a> Leaf<'a> {
         corners
     }
 
-    /// One ray's closest hit among the `corners` from `load_triangles`, leaving out the triangle at address `skip`.
-    ///
-    /// The hit must beat the best so far: be closer than `t_max`, or as close with an address below `best_address`.
+    /// In each lane, the corners of the triangle that `lanes` names there.
     #[inline(always)]
-    pub fn closest_hit<E: Simd>(
-        &self,
-        ray: &ShearedRay<E>,
-        corners: [V3<E>; 3],
-        skip: u32,
-        t_max: f32,
-        best_address: u32,
-    ) -> Option<LeafHit> {
-        let occupied = Mask::from_bits(self.occupied_lanes());
-        let addresses = (U32::<E>::lane_numbers() << 3) + self.address(0);
-        let hits = ray.intersect(corners, occupied & !addresses.eq(skip))?;
-        let in_range = hits.mask & hits.t.le(t_max);
-        if !in_range.any() {
-            return None;
+    pub fn select_triangles<S: Wide>(&self, lanes: U32<S>) -> [V3<S>; 3] {
+        let mut corners = [V3::zero(); 3];
+        for index in 0..9 {
+            corners[index / 3].0[index % 3] = F32(S::look_up(S::Eight::load(self.row(index)), lanes.0));
         }
-        let t = hits.t.reduce_min(in_range);
-        let lane = (in_range & hits.t.le(t)).bits().trailing_zeros() as usize;
-        let address = self.address(lane);
-        let is_better = t < t_max || address < best_address;
-        is_better.then_some(LeafHit { t, u: hits.u.lane(lane), v: hits.v.lane(lane), address })
+        corners
     }
 }

@@ -5,8 +5,9 @@
 //!
 //! - **Building.** `sah` makes a binary tree with the splits that `binning` chooses, and `collapse` turns it into
 //!   the wide nodes of `node`. `leaf` has the layout of the triangles.
-//! - **Traversal.** `stream` takes the rays for a BLAS. Coherent rays go down as a `packet`, culled by their
-//!   `frustum`. Each of the others goes down as a `single` ray, interleaved with many more to hide the wait for memory.
+//! - **Traversal.** `tlas_batch` finds the instances for many packets at once, and `stream` takes the rays for a BLAS.
+//!   Each coherent `packet` joins a `bundle` of its direction `class`, which goes down culled by its `frustum`. Each
+//!   other ray goes down as a `single` ray, interleaved with many more to hide the wait for memory.
 //! - **Intersection.** `slab` tests boxes, and `triangle` tests triangles. Every traversal finds the same closest hit.
 //!
 //! A distance along a ray is called `t`. With `ANY_HIT`, a query stops at the first hit that it finds before
@@ -14,6 +15,8 @@
 
 mod binning;
 mod blas;
+mod bundle;
+mod class;
 mod collapse;
 mod frustum;
 mod leaf;
@@ -28,6 +31,7 @@ mod single;
 mod slab;
 mod stream;
 mod tlas;
+mod tlas_batch;
 mod triangle;
 
 #[cfg(test)]
@@ -38,3 +42,4 @@ pub use nearby::BOXES_PER_QUERY;
 pub use rays::{HitPacket, LocalRays, NONE, T_INACTIVE};
 pub use stream::RayStream;
 pub use tlas::{Tlas, TlasTraversal};
+pub use tlas_batch::{BATCH_PACKETS, BatchMask, BatchTraversal, SlabRays};

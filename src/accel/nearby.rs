@@ -3,6 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use super::blas::Blas;
+use super::class::Axis;
 use super::node::{NodeRef, WideNode};
 use super::rays::NONE;
 use crate::math::Bounds;
@@ -88,7 +89,7 @@ impl Blas {
     }
 
     fn addresses_in(&self, node: NodeRef) -> impl Iterator<Item = u32> {
-        let leaf = self.leaf(node, [0, 1, 2]);
+        let leaf = self.leaf(node, [Axis::X, Axis::Y, Axis::Z]);
         (0..node.count()).map(move |lane| leaf.address(lane))
     }
 }

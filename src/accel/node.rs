@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use crate::math::Bounds;
+use crate::simd::{F32, Simd, V3};
 
 /// A child's box grows by this fraction of its longest side, since the rounding error of a triangle test is in
 /// proportion to the triangle's size. Less could cull a hit on an edge, and more costs needless visits.
@@ -55,6 +56,21 @@ impl NodeRef {
     }
 }
 
+/// A row of `WideNode::planes`, as the offset of its first float. As an enum, it needs no bounds check.
+#[derive(Clone, Copy)]
+pub enum PlaneRow {
+    MinX = 0,
+    MaxX = 8,
+    MinY = 16,
+    MaxY = 24,
+    MinZ = 32,
+    MaxZ = 40,
+}
+
+impl PlaneRow {
+    pub const ALL: [Self; 6] = [Self::MinX, Self::MaxX, Self::MinY, Self::MaxY, Self::MinZ, Self::MaxZ];
+}
+
 /// Up to eight children, as a structure of arrays that fills four cache lines.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
@@ -83,6 +99,27 @@ impl WideNode {
             self.planes[2 * axis][slot] = min[axis];
             self.planes[2 * axis + 1][slot] = max[axis];
         }
+    }
+
+    /// Three rows of planes, with a lane for each child.
+    #[inline(always)]
+    pub fn load_planes<E: Simd>(&self, rows: &[PlaneRow; 3]) -> V3<E> {
+        let mut planes = V3::zero();
+        for (plane, &row) in planes.0.iter_mut().zip(rows) {
+            *plane = F32::load(&self.planes.as_flattened()[row as usize..]);
+        }
+        planes
+    }
+
+    /// One child's planes from three rows, copied to every lane.
+    #[inline(always)]
+    pub fn broadcast_planes<S: Simd>(&self, rows: &[PlaneRow; 3], slot: usize) -> V3<S> {
+        let floats = self.planes.as_flattened();
+        V3::new(
+            floats[rows[0] as usize + slot % 8],
+            floats[rows[1] as usize + slot % 8],
+            floats[rows[2] as usize + slot % 8],
+        )
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! Packets of rays as traversal takes them, and the hits that it finds.
 
+use super::class::Axis;
+use super::triangle::ShearedRay;
 use crate::simd::{F32, Mask, Simd, U32, V3, set_bits};
 
 /// No instance, or no primitive.
@@ -121,31 +123,85 @@ impl<S: Simd> LocalRays<S> {
         x.bits() >> 31 | (y.bits() >> 31) << 1 | (z.bits() >> 31) << 2
     }
 
-    /// The direction's class. Bits 2..0 are the octant, and bits 4..3 the dominant axis: that of the largest component.
-    ///
-    /// Rays of one class agree on a box's near planes, on the order of children and on the triangle test's axes.
+    /// The direction's class, as `class` defines it.
     #[inline(always)]
     pub fn class(&self) -> U32<S> {
         let [x, y, z] = self.direction.abs().0;
         self.octant() | z.ge(x.max(y)).select_int(2 << 3, y.ge(x).select_int(1 << 3, 0))
     }
+
+    /// With the `axes` of one class.
+    #[inline(always)]
+    pub fn permuted(&self, axes: [Axis; 3]) -> PermutedRays<S> {
+        PermutedRays::new(
+            permute(self.origin, axes),
+            permute(self.direction, axes),
+            permute(self.inverse_direction, axes),
+        )
+    }
+
+    /// Each ray with the axes of its own class.
+    #[inline(always)]
+    pub fn permuted_by_class(&self, class: U32<S>) -> PermutedRays<S> {
+        let mut vectors = [self.origin, self.direction, self.inverse_direction];
+        let dominant = class >> 3;
+        for vector in &mut vectors {
+            let [x, y, z] = vector.0;
+            *vector = V3([y, z, x]).select(dominant.eq(0), V3([z, x, y]).select(dominant.eq(1), *vector));
+        }
+        PermutedRays::new(vectors[0], vectors[1], vectors[2])
+    }
 }
 
-/// The axes in the order that the triangle test takes them for rays of `class`, with the dominant axis last.
+/// A choice among three rotations keeps the vector in registers, which indexing would not.
 #[inline(always)]
-pub fn permuted_axes(class: u32) -> [usize; 3] {
-    // The fourth row is never read, and spares a bounds check.
-    [[1, 2, 0], [2, 0, 1], [0, 1, 2], [0, 1, 2]][class as usize >> 3 & 3]
+fn permute<S: Simd>(vector: V3<S>, axes: [Axis; 3]) -> V3<S> {
+    let [x, y, z] = vector.0;
+    match axes[2] {
+        Axis::X => V3([y, z, x]),
+        Axis::Y => V3([z, x, y]),
+        Axis::Z => vector,
+    }
 }
 
-/// For each axis, the side of a box that rays of `class` meet first: 0 for the minimum, and 1 for the maximum.
-#[inline(always)]
-pub fn near_sides(class: u32) -> [usize; 3] {
-    [class as usize & 1, class as usize >> 1 & 1, class as usize >> 2 & 1]
+/// Rays as they traverse a BLAS: with their axes permuted, so that the dominant one is Z.
+#[derive(Clone, Copy)]
+pub struct PermutedRays<S> {
+    pub origin: V3<S>,
+    pub inverse_direction: V3<S>,
+    /// dx / dz and dy / dz, for the direction d.
+    pub shear: [F32<S>; 2],
 }
 
-/// The shift that brings the nibble for rays of `class` to the bottom of each word of `WideNode::order`.
-#[inline(always)]
-pub fn order_shift(class: u32) -> u32 {
-    4 * (class & 7)
+impl<S: Simd> PermutedRays<S> {
+    #[inline(always)]
+    fn new(origin: V3<S>, direction: V3<S>, inverse_direction: V3<S>) -> Self {
+        let inverse_z = inverse_direction.z();
+        Self { origin, inverse_direction, shear: [direction.x() * inverse_z, direction.y() * inverse_z] }
+    }
+
+    #[inline(always)]
+    pub fn sheared(&self) -> ShearedRay<S> {
+        ShearedRay { origin: self.origin, shear: V3([self.shear[0], self.shear[1], self.inverse_direction.z()]) }
+    }
+
+    /// The ray in one lane, copied to every lane of any width.
+    #[inline(always)]
+    pub fn broadcast<E: Simd>(&self, lane: usize) -> PermutedRays<E> {
+        PermutedRays {
+            origin: V3::splat(self.origin.lane(lane)),
+            inverse_direction: V3::splat(self.inverse_direction.lane(lane)),
+            shear: [F32::splat(self.shear[0].lane(lane)), F32::splat(self.shear[1].lane(lane))],
+        }
+    }
+
+    /// `self` within `mask`, and `other` outside it.
+    #[inline(always)]
+    pub fn select(&self, mask: Mask<S>, other: &Self) -> Self {
+        Self {
+            origin: self.origin.select(mask, other.origin),
+            inverse_direction: self.inverse_direction.select(mask, other.inverse_direction),
+            shear: [mask.select(self.shear[0], other.shear[0]), mask.select(self.shear[1], other.shear[1])],
+        }
+    }
 }

@@ -1,190 +1,291 @@
 //! Single-ray traversal of a BLAS, for incoherent rays. The lanes hold a node's children or a leaf's triangles.
 //!
-//! A ray is not followed to its end. Dozens take one step each in turn, with no branch on the outcome, and each
-//! prefetches its next node. One ray's cache miss then overlaps the work of the others.
+//! A ray is not followed to its end. Many take one step each in turn, with no branch on the outcome, and each
+//! prefetches its next node. One ray's cache miss then overlaps the work of the others. A round of steps is several
+//! short loops, since a processor overlaps more turns of a short loop than of a long one.
 
 use super::blas::Blas;
-use super::frustum::{ChildIntervals, PacketFrustum};
-use super::node::NodeRef;
-use super::rays::{LocalRays, NONE, near_sides, order_shift, permuted_axes};
-use super::triangle::ShearedRay;
-use crate::simd::{F32, Simd, U32, V3};
+use super::class::ClassLayout;
+use super::node::{NodeRef, WideNode};
+use super::rays::{HitPacket, LocalRays, NONE, PermutedRays, T_INACTIVE};
+use super::slab::slab_interval;
+use crate::simd::{F32, Mask, Simd, U32, Wide, kernel};
 
-/// Rays that are interleaved. More hide more latency, until their stacks and nodes overflow the first-level cache.
-pub const RAYS_IN_FLIGHT: usize = 64;
+/// Rays that are interleaved. More leave fewer rounds in which only the slowest are left, until their stacks and
+/// nodes overflow the cache.
+const MAX_RAYS: usize = 256;
+
+/// Stack entries beyond the BVH's own need: the bottom marker, and the eight lanes that a push may write.
+const STACK_HEADROOM: usize = 1 + 8;
+
+/// Stack entries in a cache line.
+const WORDS_PER_LINE: usize = 16;
 
 /// The state of one ray between its steps.
-#[derive(Clone, Copy)]
-pub struct RayTraversal<'a> {
-    blas: &'a Blas,
-    origin: [f32; 3],
-    inverse_direction: [f32; 3],
-    /// The `origin` and then the `shear` of a `ShearedRay`.
-    sheared: [f32; 6],
-    class: u32,
-    skip: u32,
+#[repr(C, align(64))]
+struct RayTraversal<'a> {
+    ray: PermutedRays<f32>,
+    layout: ClassLayout,
+    /// Shrinks to the distance of each closer hit.
+    t_max: f32,
+    /// The index just past this ray's stack, in `Stacks`.
+    stack_top: u32,
     /// What the next step visits.
     current: NodeRef,
-    /// The index just past this ray's stack, in the arrays that hold the stacks of all the rays.
-    stack_top: u32,
-    /// Shrinks to the distance of each closer hit.
-    pub t_max: f32,
-    pub u: f32,
-    pub v: f32,
+    skip: u32,
+    nodes: &'a [WideNode],
+    blas: &'a Blas,
+    u: f32,
+    v: f32,
     /// The address of the closest triangle hit, or `NONE`.
-    pub primitive: u32,
+    primitive: u32,
+    instance: u32,
+    /// Where its hit goes.
+    hits_index: u32,
+    lane: u32,
 }
 
-/// The indices of the rays that visit a node in one round, and of those that visit a leaf.
-/// Each queue has a spare element, since `RayTraversal::pop` writes past the end of both.
-struct StepQueues {
-    nodes: [u8; RAYS_IN_FLIGHT + 1],
-    leaves: [u8; RAYS_IN_FLIGHT + 1],
-    lengths: QueueLengths,
+/// The traversal stacks of all the rays, end to end. A `NodeRef::NULL` marks the bottom of each.
+struct Stacks<'s> {
+    nodes: &'s mut [u32],
+    /// The bits of each stacked node's `t_entry`. An any-hit query ends at its first hit, and so needs none.
+    t_entries: &'s mut [u32],
 }
 
-#[derive(Clone, Copy)]
-struct QueueLengths {
-    nodes: usize,
-    leaves: usize,
-}
+/// A list of rays, by their indices. It has room for a write past its end.
+struct RayQueue([u8; 2 * MAX_RAYS]);
 
-impl QueueLengths {
-    const ZERO: Self = Self { nodes: 0, leaves: 0 };
-}
+impl RayQueue {
+    const EMPTY: Self = Self([0; 2 * MAX_RAYS]);
 
-impl StepQueues {
-    const EMPTY: Self =
-        Self { nodes: [0; RAYS_IN_FLIGHT + 1], leaves: [0; RAYS_IN_FLIGHT + 1], lengths: QueueLengths::ZERO };
-}
-
-/// Traverses with all of `rays`, a step each in turn, until every one is done.
-///
-/// Ray `n` has its stack from index `n * stack_stride` of `node_stack`, where a `NodeRef::NULL` marks the bottom.
-/// `t_entry_stack` holds the bits of each stacked node's `t_entry`.
-#[inline(always)]
-pub fn traverse_interleaved<E: Simd, const ANY_HIT: bool>(
-    rays: &mut [RayTraversal],
-    node_stack: &mut [u32],
-    t_entry_stack: &mut [u32],
-    stack_stride: usize,
-) {
-    let mut this_round = &mut { StepQueues::EMPTY };
-    let mut next_round = &mut { StepQueues::EMPTY };
-    this_round.nodes = std::array::from_fn(|index| index as u8);
-    this_round.lengths.nodes = rays.len();
-    while this_round.lengths.nodes + this_round.lengths.leaves > 0 {
-        // Kept apart from `next_round` until the round ends, so that they stay in registers.
-        let mut lengths = QueueLengths::ZERO;
-        for &index in &this_round.nodes[..this_round.lengths.nodes] {
-            let ray = &mut rays[index as usize];
-            ray.visit_node::<E, ANY_HIT>(node_stack, t_entry_stack);
-            ray.pop(index, node_stack, next_round, &mut lengths);
-        }
-        for &index in &this_round.leaves[..this_round.lengths.leaves] {
-            let ray = &mut rays[index as usize];
-            if ray.visit_leaf::<E>() {
-                if ANY_HIT {
-                    continue;
-                }
-                ray.cull_stack(index as usize * stack_stride + 1, node_stack, t_entry_stack);
-            }
-            ray.pop(index, node_stack, next_round, &mut lengths);
-        }
-        next_round.lengths = lengths;
-        std::mem::swap(&mut this_round, &mut next_round);
-    }
-}
-
-impl<'a> RayTraversal<'a> {
-    /// Starts the ray in one `lane` of `rays` at the root. `stack_bottom` is the index of its stack's `NULL` entry.
+    /// Writes `ray` after the first `length`, which grows only if `is_kept`. That needs no branch.
     #[inline(always)]
-    pub fn new<S: Simd>(
-        blas: &'a Blas,
+    fn push_if(&mut self, length: &mut usize, ray: u8, is_kept: bool) {
+        self.0[*length % (2 * MAX_RAYS)] = ray;
+        *length += usize::from(is_kept);
+    }
+}
+
+/// The rays that wait to be traversed together, from any packets and for any meshes.
+pub struct SingleRays<'a> {
+    rays: Vec<RayTraversal<'a>>,
+    /// The most stack entries that any of them needs.
+    stack_size: usize,
+    node_stacks: Vec<u32>,
+    t_entry_stacks: Vec<u32>,
+}
+
+impl<'a> SingleRays<'a> {
+    pub fn new() -> Self {
+        Self { rays: Vec::new(), stack_size: 0, node_stacks: Vec::new(), t_entry_stacks: Vec::new() }
+    }
+
+    /// Adds the `active` rays, whose hits on `instance` are to go to `hits[hits_index]`. It may flush.
+    #[inline(always)]
+    pub fn push<S: Wide, const ANY_HIT: bool>(
+        &mut self,
+        (blas, instance): (&'a Blas, u32),
         rays: &LocalRays<S>,
-        lane: usize,
-        class: u32,
-        t_max: f32,
-        stack_bottom: usize,
-    ) -> Self {
-        let [x, y, z] = permuted_axes(class);
-        let origin = &rays.origin.0;
-        let inverse_z = rays.inverse_direction.0[z].lane(lane);
-        let shear_x = rays.direction.0[x].lane(lane) * inverse_z;
-        let shear_y = rays.direction.0[y].lane(lane) * inverse_z;
-        Self {
-            blas,
-            origin: rays.origin.lane(lane).into(),
-            inverse_direction: rays.inverse_direction.lane(lane).into(),
-            sheared: [origin[x].lane(lane), origin[y].lane(lane), origin[z].lane(lane), shear_x, shear_y, inverse_z],
-            class,
-            skip: rays.skip.lane(lane),
-            current: NodeRef::ROOT,
-            stack_top: (stack_bottom + 1) as u32,
-            t_max,
-            u: 0.0,
-            v: 0.0,
-            primitive: NONE,
+        active: Mask<S>,
+        hits: &mut [HitPacket<S>],
+        hits_index: usize,
+    ) {
+        self.stack_size = self.stack_size.max(blas.bvh.stack_size);
+        let classes = rays.class();
+        let permuted = rays.permuted_by_class(classes);
+        let t_max = &hits[hits_index].distance;
+        let mut lanes = active.bits();
+        self.rays.extend((0..lanes.count_ones()).map(
+            #[inline(always)]
+            |_| {
+                let lane = lanes.trailing_zeros() as usize;
+                lanes &= lanes - 1;
+                RayTraversal {
+                    ray: permuted.broadcast(lane),
+                    layout: *ClassLayout::of(classes.lane(lane)),
+                    t_max: t_max.lane(lane),
+                    stack_top: 0,
+                    current: NodeRef::ROOT,
+                    skip: rays.skip.lane(lane),
+                    nodes: &blas.bvh.nodes,
+                    blas,
+                    u: 0.0,
+                    v: 0.0,
+                    primitive: NONE,
+                    instance,
+                    hits_index: hits_index as u32,
+                    lane: lane as u32,
+                }
+            },
+        ));
+        if self.rays.len() + S::LANES > MAX_RAYS {
+            self.flush::<S, ANY_HIT>(hits);
         }
     }
 
+    /// Traverses with every ray, and merges what each finds into `hits`.
+    #[inline(always)]
+    pub fn flush<S: Wide, const ANY_HIT: bool>(&mut self, hits: &mut [HitPacket<S>]) {
+        if self.rays.is_empty() {
+            return;
+        }
+        // An odd number of cache lines, so that the stacks do not compete for the same cache sets.
+        let stride = (self.stack_size + STACK_HEADROOM).next_multiple_of(WORDS_PER_LINE) | WORDS_PER_LINE;
+        let entries = self.rays.len() * stride;
+        if entries > self.node_stacks.len() {
+            self.node_stacks.resize(entries, 0);
+            self.t_entry_stacks.resize(entries, 0);
+        }
+        traverse::<S, ANY_HIT>(&mut self.rays, &mut self.node_stacks, &mut self.t_entry_stacks, stride);
+        self.rays.iter().filter(|ray| ray.primitive != NONE).for_each(|ray| ray.commit::<S, ANY_HIT>(hits));
+        self.rays.clear();
+    }
+}
+
+/// Takes a step with each of `rays` in turn, until every one is done. Ray `n` has its stack from index `n * stride`.
+#[inline(always)]
+fn traverse<S: Wide, const ANY_HIT: bool>(
+    rays: &mut [RayTraversal],
+    nodes: &mut [u32],
+    t_entries: &mut [u32],
+    stride: usize,
+) {
+    // The rays whose next step is at a node, at a leaf, and at a leaf where they cross a triangle.
+    let [mut at_node, mut at_leaf, mut crossing, mut popping] = [RayQueue::EMPTY; 4];
+    let mut node_count = 0;
+    let leaf_count = 0;
+    for (index, ray) in rays.iter_mut().enumerate() {
+        nodes[index * stride] = NodeRef::NULL.0;
+        ray.stack_top = (index * stride + 1) as u32;
+        at_node.push_if(&mut node_count, index as u8, true);
+    }
+    kernel!(S, {
+        let rays = &mut *rays;
+        let stacks = &mut Stacks { t_entries: &mut t_entries[..nodes.len()], nodes };
+        let (mut node_count, mut leaf_count) = (node_count, leaf_count);
+        while node_count + leaf_count > 0 {
+            for (&index, popping) in at_node.0[..node_count].iter().zip(&mut popping.0) {
+                rays[usize::from(index)].visit_node::<S::Eight, ANY_HIT>(stacks);
+                *popping = index;
+            }
+            let mut pop_count = node_count;
+            let mut crossing_count = 0;
+            for &index in &at_leaf.0[..leaf_count] {
+                let crosses = rays[usize::from(index)].crosses_a_triangle::<S::Eight>();
+                crossing.push_if(&mut crossing_count, index, crosses);
+                popping.push_if(&mut pop_count, index, !crosses);
+            }
+            for &index in &crossing.0[..crossing_count] {
+                let ray = &mut rays[usize::from(index)];
+                ray.intersect_leaf::<S::Eight, ANY_HIT>();
+                if !ANY_HIT {
+                    ray.cull_stack::<S::Eight>(usize::from(index) * stride + 1, stacks);
+                }
+                popping.push_if(&mut pop_count, index, !ANY_HIT || ray.primitive == NONE);
+            }
+            (node_count, leaf_count) = (0, 0);
+            for &index in &popping.0[..pop_count] {
+                let next = rays[usize::from(index)].pop(stacks);
+                at_node.push_if(&mut node_count, index, next.is_inner_child());
+                at_leaf.push_if(&mut leaf_count, index, next.is_leaf());
+            }
+        }
+    })
+}
+
+impl RayTraversal<'_> {
     /// Pushes the children that the ray enters, the nearest last.
     #[inline(always)]
-    fn visit_node<E: Simd, const ANY_HIT: bool>(&mut self, node_stack: &mut [u32], t_entry_stack: &mut [u32]) {
-        let node = &self.blas.bvh.nodes[self.current.0 as usize];
-        let ray = PacketFrustum::<E>::of_ray(V3::splat(self.origin.into()), V3::splat(self.inverse_direction.into()));
-        let ChildIntervals { t_entry, t_exit, .. } = ray.intersect_children(node, near_sides(self.class), self.t_max);
-        let far_to_near = (U32::<E>::load(&node.order) >> order_shift(self.class)).0;
-        let t_entry = F32(t_entry.0.permute(far_to_near));
-        let entered = t_entry.le(F32(t_exit.0.permute(far_to_near))).bits();
-        E::load(&node.children).permute(far_to_near).compress(entered, &mut node_stack[self.stack_top as usize..]);
-        // An any-hit query ends at its first hit, so it never culls its stack.
+    fn visit_node<E: Simd, const ANY_HIT: bool>(&mut self, stacks: &mut Stacks) {
+        let node = &self.nodes[self.current.0 as usize];
+        let PermutedRays { origin, inverse_direction, .. } = self.ray.broadcast::<E>(0);
+        let t_near = (node.load_planes(&self.layout.near_rows) - origin) * inverse_direction;
+        let t_far = (node.load_planes(&self.layout.far_rows) - origin) * inverse_direction;
+        let (t_entry, t_exit) = slab_interval(t_near, t_far, F32::splat(self.t_max));
+        let far_to_near = U32::<E>::load(&node.order) >> self.layout.order_shift;
+        let entered = t_entry.le(t_exit).permute(far_to_near).bits();
+        let slots = far_to_near.0.compress(entered);
+        let top = self.stack_top as usize;
+        E::load(&node.children).permute(slots).store(&mut stacks.nodes[top..top + 8]);
         if !ANY_HIT {
-            t_entry.0.compress(entered, &mut t_entry_stack[self.stack_top as usize..]);
+            t_entry.0.permute(slots).store(&mut stacks.t_entries[top..top + 8]);
         }
         self.stack_top += entered.count_ones();
     }
 
-    /// Pops the next node, and puts the ray's `index` in the queue for that kind of node. The index is written to both
-    /// queues and only the right one grows, which needs no branch. At the bottom of the stack neither grows.
+    /// Makes the top of the stack the `current` node, and starts to fetch it.
     #[inline(always)]
-    fn pop(&mut self, index: u8, node_stack: &[u32], queues: &mut StepQueues, lengths: &mut QueueLengths) {
-        self.stack_top -= 1;
-        self.current = NodeRef(node_stack[self.stack_top as usize]);
-        self.blas.prefetch(self.current);
-        queues.nodes[lengths.nodes] = index;
-        queues.leaves[lengths.leaves] = index;
-        lengths.nodes += usize::from(self.current.is_inner_child());
-        lengths.leaves += usize::from(self.current.is_leaf());
+    fn pop(&mut self, stacks: &Stacks) -> NodeRef {
+        self.stack_top = self.stack_top.wrapping_sub(1);
+        let next = NodeRef(stacks.nodes[self.stack_top as usize]);
+        self.current = next;
+        self.blas.prefetch(next);
+        next
     }
 
-    /// Returns whether the ray found a closer hit.
+    /// Whether the ray's line passes through any triangle of the current leaf.
     #[inline(always)]
-    fn visit_leaf<E: Simd>(&mut self) -> bool {
-        let leaf = self.blas.leaf(self.current, permuted_axes(self.class));
-        let [x, y, z, shear_x, shear_y, inverse_z] = self.sheared;
-        let ray = ShearedRay::<E> { origin: V3::new(x, y, z), shear: V3::new(shear_x, shear_y, inverse_z) };
-        let Some(hit) = leaf.closest_hit(&ray, leaf.load_triangles(), self.skip, self.t_max, self.primitive) else {
-            return false;
-        };
-        self.t_max = hit.t;
-        self.primitive = hit.address;
-        self.u = hit.u;
-        self.v = hit.v;
-        true
+    fn crosses_a_triangle<E: Simd>(&self) -> bool {
+        let leaf = self.blas.leaf(self.current, self.layout.axes);
+        let is_inside = self.ray.broadcast::<E>(0).sheared().project_triangle(leaf.load_triangles()).is_inside();
+        (is_inside & !leaf.addresses().eq(self.skip)).bits() & leaf.occupied_lanes() != 0
+    }
+
+    /// Takes the closest hit in the current leaf, if it is closer than the one so far, or as close with a lower address.
+    #[inline(always)]
+    fn intersect_leaf<E: Simd, const ANY_HIT: bool>(&mut self) {
+        let leaf = self.blas.leaf(self.current, self.layout.axes);
+        let ray = self.ray.broadcast::<E>(0).sheared();
+        let corners = leaf.load_triangles();
+        let candidates = Mask::from_bits(leaf.occupied_lanes()) & !leaf.addresses().eq(self.skip);
+        let hits = ray.intersect_inside(corners, candidates & ray.project_triangle(corners).is_inside());
+        let in_range = hits.mask & hits.t.le(self.t_max);
+        let t = if ANY_HIT { self.t_max } else { hits.t.reduce_min(in_range) };
+        let closest = (in_range & hits.t.le(t)).bits();
+        let lane = closest.trailing_zeros() as usize % 8;
+        let address = leaf.address(lane);
+        let is_better = (closest != 0) & ((t < self.t_max) | (address < self.primitive));
+        let found = [t.to_bits(), hits.u.lane(lane).to_bits(), hits.v.lane(lane).to_bits(), address];
+        let known = [self.t_max.to_bits(), self.u.to_bits(), self.v.to_bits(), self.primitive];
+        let [t_max, u, v, primitive] =
+            [0, 1, 2, 3].map(|word| std::hint::select_unpredictable(is_better, found[word], known[word]));
+        self.primitive = primitive;
+        if !ANY_HIT {
+            [self.t_max, self.u, self.v] = [t_max, u, v].map(f32::from_bits);
+        }
     }
 
     /// Removes the stacked nodes, from index `first` up, that lie beyond the hit. `pop` then needs no test.
     #[inline(always)]
-    fn cull_stack(&mut self, first: usize, node_stack: &mut [u32], t_entry_stack: &mut [u32]) {
+    fn cull_stack<E: Simd>(&mut self, first: usize, stacks: &mut Stacks) {
+        let top = self.stack_top as usize;
         let mut kept = first;
-        for index in first..self.stack_top as usize {
-            let node = node_stack[index];
-            let t_entry = t_entry_stack[index];
-            node_stack[kept] = node;
-            t_entry_stack[kept] = t_entry;
-            kept += usize::from(f32::from_bits(t_entry_stack[index]) <= self.t_max);
+        let mut start = first;
+        loop {
+            let t_entry = F32(E::load(&stacks.t_entries[start..start + 8]));
+            let in_range = t_entry.le(self.t_max).bits() & ((1 << (top - start).min(8)) - 1);
+            E::load(&stacks.nodes[start..start + 8]).compress(in_range).store(&mut stacks.nodes[kept..kept + 8]);
+            t_entry.0.compress(in_range).store(&mut stacks.t_entries[kept..kept + 8]);
+            kept += in_range.count_ones() as usize;
+            start += 8;
+            if start >= top {
+                break;
+            }
         }
         self.stack_top = kept as u32;
+    }
+
+    /// Merges its hit into `hits`. Since it started, the ray may have found a closer one on another instance.
+    #[inline(always)]
+    fn commit<S: Simd, const ANY_HIT: bool>(&self, hits: &mut [HitPacket<S>]) {
+        let lane = self.lane as usize % S::LANES;
+        let hit = &mut hits[self.hits_index as usize];
+        if ANY_HIT || (self.t_max, (self.instance, self.primitive)) < (hit.distance.lane(lane), hit.tie_breaker(lane)) {
+            hit.distance.lanes_mut()[lane] = if ANY_HIT { T_INACTIVE } else { self.t_max };
+            hit.u.lanes_mut()[lane] = self.u;
+            hit.v.lanes_mut()[lane] = self.v;
+            hit.instance.lanes_mut()[lane] = self.instance;
+            hit.primitive.lanes_mut()[lane] = self.primitive;
+        }
     }
 }

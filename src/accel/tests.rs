@@ -5,7 +5,7 @@ use glam::Vec3;
 
 use super::blas::Blas;
 use super::rays::{HitPacket, LocalRays, NONE};
-use super::stream::{RayStream, coherent_rays};
+use super::stream::{RayStream, is_coherent};
 use crate::simd::{InstructionSet, Mask, PACKET, Task, U32, V3, Wide, kernel};
 
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +53,7 @@ impl Task for TraceRays<'_> {
                     direction.set_lane(lane, ray.direction);
                 }
                 let packet = LocalRays::new(origin, direction, U32::splat(NONE));
-                coherent_packets += usize::from(coherent_rays(blas, &packet, all).any());
+                coherent_packets += usize::from(is_coherent(blas, &packet, all));
                 packets.push(packet);
             }
 

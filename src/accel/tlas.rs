@@ -8,8 +8,7 @@ use bvh::bvh::{Bvh, BvhNode};
 use glam::Vec3;
 
 use super::collapse::{BinaryNode, SlotCosts, WideBvhBuilder};
-use super::node::{NodeRef, WideBvh};
-use super::packet::PacketStackEntry;
+use super::node::{NodeRef, WideBvh, WideNode};
 use super::rays::LocalRays;
 use super::slab::slab_interval;
 use crate::math::Bounds;
@@ -68,6 +67,11 @@ impl Tlas {
         }
         Self(WideBvhBuilder::new(boxes.len()).finish(&binary))
     }
+
+    #[inline(always)]
+    pub(super) fn node(&self, node: NodeRef) -> &WideNode {
+        &self.0.nodes[node.0 as usize]
+    }
 }
 
 /// Appends the `bvh` crate's subtree at `index` to `out`, in pre-order and ready to collapse.
@@ -99,7 +103,13 @@ fn flatten(
     }
 }
 
-/// A packet's traversal of the TLAS, which yields the instances that it may hit, roughly from near to far.
+struct PacketStackEntry<S> {
+    /// Infinite for a ray that misses the node's box.
+    t_entry: F32<S>,
+    node: NodeRef,
+}
+
+/// One packet's traversal of a TLAS, which yields the instances that it may hit, roughly from near to far.
 pub struct TlasTraversal<S> {
     stack: Vec<PacketStackEntry<S>>,
 }
@@ -130,7 +140,7 @@ impl<S: Simd> TlasTraversal<S> {
             if current.is_leaf() {
                 return Some((current.first() as u32, active));
             }
-            let node = &tlas.0.nodes[current.0 as usize];
+            let node = tlas.node(current);
             // The rays may be of any octants. The first active one chooses the order of the children.
             let octant = rays.octant().lane(active.bits().trailing_zeros() as usize);
             for order in node.order {

@@ -32,6 +32,14 @@ pub struct ProjectedTriangle<S> {
     pub depths: V3<S>,
 }
 
+impl<S: Simd> ProjectedTriangle<S> {
+    /// Whether the ray's line passes through the triangle, from either side.
+    #[inline(always)]
+    pub fn is_inside(&self) -> Mask<S> {
+        self.edge_functions.min_element().ge(0.0) | self.edge_functions.max_element().le(0.0)
+    }
+}
+
 /// The result of a test in each lane. The numbers mean something only within `mask`.
 pub struct TriangleHits<S: Simd> {
     pub mask: Mask<S>,
@@ -67,15 +75,11 @@ impl<S: Simd> ShearedRay<S> {
         }
     }
 
-    /// The hits with `t > 0` among the lanes of `mask`, on either face. `None` if no lane is inside its triangle.
+    /// The hits with `t > 0`, among the lanes that are known to be `inside` their triangle.
     /// The axes of `corners` must be permuted as the ray's are.
     #[inline(always)]
-    pub fn intersect(&self, corners: [V3<S>; 3], mask: Mask<S>) -> Option<TriangleHits<S>> {
+    pub fn intersect_inside(&self, corners: [V3<S>; 3], inside: Mask<S>) -> TriangleHits<S> {
         let ProjectedTriangle { edge_functions, depths, .. } = self.project_triangle(corners);
-        let inside = mask & (edge_functions.min_element().ge(0.0) | edge_functions.max_element().le(0.0));
-        if !inside.any() {
-            return None;
-        }
         let barycentrics = edge_functions * (1.0 / edge_functions.sum());
         let depth = barycentrics.dot(depths);
         let mut t = depth * self.shear.z();
@@ -84,7 +88,7 @@ impl<S: Simd> ShearedRay<S> {
         if imprecise.any() {
             t = refine_in_f64(*self, corners, t, imprecise.bits());
         }
-        Some(TriangleHits { mask: inside & t.gt(0.0), t, u: barycentrics.y(), v: barycentrics.z() })
+        TriangleHits { mask: inside & t.gt(0.0), t, u: barycentrics.y(), v: barycentrics.z() }
     }
 }
 

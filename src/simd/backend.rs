@@ -70,6 +70,11 @@ pub trait Simd: Pod + Send + Sync {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words[..Self::LANES]))
     }
 
+    #[inline(always)]
+    fn store(self, words: &mut [u32]) {
+        words[..Self::LANES].copy_from_slice(self.words());
+    }
+
     /// `table[index]` for each lane, with indices past the end reading the last word.
     #[inline(always)]
     fn gather(table: &[u32], index: Self) -> Self {
@@ -90,10 +95,25 @@ pub trait Simd: Pod + Send + Sync {
         out
     }
 
+    /// `permute`, for a mask.
+    #[inline(always)]
+    fn permute_mask(mask: Self::Mask, index: Self) -> Self::Mask {
+        let ones = Self::splat(!0);
+        Self::select(mask, ones, Self::splat(0)).permute(index).cmp_eq_int(ones)
+    }
+
+    /// Moves the lanes set in `bits` to the front. The other lanes are left unspecified.
+    #[inline(always)]
+    fn compress(self, bits: u32) -> Self {
+        let mut out = self;
+        self.store_compressed(bits, out.words_mut());
+        out
+    }
+
     /// Writes the lanes set in `bits` to the front of `out`. The rest of its first `LANES` words
     /// are left unspecified.
     #[inline(always)]
-    fn compress(self, bits: u32, out: &mut [u32]) {
+    fn store_compressed(self, bits: u32, out: &mut [u32]) {
         let out = &mut out[..Self::LANES];
         let mut kept = 0;
         for (lane, &word) in self.words().iter().enumerate() {
@@ -109,6 +129,11 @@ pub trait Wide: Simd {
     type Eight: Simd;
     /// Evaluated by the dispatcher, so a backend of another width does not compile.
     const FITS: () = assert!(Self::LANES == PACKET && Self::Eight::LANES == 8);
+    /// The cost of an operation on a packet, where one on eight lanes costs 1.
+    const COST_IN_EIGHTS: u32 = 2;
+
+    /// Lane `index % 8` of `table`, for each lane.
+    fn look_up(table: Self::Eight, index: Self) -> Self;
 }
 
 /// Asks for the cache line at `address`, which need not be valid.

@@ -90,6 +90,8 @@ impl<S: Simd> Mask<S> {
         pub fn bits(self) -> u32 { S::mask_to_bits(self.0) }
         pub fn any(self) -> bool { self.bits() != 0 }
         pub fn has(self, lane: usize) -> bool { self.bits() >> lane & 1 == 1 }
+        /// Lane `index % LANES`, for each lane.
+        pub fn permute(self, index: U32<S>) -> Self { Self(S::permute_mask(self.0, index.0)) }
         pub fn select(self, yes: impl Into<F32<S>>, no: impl Into<F32<S>>) -> F32<S> {
             F32(S::select(self.0, yes.into().0, no.into().0))
         }

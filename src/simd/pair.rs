@@ -43,14 +43,16 @@ impl<S: Simd> Simd for Pair<S> {
         fn bits_to_mask(bits: u32) -> Self::Mask { [S::bits_to_mask(bits), S::bits_to_mask(bits >> S::LANES)] }
         fn reduce_min(self) -> f32 { self.0[0].min(self.0[1]).reduce_min() }
         fn gather(table: &[u32], index: Self) -> Self { Pair([S::gather(table, index.0[0]), S::gather(table, index.0[1])]) }
-        fn compress(self, bits: u32, out: &mut [u32]) {
+        fn store_compressed(self, bits: u32, out: &mut [u32]) {
             let low = bits & ((1 << S::LANES) - 1);
-            self.0[0].compress(low, out);
-            self.0[1].compress(bits >> S::LANES, &mut out[low.count_ones() as usize..]);
+            self.0[0].store_compressed(low, out);
+            self.0[1].store_compressed(bits >> S::LANES, &mut out[low.count_ones() as usize..]);
         }
     }
 }
 
 impl<S: Simd> Wide for Pair<S> {
     type Eight = S;
+
+    inlined! { fn look_up(table: S, index: Self) -> Self { Pair([table.permute(index.0[0]), table.permute(index.0[1])]) } }
 }

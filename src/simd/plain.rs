@@ -41,7 +41,9 @@ impl<S: Simd> Simd for Plain<S> {
         fn mask_to_bits(mask: S::Mask) -> u32 { S::mask_to_bits(mask) }
         fn bits_to_mask(bits: u32) -> S::Mask { S::bits_to_mask(bits) }
         fn reduce_min(self) -> f32 { self.0.reduce_min() }
-        fn compress(self, bits: u32, out: &mut [u32]) { self.0.compress(bits, out) }
+        fn permute_mask(mask: S::Mask, index: Self) -> S::Mask { S::permute_mask(mask, index.0) }
+        fn compress(self, bits: u32) -> Self { Self(self.0.compress(bits)) }
+        fn store_compressed(self, bits: u32, out: &mut [u32]) { self.0.store_compressed(bits, out) }
     }
 
     #[inline(never)]
@@ -57,4 +59,6 @@ impl<S: Simd> Simd for Plain<S> {
 
 impl<S: Wide> Wide for Plain<S> {
     type Eight = Plain<S::Eight>;
+
+    forward! { fn look_up(table: Self::Eight, index: Self) -> Self { Self(S::look_up(table.0, index.0)) } }
 }

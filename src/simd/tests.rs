@@ -55,7 +55,7 @@ fn check_cross_lane_operations<S: Simd>(random: &mut Rng) {
 
     let kept: Vec<u32> = set_bits(bits).map(|lane| words[lane]).collect();
     let mut compressed = [0; PACKET];
-    lanes.0.compress(bits, &mut compressed);
+    lanes.0.store_compressed(bits, &mut compressed);
     assert_eq!(compressed[..kept.len()], kept);
     assert_eq!(Some(lanes.to_float().reduce_min(mask) as u32), kept.iter().copied().min());
     assert_eq!(Some(lanes.to_float().reduce_max(mask) as u32), kept.iter().copied().max());

@@ -48,13 +48,22 @@ macro_rules! kernel_with {
     ($features:literal) => {
         #[inline(always)]
         fn kernel<T>(body: impl FnOnce() -> T) -> T {
-            #[target_feature(enable = $features)]
-            #[inline(never)]
-            fn enabled<T>(body: impl FnOnce() -> T) -> T {
-                body()
+            // As a method of the closure, a kernel is compiled with the closure's module. A function here would put
+            // every kernel in one codegen unit, and so on one thread.
+            trait Kernel<T> {
+                /// # Safety
+                /// The processor must have the features.
+                unsafe fn run(self) -> T;
+            }
+            impl<T, F: FnOnce() -> T> Kernel<T> for F {
+                #[target_feature(enable = $features)]
+                #[inline(never)]
+                unsafe fn run(self) -> T {
+                    self()
+                }
             }
             // SAFETY: the instructions are present, as the top of this file explains.
-            unsafe { enabled(body) }
+            unsafe { body.run() }
         }
     };
 }
@@ -144,10 +153,11 @@ impl Simd for Avx2 {
             Self::splat(bits).and(lanes).cmp_eq_int(lanes)
         }
         fn reduce_min(self) -> f32 { Sse2(_mm_min_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0))).reduce_min() }
-        fn compress(self, bits: u32, out: &mut [u32]) {
-            let kept = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(KEPT_LANES[bits as usize & 255] as i64));
-            out[..8].copy_from_slice(self.permute(transmute(kept)).words());
+        fn permute_mask(mask: __m256, index: Self) -> __m256 { Self(mask).permute(index).0 }
+        fn compress(self, bits: u32) -> Self {
+            self.permute(transmute(_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(KEPT_LANES[bits as usize & 255] as i64))))
         }
+        fn store_compressed(self, bits: u32, out: &mut [u32]) { self.compress(bits).store(out) }
     }
 }
 
@@ -181,13 +191,17 @@ impl Simd for Avx512 {
             let index = _mm512_min_epu32(transmute(index), _mm512_set1_epi32(last_index(table)));
             Self(_mm512_i32gather_ps::<4>(index, table.as_ptr().cast()))
         }
+        fn compress(self, bits: u32) -> Self { Self(_mm512_mask_compress_ps(self.0, bits as u16, self.0)) }
         // Through a register: compressing straight to memory is microcoded on AMD processors.
-        fn compress(self, bits: u32, out: &mut [u32]) {
-            out[..16].copy_from_slice(Self(_mm512_mask_compress_ps(self.0, bits as u16, self.0)).words());
-        }
+        fn store_compressed(self, bits: u32, out: &mut [u32]) { self.compress(bits).store(out) }
     }
 }
 
 impl Wide for Avx512 {
     type Eight = Avx2;
+    const COST_IN_EIGHTS: u32 = 1;
+
+    intrinsics! {
+        fn look_up(table: Avx2, index: Self) -> Self { Self(_mm512_permutexvar_ps(transmute(index), _mm512_broadcast_f32x8(table.0))) }
+    }
 }

@@ -29,7 +29,7 @@ impl<S: Simd> PathQueue<S> {
         }
         kernel!(S, {
             for (register, pending) in packet.registers().into_iter().zip(&mut self.pending) {
-                register.compress(active, &mut pending[self.pending_count % PACKET..]);
+                register.store_compressed(active, &mut pending[self.pending_count % PACKET..]);
             }
             self.pending_count += count;
             if self.template.is_none() {
