@@ -216,7 +216,7 @@ impl Loader {
     fn finish(&self, mut node: Node, assets: &Assets) -> Result<Scene, Error> {
         let instruction_set = InstructionSet::from_environment().map_err(|value| {
             Diagnostic::error(format!("`RAYTRACE_SIMD` cannot be `{value}`"))
-                .with_help("the choices are `baseline`, `avx2` and `avx512`")
+                .with_help("the choices are `baseline`, `neon`, `avx2` and `avx512`")
                 .with_kind(ErrorKind::InvalidArgument)
         })?;
         let report = Report::default();

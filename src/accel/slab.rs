@@ -10,7 +10,7 @@ const T_ENTRY_SCALE: f32 = 1.0 - 1.0 / (1 << 19) as f32;
 /// The ray hits the box if `t_entry <= t_exit`.
 #[inline(always)]
 pub fn slab_interval<S: Simd>(t_near: V3<S>, t_far: V3<S>, t_max: F32<S>) -> (F32<S>, F32<S>) {
-    let t_entry = t_near.x().max(t_near.y()).max(t_near.z().max(0.0)) * T_ENTRY_SCALE;
-    let t_exit = t_far.x().min(t_far.y()).min(t_far.z().min(t_max));
+    let t_entry = t_near.x().max_relaxed(t_near.y()).max_relaxed(t_near.z().max_relaxed(F32::zero())) * T_ENTRY_SCALE;
+    let t_exit = t_far.x().min_relaxed(t_far.y()).min_relaxed(t_far.z().min_relaxed(t_max));
     (t_entry, t_exit)
 }

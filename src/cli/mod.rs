@@ -42,7 +42,7 @@ Examples:
   raytrace test scenes --report report.html  Compare a folder with its references
 
 Exit status: 0 done, 1 pictures differ, 2 bad input or usage.
-RAYTRACE_SIMD=baseline|avx2|avx512 caps the instruction set. It never changes a pixel.";
+RAYTRACE_SIMD=baseline|neon|avx2|avx512 caps the instruction set. It never changes a pixel.";
 
 /// A fast Whitted-style ray tracer for RON scenes and OBJ, glTF, PLY and STL models
 #[derive(Parser)]

@@ -5,6 +5,28 @@ use bytemuck::Pod;
 /// Rays in a packet. It fills one AVX-512 register, and is the same on every backend so that sums are too.
 pub const PACKET: usize = 16;
 
+/// 2^23. A float of this size or more has no fraction.
+const MIN_WITHOUT_FRACTION: f32 = 8_388_608.0;
+
+/// For each 8-bit mask, the lanes that it keeps, one a byte.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(super) static KEPT_LANES: [u64; 256] = {
+    let mut table = [0; 256];
+    let mut mask = 1usize;
+    while mask < 256 {
+        table[mask] = table[mask & (mask - 1)] << 8 | mask.trailing_zeros() as u64;
+        mask += 1;
+    }
+    table
+};
+
+/// The greatest index from which four words of `table` can be read.
+#[inline(always)]
+pub(super) fn last_start_of_four(table: &[u32]) -> u32 {
+    assert!(table.len() >= 4);
+    (table.len() - 4).min(u32::MAX as usize) as u32
+}
+
 /// A register of 32-bit lanes, read as floats or as integers. `f32` is the one-lane backend.
 pub trait Simd: Pod + Send + Sync {
     const LANES: usize = size_of::<Self>() / 4;
@@ -55,6 +77,27 @@ pub trait Simd: Pod + Send + Sync {
     /// The smallest lane. No lane may be NaN.
     fn reduce_min(self) -> f32;
 
+    /// `min`, for a result that is only compared. Where either lane is NaN, or both are zero, it may be either.
+    #[inline(always)]
+    fn min_relaxed(self, other: Self) -> Self {
+        self.min(other)
+    }
+
+    /// `max`, relaxed likewise.
+    #[inline(always)]
+    fn max_relaxed(self, other: Self) -> Self {
+        self.max(other)
+    }
+
+    /// Rounds down. A zero result is +0.
+    #[inline(always)]
+    fn floor(self) -> Self {
+        let truncated = self.float_to_int().int_to_float();
+        let floor = truncated.sub(Self::select(self.cmp_lt(truncated), Self::splat(1f32.to_bits()), Self::splat(0)));
+        let may_have_fraction = self.and(Self::splat(!0 >> 1)).cmp_lt(Self::splat(MIN_WITHOUT_FRACTION.to_bits()));
+        Self::select(may_have_fraction, floor, self)
+    }
+
     #[inline(always)]
     fn words(&self) -> &[u32] {
         bytemuck::cast_slice(std::slice::from_ref(self))
@@ -83,6 +126,20 @@ pub trait Simd: Pod + Send + Sync {
             *word = table[(*word as usize).min(table.len() - 1)];
         }
         out
+    }
+
+    /// For each lane, the four words of `table` from `start`, which moves back if they would run past the end.
+    /// One load a lane and a transposition cost far less than four gathers. `table` must have four words.
+    #[inline(always)]
+    fn gather_four(table: &[u32], start: Self) -> [Self; 4] {
+        let last_start = last_start_of_four(table) as usize;
+        let mut rows = [start; 4];
+        for (lane, &start) in start.words().iter().enumerate() {
+            for (row, &word) in rows.iter_mut().zip(&table[(start as usize).min(last_start)..]) {
+                row.words_mut()[lane] = word;
+            }
+        }
+        rows
     }
 
     /// Lane `index % LANES` of `self`, for each lane.
@@ -145,6 +202,11 @@ pub fn prefetch(address: *const u8) {
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch never faults, and changes no register or memory.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
 }

@@ -1,6 +1,8 @@
 //! The choice of instruction set, made when the program runs.
 
 use super::backend::Wide;
+#[cfg(target_arch = "aarch64")]
+use super::neon::Neon;
 use super::pair::Pair;
 use super::plain::Plain;
 #[cfg(target_arch = "x86_64")]
@@ -24,35 +26,62 @@ pub trait Task {
 
 /// An instruction set that this processor has. Only detection makes one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct InstructionSet(usize);
+pub struct InstructionSet(Level);
 
-const NAMES: [&str; 3] = ["baseline", "avx2", "avx512"];
+/// From the narrowest to the widest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
+enum Level {
+    Baseline,
+    Neon,
+    Avx2,
+    Avx512,
+}
 
-impl InstructionSet {
-    /// The widest one here.
-    pub fn best() -> Self {
-        #[cfg(target_arch = "x86_64")]
-        {
-            macro_rules! has {
-                ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
-            }
-            if has!("avx2" "bmi1" "bmi2" "lzcnt" "popcnt") {
-                return Self(if has!("avx512f" "avx512dq" "avx512vl" "avx512bw") { 2 } else { 1 });
-            }
-        }
-        Self(0)
+impl Level {
+    const ALL: [Self; 4] = [Self::Baseline, Self::Neon, Self::Avx2, Self::Avx512];
+
+    fn name(self) -> &'static str {
+        ["baseline", "neon", "avx2", "avx512"][self as usize]
     }
 
-    #[cfg(test)]
+    fn is_present(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        macro_rules! has {
+            ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
+        }
+        match self {
+            Self::Baseline => true,
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => true,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => has!("avx2" "bmi1" "bmi2" "lzcnt" "popcnt"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => Self::Avx2.is_present() && has!("avx512f" "avx512dq" "avx512vl" "avx512bw"),
+            _ => false,
+        }
+    }
+}
+
+impl InstructionSet {
+    /// Those here, from the narrowest to the widest.
     pub fn all() -> impl Iterator<Item = Self> {
-        (0..=Self::best().0).map(Self)
+        Level::ALL.into_iter().filter(|level| level.is_present()).map(Self)
+    }
+
+    /// The widest one here.
+    pub fn best() -> Self {
+        Self::widest_up_to(Level::Avx512)
+    }
+
+    fn widest_up_to(cap: Level) -> Self {
+        Self::all().filter(|set| set.0 <= cap).last().unwrap_or(Self(Level::Baseline))
     }
 
     /// The widest one that `RAYTRACE_SIMD` allows, or that variable's value if it names none.
     pub fn from_environment() -> Result<Self, String> {
         let cap = std::env::var_os("RAYTRACE_SIMD").unwrap_or_default().to_string_lossy().into_owned();
-        match NAMES.iter().position(|name| name.eq_ignore_ascii_case(&cap)) {
-            Some(level) => Ok(Self(level.min(Self::best().0))),
+        match Level::ALL.into_iter().find(|level| level.name().eq_ignore_ascii_case(&cap)) {
+            Some(level) => Ok(Self::widest_up_to(level)),
             None if cap.is_empty() => Ok(Self::best()),
             None => Err(cap),
         }
@@ -60,15 +89,17 @@ impl InstructionSet {
 
     #[cfg(any(test, feature = "cli"))]
     pub fn name(self) -> &'static str {
-        NAMES[self.0]
+        self.0.name()
     }
 
     pub fn run<T: Task>(self, task: T) -> T::Output {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            2 => run_on::<Avx512, T>(task),
+            Level::Avx512 => run_on::<Avx512, T>(task),
             #[cfg(target_arch = "x86_64")]
-            1 => run_on::<Pair<Avx2>, T>(task),
+            Level::Avx2 => run_on::<Pair<Avx2>, T>(task),
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => run_on::<Plain<Pair<Neon>>, T>(task),
             _ => run_on::<Baseline, T>(task),
         }
     }

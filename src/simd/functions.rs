@@ -12,9 +12,6 @@ use super::macros::subroutine;
 /// 1.5 * 2^23. Adding it leaves the nearest integer in the low bits of the mantissa.
 const ROUND_TO_INTEGER: f32 = 12_582_912.0;
 
-/// 2^23. A float of this size or more has no fraction.
-const MIN_WITHOUT_FRACTION: f32 = 8_388_608.0;
-
 /// The layout of an `f32`.
 const MANTISSA_BITS: u32 = 23;
 const MANTISSA_MASK: u32 = (1 << MANTISSA_BITS) - 1;
@@ -41,9 +38,7 @@ impl<S: Simd> F32<S> {
 
     #[inline(always)]
     pub fn floor(self) -> Self {
-        let truncated = self.to_int().to_float();
-        let floor = truncated - Self::one().masked(self.lt(truncated));
-        self.abs().lt(MIN_WITHOUT_FRACTION).select(floor, self)
+        Self(self.0.floor())
     }
 
     #[inline(always)]

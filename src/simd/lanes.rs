@@ -42,6 +42,9 @@ impl<S: Simd> F32<S> {
         pub fn min(self, other: impl Into<Self>) -> Self { Self(self.0.min(other.into().0)) }
         /// `other` where either is NaN.
         pub fn max(self, other: impl Into<Self>) -> Self { Self(self.0.max(other.into().0)) }
+        /// For a result that is only compared: where either is NaN, or both are zero, it may be either.
+        pub fn min_relaxed(self, other: Self) -> Self { Self(self.0.min_relaxed(other.0)) }
+        pub fn max_relaxed(self, other: Self) -> Self { Self(self.0.max_relaxed(other.0)) }
         /// NaN becomes `low`.
         pub fn clamp(self, low: f32, high: f32) -> Self { self.max(low).min(high) }
         pub fn sqrt(self) -> Self { Self(self.0.sqrt()) }
@@ -78,6 +81,8 @@ impl<S: Simd> U32<S> {
         pub fn to_float(self) -> F32<S> { F32(self.0.int_to_float()) }
         /// The top 24 bits as a fraction in [0, 1).
         pub fn to_fraction(self) -> F32<S> { (self >> 8).to_float() * (1.0 / (1 << 24) as f32) }
+        /// Whether every lane holds the same number.
+        pub fn is_uniform(self) -> bool { !(!self.eq(self.lane(0))).any() }
         pub fn eq(self, other: impl Into<Self>) -> Mask<S> { Mask(self.0.cmp_eq_int(other.into().0)) }
     }
 }

@@ -30,3 +30,18 @@ macro_rules! inlined {
     )*};
 }
 pub(super) use inlined;
+
+/// Defines a table of functions whose bodies call intrinsics.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! intrinsics {
+    ($(fn $name:ident($($parameter:tt)*) $(-> $output:ty)? { $($body:tt)* })*) => {$(
+        #[inline(always)]
+        #[allow(unused_unsafe)]
+        fn $name($($parameter)*) $(-> $output)? {
+            // SAFETY: the instructions are present, as the top of each backend's file explains.
+            unsafe { $($body)* }
+        }
+    )*};
+}
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(super) use intrinsics;

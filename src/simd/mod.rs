@@ -11,8 +11,11 @@ mod dispatch;
 mod functions;
 mod lanes;
 mod macros;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod pair;
 mod plain;
+mod records;
 mod scalar;
 mod vector;
 #[cfg(target_arch = "x86_64")]

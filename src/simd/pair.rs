@@ -24,8 +24,8 @@ impl<S: Simd> Simd for Pair<S> {
     type Mask = [S::Mask; 2];
 
     halves! {
-        binary: add sub mul div min max and or xor add_int mul_int;
-        unary: sqrt float_to_int int_to_float;
+        binary: add sub mul div min max min_relaxed max_relaxed and or xor add_int mul_int;
+        unary: sqrt floor float_to_int int_to_float;
         shift: shift_left shift_right;
         compare: cmp_lt cmp_le cmp_eq_int
     }
@@ -43,6 +43,10 @@ impl<S: Simd> Simd for Pair<S> {
         fn bits_to_mask(bits: u32) -> Self::Mask { [S::bits_to_mask(bits), S::bits_to_mask(bits >> S::LANES)] }
         fn reduce_min(self) -> f32 { self.0[0].min(self.0[1]).reduce_min() }
         fn gather(table: &[u32], index: Self) -> Self { Pair([S::gather(table, index.0[0]), S::gather(table, index.0[1])]) }
+        fn gather_four(table: &[u32], start: Self) -> [Self; 4] {
+            let [low, high] = [S::gather_four(table, start.0[0]), S::gather_four(table, start.0[1])];
+            [Pair([low[0], high[0]]), Pair([low[1], high[1]]), Pair([low[2], high[2]]), Pair([low[3], high[3]])]
+        }
         fn store_compressed(self, bits: u32, out: &mut [u32]) {
             let low = bits & ((1 << S::LANES) - 1);
             self.0[0].store_compressed(low, out);

@@ -1,8 +1,8 @@
-//! The baseline, as functions that the compiler finishes before it inlines them.
+//! A backend of 128-bit registers, as functions that the compiler finishes before it inlines them.
 //!
 //! Forced inlining happens before any optimisation. With four registers to a value, that makes
-//! kernels so large that they take minutes to compile. The baseline needs no forcing, since it
-//! enables no instructions.
+//! kernels so large that they take minutes to compile. SSE2 and NEON need no forcing, since every
+//! processor of their targets has them.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -26,8 +26,8 @@ impl<S: Simd> Simd for Plain<S> {
     type Mask = S::Mask;
 
     forward! {
-        binary: add sub mul div min max and or xor add_int mul_int permute;
-        unary: sqrt float_to_int int_to_float;
+        binary: add sub mul div min max min_relaxed max_relaxed and or xor add_int mul_int permute;
+        unary: sqrt floor float_to_int int_to_float;
         shift: shift_left shift_right;
         compare: cmp_lt cmp_le cmp_eq_int
     }
@@ -54,6 +54,11 @@ impl<S: Simd> Simd for Plain<S> {
     #[inline(never)]
     fn gather(table: &[u32], index: Self) -> Self {
         Self(S::gather(table, index.0))
+    }
+
+    #[inline(never)]
+    fn gather_four(table: &[u32], start: Self) -> [Self; 4] {
+        S::gather_four(table, start.0).map(Self)
     }
 }
 

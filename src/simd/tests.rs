@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use super::{F32, InstructionSet, Mask, PACKET, Simd, Task, U32, Wide, set_bits};
 
-/// The values on which instruction sets are most likely to differ. The last two overflow an `i32` and are denormal.
-const SPECIAL_VALUES: [f32; 7] = [0.0, -0.0, 1.0, f32::NAN, f32::INFINITY, -3e9, 1e-42];
+/// The values on which instruction sets are most likely to differ. The last three overflow an `i32` or are denormal.
+const SPECIAL_VALUES: [f32; 8] = [0.0, -0.0, 1.0, f32::NAN, f32::INFINITY, 3e9, -3e9, 1e-42];
 
 /// The bits in each lane, for each operation that works lane by lane, on lanes loaded from `a` and `b`.
 fn lanewise_results<S: Simd>(a: &[f32], b: &[f32]) -> Vec<Vec<u32>> {
@@ -18,6 +18,8 @@ fn lanewise_results<S: Simd>(a: &[f32], b: &[f32]) -> Vec<Vec<u32>> {
     let (sin, cos) = a.clamp(-9.0, 9.0).sin_cos_turns();
     let arithmetic = [a + b, a - b, a * b, a / b, a.min(b), a.max(b), a.sqrt(), i.to_float()];
     let functions = [a.floor(), a.exp2(), a.abs().log2(), a.atan2(b), sin, cos];
+    // Adding zero hides the sign of a zero, which the relaxed forms leave open.
+    let relaxed = [a.min_relaxed(b), a.max_relaxed(b)].map(|x| x.masked(a.le(a) & b.le(b)) + 0.0);
     let masks = [a.lt(b), a.le(b), i.eq(j), a.lt(b) | !a.le(b), a.le(b) & b.le(a)];
     let integers = [i + j, i * j, i & j, i | j, i ^ j, i << 5, j >> 7, a.to_int()];
     // Some of these indices are past the end.
@@ -25,7 +27,7 @@ fn lanewise_results<S: Simd>(a: &[f32], b: &[f32]) -> Vec<Vec<u32>> {
 
     // Processors differ in the bits of a NaN.
     let with_one_nan = |x: F32<S>| x.le(x).select(x, f32::NAN).bits();
-    let floats = arithmetic.into_iter().chain(functions).map(with_one_nan);
+    let floats = arithmetic.into_iter().chain(functions).chain(relaxed).map(with_one_nan);
     let selected = masks.map(|mask| mask.select_int(1, 0));
     floats.chain(selected).chain(integers).chain([gathered]).map(|x| x.0.words().to_vec()).collect()
 }
@@ -64,6 +66,36 @@ fn check_cross_lane_operations<S: Simd>(random: &mut Rng) {
     let indices: Vec<u32> = (0..S::LANES).map(|_| random.u32(..)).collect();
     let permuted: Vec<u32> = indices.iter().map(|&index| words[index as usize % S::LANES]).collect();
     assert_eq!(lanes.0.permute(S::load(&indices)).words(), permuted);
+    let permuted_mask = mask.permute(U32::load(&indices));
+    assert!((0..S::LANES).all(|lane| permuted_mask.has(lane) == mask.has(indices[lane] as usize % S::LANES)));
+    assert_eq!(lanes.0.compress(bits).words()[..kept.len()], kept);
+}
+
+/// Tables may be shorter than a record, and starts may be equal, near the end or far past it.
+fn check_record_gathers<S: Simd, const N: usize>(random: &mut Rng) {
+    let table: Vec<u32> = (0..random.usize(1..60)).map(|_| random.u32(..)).collect();
+    let last_start = [table.len().saturating_sub(N + 3), table.len(), u32::MAX as usize][random.usize(..3)] as u32;
+    let mut starts: Vec<u32> = (0..S::LANES).map(|_| random.u32(..=last_start)).collect();
+    if random.u32(..4) == 0 {
+        starts = vec![starts[0]; S::LANES];
+    }
+    let start = U32::<S>::load(&starts);
+    let expected = |offset: usize| -> Vec<u32> {
+        starts.iter().map(|&start| table[(start as usize + offset).min(table.len() - 1)]).collect()
+    };
+    assert_eq!(U32::gather_coherent(&table, start).0.words(), expected(0));
+    for rows in [U32::gather_records::<N>(&table, start), U32::gather_coherent_records::<N>(&table, start)] {
+        for (offset, row) in rows.iter().enumerate() {
+            assert_eq!(row.0.words(), expected(offset), "word {offset} from {starts:?}, of {}", table.len());
+        }
+    }
+}
+
+fn check_look_up<S: Wide>(random: &mut Rng) {
+    let table: [u32; 8] = std::array::from_fn(|_| random.u32(..));
+    let indices: [u32; PACKET] = std::array::from_fn(|_| random.u32(..));
+    let found = S::look_up(S::Eight::load(&table), S::load(&indices));
+    assert_eq!(found.words(), indices.map(|index| table[index as usize % 8]));
 }
 
 struct CheckBackend;
@@ -78,6 +110,10 @@ impl Task for CheckBackend {
             check_lanewise_operations::<S::Eight>(&mut random);
             check_cross_lane_operations::<S>(&mut random);
             check_cross_lane_operations::<S::Eight>(&mut random);
+            check_record_gathers::<S, 2>(&mut random);
+            check_record_gathers::<S, 4>(&mut random);
+            check_record_gathers::<S, 9>(&mut random);
+            check_look_up::<S>(&mut random);
         }
     }
 }

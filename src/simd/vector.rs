@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Vec3};
 
 use super::backend::Simd;
-use super::lanes::{F32, Mask, U32};
+use super::lanes::{F32, Mask};
 use super::macros::{inlined, subroutine};
 
 /// Keeps the inverse length of a zero vector finite. Any length whose square has not underflowed is greater.
@@ -39,11 +39,6 @@ impl<S: Simd> V3<S> {
             for axis in 0..3 {
                 self.0[axis].lanes_mut()[lane % S::LANES] = v[axis];
             }
-        }
-        pub fn gather(table: &[Vec3], index: U32<S>) -> Self {
-            let floats = bytemuck::cast_slice(table);
-            let first = index * 3;
-            Self::new(F32::gather(floats, first), F32::gather(floats, first + 1), F32::gather(floats, first + 2))
         }
         pub fn sum(self) -> F32<S> { self.x() + self.y() + self.z() }
         pub fn dot(self, other: impl Into<Self>) -> F32<S> { (self * other).sum() }

@@ -11,7 +11,9 @@ use std::mem::transmute;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::backend::{Simd, Wide};
+use super::backend::{KEPT_LANES, Simd, Wide, last_start_of_four};
+use super::macros::intrinsics;
+use super::pair::Pair;
 
 macro_rules! register {
     ($($name:ident($inner:ty);)*) => {$(
@@ -25,17 +27,6 @@ register! {
     Sse2(__m128);
     Avx2(__m256);
     Avx512(__m512);
-}
-
-macro_rules! intrinsics {
-    ($(fn $name:ident($($parameter:tt)*) $(-> $output:ty)? { $($body:tt)* })*) => {$(
-        #[inline(always)]
-        #[allow(unused_unsafe)]
-        fn $name($($parameter)*) $(-> $output)? {
-            // SAFETY: the instructions are present, as the top of this file explains.
-            unsafe { $($body)* }
-        }
-    )*};
 }
 
 macro_rules! binary {
@@ -75,6 +66,21 @@ fn last_index(table: &[u32]) -> i32 {
     (table.len() - 1).min(i32::MAX as usize) as i32
 }
 
+/// Transposes four rows of four words, within each 128 bits of the registers.
+macro_rules! transpose {
+    ($rows:expr, $unpack_low:ident, $unpack_high:ident, $shuffle:ident) => {{
+        let [a, b, c, d] = $rows;
+        let [low_ab, low_cd, high_ab, high_cd] =
+            [$unpack_low(a, b), $unpack_low(c, d), $unpack_high(a, b), $unpack_high(c, d)];
+        [
+            Self($shuffle::<0x44>(low_ab, low_cd)),
+            Self($shuffle::<0xee>(low_ab, low_cd)),
+            Self($shuffle::<0x44>(high_ab, high_cd)),
+            Self($shuffle::<0xee>(high_ab, high_cd)),
+        ]
+    }};
+}
+
 impl Simd for Sse2 {
     type Mask = __m128;
 
@@ -110,19 +116,17 @@ impl Simd for Sse2 {
             let two = _mm_min_ps(self.0, _mm_movehl_ps(self.0, self.0));
             _mm_cvtss_f32(_mm_min_ss(two, _mm_shuffle_ps::<1>(two, two)))
         }
+        // Each start is clamped into the table before it is used.
+        fn gather_four(table: &[u32], start: Self) -> [Self; 4] {
+            let last_start = last_start_of_four(table);
+            let mut rows = [start.0; 4];
+            for (row, &start) in rows.iter_mut().zip(start.words()) {
+                *row = _mm_loadu_ps(table.as_ptr().add(start.min(last_start) as usize).cast());
+            }
+            transpose!(rows, _mm_unpacklo_ps, _mm_unpackhi_ps, _mm_shuffle_ps)
+        }
     }
 }
-
-/// For each 8-bit mask, the lanes that it keeps, one a byte.
-static KEPT_LANES: [u64; 256] = {
-    let mut table = [0; 256];
-    let mut mask = 1usize;
-    while mask < 256 {
-        table[mask] = table[mask & (mask - 1)] << 8 | mask.trailing_zeros() as u64;
-        mask += 1;
-    }
-    table
-};
 
 /// It gathers by plain loads: QEMU 7.2 misreads the gather instruction when its index is in `ymm4`.
 impl Simd for Avx2 {
@@ -153,6 +157,17 @@ impl Simd for Avx2 {
             Self::splat(bits).and(lanes).cmp_eq_int(lanes)
         }
         fn reduce_min(self) -> f32 { Sse2(_mm_min_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0))).reduce_min() }
+        fn floor(self) -> Self { Self(_mm256_floor_ps(self.0)).add(Self::splat(0)) }
+        // Each start is clamped into the table before it is used.
+        fn gather_four(table: &[u32], start: Self) -> [Self; 4] {
+            let starts: [u32; 8] = transmute(_mm256_min_epu32(transmute(start), transmute(Self::splat(last_start_of_four(table)))));
+            let floats = table.as_ptr().cast::<f32>();
+            let mut rows = [start.0; 4];
+            for (lane, row) in rows.iter_mut().enumerate() {
+                *row = _mm256_loadu2_m128(floats.add(starts[lane + 4] as usize), floats.add(starts[lane] as usize));
+            }
+            transpose!(rows, _mm256_unpacklo_ps, _mm256_unpackhi_ps, _mm256_shuffle_ps)
+        }
         fn permute_mask(mask: __m256, index: Self) -> __m256 { Self(mask).permute(index).0 }
         fn compress(self, bits: u32) -> Self {
             self.permute(transmute(_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(KEPT_LANES[bits as usize & 255] as i64))))
@@ -186,6 +201,8 @@ impl Simd for Avx512 {
         fn mask_to_bits(mask: u16) -> u32 { u32::from(mask) }
         fn bits_to_mask(bits: u32) -> u16 { bits as u16 }
         fn reduce_min(self) -> f32 { Avx2(_mm256_min_ps(_mm512_castps512_ps256(self.0), _mm512_extractf32x8_ps::<1>(self.0))).reduce_min() }
+        fn floor(self) -> Self { Self(_mm512_roundscale_ps::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(self.0)).add(Self::splat(0)) }
+        fn gather_four(table: &[u32], start: Self) -> [Self; 4] { transmute(Pair::<Avx2>::gather_four(table, transmute(start))) }
         // The index is clamped into the table before it is used.
         fn gather(table: &[u32], index: Self) -> Self {
             let index = _mm512_min_epu32(transmute(index), _mm512_set1_epi32(last_index(table)));

@@ -61,7 +61,7 @@ fn bad_usage_and_unwritable_paths_exit_with_2() {
     ] {
         folder.run(line).is(2, &[words]);
     }
-    finish(folder.command("s.ron").env("RAYTRACE_SIMD", "neon")).is(2, &["baseline"]);
+    finish(folder.command("s.ron").env("RAYTRACE_SIMD", "mmx")).is(2, &["baseline"]);
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn supported_instruction_sets() -> &'static [&'static str] {
             return if has_avx512 { &["baseline", "avx2", "avx512"] } else { &["baseline", "avx2"] };
         }
     }
-    &["baseline"]
+    if cfg!(target_arch = "aarch64") { &["baseline", "neon"] } else { &["baseline"] }
 }
 
 #[test]
@@ -51,6 +51,14 @@ fn the_widest_instruction_set_is_the_default() {
     folder.write("s.ron", STILL_LIFE);
     let stats = finish(folder.command("s.ron --stats json").env_remove("RAYTRACE_SIMD")).is(0, &[]).json();
     assert_eq!(stats["simd"], *supported_instruction_sets().last().unwrap());
+}
+
+#[test]
+fn a_cap_of_neon_allows_nothing_wider() {
+    let folder = Folder::new();
+    folder.write("s.ron", STILL_LIFE);
+    let stats = finish(folder.command("s.ron --stats json").env("RAYTRACE_SIMD", "neon")).is(0, &[]).json();
+    assert_eq!(stats["simd"], if cfg!(target_arch = "aarch64") { "neon" } else { "baseline" });
 }
 
 #[test]
