@@ -10,7 +10,7 @@ use super::primitive::PrimitiveBox;
 use super::sah;
 use crate::math::Bounds;
 use crate::memory;
-use crate::simd::{F32, Mask, Simd, U32, V3, prefetch};
+use crate::simd::{F32, Mask, Simd, U32, V3, prefetch, set_bits};
 
 /// In bytes.
 const CACHE_LINE: usize = 64;
@@ -75,19 +75,14 @@ impl Blas {
     #[inline(always)]
     pub fn gather_triangles<S: Simd>(&self, address: U32<S>, mask: Mask<S>) -> ([V3<S>; 3], U32<S>) {
         let first = address.lane(mask.bits().trailing_zeros() as usize);
-        let mut rows = [U32::splat(0); WORDS_PER_TRIANGLE];
-        if (mask & !address.eq(first)).any() {
-            let address = mask.select_int(address, first);
-            let mut word = address >> 3;
-            let row_length = (address & 7) + 1;
-            for row in &mut rows {
-                *row = U32::gather(&self.leaf_words, word);
-                word = word + row_length;
-            }
-        } else {
-            // All the rays hit one triangle, and a broadcast is much faster than a gather.
-            for (index, row) in rows.iter_mut().enumerate() {
-                *row = U32::splat(self.word(first, index));
+        // The rays often hit one triangle. Only the lanes that hit another are filled one by one.
+        let mut rows = [U32::<S>::splat(0); WORDS_PER_TRIANGLE];
+        for (row, word) in rows.iter_mut().zip(self.triangle_words(first)) {
+            *row = U32::splat(word);
+        }
+        for lane in set_bits((mask & !address.eq(first)).bits()) {
+            for (row, word) in rows.iter_mut().zip(self.triangle_words(address.lane(lane))) {
+                row.lanes_mut()[lane % S::LANES] = word;
             }
         }
         let mut corners = [V3::zero(); 3];
@@ -95,6 +90,17 @@ impl Blas {
             corners[index / 3].0[index % 3] = F32(rows[index].0);
         }
         (corners, rows[INDEX_ROW])
+    }
+
+    #[inline(always)]
+    fn triangle_words(&self, address: u32) -> [u32; WORDS_PER_TRIANGLE] {
+        let row_length = (address & 7) as usize + 1;
+        let column = &self.leaf_words[(address >> 3) as usize..][..MAX_LEAF_WORDS];
+        let mut words = [0; WORDS_PER_TRIANGLE];
+        for (row, word) in words.iter_mut().enumerate() {
+            *word = column[row * row_length];
+        }
+        words
     }
 
     /// The index in the mesh of the triangle at `address`.

@@ -80,10 +80,10 @@ impl Mesh {
         let mut has_uv = Mask::splat(!self.data.uv_indices.is_empty());
         if has_uv.any() {
             let table = bytemuck::cast_slice(uvs);
-            for corner in 0..3 {
-                let index = U32::gather(self.data.uv_indices.as_flattened(), triangle * 3 + corner as u32);
-                u.0[corner] = F32::gather(table, index << 1);
-                v.0[corner] = F32::gather(table, (index << 1) + 1);
+            let indices = U32::gather_coherent_records::<3>(self.data.uv_indices.as_flattened(), triangle * 3);
+            for (corner, index) in indices.into_iter().enumerate() {
+                let [u_bits, v_bits] = U32::gather_coherent_records(table, index << 1);
+                (u.0[corner], v.0[corner]) = (u_bits.as_float(), v_bits.as_float());
                 has_uv &= !index.eq(ABSENT);
             }
         }

@@ -139,8 +139,8 @@ impl<S: Simd> SurfaceInteraction<S> {
                     let barycentrics = V3([1.0 - hits.u - hits.v, hits.u, hits.v]);
                     let mut surface = Self::on_triangle(body, rays, ray_point, corners, barycentrics);
                     if instance.materials.len() > 1 {
-                        let mesh_material = U32::gather(&mesh.data.material_indices, triangle);
-                        surface.material = U32::gather(&instance.materials, mesh_material);
+                        let mesh_material = U32::gather_coherent(&mesh.data.material_indices, triangle);
+                        surface.material = U32::gather_coherent(&instance.materials, mesh_material);
                     }
                     if wants_detail {
                         let [a, b, c] = corners;
@@ -294,10 +294,10 @@ impl<S: Simd> SurfaceInteraction<S> {
         if table.0.is_empty() {
             return;
         }
-        let mut normals = [V3::zero(); 3];
+        let mut normals = V3::gather_corners(&table.0, triangle);
         let mut interpolated = V3::zero();
         for (corner, normal) in normals.iter_mut().enumerate() {
-            let stored = V3::gather(&table.0, triangle * 3 + corner as u32);
+            let stored = *normal;
             // Normalising only after the interpolation keeps it right under a non-uniform scale.
             *normal = space.normal_to_world(if instance.is_inside_out { -stored } else { stored });
             interpolated += *normal * barycentrics.0[corner];
