@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::context::{FootprintAxis, TextureContext};
 use crate::description::{Fields, PerAxis, Range, count, field_group, float, per_axis};
 use crate::math::random::hash;
-use crate::simd::{F32, Simd, U32, V3};
+use crate::simd::{F32, PACKET, Simd, U32, V3};
 
 field_group! {
     pub FRACTAL = "Noise, marble or wood" {
@@ -124,6 +124,30 @@ const LATTICE_STRIDES: [u32; 3] = [0x8da6_b343, 0xd816_3841, 0xcb1a_b31f];
 /// Gradients' components are signed 32-bit integers. This divides by 2^31, and stretches the noise to about -1 to 1.
 const GRADIENT_SCALE: f32 = 1.2 / 2_147_483_648.0;
 
+/// What each corner adds to its cell's key. The eight repeat, to fill a packet.
+const CORNER_KEYS: [u32; PACKET] = {
+    let mut keys = [0u32; PACKET];
+    let mut corner = 1usize;
+    while corner < PACKET {
+        let axis = corner.trailing_zeros() as usize;
+        keys[corner] = keys[corner & (corner - 1)].wrapping_add(if axis < 3 { LATTICE_STRIDES[axis] } else { 0 });
+        corner += 1;
+    }
+    keys
+};
+
+#[inline(always)]
+fn corner_position(corner: usize) -> Vec3 {
+    Vec3::new((corner & 1) as f32, (corner >> 1 & 1) as f32, (corner >> 2) as f32)
+}
+
+/// Each component takes its leading ten bits from its own part of the hash.
+#[inline(always)]
+fn gradient_at<S: Simd>(key: U32<S>) -> V3<S> {
+    let bits = hash(key);
+    V3([bits.to_float(), (bits << 10).to_float(), (bits << 20).to_float()])
+}
+
 /// Gradient noise: each corner of a lattice cell has a random linear function, and those are blended.
 #[inline(always)]
 fn perlin_noise<S: Simd>(point: V3<S>) -> F32<S> {
@@ -134,13 +158,16 @@ fn perlin_noise<S: Simd>(point: V3<S>) -> F32<S> {
         *x = x.fract();
     }
     let mut values = [F32::zero(); 8];
-    for (corner, value) in (0u32..).zip(&mut values) {
-        let [x, y, z] = [corner & 1, corner >> 1 & 1, corner >> 2];
-        let key = (x * LATTICE_STRIDES[0]).wrapping_add(y * LATTICE_STRIDES[1]).wrapping_add(z * LATTICE_STRIDES[2]);
-        // Each component takes its leading ten bits from its own part of the hash.
-        let bits = hash(cell_key + key);
-        let gradient = V3([bits.to_float(), (bits << 10).to_float(), (bits << 20).to_float()]);
-        *value = gradient.dot(offset - Vec3::new(x as f32, y as f32, z as f32));
+    if S::LANES >= values.len() && cell_key.is_uniform() {
+        // The points share a cell, so the lanes can hash its eight corners at once.
+        let gradients = gradient_at(cell_key + U32::load(&CORNER_KEYS));
+        for (corner, value) in values.iter_mut().enumerate() {
+            *value = V3::splat(gradients.lane(corner)).dot(offset - corner_position(corner));
+        }
+    } else {
+        for (corner, value) in values.iter_mut().enumerate() {
+            *value = gradient_at(cell_key + CORNER_KEYS[corner]).dot(offset - corner_position(corner));
+        }
     }
     // 6t^5 - 15t^4 + 10t^3 has no jump in its second derivative, so bump maps show no lattice (Perlin 2002).
     let fade = offset * offset * offset * (offset * (offset * 6.0 - 15.0) + 10.0);
