@@ -13,7 +13,8 @@ use crate::assets::Assets;
 use crate::description::{Fields, FilePath, Handle, file, flag, kind};
 use crate::diagnostics::Diagnostic;
 use crate::parallel;
-use crate::shading::texture::mipmap::{MipMap, TexelSums, WrapMode};
+use crate::shading::texture::bilinear::{TexelSums, WrapMode};
+use crate::shading::texture::mipmap::MipMap;
 use crate::shading::texture::warn_of_non_finite;
 use crate::simd::{F32, Mask, Simd, V3};
 
@@ -140,7 +141,7 @@ impl CubeMap {
         let reflection = Vec3::new(if self.mirror { -1.0 } else { 1.0 }, 1.0, 1.0);
         let FacePoint { face, position: [across, down] } = FacePoint::toward(direction * reflection);
         let texels_per_radian = FACE_WIDTHS_PER_RADIAN * atlas.size(0)[0] as f32;
-        let mut sums = TexelSums::ZERO;
+        let mut sums = TexelSums::of_color();
         for level in atlas.trilinear_levels(spread * texels_per_radian) {
             let levels = atlas.gather_levels(level.index);
             let half_face = 0.5 - 1.0 / levels.width.to_float();

@@ -7,7 +7,8 @@ use glam::Vec3;
 use super::orientation::ORIENTED;
 use crate::assets::Assets;
 use crate::description::{Fields, FilePath, file, kind};
-use crate::shading::texture::mipmap::{MipMap, WrapMode};
+use crate::shading::texture::bilinear::WrapMode;
+use crate::shading::texture::mipmap::MipMap;
 use crate::shading::texture::{TexelDecoding, read_mipmap};
 use crate::simd::{F32, Mask, Simd, V3};
 

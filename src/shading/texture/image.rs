@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use glam::{Mat2, Vec2, Vec3};
 
+use super::bilinear::{TexelSums, WrapMode};
 use super::context::{FootprintAxis, TextureContext};
 use super::load::{TexelDecoding, read_mipmap};
-use super::mipmap::{MipMap, TexelSums, WrapMode};
+use super::mipmap::MipMap;
 use super::tiles::{TilePlace, UdimTiles};
 use super::usage::{TextureUsage, TileCoverage};
 use crate::assets::udim;
@@ -143,7 +144,10 @@ impl ImageTexture {
     #[inline(always)]
     pub fn eval<S: Simd>(&self, context: &TextureContext<S>) -> V3<S> {
         let Some(mipmap) = &self.mipmap else { return V3::zero() };
-        let mut sums = TexelSums::ZERO;
+        let mut sums = match self.channel {
+            Channel::Rgb => TexelSums::of_color(),
+            single => TexelSums::of_channel(single as usize - Channel::Red as usize),
+        };
         self.add_filtered(mipmap, &mut sums, context, F32::one().masked(context.mask & context.has_uv));
         let triplanar = context.mask & !context.has_uv;
         if triplanar.any() {
@@ -152,11 +156,7 @@ impl ImageTexture {
                 self.add_filtered(mipmap, &mut sums, &projection, weight.masked(triplanar));
             }
         }
-        let texel = match self.channel {
-            Channel::Rgb => sums.color(),
-            single => sums.channel(single as usize - Channel::Red as usize).into(),
-        };
-        let mut value = texel * self.gain + self.bias;
+        let mut value = sums.color() * self.gain + self.bias;
         if self.power != 1.0 {
             for channel in &mut value.0 {
                 *channel = channel.max(0.0).pow(self.power);
@@ -170,7 +170,7 @@ impl ImageTexture {
     fn add_filtered<S: Simd>(
         &self,
         mipmap: &MipMap,
-        sums: &mut TexelSums,
+        sums: &mut TexelSums<S>,
         context: &TextureContext<S>,
         weight: F32<S>,
     ) {
@@ -202,7 +202,7 @@ impl ImageTexture {
     fn add_lookup<S: Simd>(
         &self,
         mipmap: &MipMap,
-        sums: &mut TexelSums,
+        sums: &mut TexelSums<S>,
         context: &TextureContext<S>,
         [u, v]: [F32<S>; 2],
         weight: F32<S>,
@@ -226,7 +226,7 @@ impl ImageTexture {
     fn add_anisotropic<S: Simd>(
         &self,
         mipmap: &MipMap,
-        sums: &mut TexelSums,
+        sums: &mut TexelSums<S>,
         [s, t]: [F32<S>; 2],
         [first, second]: &[FootprintAxis<S>; 2],
         weight: F32<S>,

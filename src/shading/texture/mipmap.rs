@@ -7,16 +7,16 @@ use std::sync::OnceLock;
 use glam::Vec4;
 use image::DynamicImage;
 
+use super::bilinear::{Corners, TexelSums, WrapMode};
 use super::pyramid::{MipLevel, append_level, downsample};
 use super::texels::{ByteTexels, Texel, Texels, each_format};
 use crate::assets::image_file::is_float;
-use crate::description::choice;
-use crate::simd::{F32, Mask, PACKET, Simd, U32, V3, kernel, set_bits};
-
-choice!(WrapMode: Repeat, Clamp, Mirror);
+use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
 
 /// An image of 8 bits with more texels than this stays in 8 bits. That halves its memory, and slows its lookups.
 const MAX_WIDENED_TEXELS: u32 = 2048 * 2048;
+/// A gather counts words in 32 bits, and a texel has up to four.
+const MAX_GATHERED_TEXELS: usize = 1 << 30;
 /// An alpha from here up counts as opaque, which forgives the rounding of image editors.
 const OPAQUE_ALPHA: f32 = 0.99;
 
@@ -28,6 +28,8 @@ pub struct MipMap {
     /// Every other level in turn, finest first, each with its top row first.
     texels: Texels,
     levels: Vec<MipLevel>,
+    /// Whether `texels` are integers with equal red, green and blue, as those of most height maps are.
+    is_gray: bool,
     /// How many of the image's values were infinite or NaN, and have been replaced.
     pub non_finite_count: usize,
     is_cut_out: OnceLock<bool>,
@@ -44,45 +46,6 @@ pub struct MipLevelLanes<S> {
 pub struct WeightedLevel<S> {
     pub index: U32<S>,
     pub weight: F32<S>,
-}
-
-/// A weighted sum of texels for each lane. Texels are fetched lane by lane, so each sum is one RGBA vector.
-pub struct TexelSums([Vec4; PACKET]);
-
-impl TexelSums {
-    pub const ZERO: Self = Self([Vec4::ZERO; PACKET]);
-
-    /// Adds the four weighted texels of a bilinear lookup, in each of `lanes`.
-    #[inline(always)]
-    fn add_corners<S: Simd>(
-        &mut self,
-        lanes: u32,
-        indices: &[U32<S>; 4],
-        weights: &[F32<S>; 4],
-        texel: impl Fn(u32) -> Vec4,
-    ) {
-        for lane in set_bits(lanes) {
-            let mut sum = self.0[lane % PACKET];
-            for corner in 0..4 {
-                sum += texel(indices[corner].lane(lane)) * weights[corner].lane(lane);
-            }
-            self.0[lane % PACKET] = sum;
-        }
-    }
-
-    #[inline(always)]
-    pub fn channel<S: Simd>(&self, channel: usize) -> F32<S> {
-        let mut values = F32::zero();
-        for (value, sum) in values.lanes_mut().iter_mut().zip(&self.0) {
-            *value = sum[channel];
-        }
-        values
-    }
-
-    #[inline(always)]
-    pub fn color<S: Simd>(&self) -> V3<S> {
-        V3([self.channel(0), self.channel(1), self.channel(2)])
-    }
 }
 
 impl MipMap {
@@ -103,11 +66,20 @@ impl MipMap {
             mipmap.texels = Texels::from_words(image, is_color);
         }
         mipmap.add_coarser_levels();
+        mipmap.is_gray = mipmap.texels.are_gray_integers();
         mipmap
     }
 
     fn empty(texels: Texels, levels: Vec<MipLevel>) -> Self {
-        Self { bytes: None, byte_texel_count: 0, texels, levels, non_finite_count: 0, is_cut_out: OnceLock::new() }
+        Self {
+            bytes: None,
+            byte_texel_count: 0,
+            texels,
+            levels,
+            is_gray: false,
+            non_finite_count: 0,
+            is_cut_out: OnceLock::new(),
+        }
     }
 
     fn add_coarser_levels(&mut self) {
@@ -155,6 +127,7 @@ impl MipMap {
     }
 
     /// `index` counts through all the levels.
+    #[inline(always)]
     fn texel_at(&self, index: u32) -> Vec4 {
         match &self.bytes {
             Some(bytes) if index < self.byte_texel_count => bytes.rgba(index),
@@ -192,83 +165,46 @@ impl MipMap {
 
     #[inline(always)]
     pub fn gather_levels<S: Simd>(&self, index: U32<S>) -> MipLevelLanes<S> {
-        // The lanes usually agree, and then need no gathers.
-        if !(!index.eq(index.lane(0))).any() {
-            let level = self.levels[(index.lane(0) as usize).min(self.levels.len() - 1)];
-            return MipLevelLanes {
-                width: level.width.into(),
-                height: level.height.into(),
-                first_texel: level.first_texel.into(),
-            };
-        }
-        let words: &[u32] = bytemuck::cast_slice(&self.levels);
-        let first_word = index * 3;
-        MipLevelLanes {
-            width: U32::gather(words, first_word),
-            height: U32::gather(words, first_word + 1),
-            first_texel: U32::gather(words, first_word + 2),
-        }
+        let [width, height, first_texel] = U32::gather_coherent_records(bytemuck::cast_slice(&self.levels), index * 3);
+        MipLevelLanes { width, height, first_texel }
     }
 
     /// Adds `weight` times the bilinear value of `level` at `st`.
     #[inline(always)]
     pub fn add_bilinear<S: Simd>(
         &self,
-        sums: &mut TexelSums,
+        sums: &mut TexelSums<S>,
         level: &MipLevelLanes<S>,
         st: [F32<S>; 2],
         wrap: [WrapMode; 2],
         weight: F32<S>,
     ) {
-        let lanes = weight.gt(0.0).bits();
-        if lanes == 0 {
+        if !weight.gt(0.0).any() {
             return;
         }
         kernel!(S, {
-            let ([left, right], dx) = adjacent_texels(st[0], level.width.to_float(), wrap[0]);
-            let (rows, dy) = adjacent_texels(st[1], level.height.to_float(), wrap[1]);
-            let top = level.first_texel + rows[0] * level.width;
-            let bottom = level.first_texel + rows[1] * level.width;
-            let indices = [top + left, top + right, bottom + left, bottom + right];
-            let top_weight = weight * (1.0 - dy);
-            let bottom_weight = weight * dy;
-            let weights = [top_weight * (1.0 - dx), top_weight * dx, bottom_weight * (1.0 - dx), bottom_weight * dx];
-            let mut lanes = lanes;
-            if let Some(bytes) = &self.bytes {
-                let finest = lanes & level.first_texel.eq(0).bits();
-                sums.add_corners(finest, &indices, &weights, |index| bytes.rgba(index));
-                lanes &= !finest;
+            let mut corners = Corners::around(st, [level.width, level.height], wrap, weight);
+            let reads_bytes = self.bytes.is_some() && (corners.mask & level.first_texel.eq(0)).any();
+            if reads_bytes || each_format!(&self.texels, list => list.len()) > MAX_GATHERED_TEXELS {
+                corners.offset_by(level.first_texel);
+                return sums.add_lane_by_lane(&corners, |index| self.texel_at(index));
             }
-            each_format!(&self.texels, list => {
-                sums.add_corners(lanes, &indices, &weights, |index| list[(index - self.byte_texel_count) as usize].to_rgba());
-            });
+            corners.offset_by(level.first_texel + self.byte_texel_count.wrapping_neg());
+            match &self.texels {
+                Texels::Integer(list) => sums.add_integers(&corners, list, self.is_gray),
+                Texels::Float(list) => sums.add_floats(&corners, bytemuck::cast_slice(list), 3),
+                Texels::FloatWithAlpha(list) => sums.add_floats(&corners, list.as_flattened(), 4),
+            }
         })
     }
 
     /// The colour at `st`, for a round footprint that spans `width` in s. Black outside `mask`.
     #[inline(always)]
     pub fn trilinear<S: Simd>(&self, st: [F32<S>; 2], width: F32<S>, wrap: [WrapMode; 2], mask: Mask<S>) -> V3<S> {
-        let mut sums = TexelSums::ZERO;
+        let mut sums = TexelSums::of_color();
         for level in self.trilinear_levels(width * self.levels[0].width as f32) {
             self.add_bilinear(&mut sums, &self.gather_levels(level.index), st, wrap, level.weight.masked(mask));
         }
         sums.color()
     }
-}
-
-/// The two texels on either side of `coordinate`, along an axis of `size` texels, and the weight of the second.
-#[inline(always)]
-fn adjacent_texels<S: Simd>(coordinate: F32<S>, size: F32<S>, wrap: WrapMode) -> ([U32<S>; 2], F32<S>) {
-    let wrapped = match wrap {
-        WrapMode::Repeat => coordinate.fract(),
-        WrapMode::Clamp => coordinate,
-        WrapMode::Mirror => 1.0 - ((coordinate * 0.5).fract() * 2.0 - 1.0).abs(),
-    };
-    let position = wrapped.clamp(0.0, 1.0) * size - 0.5;
-    let floor = position.floor();
-    let last = size - 1.0;
-    let [before_start, after_end] = if wrap == WrapMode::Repeat { [last, F32::zero()] } else { [F32::zero(), last] };
-    let first = floor.lt(0.0).select(before_start, floor);
-    let second = floor.ge(last).select(after_end, floor + 1.0);
-    ([first.to_int(), second.to_int()], position - floor)
 }

@@ -12,7 +12,7 @@ use crate::parallel;
 const MAX_FLOAT: f32 = 1e18;
 
 /// The value that stands for 1 in an integer texel.
-const UNORM16_ONE: f32 = u16::MAX as f32;
+pub const UNORM16_ONE: f32 = u16::MAX as f32;
 
 pub trait Texel: Copy + Default + Send + Sync {
     fn to_rgba(self) -> Vec4;
@@ -96,6 +96,10 @@ impl Texels {
             Self::Float(bytemuck::cast_vec(values))
         };
         (texels, non_finite_count)
+    }
+
+    pub fn are_gray_integers(&self) -> bool {
+        matches!(self, Self::Integer(list) if list.iter().all(|&[red, green, blue, _]| red == green && red == blue))
     }
 
     /// From an image of 16 bits a channel, in its own memory.
