@@ -10,10 +10,8 @@ use super::primitive::PrimitiveBox;
 use super::sah;
 use crate::math::Bounds;
 use crate::memory;
-use crate::simd::{F32, Mask, Simd, U32, V3, prefetch, set_bits};
+use crate::simd::{CACHE_LINE, Mask, Simd, U32, V3, prefetch, set_bits};
 
-/// In bytes.
-const CACHE_LINE: usize = 64;
 /// Cache lines prefetched for a child: the whole of a node, or a leaf of about six triangles.
 const PREFETCH_LINES: usize = 4;
 
@@ -85,11 +83,9 @@ impl Blas {
                 row.lanes_mut()[lane % S::LANES] = word;
             }
         }
-        let mut corners = [V3::zero(); 3];
-        for index in 0..9 {
-            corners[index / 3].0[index % 3] = F32(rows[index].0);
-        }
-        (corners, rows[INDEX_ROW])
+        let [ax, ay, az, bx, by, bz, cx, cy, cz, index] = rows;
+        let corners = [V3::from_bits([ax, ay, az]), V3::from_bits([bx, by, bz]), V3::from_bits([cx, cy, cz])];
+        (corners, index)
     }
 
     #[inline(always)]

@@ -5,6 +5,9 @@ use bytemuck::Pod;
 /// Rays in a packet. It fills one AVX-512 register, and is the same on every backend so that sums are too.
 pub const PACKET: usize = 16;
 
+/// In bytes.
+pub const CACHE_LINE: usize = 64;
+
 /// 2^23. A float of this size or more has no fraction.
 const MIN_WITHOUT_FRACTION: f32 = 8_388_608.0;
 

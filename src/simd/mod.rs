@@ -24,7 +24,7 @@ mod x86;
 #[cfg(test)]
 mod tests;
 
-pub use backend::{PACKET, Simd, Wide, prefetch};
+pub use backend::{CACHE_LINE, PACKET, Simd, Wide, prefetch};
 pub use dispatch::{Baseline, InstructionSet, Task};
 pub use lanes::{F32, Mask, U32, groups, set_bits};
 pub(crate) use macros::{kernel, subroutine};

@@ -2,24 +2,35 @@
 
 use glam::Vec3;
 
-use super::backend::Simd;
+use super::backend::{PACKET, Simd};
 use super::lanes::U32;
 use super::vector::V3;
+
+const MAX_RECORD_WORDS: usize = 12;
 
 impl<S: Simd> U32<S> {
     /// Element `n` is `table[start + n]` for each lane. An index past the end reads the last word.
     #[inline(always)]
     pub fn gather_records<const N: usize>(table: &[u32], start: Self) -> [Self; N] {
-        let mut rows = [start; N];
-        // Words are read four at a time, so the last record of a table may need the slow way.
+        // Words are read four at a time, which would run past the last record of a table. That one is copied out.
         let starts_within = (table.len() + 1).saturating_sub(N.next_multiple_of(4)).min(1 << 31) as u32;
         let is_within = ((start + starts_within.wrapping_neg()) & (start ^ !0)) >> 31;
-        if is_within.eq(0).any() {
-            return Self::gather_slowly(table, start);
-        }
-        for (first, rows) in (0..).step_by(4).zip(rows.chunks_mut(4)) {
-            for (row, words) in rows.iter_mut().zip(S::gather_four(&table[first..], start.0)) {
-                *row = Self(words);
+        let mut copies;
+        let (table, start) = if is_within.eq(0).any() {
+            const { assert!(N <= MAX_RECORD_WORDS) };
+            copies = [[0; MAX_RECORD_WORDS]; PACKET];
+            copy_records(table, { start }.0.words(), &mut copies);
+            (copies.as_flattened(), Self::lane_numbers() * MAX_RECORD_WORDS as u32)
+        } else {
+            (table, start)
+        };
+        let mut rows = [start; N];
+        for first in [0, 4, 8] {
+            if first < N {
+                let four = S::gather_four(&table[first..], start.0);
+                for row in first..N.min(first + 4) {
+                    rows[row] = Self(four[row - first]);
+                }
             }
         }
         rows
@@ -38,32 +49,21 @@ impl<S: Simd> U32<S> {
     #[inline(always)]
     pub fn gather_coherent_records<const N: usize>(table: &[u32], start: Self) -> [Self; N] {
         let record = table.get(start.lane(0) as usize..).and_then(<[u32]>::first_chunk::<N>);
-        let Some(record) = record else { return Self::gather_slowly(table, start) };
-        if !start.is_uniform() {
-            return Self::gather_records(table, start);
-        }
+        let (Some(record), true) = (record, start.is_uniform()) else { return Self::gather_records(table, start) };
         let mut rows = [start; N];
         for (row, &word) in rows.iter_mut().zip(record) {
             *row = Self::splat(word);
         }
         rows
     }
-
-    #[inline(always)]
-    fn gather_slowly<const N: usize>(table: &[u32], start: Self) -> [Self; N] {
-        let mut rows = [start; N];
-        gather_word_by_word(table, bytemuck::cast_slice_mut(&mut rows[..]), S::LANES);
-        rows
-    }
 }
 
-/// Replaces each start in row `n` of `rows` by `table[start + n]`.
 #[cold]
 #[inline(never)]
-fn gather_word_by_word(table: &[u32], rows: &mut [u32], lanes: usize) {
-    for (offset, row) in rows.chunks_mut(lanes).enumerate() {
-        for word in row {
-            *word = table[(*word as usize).saturating_add(offset).min(table.len() - 1)];
+fn copy_records(table: &[u32], starts: &[u32], copies: &mut [[u32; MAX_RECORD_WORDS]]) {
+    for (copy, &start) in copies.iter_mut().zip(starts) {
+        for (offset, word) in copy.iter_mut().enumerate() {
+            *word = table[(start as usize).saturating_add(offset).min(table.len() - 1)];
         }
     }
 }
@@ -72,18 +72,14 @@ impl<S: Simd> V3<S> {
     /// `table[index]` for each lane.
     #[inline(always)]
     pub fn gather(table: &[Vec3], index: U32<S>) -> Self {
-        let [x, y, z] = U32::gather_coherent_records(bytemuck::cast_slice(table), index * 3);
-        Self([x.as_float(), y.as_float(), z.as_float()])
+        Self::from_bits(U32::gather_coherent_records(bytemuck::cast_slice(table), index * 3))
     }
 
     /// The three vectors from `table[3 * triangle]` on, for each lane.
     #[inline(always)]
     pub fn gather_corners(table: &[Vec3], triangle: U32<S>) -> [Self; 3] {
-        let words = U32::gather_coherent_records::<9>(bytemuck::cast_slice(table), triangle * 9);
-        let mut corners = [Self::zero(); 3];
-        for index in 0..9 {
-            corners[index / 3].0[index % 3] = words[index].as_float();
-        }
-        corners
+        let [ax, ay, az, bx, by, bz, cx, cy, cz] =
+            U32::gather_coherent_records(bytemuck::cast_slice(table), triangle * 9);
+        [Self::from_bits([ax, ay, az]), Self::from_bits([bx, by, bz]), Self::from_bits([cx, cy, cz])]
     }
 }

@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Vec3};
 
 use super::backend::Simd;
-use super::lanes::{F32, Mask};
+use super::lanes::{F32, Mask, U32};
 use super::macros::{inlined, subroutine};
 
 /// Keeps the inverse length of a zero vector finite. Any length whose square has not underflowed is greater.
@@ -28,6 +28,7 @@ impl<S: Simd> V3<S> {
             Self([x.into(), y.into(), z.into()])
         }
         pub fn splat(v: Vec3) -> Self { Self::new(v.x, v.y, v.z) }
+        pub fn from_bits([x, y, z]: [U32<S>; 3]) -> Self { Self([x.as_float(), y.as_float(), z.as_float()]) }
         pub fn zero() -> Self { Self::from(0.0) }
         pub fn x(self) -> F32<S> { self.0[0] }
         pub fn y(self) -> F32<S> { self.0[1] }

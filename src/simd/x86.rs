@@ -164,7 +164,9 @@ impl Simd for Avx2 {
             let floats = table.as_ptr().cast::<f32>();
             let mut rows = [start.0; 4];
             for (lane, row) in rows.iter_mut().enumerate() {
-                *row = _mm256_loadu2_m128(floats.add(starts[lane + 4] as usize), floats.add(starts[lane] as usize));
+                // Volatile reads come from memory, which is cheaper than taking each lane out of a register.
+                let [low, high] = [std::ptr::read_volatile(&starts[lane]), std::ptr::read_volatile(&starts[lane + 4])];
+                *row = _mm256_loadu2_m128(floats.add(high as usize), floats.add(low as usize));
             }
             transpose!(rows, _mm256_unpacklo_ps, _mm256_unpackhi_ps, _mm256_shuffle_ps)
         }
