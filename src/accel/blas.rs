@@ -113,7 +113,9 @@ impl Blas {
 
 #[inline]
 fn has_area([a, b, c]: [Vec3; 3]) -> bool {
-    (b.as_dvec3() - a.as_dvec3()).cross(c.as_dvec3() - a.as_dvec3()) != DVec3::ZERO
+    let [ab, ac] = [b.as_dvec3() - a.as_dvec3(), c.as_dvec3() - a.as_dvec3()];
+    // One component of the cross product nearly always settles it.
+    ab.truncate().perp_dot(ac.truncate()) != 0.0 || ab.cross(ac) != DVec3::ZERO
 }
 
 /// Writes a box for each triangle, and returns the boxes of those that have an area.

@@ -73,11 +73,14 @@ impl RangeExtent {
         if stride == 1 && primitives.len() > MAX_SERIAL_MEASURE {
             return Self::measure_in_parallel(primitives);
         }
-        let grow = |(centroids, sides): (PrimitiveBox, Vec4), primitive: &PrimitiveBox| {
+        let (mut centroids, mut sides) = (PrimitiveBox::EMPTY, Vec4::ZERO);
+        let mut index = 0;
+        while let Some(primitive) = primitives.get(index) {
             let centroid = primitive.doubled_centroid();
-            (centroids.union(PrimitiveBox { min: centroid, max: centroid }), sides.max(primitive.max - primitive.min))
-        };
-        let (centroids, sides) = primitives.iter().step_by(stride).fold((PrimitiveBox::EMPTY, Vec4::ZERO), grow);
+            centroids = centroids.union(PrimitiveBox { min: centroid, max: centroid });
+            sides = sides.max(primitive.max - primitive.min);
+            index += stride;
+        }
         Self { centroids, longest_side: sides.truncate().max_element() }
     }
 

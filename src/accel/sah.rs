@@ -5,11 +5,12 @@
 
 use glam::{Vec3, Vec4Swizzles};
 
-use super::binning;
+use super::binning::{ChooseSplitFn, SplitFn};
 use super::collapse::{BinaryNode, SlotCosts, WideBvhBuilder};
 use super::node::{NodeRef, WideBvh};
 use super::primitive::{PrimitiveBox, RangeExtent};
 use crate::math::Bounds;
+use crate::simd::InstructionSet;
 
 /// A range of at most this many triangles is not split. The collapse may merge such leaves, up to
 /// `NodeRef::MAX_LEAF_SIZE`. A lower value gives it more choices, and builds more slowly.
@@ -39,13 +40,16 @@ pub fn build(primitives: &mut [PrimitiveBox], corners: &(dyn Fn(usize) -> [Vec3;
     if !primitives.is_empty() {
         let RangeExtent { centroids, longest_side } = RangeExtent::measure(primitives, 1);
         let scale = 1.0 / (centroids.longest_side() + longest_side).max(MIN_MESH_SIZE);
-        let builder = SahBuilder { scale, corners, wide: &wide };
+        // The loader reports a bad `RAYTRACE_SIMD`.
+        let instruction_set = InstructionSet::from_environment().unwrap_or(InstructionSet::best());
+        let builder = SahBuilder { split_by_sah: instruction_set.run(ChooseSplitFn), scale, corners, wide: &wide };
         builder.build_parallel(PrimitiveRange { primitives, first: 0, depth: 0, longest_side }, &mut top);
     }
     (wide.finish(&top), top.first().map_or(Bounds::EMPTY, |root| root.bounds))
 }
 
 struct SahBuilder<'a> {
+    split_by_sah: SplitFn,
     /// Scales the mesh to about size 1, so that areas neither overflow nor underflow.
     scale: f32,
     corners: &'a (dyn Fn(usize) -> [Vec3; 3] + Sync),
@@ -148,7 +152,7 @@ impl SahBuilder<'_> {
             return RangeSplit::Leaf(range);
         }
         let sah_middle = if range.depth < MAX_SAH_DEPTH {
-            binning::split(range.primitives, &mut range.longest_side, self.scale)
+            (self.split_by_sah)(range.primitives, &mut range.longest_side, self.scale)
         } else {
             None
         };
