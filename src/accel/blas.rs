@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::class::Axis;
+use super::class::ClassLayout;
 use super::leaf::{INDEX_ROW, Leaf, MAX_LEAF_WORDS, WORDS_PER_TRIANGLE};
 use super::node::{NodeRef, WideBvh};
 use super::primitive::PrimitiveBox;
@@ -54,8 +54,8 @@ impl Blas {
     }
 
     #[inline(always)]
-    pub(super) fn leaf(&self, node: NodeRef, axes: [Axis; 3]) -> Leaf<'_> {
-        Leaf::new(&self.leaf_words, node, axes)
+    pub(super) fn leaf(&self, node: NodeRef, layout: &ClassLayout) -> Leaf<'_> {
+        Leaf::new(&self.leaf_words, node, layout.leaf_rows)
     }
 
     /// Starts fetching a child's memory, without a branch on whether it is a leaf.

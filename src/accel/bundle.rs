@@ -125,7 +125,7 @@ impl<'a, S: Wide, const ANY_HIT: bool> BundleTraversal<'a, S, ANY_HIT> {
                 let mut triangles = (1 << child.count()) - 1;
                 if child.is_leaf() && !is_small {
                     triangles &=
-                        !self.cone.culls::<S::Eight>(self.blas.leaf(child, self.layout.axes).load_triangles()).bits();
+                        !self.cone.culls::<S::Eight>(self.blas.leaf(child, &self.layout).load_triangles()).bits();
                     if triangles == 0 {
                         continue;
                     }
@@ -164,7 +164,7 @@ impl<'a, S: Wide, const ANY_HIT: bool> BundleTraversal<'a, S, ANY_HIT> {
     /// Tests `members` against the `triangles` of a leaf, whose box was the last that they were tested against.
     fn visit_leaf(&mut self, node: NodeRef, triangles: u32, members: u32) {
         kernel!(S, {
-            let leaf = &self.blas.leaf(node, self.layout.axes);
+            let leaf = &self.blas.leaf(node, &self.layout);
             let packets = &mut *self.packets;
             let mut tested = members;
             if triangles.count_ones() <= MAX_DIRECT_TRIANGLES {

@@ -3,6 +3,7 @@
 //!
 //! Bits 2..0 of a class are the octant, and bits 4..3 the dominant axis: that of the direction's largest component.
 
+use super::leaf::{RowStarts, row_starts};
 use super::node::PlaneRow;
 
 /// One for each value of a class's five bits.
@@ -18,7 +19,6 @@ pub enum Axis {
 
 /// Where the rays of one class find their numbers in a node and in a leaf.
 #[derive(Clone, Copy)]
-#[repr(align(16))]
 pub struct ClassLayout {
     /// The permutation that puts the dominant axis last. A BLAS is traversed with the axes in this order.
     pub axes: [Axis; 3],
@@ -27,7 +27,12 @@ pub struct ClassLayout {
     pub far_rows: [PlaneRow; 3],
     /// Brings the octant's nibble to the bottom of each word of `WideNode::order`.
     pub order_shift: u32,
+    pub leaf_rows: &'static RowStarts,
 }
+
+/// For each dominant axis.
+const AXES: [[Axis; 3]; 3] = [[Axis::Y, Axis::Z, Axis::X], [Axis::Z, Axis::X, Axis::Y], [Axis::X, Axis::Y, Axis::Z]];
+static LEAF_ROWS: [RowStarts; 3] = [row_starts(0), row_starts(1), row_starts(2)];
 
 static LAYOUTS: [ClassLayout; CLASS_COUNT] = {
     let mut layouts = [ClassLayout::compute(0); CLASS_COUNT];
@@ -52,11 +57,14 @@ impl ClassLayout {
             }
             [row(x, octant), row(y, octant), row(z, octant)]
         }
-        let axes = match class >> 3 {
-            0 => [Axis::Y, Axis::Z, Axis::X],
-            1 => [Axis::Z, Axis::X, Axis::Y],
-            _ => [Axis::X, Axis::Y, Axis::Z],
-        };
-        Self { axes, near_rows: rows(axes, class), far_rows: rows(axes, !class), order_shift: 4 * (class as u32 & 7) }
+        let dominant = if class >> 3 < 2 { class >> 3 } else { 2 };
+        let axes = AXES[dominant];
+        Self {
+            axes,
+            near_rows: rows(axes, class),
+            far_rows: rows(axes, !class),
+            order_shift: 4 * (class as u32 & 7),
+            leaf_rows: &LEAF_ROWS[dominant],
+        }
     }
 }

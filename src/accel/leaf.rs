@@ -11,7 +11,6 @@
 //! index of the triangle's word in row 0     n - 1
 //! ```
 
-use super::class::Axis;
 use super::node::NodeRef;
 use crate::simd::{F32, Simd, U32, V3, Wide};
 
@@ -19,30 +18,37 @@ use crate::simd::{F32, Simd, U32, V3, Wide};
 pub const WORDS_PER_TRIANGLE: usize = 10;
 /// The row of the triangles' indices in their mesh, which follows the rows of coordinates.
 pub const INDEX_ROW: usize = 9;
-/// How many words may be read from a leaf's start, however short the leaf is.
-pub const MAX_LEAF_WORDS: usize = WORDS_PER_TRIANGLE * NodeRef::MAX_LEAF_SIZE;
+/// How many words may be read from a leaf's start, however short the leaf is. Eight lanes from any offset that fits a
+/// byte are within this, so a row needs no bounds check.
+pub const MAX_LEAF_WORDS: usize = u8::MAX as usize + NodeRef::MAX_LEAF_SIZE;
+
+/// For each size of leaf, less one: where the row starts for each corner, and each of a class's permuted axes.
+pub type RowStarts = [[u8; 16]; NodeRef::MAX_LEAF_SIZE];
+
+pub const fn row_starts(dominant_axis: usize) -> RowStarts {
+    let mut starts = [[0; 16]; NodeRef::MAX_LEAF_SIZE];
+    let mut entry = 0;
+    while entry < 9 * NodeRef::MAX_LEAF_SIZE {
+        let (size, row) = (entry / 9 + 1, entry % 9);
+        starts[size - 1][row] = ((row / 3 * 3 + (dominant_axis + 1 + row) % 3) * size) as u8;
+        entry += 1;
+    }
+    starts
+}
 
 /// A view of one leaf, for rays of one class.
 pub struct Leaf<'a> {
     words: &'a [u32; MAX_LEAF_WORDS],
     node: NodeRef,
-    /// Where the first corner's row starts for each of the rays' permuted axes, and the words from a corner to the next.
-    row_starts: [usize; 3],
-    corner_stride: usize,
+    row_starts: &'a [u8; 16],
 }
 
 impl<'a> Leaf<'a> {
     #[inline(always)]
-    pub fn new(words: &'a [u32], node: NodeRef, [x, y, z]: [Axis; 3]) -> Self {
+    pub fn new(words: &'a [u32], node: NodeRef, row_starts: &'a RowStarts) -> Self {
         let start = node.first() * WORDS_PER_TRIANGLE;
         let words = words[start..start + MAX_LEAF_WORDS].first_chunk().expect("the range has that length");
-        let count = node.count();
-        Self {
-            words,
-            node,
-            row_starts: [x as usize * count, y as usize * count, z as usize * count],
-            corner_stride: 3 * count,
-        }
+        Self { words, node, row_starts: &row_starts[node.count() - 1] }
     }
 
     /// A bit for each lane that holds a triangle.
@@ -74,7 +80,7 @@ impl<'a> Leaf<'a> {
     /// The words from the start of the row for permuted axis `index % 3` of corner `index / 3`.
     #[inline(always)]
     fn row(&self, index: usize) -> &[u32] {
-        &self.words[index / 3 * self.corner_stride..][self.row_starts[index % 3]..]
+        &self.words[usize::from(self.row_starts[index])..]
     }
 
     /// The corners of every triangle, one triangle to a lane.

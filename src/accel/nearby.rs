@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use super::blas::Blas;
-use super::class::Axis;
+use super::class::ClassLayout;
 use super::node::{NodeRef, WideNode};
 use super::rays::NONE;
 use crate::math::Bounds;
@@ -89,7 +89,7 @@ impl Blas {
     }
 
     fn addresses_in(&self, node: NodeRef) -> impl Iterator<Item = u32> {
-        let leaf = self.leaf(node, [Axis::X, Axis::Y, Axis::Z]);
+        let leaf = self.leaf(node, ClassLayout::of(0));
         (0..node.count()).map(move |lane| leaf.address(lane))
     }
 }

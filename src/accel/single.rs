@@ -226,7 +226,7 @@ impl RayTraversal<'_> {
     /// Whether the ray's line passes through any triangle of the current leaf.
     #[inline(always)]
     fn crosses_a_triangle<E: Simd>(&self) -> bool {
-        let leaf = self.blas.leaf(self.current, self.layout.axes);
+        let leaf = self.blas.leaf(self.current, &self.layout);
         let is_inside = self.ray.broadcast::<E>(0).sheared().project_triangle(leaf.load_triangles()).is_inside();
         (is_inside & !leaf.addresses().eq(self.skip)).bits() & leaf.occupied_lanes() != 0
     }
@@ -234,7 +234,7 @@ impl RayTraversal<'_> {
     /// Takes the closest hit in the current leaf, if it is closer than the one so far, or as close with a lower address.
     #[inline(always)]
     fn intersect_leaf<E: Simd, const ANY_HIT: bool>(&mut self) {
-        let leaf = self.blas.leaf(self.current, self.layout.axes);
+        let leaf = self.blas.leaf(self.current, &self.layout);
         let ray = self.ray.broadcast::<E>(0).sheared();
         let corners = leaf.load_triangles();
         let candidates = Mask::from_bits(leaf.occupied_lanes()) & !leaf.addresses().eq(self.skip);

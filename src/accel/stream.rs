@@ -145,7 +145,7 @@ impl<'a, S: Wide> RayStream<'a, S> {
         let cached = &mut self.occluder_cache[class as usize % CLASS_COUNT];
         if ANY_HIT && cached.instance == instance {
             let (leaf, triangle) = Leaf::locate(cached.address);
-            let leaf = &blas.leaf(leaf, ClassLayout::of(class).axes);
+            let leaf = &blas.leaf(leaf, ClassLayout::of(class));
             for member in set_bits(members) {
                 let packet = &mut self.packets[member];
                 packet.intersect_triangle::<true>(leaf, triangle, instance, &mut hits[packet.hits_index]);
