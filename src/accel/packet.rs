@@ -30,23 +30,40 @@ pub struct CoherentPacket<S> {
 }
 
 impl<S: Wide> CoherentPacket<S> {
-    /// The rays in `mask` all have `class`.
-    #[inline(always)]
-    pub fn new(rays: &LocalRays<S>, class: u32, mask: Mask<S>, t_max: F32<S>, hits_index: usize) -> Self {
-        let mut permuted = rays.permuted(ClassLayout::of(class).axes);
-        if (!mask).any() {
-            let spare = permuted.broadcast(mask.bits().trailing_zeros() as usize);
-            permuted = permuted.select(mask, &spare);
-        }
+    /// A slot for `set` to fill.
+    pub fn blank() -> Self {
+        let zero = F32(S::zeroed());
         Self {
-            lead_origin: permuted.origin.lane(0).into(),
-            lead_shear: Vec3A::new(permuted.shear[0].lane(0), permuted.shear[1].lane(0), 0.0),
-            rays: permuted,
-            t_max: mask.select(t_max.min(f32::MAX), T_INACTIVE),
-            skip: rays.skip,
-            class,
-            hits_index,
+            rays: PermutedRays { origin: V3([zero; 3]), inverse_direction: V3([zero; 3]), shear: [zero; 2] },
+            t_max: zero,
+            skip: U32(zero.0),
+            lead_origin: Vec3A::ZERO,
+            lead_shear: Vec3A::ZERO,
+            class: 0,
+            hits_index: 0,
         }
+    }
+
+    /// The rays in `mask` all have `class`. A packet is too large to build elsewhere and move.
+    #[inline(always)]
+    pub fn set(&mut self, rays: &LocalRays<S>, class: u32, mask: Mask<S>, t_max: F32<S>, hits_index: usize) {
+        let lead = mask.bits().trailing_zeros() as usize;
+        let [x, y, z] = ClassLayout::of(class).axes.map(|axis| axis as usize);
+        let LocalRays { origin, direction, inverse_direction, skip } = rays;
+        let is_full = !(!mask).any();
+        for (permuted, axis) in [x, y, z].into_iter().enumerate() {
+            self.rays.origin.0[permuted] = fill_from(&origin.0[axis], lead, mask, is_full);
+            self.rays.inverse_direction.0[permuted] = fill_from(&inverse_direction.0[axis], lead, mask, is_full);
+        }
+        for (shear, axis) in self.rays.shear.iter_mut().zip([x, y]) {
+            *shear = fill_from(&direction.0[axis], lead, mask, is_full) * self.rays.inverse_direction.z();
+        }
+        self.t_max = mask.select(t_max.min(f32::MAX), T_INACTIVE);
+        self.skip = *skip;
+        self.lead_origin = self.rays.origin.lane(0).into();
+        self.lead_shear = Vec3A::new(self.rays.shear[0].lane(0), self.rays.shear[1].lane(0), 0.0);
+        self.class = class;
+        self.hits_index = hits_index;
     }
 
     #[inline(always)]
@@ -143,4 +160,10 @@ impl<S: Wide> CoherentPacket<S> {
         hits.merge::<ANY_HIT>(&found, mask & t.le(self.t_max));
         self.t_max = self.t_max.min(hits.distance);
     }
+}
+
+/// `values` within `mask`, and their lane `lead` outside it.
+#[inline(always)]
+fn fill_from<S: Wide>(values: &F32<S>, lead: usize, mask: Mask<S>, is_full: bool) -> F32<S> {
+    if is_full { *values } else { mask.select(*values, values.lane(lead)) }
 }

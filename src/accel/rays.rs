@@ -1,6 +1,5 @@
 //! Packets of rays as traversal takes them, and the hits that it finds.
 
-use super::class::Axis;
 use super::triangle::ShearedRay;
 use crate::simd::{F32, Mask, Simd, U32, V3, set_bits};
 
@@ -130,16 +129,6 @@ impl<S: Simd> LocalRays<S> {
         self.octant() | z.ge(x.max(y)).select_int(2 << 3, y.ge(x).select_int(1 << 3, 0))
     }
 
-    /// With the `axes` of one class.
-    #[inline(always)]
-    pub fn permuted(&self, axes: [Axis; 3]) -> PermutedRays<S> {
-        PermutedRays::new(
-            permute(self.origin, axes),
-            permute(self.direction, axes),
-            permute(self.inverse_direction, axes),
-        )
-    }
-
     /// Each ray with the axes of its own class.
     #[inline(always)]
     pub fn permuted_by_class(&self, class: U32<S>) -> PermutedRays<S> {
@@ -150,17 +139,6 @@ impl<S: Simd> LocalRays<S> {
             *vector = V3([y, z, x]).select(dominant.eq(0), V3([z, x, y]).select(dominant.eq(1), *vector));
         }
         PermutedRays::new(vectors[0], vectors[1], vectors[2])
-    }
-}
-
-/// A choice among three rotations keeps the vector in registers, which indexing would not.
-#[inline(always)]
-fn permute<S: Simd>(vector: V3<S>, axes: [Axis; 3]) -> V3<S> {
-    let [x, y, z] = vector.0;
-    match axes[2] {
-        Axis::X => V3([y, z, x]),
-        Axis::Y => V3([z, x, y]),
-        Axis::Z => vector,
     }
 }
 
@@ -192,16 +170,6 @@ impl<S: Simd> PermutedRays<S> {
             origin: V3::splat(self.origin.lane(lane)),
             inverse_direction: V3::splat(self.inverse_direction.lane(lane)),
             shear: [F32::splat(self.shear[0].lane(lane)), F32::splat(self.shear[1].lane(lane))],
-        }
-    }
-
-    /// `self` within `mask`, and `other` outside it.
-    #[inline(always)]
-    pub fn select(&self, mask: Mask<S>, other: &Self) -> Self {
-        Self {
-            origin: self.origin.select(mask, other.origin),
-            inverse_direction: self.inverse_direction.select(mask, other.inverse_direction),
-            shear: [mask.select(self.shear[0], other.shear[0]), mask.select(self.shear[1], other.shear[1])],
         }
     }
 }

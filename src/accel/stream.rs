@@ -40,8 +40,9 @@ impl CachedOccluder {
 
 /// One thread's waiting rays and occluder cache.
 pub struct RayStream<'a, S> {
-    /// They are all for the BLAS and the instance in `target`.
+    /// The first `packet_count` wait, all for the BLAS and the instance in `target`.
     packets: Vec<CoherentPacket<S>>,
+    packet_count: usize,
     target: Option<(&'a Blas, u32)>,
     scratch: Box<BundleScratch<S>>,
     single_rays: SingleRays<'a>,
@@ -53,6 +54,7 @@ impl<'a, S: Wide> RayStream<'a, S> {
     pub fn new() -> Self {
         Self {
             packets: Vec::new(),
+            packet_count: 0,
             target: None,
             scratch: Box::new(BundleScratch::new()),
             single_rays: SingleRays::new(),
@@ -90,26 +92,35 @@ impl<'a, S: Wide> RayStream<'a, S> {
         }
         self.target = Some((blas, instance));
         for (class, mask) in groups(rays.class(), active) {
-            self.packets.reserve(1);
-            self.packets.push(CoherentPacket::new(rays, class, mask, hits[packet].distance, packet));
-            if self.packets.len() == MAX_PACKETS {
+            if self.packet_count == self.packets.len() {
+                self.add_slot();
+            }
+            self.packets[self.packet_count].set(rays, class, mask, hits[packet].distance, packet);
+            self.packet_count += 1;
+            if self.packet_count == MAX_PACKETS {
                 self.flush_bundles::<ANY_HIT>(hits);
             }
         }
     }
 
+    #[cold]
+    #[inline(never)]
+    fn add_slot(&mut self) {
+        self.packets.push(CoherentPacket::blank());
+    }
+
     /// Traverses with the coherent packets, so that their hits can spare them the instances behind.
     #[inline(always)]
     pub fn flush_bundles<const ANY_HIT: bool>(&mut self, hits: &mut [HitPacket<S>]) {
-        let Some(target) = self.target.filter(|_| !self.packets.is_empty()) else { return };
+        let Some(target) = self.target.filter(|_| self.packet_count > 0) else { return };
         kernel!(S, {
-            let mut waiting = u32::MAX >> (MAX_PACKETS - self.packets.len());
+            let mut waiting = u32::MAX >> (MAX_PACKETS - self.packet_count);
             while waiting != 0 {
                 let members = self.next_bundle(target.0, waiting);
                 waiting &= !members;
                 self.traverse::<ANY_HIT>(target, members, hits);
             }
-            self.packets.clear();
+            self.packet_count = 0;
         })
     }
 
