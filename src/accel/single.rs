@@ -4,16 +4,23 @@
 //! prefetches its next node. One ray's cache miss then overlaps the work of the others. A round of steps is several
 //! short loops, since a processor overlaps more turns of a short loop than of a long one.
 
+use std::hint::select_unpredictable;
+
 use super::blas::Blas;
 use super::class::ClassLayout;
 use super::node::{NodeRef, WideNode};
 use super::rays::{HitPacket, LocalRays, NONE, PermutedRays, T_INACTIVE};
 use super::slab::slab_interval;
-use crate::simd::{F32, Mask, Simd, U32, Wide, kernel};
+use crate::simd::{F32, Mask, Simd, U32, Wide, kernel, set_bits};
 
-/// Rays that are interleaved. More leave fewer rounds in which only the slowest are left, until their stacks and
-/// nodes overflow the cache.
+/// Rays that gather before they are traversed. More leave fewer rounds in which only the slowest are left.
 const MAX_RAYS: usize = 256;
+
+/// Of those, the rays that take steps in turn. More hide longer waits, until they overflow the first-level cache.
+const RAYS_IN_FLIGHT: usize = 48;
+
+/// Rays at leaves wait until they are this many, unless fewer are at nodes. A shorter loop would not overlap its turns.
+const MIN_RUN: usize = 8;
 
 /// Stack entries beyond the BVH's own need: the bottom marker, and the eight lanes that a push may write.
 const STACK_HEADROOM: usize = 1 + 8;
@@ -35,8 +42,9 @@ struct RayTraversal<'a> {
     skip: u32,
     nodes: &'a [WideNode],
     blas: &'a Blas,
-    u: f32,
-    v: f32,
+    /// The bits of the barycentric coordinates.
+    u: u32,
+    v: u32,
     /// The address of the closest triangle hit, or `NONE`.
     primitive: u32,
     instance: u32,
@@ -52,16 +60,16 @@ struct Stacks<'s> {
     t_entries: &'s mut [u32],
 }
 
-/// A list of rays, by their indices. It has room for a write past its end.
-struct RayQueue([u8; 2 * MAX_RAYS]);
+/// A list of rays, by their indices.
+struct RayQueue([u8; MAX_RAYS]);
 
 impl RayQueue {
-    const EMPTY: Self = Self([0; 2 * MAX_RAYS]);
+    const EMPTY: Self = Self([0; MAX_RAYS]);
 
     /// Writes `ray` after the first `length`, which grows only if `is_kept`. That needs no branch.
     #[inline(always)]
     fn push_if(&mut self, length: &mut usize, ray: u8, is_kept: bool) {
-        self.0[*length % (2 * MAX_RAYS)] = ray;
+        self.0[*length % MAX_RAYS] = ray;
         *length += usize::from(is_kept);
     }
 }
@@ -80,27 +88,23 @@ impl<'a> SingleRays<'a> {
         Self { rays: Vec::new(), stack_size: 0, node_stacks: Vec::new(), t_entry_stacks: Vec::new() }
     }
 
-    /// Adds the `active` rays, whose hits on `instance` are to go to `hits[hits_index]`. It may flush.
+    /// Adds the rays in `lanes`, whose hits on `instance` are to go to `hits[hits_index]`. It may flush.
     #[inline(always)]
     pub fn push<S: Wide, const ANY_HIT: bool>(
         &mut self,
         (blas, instance): (&'a Blas, u32),
         rays: &LocalRays<S>,
-        active: Mask<S>,
+        lanes: u32,
         hits: &mut [HitPacket<S>],
         hits_index: usize,
     ) {
         self.stack_size = self.stack_size.max(blas.bvh.stack_size);
-        let classes = rays.class();
-        let permuted = rays.permuted_by_class(classes);
         let t_max = &hits[hits_index].distance;
-        let mut lanes = active.bits();
-        self.rays.extend((0..lanes.count_ones()).map(
-            #[inline(always)]
-            |_| {
-                let lane = lanes.trailing_zeros() as usize;
-                lanes &= lanes - 1;
-                RayTraversal {
+        kernel!(S, {
+            let classes = rays.class();
+            let permuted = rays.permuted_by_class(classes);
+            for lane in set_bits(lanes) {
+                self.rays.push(RayTraversal {
                     ray: permuted.broadcast(lane),
                     layout: *ClassLayout::of(classes.lane(lane)),
                     t_max: t_max.lane(lane),
@@ -109,15 +113,15 @@ impl<'a> SingleRays<'a> {
                     skip: rays.skip.lane(lane),
                     nodes: &blas.bvh.nodes,
                     blas,
-                    u: 0.0,
-                    v: 0.0,
+                    u: 0,
+                    v: 0,
                     primitive: NONE,
                     instance,
                     hits_index: hits_index as u32,
                     lane: lane as u32,
-                }
-            },
-        ));
+                });
+            }
+        });
         if self.rays.len() + S::LANES > MAX_RAYS {
             self.flush::<S, ANY_HIT>(hits);
         }
@@ -150,40 +154,48 @@ fn traverse<S: Wide, const ANY_HIT: bool>(
     t_entries: &mut [u32],
     stride: usize,
 ) {
-    // The rays whose next step is at a node, at a leaf, and at a leaf where they cross a triangle.
-    let [mut at_node, mut at_leaf, mut crossing, mut popping] = [RayQueue::EMPTY; 4];
-    let mut node_count = 0;
-    let leaf_count = 0;
     for (index, ray) in rays.iter_mut().enumerate() {
         nodes[index * stride] = NodeRef::NULL.0;
         ray.stack_top = (index * stride + 1) as u32;
-        at_node.push_if(&mut node_count, index as u8, true);
     }
     kernel!(S, {
         let rays = &mut *rays;
         let stacks = &mut Stacks { t_entries: &mut t_entries[..nodes.len()], nodes };
-        let (mut node_count, mut leaf_count) = (node_count, leaf_count);
-        while node_count + leaf_count > 0 {
-            for (&index, popping) in at_node.0[..node_count].iter().zip(&mut popping.0) {
+        // The rays whose next step is at a node, at a leaf, at a leaf where they cross a triangle, and a pop.
+        let [at_node, at_leaf, crossing, popping] = &mut [RayQueue::EMPTY; 4];
+        let (mut node_count, mut leaf_count, mut crossing_count, mut started) = (0, 0, 0, 0);
+        loop {
+            let joining = (RAYS_IN_FLIGHT - node_count - leaf_count - crossing_count).min(rays.len() - started);
+            for index in started..started + joining {
+                at_node.push_if(&mut node_count, index as u8, true);
+            }
+            started += joining;
+            if node_count + leaf_count + crossing_count == 0 {
+                break;
+            }
+            let min_run = MIN_RUN.min(node_count);
+            let mut pop_count = std::mem::take(&mut node_count);
+            for (&index, popping) in at_node.0[..pop_count].iter().zip(&mut popping.0) {
                 rays[usize::from(index)].visit_node::<S::Eight, ANY_HIT>(stacks);
                 *popping = index;
             }
-            let mut pop_count = node_count;
-            let mut crossing_count = 0;
-            for &index in &at_leaf.0[..leaf_count] {
-                let crosses = rays[usize::from(index)].crosses_a_triangle::<S::Eight>();
-                crossing.push_if(&mut crossing_count, index, crosses);
-                popping.push_if(&mut pop_count, index, !crosses);
-            }
-            for &index in &crossing.0[..crossing_count] {
-                let ray = &mut rays[usize::from(index)];
-                ray.intersect_leaf::<S::Eight, ANY_HIT>();
-                if !ANY_HIT {
-                    ray.cull_stack::<S::Eight>(usize::from(index) * stride + 1, stacks);
+            if leaf_count >= min_run {
+                for &index in &at_leaf.0[..std::mem::take(&mut leaf_count)] {
+                    let crosses = rays[usize::from(index)].crosses_a_triangle::<S::Eight>();
+                    crossing.push_if(&mut crossing_count, index, crosses);
+                    popping.push_if(&mut pop_count, index, !crosses);
                 }
-                popping.push_if(&mut pop_count, index, !ANY_HIT || ray.primitive == NONE);
             }
-            (node_count, leaf_count) = (0, 0);
+            if crossing_count >= min_run {
+                for &index in &crossing.0[..std::mem::take(&mut crossing_count)] {
+                    let ray = &mut rays[usize::from(index)];
+                    ray.intersect_leaf::<S::Eight, ANY_HIT>();
+                    if !ANY_HIT {
+                        ray.cull_stack::<S::Eight>(usize::from(index) * stride + 1, stacks);
+                    }
+                    popping.push_if(&mut pop_count, index, !ANY_HIT || ray.primitive == NONE);
+                }
+            }
             for &index in &popping.0[..pop_count] {
                 let next = rays[usize::from(index)].pop(stacks);
                 at_node.push_if(&mut node_count, index, next.is_inner_child());
@@ -194,7 +206,7 @@ fn traverse<S: Wide, const ANY_HIT: bool>(
 }
 
 impl RayTraversal<'_> {
-    /// Pushes the children that the ray enters, the nearest last.
+    /// Pushes the children that the ray enters, the nearest last. An any-hit query gains too little from an order.
     #[inline(always)]
     fn visit_node<E: Simd, const ANY_HIT: bool>(&mut self, stacks: &mut Stacks) {
         let node = &self.nodes[self.current.0 as usize];
@@ -202,14 +214,18 @@ impl RayTraversal<'_> {
         let t_near = (node.load_planes(&self.layout.near_rows) - origin) * inverse_direction;
         let t_far = (node.load_planes(&self.layout.far_rows) - origin) * inverse_direction;
         let (t_entry, t_exit) = slab_interval(t_near, t_far, F32::splat(self.t_max));
+        let top = self.stack_top as usize;
+        if ANY_HIT {
+            let entered = t_entry.le(t_exit).bits();
+            E::load(&node.children).compress(entered).store(&mut stacks.nodes[top..top + 8]);
+            self.stack_top += entered.count_ones();
+            return;
+        }
         let far_to_near = U32::<E>::load(&node.order) >> self.layout.order_shift;
         let entered = t_entry.le(t_exit).permute(far_to_near).bits();
         let slots = far_to_near.0.compress(entered);
-        let top = self.stack_top as usize;
         E::load(&node.children).permute(slots).store(&mut stacks.nodes[top..top + 8]);
-        if !ANY_HIT {
-            t_entry.0.permute(slots).store(&mut stacks.t_entries[top..top + 8]);
-        }
+        t_entry.0.permute(slots).store(&mut stacks.t_entries[top..top + 8]);
         self.stack_top += entered.count_ones();
     }
 
@@ -245,13 +261,12 @@ impl RayTraversal<'_> {
         let lane = closest.trailing_zeros() as usize % 8;
         let address = leaf.address(lane);
         let is_better = (closest != 0) & ((t < self.t_max) | (address < self.primitive));
-        let found = [t.to_bits(), hits.u.lane(lane).to_bits(), hits.v.lane(lane).to_bits(), address];
-        let known = [self.t_max.to_bits(), self.u.to_bits(), self.v.to_bits(), self.primitive];
-        let [t_max, u, v, primitive] =
-            [0, 1, 2, 3].map(|word| std::hint::select_unpredictable(is_better, found[word], known[word]));
-        self.primitive = primitive;
+        self.primitive = select_unpredictable(is_better, address, self.primitive);
         if !ANY_HIT {
-            [self.t_max, self.u, self.v] = [t_max, u, v].map(f32::from_bits);
+            self.t_max = F32(t).min(self.t_max).0;
+            for (known, found) in [(&mut self.u, &hits.u), (&mut self.v, &hits.v)] {
+                *known = select_unpredictable(is_better, found.lane(lane).to_bits(), *known);
+            }
         }
     }
 
@@ -282,8 +297,8 @@ impl RayTraversal<'_> {
         let hit = &mut hits[self.hits_index as usize];
         if ANY_HIT || (self.t_max, (self.instance, self.primitive)) < (hit.distance.lane(lane), hit.tie_breaker(lane)) {
             hit.distance.lanes_mut()[lane] = if ANY_HIT { T_INACTIVE } else { self.t_max };
-            hit.u.lanes_mut()[lane] = self.u;
-            hit.v.lanes_mut()[lane] = self.v;
+            hit.u.lanes_mut()[lane] = f32::from_bits(self.u);
+            hit.v.lanes_mut()[lane] = f32::from_bits(self.v);
             hit.instance.lanes_mut()[lane] = self.instance;
             hit.primitive.lanes_mut()[lane] = self.primitive;
         }

@@ -82,13 +82,7 @@ impl<'a, S: Wide> RayStream<'a, S> {
         packet: usize,
     ) {
         if !is_coherent(blas, rays, active) {
-            let lanes = active.bits();
-            let copy = *rays;
-            let single_rays = &mut self.single_rays;
-            return kernel!(
-                S,
-                single_rays.push::<S, ANY_HIT>((blas, instance), &copy, Mask::from_bits(lanes), hits, packet)
-            );
+            return self.single_rays.push::<S, ANY_HIT>((blas, instance), rays, active.bits(), hits, packet);
         }
         self.target = Some((blas, instance));
         for (class, mask) in groups(rays.class(), active) {
