@@ -12,6 +12,8 @@ use super::face_normal::FaceNormal;
 use crate::assets::mesh::{ABSENT, MeshData};
 use crate::description::choice;
 use crate::math::sin_cos_degrees;
+use crate::memory;
+use crate::simd::prefetch;
 
 /// Corners or triangles in one parallel task: enough to outweigh the cost of scheduling it.
 const ITEMS_PER_TASK: usize = 4096;
@@ -31,12 +33,28 @@ const SMOOTHING_OFF: u32 = 0;
 /// The group of every face when the scene asks for smoothing throughout.
 const WHOLE_MESH_GROUP: u32 = 1;
 
+/// This many normals are about 400 kB, and fit a second-level cache.
+const MAX_CACHED_NORMALS: usize = 1 << 15;
+
 choice!(Shading: Auto, Flat, Gouraud, Smooth);
 
 /// Three unit normals for each triangle, or none if every face is flat.
 pub struct Normals(pub Vec<Vec3>);
 
 impl Normals {
+    #[inline(always)]
+    pub fn may_miss_the_cache(&self) -> bool {
+        self.0.len() > MAX_CACHED_NORMALS
+    }
+
+    /// Starts to fetch a triangle's three normals, which may span two cache lines.
+    #[inline(always)]
+    pub fn prefetch(&self, triangle: usize) {
+        let first = self.0.as_ptr().wrapping_add(3 * triangle);
+        prefetch(first.cast());
+        prefetch(first.wrapping_add(3).cast());
+    }
+
     /// With `Auto`, faces that meet at more than `crease` degrees keep their edge.
     pub fn new(mesh: &MeshData, shading: Shading, crease: f64) -> Self {
         if shading == Shading::Flat {
@@ -50,11 +68,15 @@ impl Normals {
             mesh.normals.get(*index as usize)?.as_dvec3().try_normalize().map(|normal| normal.as_vec3())
         };
         let corners = (0..3 * mesh.triangles.len()).into_par_iter().with_min_len(ITEMS_PER_TASK);
+        let mut normals = memory::with_capacity(corners.len());
         if corners.clone().all(|corner| from_file(corner).is_some()) {
-            return Self(corners.map(|corner| from_file(corner).unwrap_or_default()).collect());
+            corners.map(|corner| from_file(corner).unwrap_or_default()).collect_into_vec(&mut normals);
+        } else {
+            let smoother = NormalSmoother::new(mesh, shading, crease);
+            let normal_at = |corner| from_file(corner).unwrap_or_else(|| smoother.normal_at(corner));
+            corners.map(normal_at).collect_into_vec(&mut normals);
         }
-        let smoother = NormalSmoother::new(mesh, shading, crease);
-        Self(corners.map(|corner| from_file(corner).unwrap_or_else(|| smoother.normal_at(corner))).collect())
+        Self(normals)
     }
 }
 

@@ -88,10 +88,34 @@ impl<'a, S: Wide> Tracer<'a, S> {
         if self.geometry.merged_sets.is_some() {
             hits.iter_mut().for_each(|hits| self.translate_merged(hits));
         }
+        if query != RayQuery::AnyCaster {
+            self.prefetch_normals(hits);
+        }
         // A query of one instance asks about its shape, and a turned hit could be the very triangle to skip.
         if self.geometry.has_two_sided && !matches!(query, RayQuery::ClosestOn(_)) {
             rays.iter().zip(hits).for_each(|(rays, hits)| self.turn_to_front(rays.as_ref(), hits));
         }
+    }
+
+    /// Starts to fetch the shading normals at scattered hits, whose cache misses then overlap.
+    fn prefetch_normals(&self, hits: &[HitPacket<S>]) {
+        kernel!(S, {
+            for hits in hits {
+                if hits.primitive.is_uniform() {
+                    continue;
+                }
+                for (index, mask) in groups(hits.instance, hits.found()) {
+                    let Body::Mesh { mesh, normals, .. } = &self.geometry.instances[index as usize].body else {
+                        continue;
+                    };
+                    if normals.may_miss_the_cache() {
+                        for lane in set_bits(mask.bits()) {
+                            normals.prefetch(mesh.blas.triangle_index(hits.primitive.lane(lane)));
+                        }
+                    }
+                }
+            }
+        })
     }
 
     /// Moves each hit on merged meshes to the instance that it is on.
