@@ -94,6 +94,23 @@ pub struct SurfaceInteraction<S: Simd> {
 }
 
 impl<S: Simd> SurfaceInteraction<S> {
+    /// A place for `set` to fill. A surface is several kilobytes, so a hot loop keeps one and never moves it.
+    #[inline(always)]
+    pub fn blank() -> Self {
+        Self {
+            point: V3::zero(),
+            geometric_normal: V3::zero(),
+            shading_normal: V3::zero(),
+            front_face: Mask::splat(true),
+            error: F32::zero(),
+            contact: None,
+            material: U32::splat(0),
+            terminator_offset: None,
+            corners: None,
+            detail: None,
+        }
+    }
+
     /// The surface that the lanes of `mask` have hit on `instance`.
     #[inline(always)]
     pub fn at(
@@ -103,20 +120,36 @@ impl<S: Simd> SurfaceInteraction<S> {
         mask: Mask<S>,
         wants_detail: bool,
     ) -> Self {
+        let mut surface = Self::blank();
+        surface.set(instance, rays, hits, mask, wants_detail);
+        surface
+    }
+
+    /// As `at`, in place.
+    #[inline(always)]
+    pub fn set(
+        &mut self,
+        instance: &Instance,
+        rays: &RayPacket<S>,
+        hits: &HitPacket<S>,
+        mask: Mask<S>,
+        wants_detail: bool,
+    ) {
         match &instance.body {
-            Body::Solid(solid) => Self::on_solid((instance, solid), rays, hits, mask.bits(), wants_detail),
-            _ => Self::on_body(PlacedBody { instance, space: &instance.space }, rays, hits, mask, wants_detail),
+            Body::Solid(solid) => self.set_on_solid((instance, solid), rays, hits, mask.bits(), wants_detail),
+            _ => self.set_on_body(PlacedBody { instance, space: &instance.space }, rays, hits, mask, wants_detail),
         }
     }
 
     #[inline(always)]
-    pub(super) fn on_body(
+    pub(super) fn set_on_body(
+        &mut self,
         body: PlacedBody,
         rays: &RayPacket<S>,
         hits: &HitPacket<S>,
         mask: Mask<S>,
         wants_detail: bool,
-    ) -> Self {
+    ) {
         kernel!(S, {
             let PlacedBody { instance, space } = body;
             // Take out the depth bias. Stopping just short keeps the point on this side of an adjoining wall.
@@ -127,31 +160,29 @@ impl<S: Simd> SurfaceInteraction<S> {
                 Body::Shape(shape) => {
                     let ShapePoint { point, normal } = shape.closest_point(ray_point, hits.primitive);
                     let magnitude = if shape.is_curved() { V3::from(1.0) } else { point.abs() };
-                    let mut surface = Self::from_object_space(body, rays, point, normal, magnitude);
+                    self.set_from_object_space(body, rays, point, normal, magnitude);
                     if wants_detail {
                         let uv = shape.uv(point, hits.primitive);
-                        surface.add_detail(body, point, uv, Mask::splat(true), V3::from(1.0));
+                        self.add_detail(body, point, uv, Mask::splat(true), V3::from(1.0));
                     }
-                    surface
                 }
                 Body::Mesh { mesh, normals, is_gouraud } => {
                     let (corners, triangle) = mesh.blas.gather_triangles(hits.primitive, mask);
                     let barycentrics = V3([1.0 - hits.u - hits.v, hits.u, hits.v]);
-                    let mut surface = Self::on_triangle(body, rays, ray_point, corners, barycentrics);
+                    self.set_on_triangle(body, rays, ray_point, corners, barycentrics);
                     if instance.materials.len() > 1 {
                         let mesh_material = U32::gather_coherent(&mesh.data.material_indices, triangle);
-                        surface.material = U32::gather_coherent(&instance.materials, mesh_material);
+                        self.material = U32::gather_coherent(&instance.materials, mesh_material);
                     }
                     if wants_detail {
                         let [a, b, c] = corners;
                         let (uv, has_uv) = mesh.interpolate_uv(&mesh.data.uvs, triangle, barycentrics, [b - a, c - a]);
                         let point = a * barycentrics.x() + b * barycentrics.y() + c * barycentrics.z();
                         let color = mesh.interpolate_color(triangle, barycentrics);
-                        surface.add_detail(body, point, uv, has_uv, color);
-                        surface.add_rare_attributes(space, mesh, corners, triangle, barycentrics);
+                        self.add_detail(body, point, uv, has_uv, color);
+                        self.add_rare_attributes(space, mesh, corners, triangle, barycentrics);
                     }
-                    surface.interpolate_normals(body, normals, *is_gouraud, corners, triangle, barycentrics);
-                    surface
+                    self.interpolate_normals(body, normals, *is_gouraud, corners, triangle, barycentrics);
                 }
                 Body::Solid(_) => unreachable!("`at` takes a solid's operands one by one"),
             }
@@ -160,13 +191,14 @@ impl<S: Simd> SurfaceInteraction<S> {
 
     /// Projects `ray_point` onto a triangle. Both are in object space.
     #[inline(always)]
-    fn on_triangle(
+    fn set_on_triangle(
+        &mut self,
         body: PlacedBody,
         rays: &RayPacket<S>,
         ray_point: V3<S>,
         [a, b, c]: [V3<S>; 3],
         barycentrics: V3<S>,
-    ) -> Self {
+    ) {
         let edges = [b - a, c - a];
         let normal = edges[0].cross(edges[1]).normalize_any_scale();
         // The barycentric point lies accurately in the plane, but on a huge triangle it may be pixels away from the
@@ -190,19 +222,20 @@ impl<S: Simd> SurfaceInteraction<S> {
         }
         let magnitude = a.abs().max(b.abs()).max(c.abs()) + correction.abs();
         let outward = if body.instance.is_inside_out { -normal } else { normal };
-        Self::from_object_space(body, rays, point, outward, magnitude)
+        self.set_from_object_space(body, rays, point, outward, magnitude);
     }
 
     /// Takes a point and its outward normal to world space, and bounds the point's error along the normal.
     /// `magnitude` bounds, for each axis, the numbers from which the point was computed.
     #[inline(always)]
-    fn from_object_space(
+    fn set_from_object_space(
+        &mut self,
         PlacedBody { instance, space }: PlacedBody,
         rays: &RayPacket<S>,
         point: V3<S>,
         normal: V3<S>,
         magnitude: V3<S>,
-    ) -> Self {
+    ) {
         let mut outward = normal;
         let mut normal_magnitude = normal.abs().dot(magnitude);
         let untranslated = space.vector_to_world(point);
@@ -224,19 +257,17 @@ impl<S: Simd> SurfaceInteraction<S> {
         let outward = outward.select(outward.dot(outward).gt(MIN_SQUARED_UNIT_LENGTH), -rays.direction);
         let cosine = -outward.dot(rays.direction);
         let geometric_normal = outward.times_sign(cosine);
-        Self {
-            point,
-            geometric_normal,
-            shading_normal: geometric_normal,
-            // By the sign bit, as in `times_sign`, so that the two agree at zero.
-            front_face: (cosine.bits() >> 31).eq(0),
-            error: normal_magnitude * RELATIVE_ERROR + geometric_normal.abs().dot(point.abs()) * WORLD_ERROR,
-            material: U32::splat(instance.materials[0]),
-            contact: None,
-            terminator_offset: None,
-            corners: None,
-            detail: None,
-        }
+        self.point = point;
+        self.geometric_normal = geometric_normal;
+        self.shading_normal = geometric_normal;
+        // By the sign bit, as in `times_sign`, so that the two agree at zero.
+        self.front_face = (cosine.bits() >> 31).eq(0);
+        self.error = normal_magnitude * RELATIVE_ERROR + geometric_normal.abs().dot(point.abs()) * WORLD_ERROR;
+        self.material = U32::splat(instance.materials[0]);
+        self.contact = None;
+        self.terminator_offset = None;
+        self.corners = None;
+        self.detail = None;
     }
 
     /// `point` and the derivatives in `uv` are in object space.

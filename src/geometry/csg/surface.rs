@@ -8,57 +8,59 @@ use crate::geometry::surface::{PlacedBody, SurfaceInteraction};
 use crate::simd::{F32, Mask, Simd, V3, groups, kernel};
 
 impl<S: Simd> SurfaceInteraction<S> {
-    /// As `at`, for an `instance` of `solid`. Textures and Gouraud shading need all of `mask` to be on one operand.
-    pub(in crate::geometry) fn on_solid(
+    /// As `set`, for an `instance` of `solid`. Textures and Gouraud shading need all of `mask` to be on one operand.
+    pub(in crate::geometry) fn set_on_solid(
+        &mut self,
         (instance, solid): (&Instance, &Solid),
         rays: &RayPacket<S>,
         hits: &HitPacket<S>,
         lanes: u32,
         wants_detail: bool,
-    ) -> Self {
+    ) {
         kernel!(S, {
             let distance = hits.distance * instance.direction_scale;
             let mut hits_on_operand = HitPacket { distance, primitive: hits.u.bits(), ..*hits };
-            let mut merged: Option<Self> = None;
+            let mut later = Self::blank();
+            let mut is_first = true;
             for (index, mask) in groups(hits.primitive, Mask::from_bits(lanes)) {
                 let operand = &solid.operands[index as usize];
                 let body = PlacedBody { instance: operand, space: &operand.space.within(&instance.space) };
-                let mut surface = Self::on_operand(body, rays, &mut hits_on_operand, mask, wants_detail);
+                let surface = if is_first { &mut *self } else { &mut later };
+                surface.set_on_operand(body, rays, &mut hits_on_operand, mask, wants_detail);
                 if solid.tree.is_subtracted[index as usize] {
                     surface.front_face = !surface.front_face;
                 }
-                match &mut merged {
-                    Some(merged) => merged.take(&surface, mask),
-                    None => merged = Some(surface),
+                if !std::mem::take(&mut is_first) {
+                    self.take(&later, mask);
                 }
             }
-            let mut surface = merged.expect("a hit has a lane");
             // New rays start clear of any face that is flush with this one.
             let space = &instance.space;
-            let stretch = surface.geometric_normal.transformed(&space.to_world.transpose()).length();
-            surface.error += solid.tolerance(space.point_to_object(surface.point)) * stretch;
-            surface
+            let stretch = self.geometric_normal.transformed(&space.to_world.transpose()).length();
+            self.error += solid.tolerance(space.point_to_object(self.point)) * stretch;
         })
     }
 
     /// The hits have no room for a triangle's barycentric coordinates, so those are found again.
     #[inline(always)]
-    fn on_operand(
+    fn set_on_operand(
+        &mut self,
         body: PlacedBody,
         rays: &RayPacket<S>,
         hits: &mut HitPacket<S>,
         mask: Mask<S>,
         wants_detail: bool,
-    ) -> Self {
+    ) {
         let Body::Mesh { mesh, .. } = &body.instance.body else {
-            return Self::on_body(body, rays, hits, mask, wants_detail);
+            return self.set_on_body(body, rays, hits, mask, wants_detail);
         };
         let direction = body.space.vector_to_object(rays.direction);
         let point = body.space.point_to_object(rays.origin) + direction * hits.distance;
         let normal = normal_at(body.instance, point, hits.primitive, mask);
         [hits.u, hits.v] = barycentrics(mesh.blas.gather_triangles(hits.primitive, mask).0, normal, point);
+        self.set_on_body(body, rays, hits, mask, wants_detail);
         // The winding said where the inside is, whatever the file's normals say.
-        Self { front_face: normal.dot(direction).lt(0.0), ..Self::on_body(body, rays, hits, mask, wants_detail) }
+        self.front_face = normal.dot(direction).lt(0.0);
     }
 
     /// Takes the lanes of `mask` from `other`.

@@ -160,6 +160,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         }
         self.shadows.start_batch();
         let mut is_first_wave = true;
+        let surface = &mut kernel!(S, SurfaceInteraction::blank());
         while !paths.is_empty() {
             self.intersect.run(self.wavefront.query(), paths, &mut hits);
             if let Some(regroup) = self.regroup.as_mut().filter(|_| self.wavefront.depth > 0) {
@@ -170,8 +171,9 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
                 guides.mark_blurred(paths, &hits, std::mem::take(&mut is_first_wave), &mut self.wavefront);
             }
             for (packet, (path, hits)) in paths.iter().zip(&mut hits).enumerate() {
-                self.shade_packet(packet, path, hits);
+                self.shade_packet(packet, path, hits, surface);
             }
+            self.direct.flush(&mut self.shadows, &mut self.wavefront);
             self.shadows.flush(&mut self.wavefront);
             self.wavefront.finish_wave(paths);
         }
@@ -180,7 +182,14 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
     }
 
     /// Takes one packet through its medium, and splits it into the lanes that share a surface and a material.
-    fn shade_packet(&mut self, packet: usize, path: &PathPacket<S>, hits: &mut HitPacket<S>) {
+    /// `surface` is working memory.
+    fn shade_packet(
+        &mut self,
+        packet: usize,
+        path: &PathPacket<S>,
+        hits: &mut HitPacket<S>,
+        surface: &mut SurfaceInteraction<S>,
+    ) {
         kernel!(S, {
             let contact =
                 self.contacts.as_mut().and_then(|contacts| contacts.resolve(self.wavefront.query(), &path.rays, hits));
@@ -202,7 +211,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             self.escaped.run(packet, path, throughput, active & !hits.found(), &mut self.wavefront);
             for (instance_index, instance, mask) in world.geometry.shading_groups(hits, hits.found()) {
                 let needs_detail = instance.needs_detail | O::NEEDS_DETAIL;
-                let surface = &mut SurfaceInteraction::at(instance, &path.rays, hits, mask, needs_detail);
+                surface.set(instance, &path.rays, hits, mask, needs_detail);
                 surface.set_contact(&contact);
                 for (material_index, mask) in groups(surface.material, mask) {
                     self.shade_vertex(PathVertex {
