@@ -2,7 +2,7 @@
 
 use super::texture::{Parameter, ParameterReader, TextureContext, Textured, textured_number};
 use crate::description::{Fields, Range, field_group, float, kind};
-use crate::simd::{Simd, V3, kernel};
+use crate::simd::{F32, Simd, V3, kernel};
 
 field_group! {
     pub HEIGHT_FIELD = "A `bump` or a `displace` section" {
@@ -39,15 +39,16 @@ impl Bump {
     pub fn apply<S: Simd>(&self, context: &TextureContext<S>, outward: V3<S>) -> V3<S> {
         let Some(texture) = &self.height.texture else { return outward };
         kernel!(S, {
+            // The difference spans the footprint, or the texture's finest feature if that is larger.
+            let mut half_steps = [F32::zero(); 2];
+            for (half_step, axis) in half_steps.iter_mut().zip(&context.footprint) {
+                *half_step = 0.5 * (1.0 / texture.features_along(context, axis)).max(1.0).min(MAX_STEP);
+            }
+            let differences = self.height.central_differences(context, &half_steps);
             let mut gradient = V3::zero();
-            for axis in &context.footprint {
-                // The difference spans the footprint, or the texture's finest feature if that is larger.
-                let features = texture.features_along(context, axis);
-                let half_step = 0.5 * (1.0 / features).max(1.0).min(MAX_STEP);
-                let ahead = self.height.number(Some(&context.shifted(axis, half_step)));
-                let behind = self.height.number(Some(&context.shifted(axis, -half_step)));
-                let distance = 2.0 * half_step * axis.world.length();
-                let slope = ((ahead - behind) / distance).masked(distance.gt(0.0));
+            for (index, axis) in context.footprint.iter().enumerate() {
+                let distance = 2.0 * half_steps[index] * axis.world.length();
+                let slope = (differences[index] / distance).masked(distance.gt(0.0));
                 gradient += axis.world.normalize() * slope;
             }
             (outward - gradient.reject_from(outward) * self.scale).normalize()

@@ -27,6 +27,19 @@ pub struct FootprintAxis<S> {
     pub uv: [F32<S>; 2],
 }
 
+impl<S: Simd> FootprintAxis<S> {
+    #[inline(always)]
+    fn new(world: V3<S>, detail: &SurfaceDetail<S>, [u_gradient, v_gradient]: &[V3<S>; 2]) -> Self {
+        let solid = world.transformed(&detail.space.to_texture);
+        Self { world, solid, uv: [world.dot(*u_gradient), world.dot(*v_gradient)] }
+    }
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self { world: V3::zero(), solid: V3::zero(), uv: [F32::zero(); 2] }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct TextureContext<S: Simd> {
     pub mask: Mask<S>,
@@ -51,29 +64,28 @@ impl<S: Simd> TextureContext<S> {
     /// The footprint is the ellipse that a ray cone `cone_width` across cuts from the surface.
     #[inline(always)]
     pub fn new(surface: &SurfaceInteraction<S>, direction: V3<S>, cone_width: F32<S>, mask: Mask<S>) -> Option<Self> {
-        let detail = surface.detail.as_ref()?;
-        Some(kernel!(S, {
+        kernel!(S, {
+            let detail = surface.detail.as_ref()?;
             let normal = surface.geometric_normal;
             let frame = Frame::from_zx(normal, direction);
             let stretch = 1.0 / direction.dot(normal).abs().max(MIN_COSINE);
-            let world_axes = [frame.tangent * (cone_width * stretch), frame.bitangent * cone_width];
-            let [u_gradient, v_gradient] = uv_gradients(&detail.uv, normal);
+            let gradients = uv_gradients(&detail.uv, normal);
+            let footprint = [
+                FootprintAxis::new(frame.tangent * (cone_width * stretch), detail, &gradients),
+                FootprintAxis::new(frame.bitangent * cone_width, detail, &gradients),
+            ];
             let outward = surface.shading_normal.select(surface.front_face, -surface.shading_normal);
-            let mut context = Self::unfiltered(detail, outward, mask);
-            for (axis, world) in context.footprint.iter_mut().zip(world_axes) {
-                *axis = FootprintAxis {
-                    world,
-                    solid: world.transformed(&detail.space.to_texture),
-                    uv: [world.dot(u_gradient), world.dot(v_gradient)],
-                };
-            }
-            context
-        }))
+            Some(Self::with_footprint(detail, outward, mask, footprint))
+        })
     }
 
-    /// A point with no footprint.
     #[inline(always)]
-    fn unfiltered(detail: &SurfaceDetail<S>, outward: V3<S>, mask: Mask<S>) -> Self {
+    fn with_footprint(
+        detail: &SurfaceDetail<S>,
+        outward: V3<S>,
+        mask: Mask<S>,
+        footprint: [FootprintAxis<S>; 2],
+    ) -> Self {
         Self {
             mask,
             uv: detail.uv,
@@ -84,7 +96,7 @@ impl<S: Simd> TextureContext<S> {
             normal: outward.transformed(&detail.space.normal_to_texture).normalize(),
             vertex_color: detail.color,
             vertex_alpha: detail.alpha,
-            ..Self::on_unit_square(0.5, 0.5)
+            footprint,
         }
     }
 
@@ -100,7 +112,8 @@ impl<S: Simd> TextureContext<S> {
             alpha: vertex.alpha.into(),
             space: instance.body.texture_space(&instance.space),
         };
-        Self::unfiltered(&detail, instance.space.normal_to_world(vertex.normal.into()), Mask::splat(true))
+        let outward = instance.space.normal_to_world(vertex.normal.into());
+        Self::with_footprint(&detail, outward, Mask::splat(true), [FootprintAxis::zero(); 2])
     }
 
     /// A point of the unit square that faces +Z, with no footprint.
@@ -116,21 +129,25 @@ impl<S: Simd> TextureContext<S> {
             normal: Vec3::Z.into(),
             vertex_color: V3::from(1.0),
             vertex_alpha: F32::one(),
-            footprint: [FootprintAxis { world: V3::zero(), solid: V3::zero(), uv: [F32::zero(); 2] }; 2],
+            footprint: [FootprintAxis::zero(); 2],
         }
     }
 
-    /// The same footprint, moved by `amount` times `axis`.
+    /// Moves this copy of `center` to `amount` times `axis` from there.
     #[inline(always)]
-    pub fn shifted(&self, axis: &FootprintAxis<S>, amount: F32<S>) -> Self {
-        let uv = UvPoint { u: self.uv.u + axis.uv[0] * amount, v: self.uv.v + axis.uv[1] * amount, ..self.uv };
-        let mut context = Self { uv, solid: self.solid + axis.solid * amount, ..*self };
-        if let Some(second) = &mut context.second_uv {
+    pub fn shift_from(&mut self, center: &Self, axis: &FootprintAxis<S>, amount: F32<S>) {
+        [self.uv.u, self.uv.v] = center.shifted_uv(axis, amount);
+        self.solid = center.solid + axis.solid * amount;
+        if let (Some(moved), Some(second)) = (&mut self.second_uv, &center.second_uv) {
             let [u_gradient, v_gradient] = gradients_in_own_plane(second);
-            second.u += axis.world.dot(u_gradient) * amount;
-            second.v += axis.world.dot(v_gradient) * amount;
+            moved.u = second.u + axis.world.dot(u_gradient) * amount;
+            moved.v = second.v + axis.world.dot(v_gradient) * amount;
         }
-        context
+    }
+
+    #[inline(always)]
+    pub fn shifted_uv(&self, axis: &FootprintAxis<S>, amount: F32<S>) -> [F32<S>; 2] {
+        [self.uv.u + axis.uv[0] * amount, self.uv.v + axis.uv[1] * amount]
     }
 
     /// This context with the mesh's second UVs in place of its first, if it has two sets.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use glam::{Mat2, Vec2, Vec3};
 
+use super::anisotropic::{AnisotropicFilter, length_in_texels};
 use super::bilinear::{TexelSums, WrapMode};
 use super::context::{FootprintAxis, TextureContext};
 use super::load::{TexelDecoding, read_mipmap};
@@ -19,7 +20,7 @@ use crate::description::{
     per_axis,
 };
 use crate::math::sin_cos_degrees;
-use crate::simd::{F32, Mask, Simd, U32, V3, groups, kernel};
+use crate::simd::{F32, Simd, U32, V3, groups, kernel};
 
 kind! {
     /// An image, laid out by the surface's UVs. Its value is (texel `gain` + `bias`)^`power`.
@@ -54,9 +55,6 @@ kind! {
 
 choice!(TextureFilter: Mipmap, Bilinear, Nearest);
 choice!(Channel: Rgb, Red, Green, Blue, Alpha);
-
-/// The most probes for one footprint, each of eight texels. A longer footprint is blurred across its minor axis.
-const MAX_ANISOTROPY: f32 = 4.0;
 
 /// The text of the `file` field of an `Image`.
 fn file_name(image: &Node) -> Option<&str> {
@@ -144,10 +142,7 @@ impl ImageTexture {
     #[inline(always)]
     pub fn eval<S: Simd>(&self, context: &TextureContext<S>) -> V3<S> {
         let Some(mipmap) = &self.mipmap else { return V3::zero() };
-        let mut sums = match self.channel {
-            Channel::Rgb => TexelSums::of_color(),
-            single => TexelSums::of_channel(single as usize - Channel::Red as usize),
-        };
+        let mut sums = self.empty_sums();
         self.add_filtered(mipmap, &mut sums, context, F32::one().masked(context.mask & context.has_uv));
         let triplanar = context.mask & !context.has_uv;
         if triplanar.any() {
@@ -156,6 +151,30 @@ impl ImageTexture {
                 self.add_filtered(mipmap, &mut sums, &projection, weight.masked(triplanar));
             }
         }
+        self.adjust(&sums)
+    }
+
+    /// A filter for several points that have the footprint of `context`, unless the texture needs more than its UVs.
+    #[inline(always)]
+    pub fn shared_lookup<S: Simd>(&self, context: &TextureContext<S>) -> Option<SharedLookup<'_, S>> {
+        let is_plain = self.filter == TextureFilter::Mipmap && self.tiles.is_none() && self.uv_matrix.is_none();
+        let is_on_first_uv = !self.uses_second_uv && !(context.mask & !context.has_uv).any();
+        let mipmap = self.mipmap.as_deref().filter(|_| is_plain && is_on_first_uv)?;
+        let filter = AnisotropicFilter::new(mipmap, self.scale, &context.footprint, F32::one().masked(context.mask));
+        Some(SharedLookup { texture: self, filter })
+    }
+
+    #[inline(always)]
+    fn empty_sums<S: Simd>(&self) -> TexelSums<S> {
+        match self.channel {
+            Channel::Rgb => TexelSums::of_color(),
+            single => TexelSums::of_channel(single as usize - Channel::Red as usize),
+        }
+    }
+
+    /// Applies the gain, the bias and the power.
+    #[inline(always)]
+    fn adjust<S: Simd>(&self, sums: &TexelSums<S>) -> V3<S> {
         let mut value = sums.color() * self.gain + self.bias;
         if self.power != 1.0 {
             for channel in &mut value.0 {
@@ -207,11 +226,10 @@ impl ImageTexture {
         [u, v]: [F32<S>; 2],
         weight: F32<S>,
     ) {
-        let mask = weight.gt(0.0);
         // v runs up the image, and t runs down it.
         let mut st = [u, 1.0 - v];
         if self.filter == TextureFilter::Mipmap {
-            return self.add_anisotropic(mipmap, sums, st, &context.footprint, weight, mask);
+            return AnisotropicFilter::new(mipmap, self.scale, &context.footprint, weight).add(sums, st, self.wrap);
         }
         if self.filter == TextureFilter::Nearest {
             // At a texel's centre, a bilinear lookup gives that texel alone.
@@ -222,50 +240,29 @@ impl ImageTexture {
         mipmap.add_bilinear(sums, &mipmap.gather_levels(U32::splat(0)), st, self.wrap, weight);
     }
 
-    #[inline(always)]
-    fn add_anisotropic<S: Simd>(
-        &self,
-        mipmap: &MipMap,
-        sums: &mut TexelSums<S>,
-        [s, t]: [F32<S>; 2],
-        [first, second]: &[FootprintAxis<S>; 2],
-        weight: F32<S>,
-        mask: Mask<S>,
-    ) {
-        // The UVs may stretch the footprint, so either axis may be the longer in texels.
-        let first_length = self.length_in_texels(mipmap, first);
-        let second_length = self.length_in_texels(mipmap, second);
-        let major_length = first_length.max(second_length);
-        let minor_length = first_length.min(second_length);
-        let is_first_major = first_length.gt(second_length);
-        let major_s = is_first_major.select(first.uv[0], second.uv[0]) * self.scale.x;
-        let major_t = is_first_major.select(first.uv[1], second.uv[1]) * -self.scale.y;
-        let probes = (major_length / minor_length.max(1.0) + 0.5).floor().clamp(1.0, MAX_ANISOTROPY);
-        for level in mipmap.trilinear_levels(major_length / probes) {
-            let levels = mipmap.gather_levels(level.index);
-            let probe_weight = weight * level.weight / probes;
-            for probe in 0..probes.reduce_max(mask) as u32 {
-                let offset = (probe as f32 + 0.5) / probes - 0.5;
-                let st = [s + major_s * offset, t + major_t * offset];
-                mipmap.add_bilinear(sums, &levels, st, self.wrap, probe_weight.masked(probes.gt(probe as f32)));
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn length_in_texels<S: Simd>(&self, mipmap: &MipMap, axis: &FootprintAxis<S>) -> F32<S> {
-        let [width, height] = mipmap.size(0);
-        let columns = axis.uv[0] * (self.scale.x * width as f32);
-        let rows = axis.uv[1] * (self.scale.y * height as f32);
-        (columns.square() + rows.square()).sqrt()
-    }
-
     /// An image's finest feature is a texel.
     #[inline(always)]
     pub fn features_along<S: Simd>(&self, context: &TextureContext<S>, axis: &FootprintAxis<S>) -> F32<S> {
         let Some(mipmap) = &self.mipmap else { return F32::zero() };
         let [width, _] = mipmap.size(0);
         let triplanar_density = context.triplanar_scale * self.scale.abs().max_element() * width as f32;
-        context.has_uv.select(self.length_in_texels(mipmap, axis), axis.solid.length() * triplanar_density)
+        context.has_uv.select(length_in_texels(mipmap, self.scale, axis), axis.solid.length() * triplanar_density)
+    }
+}
+
+/// An image texture with the filter for one footprint.
+pub struct SharedLookup<'a, S> {
+    texture: &'a ImageTexture,
+    filter: AnisotropicFilter<'a, S>,
+}
+
+impl<S: Simd> SharedLookup<'_, S> {
+    /// What `ImageTexture::eval` gives at these UVs.
+    #[inline(always)]
+    pub fn eval(&self, [u, v]: [F32<S>; 2]) -> V3<S> {
+        let ImageTexture { scale, offset, wrap, .. } = *self.texture;
+        let mut sums = self.texture.empty_sums();
+        self.filter.add(&mut sums, [u * scale.x + offset.x, 1.0 - (v * scale.y + offset.y)], wrap);
+        self.texture.adjust(&sums)
     }
 }

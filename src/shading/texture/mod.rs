@@ -3,6 +3,7 @@
 //! `field` declares and reads a material's textured fields. Each becomes a `Parameter`, whose texture is a `tree`.
 
 mod alpha_bleed;
+mod anisotropic;
 pub mod bilinear;
 mod checker;
 mod context;

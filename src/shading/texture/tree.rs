@@ -110,9 +110,35 @@ impl Parameter {
     #[inline(always)]
     pub fn number<S: Simd>(&self, context: Option<&TextureContext<S>>) -> F32<S> {
         match (&self.texture, context) {
-            (Some(texture), Some(context)) => (texture.eval(context).sum() / 3.0).clamp(self.limits.0, self.limits.1),
+            (Some(texture), Some(context)) => self.to_number(texture.eval(context)),
             _ => F32::splat(self.constant.x),
         }
+    }
+
+    #[inline(always)]
+    fn to_number<S: Simd>(&self, color: V3<S>) -> F32<S> {
+        (color.sum() / 3.0).clamp(self.limits.0, self.limits.1)
+    }
+
+    /// For each axis of the footprint, the `number` at `half_steps` times that axis ahead, less that as far behind.
+    #[inline(always)]
+    pub fn central_differences<S: Simd>(&self, context: &TextureContext<S>, half_steps: &[F32<S>; 2]) -> [F32<S>; 2] {
+        let amounts = [half_steps[0], -half_steps[0], half_steps[1], -half_steps[1]];
+        let mut values = [F32::zero(); 4];
+        if let Some(Texture::ImageTexture(image)) = self.texture.as_deref()
+            && let Some(lookup) = &image.shared_lookup(context)
+        {
+            for (index, value) in values.iter_mut().enumerate() {
+                *value = self.to_number(lookup.eval(context.shifted_uv(&context.footprint[index / 2], amounts[index])));
+            }
+        } else {
+            let mut moved = *context;
+            for (index, value) in values.iter_mut().enumerate() {
+                moved.shift_from(context, &context.footprint[index / 2], amounts[index]);
+                *value = self.number(Some(&moved));
+            }
+        }
+        [values[0] - values[1], values[2] - values[3]]
     }
 }
 
