@@ -53,6 +53,9 @@ kind! {
     }
 }
 
+/// A cosine this far under the cone's is outside it, however the angle is rounded.
+const DARK_MARGIN: f32 = 1e-3;
+
 /// Its angles are in radians.
 pub struct SpotLight {
     point: PointLight,
@@ -97,6 +100,9 @@ impl SpotLight {
         let x = direction.dot(right);
         let y = direction.dot(up);
         let z = direction.dot(forward);
+        if !(!z.lt(self.cos_outer_cone - DARK_MARGIN)).any() {
+            return F32::zero();
+        }
         let sharpness = 1.0 / self.softness.max(MIN_SOFTNESS);
         let off_axis = (x * x + y * y).sqrt().atan2(z);
         let mut falloff = ((self.cone - off_axis) * sharpness).smoothstep();

@@ -165,6 +165,10 @@ impl<S: Wide, O: Observer<S>> Estimator<'_, '_, S, O> {
             None => light.sample(receiver.point, receiver.normal, sampler),
         };
         let mask = receiver.faces(vertex, sample.direction);
+        // No light arrives, as outside a spot's cone. An observer still wants the BSDF's value.
+        if !O::NEEDS_DETAIL && !(mask & !sample.scale.abs().sum().le(0.0)).any() {
+            return;
+        }
         let mut reflected = BsdfValue { diffuse: V3::zero(), specular: V3::zero() };
         if mask.any() {
             let diffuse_color = if receiver.has_diffuse { light.color } else { Vec3::ZERO };
