@@ -53,6 +53,17 @@ impl LightPurpose {
 }
 
 impl<S: Wide> DirectLight<S> {
+    /// As an assignment, but it skips an absent `glossy_share`.
+    #[inline(always)]
+    pub fn copy_from(&mut self, other: &Self) {
+        let &Self { light, radiance, ref glossy_share, needs_clear_path, purpose } = other;
+        (self.light, self.radiance, self.needs_clear_path, self.purpose) = (light, radiance, needs_clear_path, purpose);
+        self.glossy_share = None;
+        if let &Some(share) = glossy_share {
+            self.glossy_share = Some(share);
+        }
+    }
+
     /// A shadow catcher does not sample by the guide, and its radiance is in other units.
     #[inline(always)]
     pub fn teaches(&self, guide: &SkyGuide) -> bool {
@@ -85,13 +96,13 @@ impl<S: Wide> DirectLight<S> {
 
     #[inline(always)]
     pub fn add_to_film<O>(&self, packet: usize, direction: &V3<S>, mask: Mask<S>, wavefront: &mut Wavefront<S, O>) {
-        match self.glossy_share.filter(|_| wavefront.radiance.is_split) {
+        match self.glossy_share.as_ref().filter(|_| wavefront.radiance.is_split) {
             share if self.purpose == LightPurpose::ShowsBackground => {
                 let layer = if share.is_some() { components::DIFFUSE } else { components::SHARP };
                 wavefront.radiance.add_background(layer, packet, self.radiance, mask);
             }
             None => wavefront.radiance.add(packet, self.radiance, mask),
-            Some(share) => {
+            Some(&share) => {
                 let mut radiance = self.radiance;
                 if self.purpose == LightPurpose::Caustic {
                     let limit = MAX_FILTERED_CAUSTIC / wavefront.world.settings.gain;

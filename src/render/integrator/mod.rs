@@ -115,7 +115,9 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
         let radiance = RadianceBuffer::new(if is_split { components::COUNT } else { passes.len() }, is_split);
         let sky_guide = SkyGuide::new(world).filter(|_| sampling.is_progressive());
         let has_color = passes.first() == Some(&Pass::Color);
-        let direct = DirectLighting::new(world, sampling);
+        // An observer hears of events in their plain order.
+        let may_defer = shadow::sums_light_in_queue_order(world) && !O::NEEDS_DETAIL;
+        let direct = DirectLighting::new(world, sampling, may_defer);
         let occlusion = Occlusion::new(world, sampling);
         let escaped = Escaped::new(world, has_color);
         let indirect = Indirect::new(world, job.caustics(), sampling);
@@ -137,7 +139,7 @@ impl<'w, S: Wide, O: Observer<S>> Integrator<'w, S, O> {
             scatter: Scatter::new(direct.light_sampler(), sampling),
             direct,
             indirect,
-            shadows: Shadows::new(world),
+            shadows: Shadows::new(world, may_defer),
             wavefront,
             hits: Vec::new(),
             sampling,

@@ -13,13 +13,14 @@ use crate::accel::HitPacket;
 use crate::geometry::{Contact, RayPacket, RayQuery, SurfaceInteraction, Tracer};
 use crate::limits;
 use crate::shading::fresnel;
-use crate::shading::light::LightSample;
+use crate::shading::light::{Light, LightSample};
 use crate::simd::{F32, Mask, U32, V3, Wide, groups, kernel, set_bits};
 use crate::world::World;
 
-/// Packets that are traced together. More fill the ray stream better, and fewer stay in the first-level cache.
-/// It also fixes the order in which light is summed, and so the last bit of a pixel.
-const QUEUE_CAPACITY: usize = 16;
+/// Packets that are traced together. More make larger bundles, and fewer stay in the cache.
+const QUEUE_CAPACITY: usize = 48;
+/// The same where the moment of a flush fixes the order in which light is summed, and so the last bit of a pixel.
+const ORDER_FIXING_CAPACITY: usize = 16;
 /// A shadow ray stops short by this fraction, so that a wall on which a light lies does not block it.
 const SHADOW_EPSILON: f32 = 1.0 / 65_536.0;
 /// A ray that carries less is dropped. It would not show, and each further surface costs a closest hit.
@@ -49,21 +50,37 @@ pub struct Shadows<'w, S> {
     tracer: Tracer<'w, S>,
     contacts: Option<Contacts<'w, S>>,
     fog: Option<FogTracer<'w, S>>,
+    /// The first `queued` wait. A packet is too large to move, so its slot stays and is filled in place.
     queue: Vec<ShadowPacket<S>>,
+    queued: usize,
+    capacity: usize,
     hits: Vec<HitPacket<S>>,
     has_casters: bool,
     has_transparency: bool,
     pub ray_count: u64,
 }
 
+/// Whether all direct light reaches the film through the queue, in one pass, and teaches nothing on the way. Each ray's
+/// sum then has the order in which its light was queued, so it is the same whenever the queue is filled or flushed.
+pub fn sums_light_in_queue_order(world: &World) -> bool {
+    let is_queued = |light: &Light| light.casts_shadow && light.sample_count(1) > 0 && light.sky_map().is_none();
+    world.lights.iter().all(is_queued)
+        && world.materials.iter().all(|material| material.is_opaque())
+        && world.fog.is_empty()
+        && world.caustics.is_none()
+}
+
 impl<'w, S: Wide> Shadows<'w, S> {
-    pub fn new(world: &'w World) -> Self {
+    /// `may_defer` is from `sums_light_in_queue_order`.
+    pub fn new(world: &'w World, may_defer: bool) -> Self {
         Self {
             world,
             tracer: Tracer::new(&world.geometry),
             contacts: Contacts::new(world),
             fog: FogTracer::new(world),
             queue: Vec::new(),
+            queued: 0,
+            capacity: if may_defer { QUEUE_CAPACITY } else { ORDER_FIXING_CAPACITY },
             hits: Vec::new(),
             has_casters: world.geometry.has_casters() || !world.fog.is_empty(),
             has_transparency: !world.materials.iter().all(|material| material.is_opaque()),
@@ -99,18 +116,36 @@ impl<'w, S: Wide> Shadows<'w, S> {
         }
         let origin = vertex.surface.shadow_origin(sample.direction);
         let head_start = (origin - vertex.surface.point).dot(sample.direction).abs();
-        self.queue.push(ShadowPacket {
-            rays: vertex.rays_from(origin, sample.direction),
-            t_max: (sample.distance * (1.0 - SHADOW_EPSILON) - head_start).max(0.0),
-            direct,
-            medium: vertex.medium,
-            seed: vertex.path.seed,
-            packet: vertex.packet,
-            active: mask.bits(),
-        });
-        if self.queue.len() >= QUEUE_CAPACITY {
+        let shadow = self.enqueue(&direct, (vertex.packet, vertex.path), mask.bits());
+        shadow.rays.origin = origin;
+        shadow.rays.direction = sample.direction;
+        shadow.rays.from_instance = U32::splat(vertex.instance_index);
+        shadow.rays.from_primitive = vertex.hits.primitive;
+        shadow.t_max = (sample.distance * (1.0 - SHADOW_EPSILON) - head_start).max(0.0);
+        shadow.medium = vertex.medium;
+        if self.queued >= self.capacity {
             self.flush(wavefront);
         }
+    }
+
+    /// The next slot, for the caller to set its rays, `t_max` and medium.
+    #[inline(always)]
+    fn enqueue(
+        &mut self,
+        direct: &DirectLight<S>,
+        (packet, path): (usize, &PathPacket<S>),
+        active: u32,
+    ) -> &mut ShadowPacket<S> {
+        if self.queued == self.queue.len() {
+            kernel!(S, self.queue.push(ShadowPacket::blank()));
+        }
+        let shadow = &mut self.queue[self.queued];
+        self.queued += 1;
+        shadow.direct.copy_from(direct);
+        shadow.seed = path.seed;
+        shadow.packet = packet;
+        shadow.active = active;
+        shadow
     }
 
     /// As `push`, for `rays` that start in fog on the way of `path`, which is number `packet` of the wave.
@@ -125,10 +160,12 @@ impl<'w, S: Wide> Shadows<'w, S> {
     ) {
         let active = direct.radiance.max_element().gt(0.0).bits();
         if active != 0 {
-            let t_max = distance * (1.0 - SHADOW_EPSILON);
-            self.queue.push(ShadowPacket { rays, t_max, direct, medium: path.medium, seed: path.seed, packet, active });
+            let shadow = self.enqueue(&direct, (packet, path), active);
+            shadow.rays = rays;
+            shadow.t_max = distance * (1.0 - SHADOW_EPSILON);
+            shadow.medium = path.medium;
         }
-        if self.queue.len() >= QUEUE_CAPACITY {
+        if self.queued >= self.capacity {
             self.flush(wavefront);
         }
     }
@@ -137,11 +174,11 @@ impl<'w, S: Wide> Shadows<'w, S> {
     pub fn flush<O: Observer<S>>(&mut self, wavefront: &mut Wavefront<S, O>) {
         kernel!(S, {
             for layer in 0..=limits::LAYERS {
-                if self.queue.is_empty() {
+                if self.queued == 0 {
                     break;
                 }
                 self.trace(if layer == 0 { RayQuery::AnyCaster } else { RayQuery::ClosestCaster });
-                for (shadow, hits) in self.queue.iter_mut().zip(&mut self.hits) {
+                for (shadow, hits) in self.queue[..self.queued].iter_mut().zip(&mut self.hits) {
                     let contacts = self.contacts.as_mut().filter(|_| layer > 0);
                     let contact =
                         contacts.and_then(|contacts| contacts.resolve(RayQuery::ClosestCaster, &shadow.rays, hits));
@@ -170,20 +207,31 @@ impl<'w, S: Wide> Shadows<'w, S> {
                         shadow.pass_through(self.world, hits, &contact, is_stopped_by_glass, &mut wavefront.media);
                     }
                 }
-                self.queue.retain(|shadow| shadow.active != 0);
+                self.keep_active();
             }
-            self.queue.clear();
+            self.queued = 0;
         })
+    }
+
+    /// Drops the packets that are settled, and keeps the order of the others.
+    fn keep_active(&mut self) {
+        for index in 0..std::mem::take(&mut self.queued) {
+            if self.queue[index].active != 0 {
+                self.queue.copy_within(index..=index, self.queued);
+                self.queued += 1;
+            }
+        }
     }
 
     fn trace(&mut self, query: RayQuery) {
         kernel!(S, {
             self.hits.clear();
-            for shadow in &self.queue {
+            let queue = &self.queue[..self.queued];
+            for shadow in queue {
                 self.hits.push(HitPacket::within(shadow.t_max, Mask::from_bits(shadow.active)));
                 self.ray_count += u64::from(shadow.active.count_ones());
             }
-            self.tracer.trace(query, &self.queue, &mut self.hits);
+            self.tracer.trace(query, queue, &mut self.hits);
         })
     }
 }
@@ -210,12 +258,24 @@ fn transparent_lanes<S: Wide>(world: &World, hits: &HitPacket<S>, is_stopped_by_
 
 impl<S: Wide> ShadowPacket<S> {
     #[inline(always)]
-    fn add_unoccluded<O: Observer<S>>(&self, mask: Mask<S>, wavefront: &mut Wavefront<S, O>) {
-        let mut direct = self.direct;
-        let mut medium = self.medium;
-        wavefront.media.transmit(&self.rays, self.t_max, mask, &mut direct.radiance, &mut medium);
-        direct.add_to_film(self.packet, &self.rays.direction, mask, wavefront);
-        direct.report(&self.seed, mask, &mut wavefront.observer);
+    fn blank() -> Self {
+        let direct = DirectLight {
+            light: MIXED_LIGHTS,
+            radiance: V3::zero(),
+            glossy_share: None,
+            needs_clear_path: 0,
+            purpose: LightPurpose::Reflected,
+        };
+        let rays = RayPacket::in_open_space(V3::zero(), V3::zero());
+        Self { rays, t_max: F32::zero(), direct, medium: U32::splat(0), seed: U32::splat(0), packet: 0, active: 0 }
+    }
+
+    /// The rays of `mask` end here.
+    #[inline(always)]
+    fn add_unoccluded<O: Observer<S>>(&mut self, mask: Mask<S>, wavefront: &mut Wavefront<S, O>) {
+        wavefront.media.transmit(&self.rays, self.t_max, mask, &mut self.direct.radiance, &mut self.medium);
+        self.direct.add_to_film(self.packet, &self.rays.direction, mask, wavefront);
+        self.direct.report(&self.seed, mask, &mut wavefront.observer);
     }
 
     /// Dims the lanes of `mask` by the fog within `distance`.

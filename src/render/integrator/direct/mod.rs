@@ -4,6 +4,7 @@ mod caustic;
 mod estimator;
 mod gouraud;
 mod light_sampler;
+mod probes;
 mod receiver;
 mod subsurface;
 mod tree_sample;
@@ -28,8 +29,12 @@ pub struct DirectLighting<'w, S> {
 }
 
 impl<'w, S: Wide> DirectLighting<'w, S> {
-    pub fn new(world: &'w World, sampling: Sampling) -> Self {
-        Self { light_sampler: LightSampler::new(world, sampling), probes: SubsurfaceProbes::new(world, sampling) }
+    /// With `may_defer`, light under the surface waits for `flush`.
+    pub fn new(world: &'w World, sampling: Sampling, may_defer: bool) -> Self {
+        Self {
+            light_sampler: LightSampler::new(world, sampling),
+            probes: SubsurfaceProbes::new(world, sampling, may_defer),
+        }
     }
 
     pub fn light_sampler(&self) -> &LightSampler<'w> {
@@ -37,7 +42,13 @@ impl<'w, S: Wide> DirectLighting<'w, S> {
     }
 
     pub fn probe_count(&self) -> u64 {
-        self.probes.ray_count
+        self.probes.ray_count()
+    }
+
+    /// Gathers the light that waits under surfaces.
+    pub fn flush<O: Observer<S>>(&mut self, shadows: &mut Shadows<'w, S>, wavefront: &mut Wavefront<'w, S, O>) {
+        let mut estimator = Estimator { light_sampler: &self.light_sampler, shadows, wavefront };
+        self.probes.flush(&mut |entry, receiver| estimator.estimate(entry, receiver));
     }
 
     /// Light is gathered at the vertex itself, at its triangle's corners, or where it enters a translucent object.
@@ -55,8 +66,7 @@ impl<'w, S: Wide> DirectLighting<'w, S> {
         let receiver = Receiver { bsdf_sample, ..Receiver::new(vertex.surface.point, shading.normal, bsdf) };
         if let Some(bssrdf) = vertex.material.model.bssrdf() {
             estimator.estimate(vertex, &Receiver { has_diffuse: false, ..receiver });
-            self.probes
-                .for_each_entry(vertex, bssrdf, bsdf, &mut |entry, receiver| estimator.estimate(entry, receiver));
+            self.probes.push(vertex, bssrdf, bsdf, &mut |entry, receiver| estimator.estimate(entry, receiver));
         } else if let Some(corners) = &vertex.surface.corners {
             gouraud::for_each_corner(vertex, shading, corners, &mut |part, receiver| {
                 estimator.estimate(part, receiver)

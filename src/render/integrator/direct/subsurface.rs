@@ -1,181 +1,200 @@
 //! Samples a BSSRDF: finds where light enters a translucent object, by probe rays along three axes (King et al. 2013).
 
+use std::ops::Range;
+
+use super::probes::{Crossing, ProbeBatch};
 use super::receiver::{Gather, Receiver};
 use crate::accel::HitPacket;
-use crate::geometry::{RayPacket, RayQuery, SurfaceInteraction, Tracer};
+use crate::geometry::{RayPacket, SurfaceInteraction};
 use crate::math::random::Sampler;
 use crate::render::integrator::path::{PathPacket, dimension};
 use crate::render::integrator::sampling::Sampling;
 use crate::render::integrator::vertex::PathVertex;
 use crate::shading::brdf::Bsdf;
 use crate::shading::brdf::subsurface::Subsurface;
-use crate::simd::{F32, Frame, V3, Wide, kernel};
+use crate::simd::{F32, Frame, Mask, U32, V3, Wide, groups, kernel};
 use crate::world::World;
 
 /// The radius that probes search, in units of the longest scattering distance. 0.4% of the light goes farther.
 const PROBE_RADIUS: f32 = 16.0;
-/// The surfaces that one probe follows. More finds more of a folded mesh, at a closest hit and a light loop each.
-const MAX_ENTRIES: usize = 6;
 /// The probability that a probe runs along the tangent, the bitangent and the normal. `sample_probe` relies on these.
 const AXIS_PROBABILITIES: [f32; 3] = [0.25, 0.25, 0.5];
 /// Packets of probes that are traced together. More hide the wait for memory better, and fewer stay in the cache.
-const PROBES_PER_BATCH: u32 = 16;
+const PROBES_PER_BATCH: usize = 32;
 /// Keeps the weight finite at a point that no probe could have found.
 const MIN_PDF: f32 = 1e-30;
 
-/// A packet of probes, on its way from one surface to the next.
-struct Probe<S> {
-    rays: RayPacket<S>,
-    t_max: F32<S>,
-    /// Which of its vertex's probes it is.
-    index: u32,
-}
-
-impl<S> AsRef<RayPacket<S>> for Probe<S> {
-    #[inline(always)]
-    fn as_ref(&self) -> &RayPacket<S> {
-        &self.rays
-    }
-}
-
-/// Where a packet of probes has crossed the surface.
-struct Crossing<S> {
-    /// They start at the surface, and point as the light that enters there does.
-    inward: RayPacket<S>,
-    hits: HitPacket<S>,
-    probe_index: u32,
+/// A vertex at which light leaves the object, while its probes wait to be traced.
+struct ExitVertex<S> {
+    path: PathPacket<S>,
+    packet: usize,
+    point: V3<S>,
+    frame: Frame<S>,
+    /// That of each probe.
+    throughput: V3<S>,
+    medium: U32<S>,
+    material_index: u32,
+    /// Its probes in all, and the places in the batch of those that wait.
+    probe_count: u32,
+    probes: Range<usize>,
 }
 
 pub struct SubsurfaceProbes<'w, S> {
-    tracer: Tracer<'w, S>,
+    world: &'w World,
     sampling: Sampling,
-    min_weight: f32,
-    probes: Vec<Probe<S>>,
-    /// One for each of `probes`.
-    hits: Vec<HitPacket<S>>,
-    crossings: Vec<Crossing<S>>,
-    pub ray_count: u64,
+    /// Whether vertices may wait for one another, and the entries of different probes share a packet.
+    may_defer: bool,
+    /// They are all on the instance with `instance_index`.
+    exits: Vec<ExitVertex<S>>,
+    instance_index: u32,
+    batch: ProbeBatch<'w, S>,
+    /// The packets of entry points for one exit.
+    entries: Vec<Crossing<S>>,
 }
 
 impl<'w, S: Wide> SubsurfaceProbes<'w, S> {
-    pub fn new(world: &'w World, sampling: Sampling) -> Self {
-        Self {
-            tracer: Tracer::new(&world.geometry),
-            sampling,
-            min_weight: world.settings.min_weight,
-            probes: Vec::new(),
-            hits: Vec::new(),
-            crossings: Vec::new(),
-            ray_count: 0,
+    pub fn new(world: &'w World, sampling: Sampling, may_defer: bool) -> Self {
+        let batch = ProbeBatch::new(&world.geometry);
+        Self { world, sampling, may_defer, exits: Vec::new(), instance_index: 0, batch, entries: Vec::new() }
+    }
+
+    pub fn ray_count(&self) -> u64 {
+        self.batch.ray_count
+    }
+
+    /// Gathers, now or at a later `flush`, at sampled points around `vertex`. Its own `bsdf` says how much of the light
+    /// inside gets out.
+    pub fn push(&mut self, vertex: &PathVertex<S>, bssrdf: &Subsurface, bsdf: &dyn Bsdf<S>, gather: Gather<S>) {
+        if vertex.instance_index != self.instance_index {
+            self.flush(gather);
+            self.instance_index = vertex.instance_index;
+        }
+        let count = match self.sampling {
+            Sampling::Fixed { samples } => bssrdf.samples.per_camera_sample(samples),
+            Sampling::Progressive { .. } | Sampling::Photons => 1,
+        };
+        for first in (0..count).step_by(PROBES_PER_BATCH) {
+            kernel!(S, {
+                let surface = vertex.surface;
+                let frame = Frame::from_z(surface.geometric_normal);
+                let first_probe = self.batch.packet_count();
+                for index in first..count.min(first + PROBES_PER_BATCH as u32) {
+                    let sampler = Sampler { index, count, ..vertex.path.sampler(dimension::SUBSURFACE) };
+                    let probe = sample_probe(surface.point, bssrdf, &frame, &sampler);
+                    self.batch.push(probe, vertex.mask, index, surface.front_face);
+                }
+                self.exits.push(ExitVertex {
+                    path: *vertex.path,
+                    packet: vertex.packet,
+                    point: surface.point,
+                    frame,
+                    throughput: vertex.throughput * bsdf.terms().diffuse * (1.0 / count as f32),
+                    medium: vertex.medium,
+                    material_index: vertex.material_index,
+                    probe_count: count,
+                    probes: first_probe..self.batch.packet_count(),
+                });
+            });
+            if !self.may_defer || self.batch.packet_count() >= PROBES_PER_BATCH {
+                self.flush(gather);
+            }
         }
     }
 
-    /// Gathers at sampled points around `vertex`, whose own `bsdf` says how much of the light inside gets out.
-    pub fn for_each_entry(
-        &mut self,
-        vertex: &PathVertex<S>,
-        bssrdf: &Subsurface,
-        bsdf: &dyn Bsdf<S>,
-        gather: Gather<S>,
-    ) {
+    /// Traces every probe that waits, and gathers where each enters.
+    pub fn flush(&mut self, gather: Gather<S>) {
+        if self.exits.is_empty() {
+            return;
+        }
         kernel!(S, {
-            let count = match self.sampling {
-                Sampling::Fixed { samples } => bssrdf.samples.per_camera_sample(samples),
-                Sampling::Progressive { .. } | Sampling::Photons => 1,
-            };
-            let throughput = vertex.throughput * bsdf.terms().diffuse * (1.0 / count as f32);
-            let exit = PathVertex { throughput, ..*vertex };
-            let frame = Frame::from_z(exit.surface.geometric_normal);
-            let sampler = Sampler { count, ..vertex.path.sampler(dimension::SUBSURFACE) };
-            for first in (0..count).step_by(PROBES_PER_BATCH as usize) {
-                let indices = first..count.min(first + PROBES_PER_BATCH);
-                self.probes.clear();
-                self.hits.clear();
-                for index in indices.clone() {
-                    let (rays, t_max) = sample_probe(exit.surface.point, bssrdf, &frame, &Sampler { index, ..sampler });
-                    self.probes.push(Probe { rays, t_max, index });
-                    self.hits.push(HitPacket::within(t_max, exit.mask & t_max.gt(0.0)));
-                }
-                self.find_crossings(&exit);
-                // Probe by probe, which fixes the order in which their light is summed.
-                for index in indices {
-                    for crossing in self.crossings.iter().filter(|crossing| crossing.probe_index == index) {
-                        self.gather_at(crossing, &exit, (bssrdf, &frame), &sampler, gather);
-                    }
+            let surface = &mut SurfaceInteraction::blank();
+            self.batch.trace(self.instance_index, surface);
+            let mut exits = std::mem::take(&mut self.exits);
+            for exit in &mut exits {
+                let count = self.pack_entries(exit.probes.clone());
+                let first_sample = exit.path.sample_index * exit.probe_count;
+                for entry in &self.entries[..count] {
+                    // Each probe takes its own samples of the lights.
+                    exit.path.sample_index = first_sample + entry.probe_index;
+                    self.gather_at(entry, exit, surface, gather);
                 }
             }
+            exits.clear();
+            self.exits = exits;
+            self.batch.clear();
         })
     }
 
-    /// Follows all the `probes` from surface to surface, and replaces `crossings` by what they find.
+    /// Fills `entries` with what `probes` have crossed, and returns how many it used. Each lane keeps its order, which
+    /// is the order in which its light is summed.
     #[inline(always)]
-    fn find_crossings(&mut self, exit: &PathVertex<S>) {
-        self.crossings.clear();
-        let mut searching: u32 = 0;
-        for hits in &self.hits {
-            searching += hits.distance.gt(0.0).bits().count_ones();
-        }
-        for _ in 0..MAX_ENTRIES {
-            self.tracer.trace(RayQuery::ClosestOn(exit.instance_index), &self.probes, &mut self.hits);
-            self.ray_count += u64::from(std::mem::take(&mut searching));
-            for (probe, hits) in self.probes.iter_mut().zip(&mut self.hits) {
-                let mask = hits.found();
-                if mask.any() {
-                    self.crossings.push(probe.cross(exit, hits));
-                    searching += mask.bits().count_ones();
+    fn pack_entries(&mut self, probes: Range<usize>) -> usize {
+        let mut count = 0;
+        let mut next_entry = U32::<S>::splat(0);
+        for probe in probes {
+            for crossing in self.batch.crossings(probe) {
+                let lanes = Mask::from_bits(crossing.lanes);
+                for (index, mask) in groups(next_entry, lanes) {
+                    if index as usize == self.entries.len() {
+                        self.entries.push(Crossing::empty());
+                    }
+                    let entry = &mut self.entries[index as usize];
+                    if index as usize == count {
+                        entry.lanes = 0;
+                        count += 1;
+                    }
+                    entry.take(crossing, mask);
                 }
-                *hits = HitPacket::within(probe.t_max, mask);
-            }
-            if searching == 0 {
-                break;
+                next_entry = next_entry + if self.may_defer { lanes.select_int(1, 0) } else { U32::splat(1) };
             }
         }
+        count
     }
 
+    /// `surface` is working memory.
     #[inline(always)]
     fn gather_at(
         &self,
-        Crossing { inward, hits, probe_index }: &Crossing<S>,
-        exit: &PathVertex<S>,
-        (bssrdf, frame): (&Subsurface, &Frame<S>),
-        sampler: &Sampler<S>,
+        entry: &Crossing<S>,
+        exit: &ExitVertex<S>,
+        surface: &mut SurfaceInteraction<S>,
         gather: Gather<S>,
     ) {
-        let at_origin = HitPacket { distance: F32::zero(), ..*hits };
-        let surface = &SurfaceInteraction::at(exit.instance, inward, &at_origin, hits.found(), false);
-        let offset = surface.point - exit.surface.point;
-        let throughput = exit.throughput * entry_weight(bssrdf, frame, offset, surface.geometric_normal);
-        let matters = throughput.max_element().gt(self.min_weight / sampler.count as f32);
-        let mask = hits.found() & matters & surface.material.eq(exit.material_index);
+        let &Self { world, instance_index, .. } = self;
+        let &ExitVertex { packet, material_index, .. } = exit;
+        let instance = &world.geometry.instances[instance_index as usize];
+        let material = &world.materials[material_index as usize];
+        let Some(bssrdf) = material.model.bssrdf() else { return };
+        let &Crossing { u, v, primitive, .. } = entry;
+        let hits = &HitPacket { distance: F32::zero(), u, v, primitive, instance: instance_index.into() };
+        let mask = Mask::from_bits(entry.lanes);
+        surface.set(instance, &RayPacket::in_open_space(entry.point, entry.inward), hits, mask, false);
+
+        let offset = surface.point - exit.point;
+        let throughput = exit.throughput * entry_weight(bssrdf, &exit.frame, offset, surface.geometric_normal);
+        let matters = throughput.max_element().gt(world.settings.min_weight / exit.probe_count as f32);
+        let mask = mask & matters & surface.material.eq(material_index);
         if !mask.any() {
             return;
         }
-        // Each probe takes its own samples of the lights.
-        let path = &PathPacket { sample_index: sampler.sample * sampler.count + *probe_index, ..*exit.path };
+        let (path, medium) = (&exit.path, exit.medium);
         let bsdf = bssrdf.entry_bsdf(surface.shading_normal);
         gather(
-            &PathVertex { path, mask, hits, surface, throughput, ..*exit },
+            &PathVertex {
+                path,
+                packet,
+                mask,
+                hits,
+                surface,
+                instance,
+                instance_index,
+                material,
+                material_index,
+                throughput,
+                medium,
+            },
             &Receiver { is_sampled: true, ..Receiver::new(surface.point, surface.shading_normal, &bsdf) },
         );
-    }
-}
-
-impl<S: Wide> Probe<S> {
-    /// Moves past the surface in `hits`.
-    #[inline(always)]
-    fn cross(&mut self, exit: &PathVertex<S>, hits: &HitPacket<S>) -> Crossing<S> {
-        let rays = &mut self.rays;
-        let crossed = SurfaceInteraction::at(exit.instance, rays, hits, hits.found(), false);
-        // Light enters on the viewer's side of the surface, whichever way the probe came.
-        let is_same_side =
-            crossed.front_face & exit.surface.front_face | !crossed.front_face & !exit.surface.front_face;
-        let direction = rays.direction.select(is_same_side, -rays.direction);
-        let inward = RayPacket { origin: crossed.point, direction, ..*rays };
-        rays.origin = crossed.offset_below();
-        rays.from_instance = hits.instance;
-        rays.from_primitive = hits.primitive;
-        self.t_max = self.t_max - hits.distance;
-        Crossing { inward, hits: *hits, probe_index: self.index }
     }
 }
 
