@@ -24,16 +24,16 @@ impl<S: Simd> U32<S> {
         } else {
             (table, start)
         };
-        let mut rows = [start; N];
-        for first in [0, 4, 8] {
-            if first < N {
-                let four = S::gather_four(&table[first..], start.0);
-                for row in first..N.min(first + 4) {
-                    rows[row] = Self(four[row - first]);
-                }
-            }
+        // Written out, since the compiler does not unroll a loop with a body this large.
+        let mut rows = [[start.0; 4]; MAX_RECORD_WORDS / 4];
+        rows[0] = S::gather_four(table, start.0);
+        if N > 4 {
+            rows[1] = S::gather_four(&table[4..], start.0);
         }
-        rows
+        if N > 8 {
+            rows[2] = S::gather_four(&table[8..], start.0);
+        }
+        bytemuck::cast_slice(&rows).first_chunk().copied().expect("a record has at most `MAX_RECORD_WORDS`")
     }
 
     /// As `gather`, where the lanes often agree, and then share one read.

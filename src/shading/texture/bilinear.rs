@@ -126,11 +126,18 @@ impl<S: Simd> TexelSums<S> {
     pub fn add_integers(&mut self, corners: &Corners<S>, texels: &[[u16; 4]], is_gray: bool) {
         let table = bytemuck::cast_slice(texels);
         // Each texel is two words: red and green, then blue and alpha. One read also gives its right neighbour.
-        let mut top = U32::gather_records::<4>(table, corners.index(0) << 1);
-        let mut bottom = U32::gather_records::<4>(table, corners.index(2) << 1);
-        if !corners.is_interior && (corners.mask & !corners.columns[1].eq(corners.columns[0] + 1)).any() {
-            [top[2], top[3]] = U32::gather_records(table, corners.index(1) << 1);
-            [bottom[2], bottom[3]] = U32::gather_records(table, corners.index(3) << 1);
+        let [top_left, bottom_left] = [corners.index(0) << 1, corners.index(2) << 1];
+        let (mut top, mut bottom): ([U32<S>; 4], [U32<S>; 4]);
+        if corners.is_interior {
+            top = bytemuck::cast(S::gather_four(table, top_left.0));
+            bottom = bytemuck::cast(S::gather_four(table, bottom_left.0));
+        } else {
+            top = U32::gather_records(table, top_left);
+            bottom = U32::gather_records(table, bottom_left);
+            if (corners.mask & !corners.columns[1].eq(corners.columns[0] + 1)).any() {
+                [top[2], top[3]] = U32::gather_records(table, corners.index(1) << 1);
+                [bottom[2], bottom[3]] = U32::gather_records(table, corners.index(3) << 1);
+            }
         }
         let low_words = [top[0], top[2], bottom[0], bottom[2]];
         let high_words = [top[1], top[3], bottom[1], bottom[3]];
