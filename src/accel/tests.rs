@@ -4,6 +4,7 @@ use fastrand::Rng;
 use glam::Vec3;
 
 use super::blas::Blas;
+use super::bundle::MAX_PACKETS;
 use super::rays::{HitPacket, LocalRays, NONE};
 use super::stream::{RayStream, is_coherent};
 use crate::simd::{InstructionSet, Mask, PACKET, Task, U32, V3, Wide, kernel};
@@ -149,6 +150,16 @@ fn check_against_brute_force(triangles: &[[Vec3; 3]], ray: TestRay, found: Optio
     }
 }
 
+/// A few large triangles among small ones, which the builder bins apart.
+fn random_triangles(count: usize, usual_size: f32, random: &mut Rng) -> Vec<[Vec3; 3]> {
+    let triangle = |index: usize| {
+        let center = random_point(random);
+        let size = if index % 997 == 996 { 1.0 } else { usual_size };
+        [(); 3].map(|()| center + random_point(random) * size)
+    };
+    (0..count).map(triangle).collect()
+}
+
 #[test]
 fn traversal_equals_brute_force() {
     const PACKETS: usize = 96;
@@ -156,13 +167,7 @@ fn traversal_equals_brute_force() {
     const SPREADS: [f32; 6] = [0.0, 1e-4, 3e-3, 0.015, 1.0, 1e-3];
     let mut random = Rng::with_seed(7);
     for (count, usual_size) in [(1, 1.0), (9, 1.0), (300, 0.4), (4000, 0.05)] {
-        let mut triangles = Vec::new();
-        for index in 0..count {
-            let center = random_point(&mut random);
-            // A few large triangles among small ones, which the builder bins apart.
-            let size = if index % 997 == 996 { 1.0 } else { usual_size };
-            triangles.push([(); 3].map(|()| center + random_point(&mut random) * size));
-        }
+        let triangles = random_triangles(count, usual_size, &mut random);
         let mut rays = Vec::new();
         for packet in 0..PACKETS {
             let origin = random_point(&mut random) * 1.5;
@@ -177,6 +182,39 @@ fn traversal_equals_brute_force() {
         let traced = trace(&triangles, &rays);
         assert!((1..PACKETS).contains(&traced.coherent_packets), "one kind of traversal never ran");
         assert!(traced.closest.iter().flatten().count() > rays.len() / 2);
+        for (&ray, found) in rays.iter().zip(traced.closest) {
+            check_against_brute_force(&triangles, ray, found);
+        }
+    }
+}
+
+#[test]
+fn bundles_equal_brute_force() {
+    const PACKET_SPREAD: f32 = 2e-3;
+    let mut random = Rng::with_seed(13);
+    for (count, usual_size) in [(40, 0.7), (2000, 0.06)] {
+        let triangles = random_triangles(count, usual_size, &mut random);
+        let mut rays = Vec::new();
+        // The longest run overflows a bundle. The widest spreads split into several, and some straddle two classes.
+        for (packets, spread) in [(2, 0.0), (5, 0.003), (MAX_PACKETS + 3, 0.02), (12, 0.05), (20, 0.2)] {
+            for is_toward_a_light in [false, true] {
+                let start = random_point(&mut random) * 1.5;
+                let end = triangles[random.usize(..count)].iter().sum::<Vec3>() / 3.0;
+                let end = start + (end - start).normalize();
+                for _ in 0..packets {
+                    let offset = random_point(&mut random) * spread;
+                    rays.extend((0..PACKET).map(|_| {
+                        let offset = offset + random_point(&mut random) * PACKET_SPREAD;
+                        let origin = if is_toward_a_light { start + offset } else { start };
+                        let aim = if is_toward_a_light { end } else { end + offset };
+                        TestRay { origin, direction: (aim - origin).normalize() }
+                    }));
+                }
+            }
+        }
+        let traced = trace(&triangles, &rays);
+        assert_eq!(traced.coherent_packets, rays.len() / PACKET, "only coherent packets form bundles");
+        assert!((rays.len() / 4..rays.len()).contains(&traced.closest.iter().flatten().count()));
         for (&ray, found) in rays.iter().zip(traced.closest) {
             check_against_brute_force(&triangles, ray, found);
         }
