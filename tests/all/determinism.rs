@@ -1,6 +1,6 @@
 //! The output depends neither on the threads nor on the instruction set.
 
-use crate::support::{Folder, STILL_LIFE, assert_same_image, entries, finish, report_skip};
+use crate::support::{Folder, STILL_LIFE, assert_same_image, entries, finish, is_blank, pixels, render, report_skip};
 
 /// The values of `RAYTRACE_SIMD` that this processor can run, narrowest first.
 ///
@@ -75,4 +75,43 @@ fn every_file_format_is_the_same_for_any_threads() {
         });
         assert_same_image(&serial, &parallel);
     }
+}
+
+/// A transparent material anywhere in a scene makes the renderer trace each vertex's probes and shadow rays apart.
+#[test]
+fn batching_probes_and_shadow_rays_changes_no_float() {
+    let with = |unseen: &str| {
+        pixels(&render(&format!(
+            "image: (size: (48, 32), samples: 3), camera: Perspective(position: (0, 2, 5), look_at: (0, 0.6, 0)),
+            lights: [Point(position: (3, 4, 2)), Spot(position: (-2, 3, -3), look_at: (0, 0, 0)), Point(position: (0, 5, 5))],
+            objects: [
+                Torus(material: Subsurface(distance: 0.1)),
+                Sphere(center: (0, 1, 0), radius: 0.6, material: Subsurface(color: (0.9, 0.4, 0.2), distance: 0.2)),
+                Plane(point: (0, -0.3, 0), material: Phong(reflectivity: 0.3)),
+                Sphere(center: (0, -50, 0), material: {unseen}),
+            ]"
+        )))
+    };
+    let batched = with("Phong()");
+    assert!(!is_blank(&batched));
+    assert!(batched == with("Glass()"));
+}
+
+/// A mesh with one set of UVs takes that for its second too, but then each of a bump's lookups has its own filter.
+#[test]
+fn sharing_a_bump_maps_filter_changes_no_float() {
+    let folder = Folder::new();
+    let mut random = fastrand::Rng::with_seed(5);
+    image::GrayImage::from_fn(37, 20, |_, _| [random.u8(..)].into()).save(folder.path("height.png")).unwrap();
+    let with = |fields: &str| {
+        let scene = folder.load(&format!(
+            "image: (size: (64, 48), samples: 2), camera: Perspective(position: (0, 0.5, 3), look_at: (0, 0, 0)),
+            lights: [Point(position: (2, 1, 0))],
+            objects: [Plane(material: Phong(bump: (height: Image(file: \"height.png\", {fields}), scale: 0.02)))]"
+        ));
+        pixels(&scene.render())
+    };
+    let shared = with("");
+    assert!(shared == with("uv_set: 1"));
+    assert!(shared != with("filter: Bilinear"), "the filter does not show");
 }
