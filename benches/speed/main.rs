@@ -1,4 +1,6 @@
 //! `cargo bench [-- MESH.obj[.gz]]`. Each figure is the best of a few runs, and each ratio is from this one run.
+//!
+//! `cargo bench -- release` runs only the comparison with version 1.0.
 
 mod baselines;
 mod formats;
@@ -9,6 +11,7 @@ mod modelling;
 #[path = "../../tests/common/preview.rs"]
 mod preview;
 mod quality;
+mod release;
 mod scaling;
 mod stage;
 mod timing;
@@ -36,6 +39,9 @@ fn main() {
     let given = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();
+    if given.as_deref() == Some("release") {
+        return release::run(folder);
+    }
     let mesh = folder.join("mesh.obj");
     std::fs::write(&mesh, read_unpacked(given.as_deref().unwrap_or(DEFAULT_MESH))).unwrap();
     std::fs::write(folder.join("scene.ron"), scene_text(&mesh, "Phong()", "ambient: 0.1")).unwrap();
@@ -50,6 +56,7 @@ fn main() {
     });
     modelling::run(folder, |line| drop(run(folder, line)));
     scaling::run();
+    release::run(folder);
 }
 
 /// tobj reads no gzip, so both loaders are given plain text.

@@ -7,7 +7,7 @@
 
 use super::blas::Blas;
 use super::class::ClassLayout;
-use super::frustum::{BoundingCone, ChildIntervals, Frustum, RayBounds};
+use super::frustum::{BoundingCone, BundleFrustum, ChildIntervals, RayBounds};
 use super::node::{NodeRef, WideNode};
 use super::packet::CoherentPacket;
 use super::rays::{HitPacket, T_INACTIVE};
@@ -36,7 +36,7 @@ pub struct BundleTraversal<'a, S, const ANY_HIT: bool> {
     unfinished: u32,
     /// The greatest `t_max` of any ray. Negative once all are inactive.
     t_max: f32,
-    frustum: Frustum,
+    frustum: BundleFrustum,
     cone: BoundingCone,
     /// At distance `t`, a box is small if its longest side is under `small_side + t * small_side_per_t`.
     small_side: f32,
@@ -87,7 +87,7 @@ impl<'a, S: Wide, const ANY_HIT: bool> BundleTraversal<'a, S, ANY_HIT> {
             hits,
             unfinished: members,
             t_max: t_max.reduce_max(Mask::splat(true)),
-            frustum: Frustum::around(&bounds),
+            frustum: BundleFrustum::around(&bounds),
             small_side: MIN_BOX_TO_RADIUS_RATIO * cone.radius,
             small_side_per_t: MIN_BOX_TO_RADIUS_RATIO * cone.slope_per_t(),
             cone,

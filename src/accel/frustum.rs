@@ -68,7 +68,7 @@ impl<S: Simd> RayBounds<S> {
 ///
 /// The `near` extremes of the origins and inverse directions give the earliest entry into a slab, and the `far`
 /// ones the latest exit.
-pub struct Frustum {
+pub struct BundleFrustum {
     near_origin: Vec3,
     far_origin: Vec3,
     near_inverse: Vec3,
@@ -83,7 +83,7 @@ pub struct ChildIntervals<E> {
     pub longest_side: F32<E>,
 }
 
-impl Frustum {
+impl BundleFrustum {
     #[inline(always)]
     pub fn around(RayBounds { min, max }: &RayBounds<f32>) -> Self {
         let [min_origin, max_origin] = [min.origin.lane(0), max.origin.lane(0)];

@@ -26,18 +26,18 @@ pub trait Task {
 
 /// An instruction set that this processor has. Only detection makes one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct InstructionSet(Level);
+pub struct InstructionSet(SimdLevel);
 
 /// From the narrowest to the widest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
-enum Level {
+enum SimdLevel {
     Baseline,
     Neon,
     Avx2,
     Avx512,
 }
 
-impl Level {
+impl SimdLevel {
     const ALL: [Self; 4] = [Self::Baseline, Self::Neon, Self::Avx2, Self::Avx512];
 
     fn name(self) -> &'static str {
@@ -65,22 +65,22 @@ impl Level {
 impl InstructionSet {
     /// Those here, from the narrowest to the widest.
     pub fn all() -> impl Iterator<Item = Self> {
-        Level::ALL.into_iter().filter(|level| level.is_present()).map(Self)
+        SimdLevel::ALL.into_iter().filter(|level| level.is_present()).map(Self)
     }
 
     /// The widest one here.
     pub fn best() -> Self {
-        Self::widest_up_to(Level::Avx512)
+        Self::widest_up_to(SimdLevel::Avx512)
     }
 
-    fn widest_up_to(cap: Level) -> Self {
-        Self::all().filter(|set| set.0 <= cap).last().unwrap_or(Self(Level::Baseline))
+    fn widest_up_to(cap: SimdLevel) -> Self {
+        Self::all().filter(|set| set.0 <= cap).last().unwrap_or(Self(SimdLevel::Baseline))
     }
 
     /// The widest one that `RAYTRACE_SIMD` allows, or that variable's value if it names none.
     pub fn from_environment() -> Result<Self, String> {
         let cap = std::env::var_os("RAYTRACE_SIMD").unwrap_or_default().to_string_lossy().into_owned();
-        match Level::ALL.into_iter().find(|level| level.name().eq_ignore_ascii_case(&cap)) {
+        match SimdLevel::ALL.into_iter().find(|level| level.name().eq_ignore_ascii_case(&cap)) {
             Some(level) => Ok(Self::widest_up_to(level)),
             None if cap.is_empty() => Ok(Self::best()),
             None => Err(cap),
@@ -95,11 +95,11 @@ impl InstructionSet {
     pub fn run<T: Task>(self, task: T) -> T::Output {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => run_on::<Avx512, T>(task),
+            SimdLevel::Avx512 => run_on::<Avx512, T>(task),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => run_on::<Pair<Avx2>, T>(task),
+            SimdLevel::Avx2 => run_on::<Pair<Avx2>, T>(task),
             #[cfg(target_arch = "aarch64")]
-            Level::Neon => run_on::<Plain<Pair<Neon>>, T>(task),
+            SimdLevel::Neon => run_on::<Plain<Pair<Neon>>, T>(task),
             _ => run_on::<Baseline, T>(task),
         }
     }
