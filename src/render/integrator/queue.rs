@@ -25,7 +25,7 @@ impl<S: Simd> PathQueue<S> {
         let active = packet.active;
         let count = active.count_ones() as usize;
         if count >= MIN_KEPT_LANES {
-            return self.packets.extend_from_slice(std::slice::from_ref(packet));
+            return self.packets.push(*packet);
         }
         kernel!(S, {
             for (register, pending) in packet.registers().into_iter().zip(&mut self.pending) {
@@ -44,9 +44,7 @@ impl<S: Simd> PathQueue<S> {
     /// Makes one packet of the first pending lanes.
     #[inline(always)]
     fn emit_pending(&mut self) {
-        let first = self.packets.len();
-        self.packets.extend_from_slice(self.template.as_slice());
-        let Some(packet) = self.packets.get_mut(first) else { return };
+        let Some(mut packet) = self.template else { return };
         for (register, pending) in packet.registers().into_iter().zip(&mut self.pending) {
             *register = S::load(pending);
             pending.copy_within(PACKET.., 0);
@@ -54,6 +52,7 @@ impl<S: Simd> PathQueue<S> {
         let count = self.pending_count.min(PACKET);
         packet.active = (1 << count) - 1;
         self.pending_count -= count;
+        self.packets.push(packet);
     }
 
     /// Replaces the contents of `packets` by every path in the queue.

@@ -45,8 +45,8 @@ impl<S: Simd> RadianceBuffer<S> {
     pub fn start_wave(&mut self, packets: usize, depth: u32) {
         let layers = if depth == 0 || self.is_split { self.layers } else { 1 };
         self.wave_packets = packets;
+        self.wave.clear();
         kernel!(S, self.wave.resize(layers * packets, [F32::zero(); 4]));
-        bytemuck::fill_zeroes(&mut self.wave);
     }
 
     /// Adds to the colour layer.
