@@ -117,10 +117,7 @@ impl<'w, S: Wide> Shadows<'w, S> {
         let origin = vertex.surface.shadow_origin(sample.direction);
         let head_start = (origin - vertex.surface.point).dot(sample.direction).abs();
         let shadow = self.enqueue(&direct, (vertex.packet, vertex.path), mask.bits());
-        shadow.rays.origin = origin;
-        shadow.rays.direction = sample.direction;
-        shadow.rays.from_instance = U32::splat(vertex.instance_index);
-        shadow.rays.from_primitive = vertex.hits.primitive;
+        shadow.rays = vertex.rays_from(origin, sample.direction);
         shadow.t_max = (sample.distance * (1.0 - SHADOW_EPSILON) - head_start).max(0.0);
         shadow.medium = vertex.medium;
         if self.queued >= self.capacity {
