@@ -88,10 +88,8 @@ impl<'w, S: Wide> ProbeBatch<'w, S> {
     /// Adds the lanes of `mask`, as probe number `index` of a vertex that has this `front_face`.
     #[inline(always)]
     pub fn push(&mut self, (rays, t_max): (RayPacket<S>, F32<S>), mask: Mask<S>, index: u32, front_face: Mask<S>) {
-        let mask = mask & t_max.gt(0.0);
         self.probes.push(Probe { rays, t_max, index, seen_from_outside: front_face.bits(), crossing_count: 0 });
-        self.hits.push(HitPacket::within(t_max, mask));
-        self.ray_count += u64::from(mask.bits().count_ones());
+        self.hits.push(HitPacket::within(t_max, mask & t_max.gt(0.0)));
     }
 
     /// What packet number `probe` has crossed, in order.
@@ -107,9 +105,15 @@ impl<'w, S: Wide> ProbeBatch<'w, S> {
             while self.crossings.len() < self.probes.len() * MAX_CROSSINGS {
                 self.crossings.push(Crossing::empty());
             }
-            let mut searching = 0;
             for _ in 0..MAX_CROSSINGS {
-                self.ray_count += u64::from(std::mem::take(&mut searching));
+                let mut searching: u32 = 0;
+                for hits in &self.hits {
+                    searching += hits.distance.ge(0.0).bits().count_ones();
+                }
+                if searching == 0 {
+                    break;
+                }
+                self.ray_count += u64::from(searching);
                 self.tracer.trace(RayQuery::ClosestOn(index), &self.probes, &mut self.hits);
                 let slots = self.crossings.chunks_mut(MAX_CROSSINGS);
                 for ((probe, hits), slots) in self.probes.iter_mut().zip(&mut self.hits).zip(slots) {
@@ -117,12 +121,8 @@ impl<'w, S: Wide> ProbeBatch<'w, S> {
                     if mask.any() {
                         surface.set(instance, &probe.rays, hits, mask, false);
                         probe.cross(surface, hits, &mut slots[probe.crossing_count]);
-                        searching += mask.bits().count_ones();
                     }
                     *hits = HitPacket::within(probe.t_max, mask);
-                }
-                if searching == 0u32 {
-                    break;
                 }
             }
         })
