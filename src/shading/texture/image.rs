@@ -172,6 +172,11 @@ impl ImageTexture {
         }
     }
 
+    #[inline(always)]
+    fn transform_uv<S: Simd>(&self, [u, v]: [F32<S>; 2]) -> [F32<S>; 2] {
+        [u * self.scale.x + self.offset.x, v * self.scale.y + self.offset.y]
+    }
+
     /// Applies the gain, the bias and the power.
     #[inline(always)]
     fn adjust<S: Simd>(&self, sums: &TexelSums<S>) -> V3<S> {
@@ -205,8 +210,7 @@ impl ImageTexture {
                 remapped = chosen.with_uv_times(&self.uv_matrix.unwrap_or(Mat2::IDENTITY));
                 context = &remapped;
             }
-            let u = context.uv.u * self.scale.x + self.offset.x;
-            let v = context.uv.v * self.scale.y + self.offset.y;
+            let [u, v] = self.transform_uv([context.uv.u, context.uv.v]);
             let TilePlace { index, corner } =
                 if self.tiles.is_some() { TilePlace::of(u, v) } else { TilePlace::first() };
             for (tile, mask) in groups(index, mask) {
@@ -259,10 +263,10 @@ pub struct SharedLookup<'a, S> {
 impl<S: Simd> SharedLookup<'_, S> {
     /// What `ImageTexture::eval` gives at these UVs.
     #[inline(always)]
-    pub fn eval(&self, [u, v]: [F32<S>; 2]) -> V3<S> {
-        let ImageTexture { scale, offset, wrap, .. } = *self.texture;
+    pub fn eval(&self, uv: [F32<S>; 2]) -> V3<S> {
+        let [u, v] = self.texture.transform_uv(uv);
         let mut sums = self.texture.empty_sums();
-        self.filter.add(&mut sums, [u * scale.x + offset.x, 1.0 - (v * scale.y + offset.y)], wrap);
+        self.filter.add(&mut sums, [u, 1.0 - v], self.texture.wrap);
         self.texture.adjust(&sums)
     }
 }
