@@ -184,7 +184,7 @@ impl<S: Simd> SurfaceInteraction<S> {
                     }
                     self.interpolate_normals(body, normals, *is_gouraud, corners, triangle, barycentrics);
                 }
-                Body::Solid(_) => unreachable!("`at` takes a solid's operands one by one"),
+                Body::Solid(_) => unreachable!("`set` takes a solid's operands one by one"),
             }
         })
     }

@@ -1,4 +1,4 @@
-//! The output depends neither on the threads nor on the instruction set.
+//! The output depends neither on the threads, nor on the instruction set, nor on which fast paths a scene allows.
 
 use crate::support::{Folder, STILL_LIFE, assert_same_image, entries, finish, is_blank, pixels, render, report_skip};
 
