@@ -43,7 +43,7 @@ fn in_section(name: &str, record: RecordSpec) -> Option<String> {
 fn in_inner_record(name: &str, record: RecordSpec) -> Option<String> {
     record.fields().find_map(|outer| match outer.value_type {
         // Textures are left out, since nearly any field of a material may hold one.
-        FieldType::OneOf(family) | FieldType::Either(&[FieldType::Name, FieldType::OneOf(family)]) => {
+        FieldType::OneOf(family) | FieldType::Either(&[FieldType::Name(_), FieldType::OneOf(family)]) => {
             let inner = family().members().find(|inner| inner.field(name).is_some())?;
             Some(belongs_in(name, outer, inner.kind.name))
         }

@@ -119,7 +119,7 @@ fn type_text(value_type: &FieldType) -> String {
         FieldType::Color => "colour".to_owned(),
         FieldType::File => "path".to_owned(),
         FieldType::Text => "text".to_owned(),
-        FieldType::Name => "name".to_owned(),
+        FieldType::Name(_) => "name".to_owned(),
         FieldType::Any => "any value".to_owned(),
         FieldType::Section(_) => "section".to_owned(),
         FieldType::Choice(words) => join(&words.iter().map(|word| format!("`{word}`")).collect::<Vec<_>>(), "or"),

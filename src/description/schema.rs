@@ -42,8 +42,8 @@ pub enum FieldType {
     /// A path, from the folder of the file that holds it.
     File,
     Text,
-    /// Text that names something defined elsewhere in the scene.
-    Name,
+    /// Text that names an entry of this map of the scene, such as `materials`.
+    Name(&'static str),
     /// A record with no name, such as `transform: (scale: 2)`.
     Section(&'static KindSpec),
     /// A record of any kind in a family, such as `Sphere(radius: 2)`.

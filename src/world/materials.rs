@@ -8,7 +8,8 @@ use crate::diagnostics::{Report, closest, list_choices};
 use crate::shading::{INLINE_MATERIALS, MATERIALS, Material};
 
 /// What `Materials::resolve` takes: a name from the scene's `materials`, or a material in place.
-pub const MATERIAL_OR_NAME: FieldType = FieldType::Either(&[FieldType::Name, FieldType::OneOf(|| &INLINE_MATERIALS)]);
+pub const MATERIAL_OR_NAME: FieldType =
+    FieldType::Either(&[FieldType::Name("materials"), FieldType::OneOf(|| &INLINE_MATERIALS)]);
 
 pub struct Materials<'a> {
     pub list: Vec<Material>,

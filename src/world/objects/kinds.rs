@@ -45,7 +45,7 @@ kind! {
     /// A group of one object from the scene's `parts`. All its uses share its geometry.
     pub USE = "Use" {
         /// An entry of `parts`.
-        pub PART: Raw = raw("part", FieldType::Name).unnamed();
+        pub PART: Raw = raw("part", FieldType::Name("parts")).unnamed();
     }
 
     /// The solid that is inside any member. It has no inner surfaces.
