@@ -1,5 +1,5 @@
 #!/bin/sh
-# Renders the manual's pictures again. Run it from the project's root. The two screenshots come from the browser tests.
+# Renders the manual's images again. Run it from the project's root. The two screenshots come from the browser tests.
 set -eu
 cargo build --release
 raytrace=target/release/raytrace
@@ -12,10 +12,4 @@ for scene in scenes/*.ron; do
     esac
 done
 $raytrace brdf scenes/dragon.ron gold --set 'materials.gold=CookTorrance(fresnel: Gold, roughness: 0.2)' -o docs/pictures/brdf.png
-work=$(mktemp -d)
-$raytrace new "$work"
-awk -v work="$work" '/^```$/ { file = "" } file { print > file } /^```ron$/ { file = work "/step-" ++step ".ron" }' docs/tutorial.md
-for step in 1 2 3 4; do
-    $raytrace "$work/step-$step.ron" --size 640x360 -o "docs/pictures/tutorial-$step.jpg"
-done
-rm -r "$work"
+docs/pictures/examples.sh docs/*.md
