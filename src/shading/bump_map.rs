@@ -6,15 +6,16 @@ use crate::simd::{F32, Simd, V3, kernel};
 
 field_group! {
     pub HEIGHT_FIELD = "A `bump` or a `displace` section" {
-        /// The height map.
+        /// The height map: the offset of the surface along its normal, before `scale`.
         HEIGHT: Textured = textured_number("height", Range::Any, 0.0).required();
-        /// The distance, in world units, that a height of 1 stands for.
+        /// The offset along the normal, in world units, where `height` is 1.
         SCALE: f32 = float("scale", Range::Any);
     }
 }
 
 kind! {
-    /// A bump map. It shades as the surface p + `scale` `height` n would, and moves nothing.
+    /// A bump map. The surface is shaded as if it were displaced by `scale` × `height` along its normal, but its
+    /// geometry does not move.
     pub BUMP = "bump" with HEIGHT_FIELD {}
 }
 

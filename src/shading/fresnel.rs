@@ -9,33 +9,33 @@ use crate::simd::{F32, Simd, V3};
 const COMPLEX_INDEX: Range = Range::Between(0.0, 1000.0);
 
 kind! {
-    /// Schlick's approximation, from the reflectance at normal incidence.
+    /// Schlick's approximation of the Fresnel term, from F0, the reflectance at normal incidence.
     SCHLICK = "Schlick" {}
 
-    /// The exact reflectance of a dielectric, from the material's `ior`.
+    /// The exact Fresnel reflectance of a dielectric, from the material's `ior`.
     EXACT = "Exact" {}
 
-    /// The exact reflectance of a metal.
+    /// The exact Fresnel reflectance of a metal, from its complex index of refraction.
     CONDUCTOR = "Conductor" {
-        /// The real part of the index of refraction.
+        /// The real part of the metal's index of refraction, for red, green and blue.
         ETA: Vec3 = color("eta").within(COMPLEX_INDEX).default(Vec3::ONE).required();
-        /// The imaginary part: the extinction coefficient.
+        /// The imaginary part of the metal's index of refraction (the extinction coefficient), for red, green and blue.
         K: Vec3 = color("k").within(COMPLEX_INDEX).default(Vec3::ONE).required();
     }
 
-    /// A conductor with the measured index of gold.
+    /// A `Conductor` with the measured index of refraction of gold.
     GOLD = "Gold" {}
 
-    /// A conductor with the measured index of silver.
+    /// A `Conductor` with the measured index of refraction of silver.
     SILVER = "Silver" {}
 
-    /// A conductor with the measured index of copper.
+    /// A `Conductor` with the measured index of refraction of copper.
     COPPER = "Copper" {}
 
-    /// A conductor with the measured index of aluminium.
+    /// A `Conductor` with the measured index of refraction of aluminium.
     ALUMINIUM = "Aluminium" {}
 
-    /// A conductor with the measured index of chromium.
+    /// A `Conductor` with the measured index of refraction of chromium.
     CHROMIUM = "Chromium" {}
 }
 

@@ -16,11 +16,12 @@ use crate::simd::{F32, Mask, Simd, V3};
 
 field_group! {
     EVERY_MATERIAL = "Every material" {
-        /// A bump map.
+        /// A bump map, which perturbs the shading normal by a height texture.
         BUMP_SECTION: Section = section(&BUMP, "none");
-        /// A normal map.
+        /// A normal map, which reads the shading normal from a texture.
         NORMAL_MAP_SECTION: Section = section(&NORMAL_MAP, "none");
-        /// How opaque the surface is. The rest is a cut-out, for shadows too, and uses no bounce.
+        /// The opacity (alpha) of the surface. A texture makes an alpha cut-out, which applies to shadows too. Rays
+        /// pass through without refraction, and use no bounce of `max_depth`.
         OPACITY: Textured = textured_number("opacity", Range::UNIT, 1.0);
     }
 }

@@ -6,11 +6,12 @@ use crate::geometry::SurfaceDetail;
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
 kind! {
-    /// A normal map.
+    /// A normal map: a texture that gives the shading normal.
     pub NORMAL_MAP = "normal_map" {
-        /// The normals, with -1 to 1 stored as 0 to 1.
+        /// The texture of normals. Components from -1 to 1 are stored as 0 to 1.
         IMAGE: Textured = textured_data("image").required();
-        /// In `Tangent` space green is +v, as in OpenGL. In `DirectX` it is -v.
+        /// The space of the normals. `Tangent` is tangent space with green along +v, as in OpenGL. `DirectX` has green
+        /// along -v. `Object` is object space.
         SPACE: NormalSpace = NormalSpace::field("space", NormalSpace::Tangent);
     }
 }

@@ -4,10 +4,11 @@ use crate::description::{Fields, count, field_group};
 use crate::limits;
 
 field_group! {
-    pub SAMPLED = "A light with a size, or a `Subsurface` material," {
-        /// Stratified shadow rays, or entry points, for each camera sample.
+    pub SAMPLED = "An area light, an `Environment` or `Emissive` light, or a `Subsurface` material" {
+        /// The number of stratified shadow rays for each camera sample. For `Subsurface`, it is the number of points at
+        /// which light enters the surface.
         pub SAMPLES: Option<u32> =
-            count("samples", 1, limits::INNER_SAMPLES).optional("64 for each pixel, and at most 16");
+            count("samples", 1, limits::INNER_SAMPLES).optional("64 / `image.samples`, rounded up, at most 16");
     }
 }
 

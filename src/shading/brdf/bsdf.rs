@@ -16,8 +16,9 @@ pub const IOR_RANGE: Range = Range::Between(0.1, 100.0);
 pub const MIN_COS_THETA: f32 = 1e-6;
 
 field_group! {
-    pub GLOSSY = "A material with a glossy lobe" {
-        /// Whether the lobe also reflects the scene and the environment, by one ray for each sample.
+    pub GLOSSY = "A `CookTorrance`, `Ward`, `Measured` or `Subsurface` material" {
+        /// Whether to trace glossy reflections of the scene and the environment, with one ray for each sample. If not,
+        /// the specular lobe shows only the highlights of lights.
         REFLECT: bool = flag("reflect").default(true);
     }
 }

@@ -19,27 +19,29 @@ use crate::shading::texture::{Parameter, ParameterReader, Textured, reflectance,
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
 kind! {
-    /// Cook and Torrance's microfacet model (1982), over a diffuse base.
+    /// A physically based (PBR) metallic-roughness material: the Cook-Torrance microfacet BRDF (1982) over a diffuse
+    /// base.
     pub COOK_TORRANCE = "CookTorrance" with ANISOTROPIC, GLOSSY, TRANSMISSIVE {
-        /// The base colour: diffuse for a dielectric, and specular for a metal.
+        /// The base colour: the diffuse albedo of a dielectric, or the specular colour of a metal.
         COLOR: Textured = reflectance("color", 0.8);
-        /// Blends from a dielectric to a metal.
+        /// The metalness: 0 is a dielectric, such as plastic, and 1 is a metal.
         METALLIC: Textured = textured_number("metallic", Range::UNIT, 0.0).computed("0, or 1 for a named metal");
-        /// Alpha itself, not its root. 0 is a mirror. Two values make it anisotropic.
+        /// The microfacet roughness, alpha. It is the square of glTF's roughness. 0 is a mirror, and two values make it
+        /// anisotropic.
         ROUGHNESS: Textured = roughness(0.3);
-        /// The dielectric's index of refraction.
+        /// The index of refraction of the dielectric.
         IOR: Textured = textured_number("ior", IOR_RANGE, 1.5);
-        /// The dielectric's reflectance at normal incidence, F0, for Schlick's `fresnel`.
+        /// The dielectric's specular reflectance at normal incidence (F0), for `fresnel: Schlick`.
         SPECULAR: Textured = reflectance("specular", 0.0).computed("from `ior`");
-        /// The distribution of microfacet normals, D. `Gaussian` and `Blinn` are isotropic only.
+        /// The microfacet normal distribution, D. `Gaussian` and `Blinn` are isotropic only.
         DISTRIBUTION: Distribution = Distribution::field("distribution", Distribution::Ggx);
-        /// The masking and shadowing term, G.
+        /// The masking-shadowing (geometry) term, G.
         MASKING: Masking = Masking::field("masking", Masking::Smith);
-        /// The Fresnel term, F.
+        /// The Fresnel term, F. A named metal, such as `Gold`, also gives the material its colour.
         FRESNEL: OneOf = one_of("fresnel", || &FRESNEL_TERMS).computed("`Schlick`");
-        /// Dims the diffuse base by what the specular layer reflects.
+        /// Whether the diffuse base is dimmed by the fraction of light that the specular layer reflects.
         CONSERVE_ENERGY: bool = flag("conserve_energy").default(true);
-        /// The radiance that it gives off.
+        /// The radiance that the surface emits.
         EMISSION: Textured = textured_color("emission", 0.0);
     }
 }

@@ -11,13 +11,14 @@ use crate::shading::texture::ParameterReader;
 use crate::simd::{F32, Frame, Simd, V3};
 
 kind! {
-    /// Fills a closed object, whose surface is then invisible, or as the scene's `fog` all the air. Light scatters in it once, and `indirect` more times.
+    /// A homogeneous scattering volume. As a material it fills a closed object, whose surface is then invisible. As the
+    /// scene's `fog` it fills all space. Light scatters in it once, and up to `image.indirect` more times.
     pub FOG = "Fog" {
-        /// Light falls as exp(-`density` distance).
+        /// The extinction coefficient of the fog. Light is multiplied by exp(-`density` × distance).
         DENSITY: f32 = float("density", Range::NotNegative);
-        /// The share of the lost light that is scattered, and not absorbed: the single-scattering albedo.
+        /// The single-scattering albedo: the fraction of the extinguished light that is scattered, and not absorbed.
         COLOR: Color = per_channel("color", 1.0).within(Range::UNIT);
-        /// Henyey and Greenstein's g. Above 0, light scatters forward, and a lamp has a halo.
+        /// The g of the Henyey-Greenstein phase function. Above 0, light scatters forward, which gives lights a halo.
         ANISOTROPY: f32 = float("anisotropy", Range::Between(-0.99, 0.99)).default(0.0);
     }
 }

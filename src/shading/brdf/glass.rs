@@ -8,15 +8,17 @@ use crate::shading::texture::{Parameter, ParameterReader, Textured, textured_num
 use crate::simd::{Simd, V3};
 
 kind! {
-    /// A clear dielectric, which reflects and refracts by Fresnel's law.
+    /// A clear dielectric, such as glass or water, with Fresnel reflection and refraction.
     pub GLASS = "Glass" {
-        /// The index of refraction.
+        /// The index of refraction of the glass.
         IOR: f32 = float("ior", IOR_RANGE).default(1.5);
-        /// Light inside falls as exp(-`absorption` distance).
+        /// The absorption coefficient, which tints the glass. Light inside is multiplied by exp(-`absorption` ×
+        /// distance), by the Beer-Lambert law.
         ABSORPTION: Color = per_channel("absorption", 0.0);
-        /// Frost: the GGX alpha of the surface.
+        /// The roughness of the surface (GGX alpha). Above 0, it gives frosted glass.
         ROUGHNESS: Textured = textured_number("roughness", Range::UNIT, 0.0);
-        /// The Abbe number, for dispersion: about 60 for crown glass and 30 for flint.
+        /// The Abbe number, which enables dispersion. Lower values disperse more: crown glass is about 60, and flint
+        /// 30.
         ABBE: Option<f32> = float("abbe", Range::Between(1.0, 1000.0)).optional("no dispersion");
     }
 }

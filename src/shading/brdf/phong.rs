@@ -11,25 +11,25 @@ use crate::shading::texture::{
 use crate::simd::{F32, Simd, V3, kernel};
 
 kind! {
-    /// Phong's model, with Whitted's mirror and glass terms.
+    /// The Phong or Blinn-Phong shading model, with Whitted's mirror reflection and refraction.
     pub PHONG = "Phong" {
-        /// The diffuse reflectance.
+        /// The diffuse colour (albedo).
         DIFFUSE: Textured = reflectance("diffuse", 0.8);
-        /// The reflectance of ambient light.
+        /// The colour of the surface under ambient light.
         AMBIENT: Textured = reflectance("ambient", 0.0).same_as("diffuse");
-        /// The colour of the highlight.
+        /// The colour of the specular highlight.
         SPECULAR: Textured = textured_color("specular", 0.0);
-        /// The exponent of the highlight.
+        /// The specular exponent. Higher values give a smaller, sharper highlight.
         SHININESS: Textured = textured_number("shininess", Range::NotNegative, 32.0);
-        /// The cosine that is raised to `shininess`: n.h for `Blinn`, and r.v for `Mirror`.
+        /// The highlight model: `Blinn` is Blinn-Phong, (n.h)^`shininess`, and `Mirror` is Phong's, (r.v)^`shininess`.
         HIGHLIGHT: Highlight = Highlight::field("highlight", Highlight::Blinn);
-        /// The radiance that it gives off.
+        /// The radiance that the surface emits.
         EMISSION: Textured = textured_color("emission", 0.0);
-        /// The weight of the mirror reflection.
+        /// The strength and tint of the mirror reflection.
         REFLECTIVITY: Textured = reflectance("reflectivity", 0.0);
-        /// The weight of the glass term, which Fresnel's law splits into reflection and refraction.
+        /// The fraction of the surface that acts as glass. The Fresnel term splits it into reflection and refraction.
         TRANSPARENCY: Textured = textured_fraction("transparency");
-        /// The index of refraction, for `transparency`.
+        /// The index of refraction, used with `transparency`.
         IOR: f32 = float("ior", IOR_RANGE).default(1.0);
     }
 }

@@ -7,18 +7,18 @@ use crate::shading::texture::{NUMBER, Parameter, ParameterReader, Textured, text
 use crate::simd::{F32, Frame, Simd};
 
 field_group! {
-    pub ANISOTROPIC = "A material whose `roughness` may have two values" {
-        /// Turns the grain of an anisotropic roughness.
+    pub ANISOTROPIC = "A `CookTorrance`, `Ward` or `Subsurface` material" {
+        /// Rotates the axes of an anisotropic `roughness` about the normal, in degrees, from the u tangent.
         ROTATION: Textured = textured_number("rotation", Range::Any, 0.0);
     }
 }
 
 kind! {
-    /// An anisotropic roughness. It may also be written without names, as `(0.05, 0.3)`.
+    /// An anisotropic roughness. It may also be written as a pair, such as `(0.05, 0.3)`.
     ROUGHNESS_PAIR = "roughness" {
-        /// The roughness along dp/du.
+        /// The roughness along the u tangent, dp/du.
         ALPHA_X: Textured = textured_number("x", Range::UNIT, 0.0).computed("the material's default");
-        /// The roughness across it.
+        /// The roughness along the bitangent, at right angles to the u tangent.
         ALPHA_Y: Textured = textured_number("y", Range::UNIT, 0.0).computed("the material's default");
     }
 }

@@ -6,7 +6,8 @@ use crate::shading::texture::ParameterReader;
 use crate::simd::{Simd, V3};
 
 kind! {
-    /// Shows only the shadows that fall on it: as alpha with `transparent`, and else over the environment.
+    /// A shadow catcher: an invisible surface that shows only the shadows cast on it. With `image.transparent` they are
+    /// written to alpha. Otherwise they darken the environment behind it.
     pub SHADOW_CATCHER = "ShadowCatcher" {}
 }
 

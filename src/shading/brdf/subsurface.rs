@@ -19,15 +19,15 @@ use crate::shading::texture::{Parameter, ParameterReader, Textured, reflectance}
 use crate::simd::{F32, Simd, V3, kernel};
 
 kind! {
-    /// Subsurface scattering by Christensen and Burley's profile, under a GGX coat.
+    /// Subsurface scattering (SSS) by the Christensen-Burley diffusion profile, under a GGX specular layer.
     pub SUBSURFACE = "Subsurface" with ANISOTROPIC, GLOSSY, SAMPLED {
-        /// The total reflectance of a thick slab.
+        /// The albedo: the total reflectance of a thick slab of the material.
         COLOR: Textured = reflectance("color", 0.8);
-        /// How far light spreads under the surface, for each channel, in world units.
+        /// The scattering distance: how far light spreads under the surface, for each channel, in world units.
         DISTANCE: Color = per_channel("distance", 0.05).within(Range::Positive);
-        /// The coat's index of refraction.
+        /// The index of refraction of the specular layer.
         IOR: f32 = float("ior", IOR_RANGE).default(1.4);
-        /// The coat's GGX alpha. Two values make it anisotropic.
+        /// The roughness of the specular layer (GGX alpha). Two values make it anisotropic.
         ROUGHNESS: Textured = roughness(0.15);
     }
 }

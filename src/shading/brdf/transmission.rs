@@ -10,12 +10,13 @@ use crate::shading::texture::{Parameter, ParameterReader, Textured, textured_num
 use crate::simd::{F32, Simd, V3};
 
 field_group! {
-    pub TRANSMISSIVE = "A material that may transmit" {
-        /// The share of the diffuse base that is glass instead, tinted by `color` and frosted by `roughness`.
+    pub TRANSMISSIVE = "For transmission, `CookTorrance`" {
+        /// The fraction of the diffuse base that is replaced by glass, which `color` tints and `roughness` frosts.
         TRANSMISSION: Textured = textured_number("transmission", Range::UNIT, 0.0);
-        /// Whether that glass is a thin wall, such as a pane or a bubble, which does not bend light.
+        /// Whether the transmitting surface is thin-walled, like a window pane or a bubble, and so does not refract.
         THIN: bool = flag("thin").default(false);
-        /// Light inside falls as exp(-`absorption` distance).
+        /// The absorption coefficient of the interior. Transmitted light is multiplied by exp(-`absorption` ×
+        /// distance).
         ABSORPTION: Color = per_channel("absorption", 0.0);
     }
 }

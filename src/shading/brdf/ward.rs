@@ -10,13 +10,13 @@ use crate::shading::texture::{Parameter, ParameterReader, Textured, reflectance}
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
 kind! {
-    /// Ward's anisotropic model (1992).
+    /// Ward's anisotropic BRDF (1992), for surfaces such as brushed metal.
     pub WARD = "Ward" with ANISOTROPIC, GLOSSY {
-        /// The diffuse reflectance.
+        /// The diffuse colour (albedo).
         DIFFUSE: Textured = reflectance("diffuse", 0.5);
-        /// The reflectance of the glossy lobe.
+        /// The reflectance of the specular lobe.
         SPECULAR: Textured = reflectance("specular", 0.3);
-        /// The width of the lobe. Two values make it anisotropic.
+        /// The roughness, which is the width of the specular lobe. Two values make it anisotropic.
         ROUGHNESS: Textured = roughness(0.1);
     }
 }

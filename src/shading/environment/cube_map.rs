@@ -19,25 +19,25 @@ use crate::shading::texture::warn_of_non_finite;
 use crate::simd::{F32, Mask, Simd, V3};
 
 kind! {
-    /// A cube map, laid out as in OpenGL. It needs one source: `folder`, `file`, or all six faces.
+    /// A cube map (skybox), laid out as in OpenGL. It needs one source: `folder`, `file`, or all six faces.
     pub CUBE_MAP = "CubeMap" with ORIENTED {
-        /// A folder of six images with the usual names.
+        /// A folder of six images, whose names end in `px`, `nx` and so on, or follow another common convention.
         FOLDER: FilePath = file("folder").computed("none");
-        /// One image that is a cross or a strip.
+        /// One image file that holds all six faces, as a cross or a strip.
         FILE: FilePath = file("file").computed("none").unnamed();
-        /// The +X face.
+        /// The image file of the +X face.
         PX: FilePath = file("px").computed("none");
-        /// The -X face.
+        /// The image file of the -X face.
         NX: FilePath = file("nx").computed("none");
-        /// The +Y face.
+        /// The image file of the +Y face.
         PY: FilePath = file("py").computed("none");
-        /// The -Y face.
+        /// The image file of the -Y face.
         NY: FilePath = file("ny").computed("none");
-        /// The +Z face.
+        /// The image file of the +Z face.
         PZ: FilePath = file("pz").computed("none");
-        /// The -Z face.
+        /// The image file of the -Z face.
         NZ: FilePath = file("nz").computed("none");
-        /// Negates x first, which shows a photographed set the right way round.
+        /// Mirrors the cube map by negating x before the look-up, so that photographed faces are the right way round.
         MIRROR: bool = flag("mirror").default(false);
     }
 }

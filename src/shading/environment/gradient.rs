@@ -8,13 +8,13 @@ use crate::description::{Fields, color, kind};
 use crate::simd::{F32, Mask, Simd, V3};
 
 kind! {
-    /// A daytime sky that fades between three colours.
+    /// A procedural daytime sky: a vertical gradient of three colours.
     pub GRADIENT = "Gradient" with ORIENTED {
-        /// The radiance straight up.
+        /// The radiance of the sky straight up.
         ZENITH: Vec3 = color("zenith").default(Vec3::new(0.15, 0.3, 0.7));
-        /// The radiance at the horizon.
+        /// The radiance of the sky at the horizon.
         HORIZON: Vec3 = color("horizon").default(Vec3::new(0.75, 0.8, 0.85));
-        /// The radiance straight down.
+        /// The radiance of the ground, straight down.
         GROUND: Vec3 = color("ground").default(Vec3::new(0.2, 0.19, 0.18));
     }
 }

@@ -13,9 +13,9 @@ use crate::shading::texture::{TexelDecoding, read_mipmap};
 use crate::simd::{F32, Mask, Simd, V3};
 
 kind! {
-    /// A light probe: a photograph of a mirrored ball, seen from +Z.
+    /// An environment map from a light probe: a photograph of a mirrored ball, seen from +Z.
     pub MIRROR_BALL = "MirrorBall" with ORIENTED {
-        /// The image, which the ball fills.
+        /// The image file of the mirrored ball, cropped so that the ball fills it.
         FILE: FilePath = file("file").unnamed();
     }
 }

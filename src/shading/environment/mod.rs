@@ -34,7 +34,7 @@ kinds!($ each_map for EnvironmentMap(&Assets) {
 
 field_group! {
     EVERY_ENVIRONMENT = "Every environment" {
-        /// Multiplies its radiance.
+        /// Multiplies the radiance of the environment.
         INTENSITY: f32 = float("intensity", Range::NotNegative).default(1.0);
     }
 }

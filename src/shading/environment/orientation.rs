@@ -6,7 +6,7 @@ use crate::description::{field_group, vector};
 
 field_group! {
     pub ORIENTED = "Every environment but `Color`" {
-        /// Angles about X, Y and Z in turn, as in a `transform`.
+        /// Rotates the environment about X, then Y, then Z, in degrees, as in a `transform`.
         pub ROTATE: DVec3 = vector("rotate").default(DVec3::ZERO);
     }
 }

@@ -12,9 +12,9 @@ use crate::shading::texture::{TexelDecoding, read_mipmap};
 use crate::simd::{F32, Mask, Simd, V3};
 
 kind! {
-    /// An equirectangular image. Its middle is toward -Z, with +X to the right.
+    /// An equirectangular environment map (HDRI). The centre of the image is toward -Z, with +X to its right.
     pub PANORAMA = "Panorama" with ORIENTED {
-        /// The image, with longitude across and latitude down.
+        /// The equirectangular image file, with longitude across and latitude down.
         FILE: FilePath = file("file").unnamed();
     }
 }

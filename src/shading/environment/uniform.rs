@@ -7,9 +7,9 @@ use crate::description::{Fields, color, kind};
 use crate::simd::{F32, Mask, Simd, V3};
 
 kind! {
-    /// The same colour in every direction, as in `Color(0.2)`.
+    /// A constant background colour, the same in every direction, as in `Color(0.2)`.
     pub UNIFORM = "Color" {
-        /// The radiance.
+        /// The radiance of the environment.
         COLOR: Vec3 = color("color").unnamed();
     }
 }

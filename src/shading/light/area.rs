@@ -9,9 +9,9 @@ use crate::simd::{F32, Simd, V3};
 
 field_group! {
     pub AREA = "A `Rect`, `Disk` or `Sphere` light" {
-        /// The centre.
+        /// The position of the centre of the light.
         pub CENTER: DVec3 = vector("center");
-        /// Whether the light itself is seen.
+        /// Whether the light itself appears in the image, as a glowing shape.
         VISIBLE: bool = flag("visible").default(false);
     }
 }

@@ -10,9 +10,9 @@ use crate::math::random::Sampler;
 use crate::simd::{Simd, V3};
 
 kind! {
-    /// Parallel rays, as from the sun.
+    /// A directional light: parallel rays, as from the sun.
     pub DIRECTIONAL = "Directional" {
-        /// The way that the light travels.
+        /// The direction in which the light travels. `(0, -1, 0)` shines straight down.
         DIRECTION: DVec3 = direction("direction");
     }
 }

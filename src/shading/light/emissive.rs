@@ -23,7 +23,7 @@ use crate::shading::sample_count::{SAMPLED, SampleCount};
 use crate::simd::{F32, Simd, U32, V3};
 
 kind! {
-    /// Every bounded surface that has an `emission`, shining from both sides.
+    /// Mesh lights: every bounded surface whose material has an `emission` becomes a two-sided area light.
     pub EMISSIVE = "Emissive" with SAMPLED {}
 }
 

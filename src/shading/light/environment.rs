@@ -23,9 +23,11 @@ use crate::shading::sample_count::{SAMPLED, SAMPLES, SampleCount};
 use crate::simd::{Mask, Simd, V3};
 
 kind! {
-    /// Light from the environment, with occlusion. Half the samples seek its bright spots.
+    /// Image-based lighting: the scene's `environment` lights the objects, with shadows. If it has bright spots, such
+    /// as a sun, half the samples are aimed at them.
     pub ENVIRONMENT = "Environment" with SAMPLED {
-        /// Lights by the first nine spherical harmonics instead: no noise, no shadows and no samples.
+        /// Approximates the environment's light by its first nine spherical harmonics. This takes no samples, so it has
+        /// no noise, but it casts no shadows.
         HARMONICS: bool = flag("harmonics").default(false);
     }
 }

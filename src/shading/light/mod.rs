@@ -57,17 +57,17 @@ kinds!($ each_emitter for Emitter(&LightContext) {
 
 field_group! {
     EVERY_LIGHT = "Every light" {
-        /// What paths and messages call it.
+        /// A name for the light, used in messages and in `--set` and animation paths.
         NAME: OwnName = own_name();
-        /// Its colour. For a light with a size, this times `intensity` is a radiance.
+        /// The colour of the light. For an area light, `color` × `intensity` is the emitted radiance.
         COLOR: Vec3 = color("color").default(Vec3::ONE);
-        /// Multiplies `color`, `specular` and `ambient`.
+        /// The brightness of the light. It multiplies `color`, `specular` and `ambient`.
         INTENSITY: f32 = float("intensity", Range::NotNegative).default(1.0);
-        /// Its colour in Phong's highlight.
+        /// The colour of the light in the highlights of `Phong` materials.
         SPECULAR: Vec3 = color("specular").computed("as `color`");
-        /// Its colour in Phong's ambient term.
+        /// The ambient light that this light adds to `Phong` materials.
         AMBIENT: Vec3 = color("ambient").default(Vec3::ZERO);
-        /// Whether objects block it.
+        /// Whether the light casts shadows.
         SHADOW: bool = flag("shadow").default(true);
     }
 }

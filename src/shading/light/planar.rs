@@ -15,19 +15,19 @@ use crate::shading::sample_count::{SAMPLED, SampleCount};
 use crate::simd::{F32, Mask, Simd, V3};
 
 kind! {
-    /// A rectangle that shines along `u` × `v`.
+    /// A rectangular area light. It shines from one side, in the direction of the cross product `u` × `v`.
     pub RECT = "Rect" with AREA, SAMPLED {
-        /// One whole edge.
+        /// The first edge of the rectangle, as a vector of its full length.
         U: DVec3 = vector("u").default(DVec3::X).required();
-        /// The other whole edge.
+        /// The second edge of the rectangle, as a vector of its full length.
         V: DVec3 = vector("v").default(DVec3::Z).required();
     }
 
-    /// A disk that shines from one side.
+    /// A disk-shaped area light. It shines from one side.
     pub DISK = "Disk" with AREA, SAMPLED {
-        /// The direction in which it shines.
+        /// The direction in which the light shines.
         NORMAL: DVec3 = direction("normal").default(DVec3::NEG_Y);
-        /// The radius.
+        /// The radius of the light.
         RADIUS: f64 = number("radius", Range::Positive).default(1.0);
     }
 }

@@ -11,28 +11,28 @@ use crate::simd::{F32, Simd, V3};
 
 field_group! {
     pub POSITIONED = "A point light or a spot light" {
-        /// Where it is.
+        /// The position of the light.
         POSITION: DVec3 = vector("position");
-        /// How its light falls off with distance.
-        ATTENUATION_SECTION: Section = section(&ATTENUATION, "no fall-off");
+        /// The falloff of the light with distance. `(quadratic: 1)` is the physical inverse-square law.
+        ATTENUATION_SECTION: Section = section(&ATTENUATION, "no falloff");
     }
 }
 
 kind! {
-    /// A point that shines equally in all directions.
+    /// A point light, which shines equally in all directions.
     pub POINT = "Point" with POSITIONED {}
 
-    /// At a distance r, light is multiplied by 1 / (`constant` + `linear` r + `quadratic` r²).
+    /// Distance falloff. At a distance r, the light is multiplied by 1 / (`constant` + `linear` r + `quadratic` r²).
     ATTENUATION = "attenuation" {
-        /// The constant term.
+        /// The constant term of the falloff's denominator.
         CONSTANT: f32 = float("constant", Range::NotNegative).default(0.0);
-        /// The coefficient of r.
+        /// The coefficient of the distance r in the falloff's denominator.
         LINEAR: f32 = float("linear", Range::NotNegative).default(0.0);
-        /// The coefficient of r².
+        /// The coefficient of r² in the falloff's denominator. Alone, it gives inverse-square falloff.
         QUADRATIC: f32 = float("quadratic", Range::NotNegative).default(0.0);
-        /// Keeps the factor at most 1.
+        /// Limits the falloff factor to 1, so that attenuation never brightens the light at close range.
         CLAMP: bool = flag("clamp").default(false);
-        /// Fades the light to nothing at this distance, by a further factor of 1 - (r / `range`)⁴.
+        /// The distance at which the light fades to zero, by a further factor of 1 - (r / `range`)⁴.
         RANGE: Option<f32> = float("range", Range::Positive).optional("no limit");
     }
 }

@@ -15,9 +15,9 @@ use crate::shading::sample_count::{SAMPLED, SampleCount};
 use crate::simd::{F32, Frame, Simd, V3};
 
 kind! {
-    /// A glowing ball.
+    /// A spherical area light.
     pub SPHERE = "Sphere" with AREA, SAMPLED {
-        /// The radius.
+        /// The radius of the light.
         RADIUS: f64 = number("radius", Range::Positive).default(1.0);
     }
 }

@@ -26,29 +26,30 @@ const MIN_CONE_MARGIN: f32 = 1e-5;
 const OUTER_CONE_MARGIN: f32 = 2e-3;
 
 kind! {
-    /// Warn's studio light (1983): a point light with an axis, a cone and flaps.
+    /// A spot light, after Warn (1983): a point light limited to a cone, with optional barn doors.
     pub SPOT = "Spot" with POSITIONED {
-        /// A point on its axis.
+        /// The point at which the spot light is aimed.
         LOOK_AT: DVec3 = vector("look_at");
-        /// Light falls as cos^`exponent` of the angle off the axis.
+        /// The angular falloff: the light is multiplied by cos^`exponent` of the angle from its axis.
         EXPONENT: f32 = float("exponent", Range::NotNegative).default(0.0);
-        /// The half-angle beyond which it is dark.
+        /// The half-angle of the cone of light, in degrees. There is no light outside it.
         CONE: f32 = float("cone", ANGLE).default(90.0);
-        /// The angular width of the fade inside the cone and the flaps.
+        /// The width of the soft edge, in degrees. The light fades over this angle inside the cone and the barn doors.
         SOFT: f32 = float("soft", ANGLE).default(0.0);
-        /// Barn doors.
+        /// Barn doors, which cut off the sides of the beam.
         FLAPS_SECTION: Section = section(&FLAPS, "none");
     }
 
-    /// Barn doors: the angles off a spot light's axis at which it is cut off, as seen from behind it.
+    /// Barn doors. Each cuts off a spot light's beam at an angle from its axis. The sides are as seen from behind the
+    /// light.
     FLAPS = "flaps" {
-        /// The cut-off to the left.
+        /// The angle from the spot light's axis to the left barn door, in degrees.
         LEFT: Option<f32> = float("left", ANGLE).optional("open");
-        /// The cut-off to the right.
+        /// The angle from the spot light's axis to the right barn door, in degrees.
         RIGHT: Option<f32> = float("right", ANGLE).optional("open");
-        /// The cut-off below.
+        /// The angle from the spot light's axis to the bottom barn door, in degrees.
         BOTTOM: Option<f32> = float("bottom", ANGLE).optional("open");
-        /// The cut-off above.
+        /// The angle from the spot light's axis to the top barn door, in degrees.
         TOP: Option<f32> = float("top", ANGLE).optional("open");
     }
 }

@@ -23,32 +23,32 @@ use crate::math::sin_cos_degrees;
 use crate::simd::{F32, Simd, U32, V3, groups, kernel};
 
 kind! {
-    /// An image, laid out by the surface's UVs. Its value is (texel `gain` + `bias`)^`power`.
+    /// An image texture, mapped by the surface's UV coordinates. Its value is (texel × `gain` + `bias`)^`power`.
     pub IMAGE = "Image" {
-        /// The image. Integer files are sRGB where they give a colour, and raw where they give a number or a normal.
-        /// `<UDIM>` or `<UVTILE>` in its name gives each unit square of UV space a file of its own.
+        /// The image file. Integer formats are decoded as sRGB for a colour, and as raw data for a number or a normal.
+        /// `<UDIM>` or `<UVTILE>` in the file name loads a tile for each unit square of UV space.
         FILE: FilePath = file("file").unnamed();
-        /// Which UVs it follows, on a glTF mesh that has two sets.
+        /// The UV set to use, on a glTF mesh that has two.
         UV_SET: u32 = count("uv_set", 0, 1).default(0);
-        /// Multiplies the UVs.
+        /// Multiplies the UV coordinates, so that 2 tiles the texture twice along each axis.
         SCALE: PerAxis<2> = per_axis("scale", 1.0);
-        /// Turns the scaled UVs anticlockwise about (0, 0), so that the image turns clockwise.
+        /// Rotates the scaled UVs anticlockwise about (0, 0), in degrees, so that the texture rotates clockwise.
         ROTATE: f64 = number("rotate", Range::Any).default(0.0);
-        /// Is added to the UVs last. (0, 0) is the image's bottom left.
+        /// An offset added to the UVs, after `scale` and `rotate`. UV (0, 0) is the bottom left of the image.
         OFFSET: [f64; 2] = pair("offset").default([0.0; 2]);
-        /// What lies beyond the edges of the image, or of each of its tiles.
+        /// The wrap mode: how the texture continues beyond the edges of the image, or of each UDIM tile.
         WRAP: WrapMode = WrapMode::field("wrap", WrapMode::Repeat);
-        /// The same, beyond the top and the bottom alone.
+        /// A separate wrap mode for v, beyond the top and bottom edges of the image.
         WRAP_V: WrapMode = WrapMode::field("wrap_v", WrapMode::Repeat).same_as("wrap");
-        /// `Mipmap` averages over the ray's footprint.
+        /// The texture filter. `Mipmap` averages over the ray's footprint, which prevents aliasing.
         FILTER: TextureFilter = TextureFilter::field("filter", TextureFilter::Mipmap);
-        /// The colour, or one channel alone.
+        /// The channel of the image to read. `Rgb` reads the whole colour.
         CHANNEL: Channel = Channel::field("channel", Channel::Rgb);
-        /// Multiplies each texel. It may be negative where the image gives a number or a normal.
+        /// Multiplies each texel. It may be negative where the texture is used as a number or a normal.
         GAIN: PerAxis<3> = per_axis("gain", 1.0).typed(FieldType::Either(&[FieldType::Color, FieldType::Vector]));
-        /// Is added after `gain`.
+        /// An offset added to each texel, after `gain`.
         BIAS: PerAxis<3> = per_axis("bias", 0.0);
-        /// The exponent, applied last.
+        /// The exponent to which the texture's value is raised, after `gain` and `bias`.
         POWER: f32 = float("power", Range::Between(-8.0, 8.0)).default(1.0);
     }
 }

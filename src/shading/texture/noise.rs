@@ -8,15 +8,16 @@ use crate::math::random::hash;
 use crate::simd::{F32, PACKET, Simd, U32, V3};
 
 field_group! {
-    pub FRACTAL = "Noise, marble or wood" {
-        /// The size of the coarsest feature.
+    pub FRACTAL = "A `Noise`, `Marble` or `Wood` texture" {
+        /// The size of the pattern's largest features. A vector gives a size for each axis, which stretches the
+        /// pattern.
         SIZE: PerAxis<3> = per_axis("size", 1.0).within(Range::Positive);
-        /// How many noises are summed, each twice as fine and half as strong as the last.
+        /// The number of noise octaves. Each has twice the frequency and half the amplitude of the one before.
         OCTAVES: u32 = count("octaves", 1, 12).default(4);
     }
 
-    pub TURBULENT = "Marble or wood" {
-        /// How far the noise distorts the veins or rings.
+    pub TURBULENT = "A `Marble` or `Wood` texture" {
+        /// How strongly noise distorts the veins or rings. 0 leaves them regular.
         TURBULENCE: f32 = float("turbulence", Range::NotNegative).default(1.0);
     }
 }

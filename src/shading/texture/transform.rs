@@ -8,7 +8,8 @@ use crate::simd::{Simd, V3};
 
 field_group! {
     pub SOLID_TEXTURE = "A solid texture" {
-        /// Moves the pattern, with any patterns within it, as an object's `transform` would.
+        /// Scales, rotates and translates the texture, and any solid textures nested in it, like an object's
+        /// `transform`.
         TRANSFORM_SECTION: Section = section(&TRANSFORM, "none");
     }
 }

@@ -152,37 +152,37 @@ const fn texture_input(name: &'static str, default: Vec3) -> Handle<TextureInput
 }
 
 kind! {
-    /// A solid checkerboard of cubes.
+    /// A 3D checkerboard of cubes.
     CHECKER = "Checker" with SOLID_TEXTURE {
-        /// The value of every second cube.
+        /// The value of the even cubes of the checkerboard.
         EVEN: TextureInput = texture_input("even", Vec3::ONE).required();
-        /// The value of the others.
+        /// The value of the odd cubes of the checkerboard.
         ODD: TextureInput = texture_input("odd", Vec3::ZERO).required();
-        /// The side of a cube.
+        /// The side length of one cube.
         SIZE: f32 = float("size", Range::Positive).default(1.0);
     }
 }
 
 kind! {
-    /// Perlin's gradient noise.
+    /// Fractal Perlin noise (fBm).
     NOISE = "Noise" with FRACTAL, SOLID_TEXTURE {
         /// The value where the noise is lowest.
         NOISE_LOW: TextureInput = texture_input("low", Vec3::ZERO);
-        /// The value where it is highest.
+        /// The value where the noise is highest.
         NOISE_HIGH: TextureInput = texture_input("high", Vec3::ONE);
     }
 
-    /// Veined stone.
+    /// Procedural marble: parallel veins, distorted by noise.
     MARBLE = "Marble" with FRACTAL, TURBULENT, SOLID_TEXTURE {
-        /// The value between the veins.
+        /// The value of the stone between the veins.
         MARBLE_LOW: TextureInput = texture_input("low", Vec3::splat(0.85));
         /// The value of the veins.
         MARBLE_HIGH: TextureInput = texture_input("high", Vec3::new(0.12, 0.13, 0.16));
     }
 
-    /// Rings about the Y axis, `size` apart.
+    /// Procedural wood: growth rings about the Y axis, `size` apart, distorted by noise.
     WOOD = "Wood" with FRACTAL, TURBULENT, SOLID_TEXTURE {
-        /// The value between the rings.
+        /// The value of the wood between the rings.
         WOOD_LOW: TextureInput = texture_input("low", Vec3::new(0.55, 0.32, 0.14));
         /// The value of the rings.
         WOOD_HIGH: TextureInput = texture_input("high", Vec3::new(0.24, 0.1, 0.035));
@@ -190,13 +190,14 @@ kind! {
 }
 
 kind! {
-    /// Blends two inputs by a third, in each channel. With `low` at 0, it multiplies `high` by `amount`.
+    /// Blends linearly from `low` to `high` by `amount`, in each channel. With `low` at 0, it multiplies `high` by
+    /// `amount`.
     MIX = "Mix" {
         /// The value where `amount` is 0.
         MIX_LOW: TextureInput = texture_input("low", Vec3::ZERO);
-        /// The value where it is 1.
+        /// The value where `amount` is 1.
         MIX_HIGH: TextureInput = texture_input("high", Vec3::ONE);
-        /// From 0 to 1. An image here is a mask, so it is read as raw numbers.
+        /// The blend factor, from 0 to 1. An image texture here is a mask, so it is read as raw data, not as sRGB.
         AMOUNT: TextureInput = texture_input("amount", Vec3::ZERO).required();
     }
 }

@@ -7,9 +7,10 @@ use crate::description::{Fields, kind};
 use crate::simd::{F32, Simd, V3};
 
 kind! {
-    /// The colours of a mesh's vertices.
+    /// A mesh's vertex colours, as a texture.
     pub VERTEX_COLOR = "VertexColor" {
-        /// The colour, or one channel alone. Only a glTF mesh has an `Alpha` other than 1.
+        /// The channel of the vertex colours to read. `Rgb` reads the whole colour. Only a glTF mesh has an `Alpha`
+        /// other than 1.
         CHANNEL: Channel = Channel::field("channel", Channel::Rgb);
     }
 }

@@ -22,26 +22,28 @@ use crate::shading::texture::ParameterReader;
 use crate::simd::{F32, Frame, Simd, V3, kernel};
 
 kind! {
-    /// A measured BRDF.
+    /// A measured BRDF, read from a MERL or RGL file.
     pub MEASURED = "Measured" with GLOSSY {
-        /// An RGL `_rgb.bsdf` or a MERL `.binary` file, perhaps gzipped.
+        /// The BRDF file: an RGL `_rgb.bsdf` or a MERL `.binary`, which may be gzipped.
         FILE: FilePath = file("file").unnamed();
-        /// What is kept of the measurement.
+        /// How the BRDF is represented: as the full table, or as a compact approximation of it.
         FORM: OneOf = one_of("form", || &FORMS).computed("`Table`");
     }
 
-    /// The file's whole table.
+    /// The full table of the measured BRDF, as in its file.
     TABLE = "Table" {}
 
-    /// A sum of products of a 2D table of the half vector and one of the difference vector.
+    /// A separable approximation of the BRDF: a sum of terms, each the product of a 2D table over the half vector and a
+    /// 2D table over the difference vector.
     FACTORED = "Factored" {
-        /// How many products are summed.
+        /// The number of terms in the factored BRDF.
         TERMS: u32 = count("terms", 1, 16).default(4);
     }
 
-    /// Spherical harmonics of the light and of the view. They cannot hold a sharp highlight.
+    /// An approximation of the BRDF by spherical harmonics of the light and view directions. It cannot represent a
+    /// sharp highlight.
     HARMONICS = "Harmonics" {
-        /// The highest order of the harmonics.
+        /// The highest order of the spherical harmonics.
         ORDER: u32 = count("order", 0, spherical_harmonics::MAX_ORDER as u32).default(6);
     }
 }
