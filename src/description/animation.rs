@@ -14,23 +14,24 @@ use crate::diagnostics::Report;
 use crate::limits;
 
 kind! {
-    /// Values that change from frame to frame.
+    /// Keyframe and turntable animation.
     pub ANIMATION = "animation" {
-        /// For any path that `--set` reaches, a list of keys in order of frame.
+        /// The keyframes of each animated value, in frame order. Each name is a path, as for `--set`.
         KEYS: MapOf = map_of("keys", &FieldType::List(&FieldType::OneOf(|| &KEY_FAMILY)));
-        /// Whether the camera orbits once over the frames, so that they loop.
+        /// Orbits the camera through 360 degrees over `frames`, so that the animation loops.
         TURNTABLE: bool = flag("turntable").default(false);
-        /// The length, for the turntable and for `--frames all`.
-        FRAMES: u32 = count("frames", 1, limits::FRAMES).computed("the last key's, or 48 for a turntable");
+        /// The length of the animation in frames, for the turntable and for `--frames all`.
+        FRAMES: u32 = count("frames", 1, limits::FRAMES).computed("the last keyframe, or 48 for a turntable");
     }
 
-    /// A value at one frame.
+    /// A keyframe: a value at one frame.
     KEY = "key" {
         /// The frame at which the value is reached.
         FRAME: u32 = count("frame", 0, limits::FRAMES);
-        /// The value, as the animated field would take it.
+        /// The value at this keyframe, written as for the animated field.
         VALUE: Raw = raw("value", FieldType::Any);
-        /// How the value moves here from the key before.
+        /// The easing from the previous keyframe to this one. `In` starts slowly, `Out` ends slowly, `InOut` does both,
+        /// and `Step` jumps at this frame.
         EASE: Ease = Ease::field("ease", Ease::Linear);
     }
 }

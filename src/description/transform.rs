@@ -8,13 +8,13 @@ use super::macros::kind;
 use crate::math::rotation;
 
 kind! {
-    /// Scales, then rotates, then translates.
+    /// A transform. It scales, then rotates, then translates.
     pub TRANSFORM = "transform" {
-        /// One factor for all axes, or one for each. None may be 0.
+        /// The scale factor: one for all axes, or one for each. No factor may be 0.
         SCALE: PerAxis<3> = per_axis("scale", 1.0);
-        /// Angles about X, Y and Z in turn.
+        /// The rotation, as Euler angles in degrees: about X, then Y, then Z.
         ROTATE: DVec3 = vector("rotate").default(DVec3::ZERO);
-        /// The offset.
+        /// The translation along X, Y and Z.
         TRANSLATE: DVec3 = vector("translate").default(DVec3::ZERO);
     }
 }

@@ -11,13 +11,14 @@ use crate::description::{FieldType, Fields, ListOf, Node, Range, kind, list_of, 
 use crate::diagnostics::Diagnostic;
 
 kind! {
-    /// A prism. Its UVs run once round each outline and up, and span the outline's bounding box on each end.
+    /// A polygon extruded along +Y into a prism. On the sides, U runs once around each outline and V runs up. On the
+    /// caps, the UVs span the outline's bounding box.
     pub EXTRUDE = "Extrude" {
-        /// Points (x, z), in order round the shape, either way.
+        /// The vertices (x, z) of the polygon, clockwise or anticlockwise.
         OUTLINE: ListOf = list_of("outline", &FieldType::Pair);
-        /// Outlines to cut out. They lie within `outline`, and apart.
+        /// Polygons to cut out. They must lie inside `outline`, and not touch each other.
         HOLES: ListOf = list_of("holes", &FieldType::List(&FieldType::Pair)).computed("`[]`");
-        /// How far it rises from y = 0.
+        /// The height of the extrusion, from y = 0.
         HEIGHT: f64 = number("height", Range::Positive).default(1.0);
     }
 }

@@ -13,14 +13,14 @@ use crate::simd::{F32, Simd, U32, V3, kernel};
 
 field_group! {
     DISPLAY = "For PNG and other integer formats, `image`" {
-        /// `Normalize` takes the image's range to 0..1, `Reinhard` is x / (1 + x), and `Filmic` is Narkowicz's fit
-        /// to ACES.
+        /// The tone mapping operator. `Clamp` clips at 1, `Normalize` maps the image's range to 0..1, `Reinhard` is x /
+        /// (1 + x), and `Filmic` is Narkowicz's fit to the ACES curve.
         TONE_MAP: ToneMap = ToneMap::field("tone_map", ToneMap::Clamp);
-        /// Rounds each channel to this many intensities, each the same multiple of the last.
+        /// Posterises each channel to this many intensities, spaced logarithmically from `darkest` to 1.
         LEVELS: Option<u32> = count("levels", 2, 65_536).optional("none");
-        /// The lowest of the `levels`. The highest is 1.
+        /// The lowest intensity of the `levels`. The highest is 1.
         DARKEST_LEVEL: f32 = float("darkest", Range::Between(1e-6, 0.99)).default(0.02);
-        /// Black and white, by an 8 by 8 screen of clustered dots.
+        /// Converts the image to a black and white halftone, with an 8 by 8 clustered-dot screen.
         HALFTONE: bool = flag("halftone").default(false);
     }
 }

@@ -19,15 +19,16 @@ use crate::shading::{Bump, HEIGHT_FIELD};
 
 field_group! {
     pub DISPLACEABLE = "A shape or a mesh" {
-        /// Displaces the surface. A plane is unbounded, so it refuses this.
+        /// Displacement of the surface by a height map. It is an error on a `Plane`, which is infinite.
         pub DISPLACE_SECTION: Section = section(&DISPLACE, "none");
     }
 }
 
 kind! {
-    /// True displacement: the surface moves to p + `scale` `height` n.
+    /// True displacement: the surface is tessellated, and each vertex moves along its normal by `scale` × `height`.
     DISPLACE = "displace" with HEIGHT_FIELD {
-        /// The surface is first cut into this many pieces along each side.
+        /// The tessellation resolution: the number of segments along each side of a shape, or along the longest side of
+        /// a mesh's bounding box.
         SEGMENTS: u32 = count("segments", 1, limits::SEGMENTS).default(256);
     }
 }

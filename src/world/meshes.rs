@@ -20,23 +20,27 @@ use crate::math::Bounds;
 use crate::shading::texture::TextureFilter;
 
 kind! {
-    /// A triangle mesh, or the meshes of a glTF scene. Its UVs are the file's, or else projected along three axes.
+    /// A triangle mesh, or all the meshes of a glTF scene. If the file has no UVs, image textures use triplanar
+    /// projection.
     pub MESH = "Mesh" {
-        /// An OBJ, glTF, PLY or STL file, perhaps gzipped. One named twice is loaded once.
+        /// An OBJ, glTF, PLY or STL file, optionally gzipped. A file that is used several times is loaded once.
         pub FILE: FilePath = file("file").unnamed();
         /// The file's up axis. `Z` maps (x, y, z) to (x, z, -y), before `fit`.
         UP: UpAxis = UpAxis::field("up", UpAxis::Y).computed("`Z` for STL, or else `Y`");
-        /// Scales the longest side to this, centres on X and Z, and stands it on y = 0, before `transform`.
+        /// Scales the mesh so that its longest side has this length, centres it in X and Z, and rests it on y = 0. This
+        /// is applied before `transform`.
         FIT: Option<f64> = number("fit", Range::Positive).optional("none");
-        /// `Gouraud` is lit at the corners and blended, with shadows for each pixel. `Smooth` is Phong's
-        /// interpolated normals. `Auto` follows the file's normals and smoothing groups, or else `crease`.
+        /// The shading mode. `Flat` uses face normals. `Gouraud` interpolates lighting from the vertices, with
+        /// per-pixel shadows. `Smooth` interpolates normals (Phong shading). `Auto` uses the file's normals and
+        /// smoothing groups, or else `crease`.
         pub SHADING: Shading = Shading::field("shading", Shading::Auto);
-        /// With `Auto`, faces that meet at more than this angle keep their edge.
+        /// The crease angle for `Auto` shading, in degrees. An edge stays sharp if its faces' normals differ by more.
         pub CREASE: f64 = number("crease", Range::Between(0.0, 180.0)).default(50.0).computed("29 for STL, or else 50");
-        /// Replaces some of the file's materials, by name.
+        /// Replacements for the file's materials, by their names in the file.
         MATERIALS: MapOf = map_of("materials", &MATERIAL_OR_NAME);
-        /// How the file's textures are filtered. `Nearest` suits pixel art.
-        FILTER: TextureFilter = TextureFilter::field("filter", TextureFilter::Mipmap).computed("as glTF's samplers say, or else `Mipmap`");
+        /// The filter for the file's image textures. `Nearest` suits pixel art.
+        FILTER: TextureFilter =
+            TextureFilter::field("filter", TextureFilter::Mipmap).computed("from glTF's samplers, or else `Mipmap`");
     }
 }
 

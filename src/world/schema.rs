@@ -16,28 +16,28 @@ use crate::shading::environment::ENVIRONMENTS;
 use crate::shading::light::LIGHTS;
 
 kind! {
-    /// A whole scene. Its name may be left out.
+    /// A whole scene. The word `Scene` may be omitted.
     SCENE = "Scene" with SCENE_FILE, WITH_VALUES {
         /// The size, sampling and tone mapping of the image.
         pub IMAGE_SECTION: Section = section(&IMAGE, "all its defaults");
-        /// The camera.
-        pub CAMERA: OneOf = one_of("camera", || &CAMERAS).computed("frames everything");
-        /// What a ray that hits nothing sees.
+        /// The camera that the scene is rendered from.
+        pub CAMERA: OneOf = one_of("camera", || &CAMERAS).computed("automatic framing");
+        /// The background: a colour, a sky or an environment map (HDRI), seen by rays that hit nothing.
         pub ENVIRONMENT: OneOf = one_of("environment", || &ENVIRONMENTS).default("Color(0)");
-        /// Light that reaches every surface.
+        /// The ambient light: a constant light that reaches every surface.
         pub AMBIENT: Vec3 = color("ambient").default(Vec3::ZERO);
-        /// Fog in all the air.
+        /// Global fog, which fills the whole scene.
         pub AIR_FOG: OneOf = one_of("fog", || &FOGS).computed("none");
-        /// The lights. `[]` is no lights.
+        /// The lights of the scene. `[]` disables the default lights.
         pub LIGHT_LIST: ListOf =
-            list_of("lights", &FieldType::OneOf(|| &LIGHTS)).computed("a rig that follows the camera");
-        /// Materials by name.
+            list_of("lights", &FieldType::OneOf(|| &LIGHTS)).computed("three-point lighting that follows the camera");
+        /// Named materials, which objects refer to by name.
         pub NAMED_MATERIALS: MapOf = map_of("materials", &FieldType::OneOf(|| &MATERIALS));
-        /// Objects by name, for `Use` to place.
+        /// Named objects, which are rendered only where `Use` instances them.
         pub PARTS: MapOf = map_of("parts", &OBJECT);
-        /// The objects.
+        /// The objects in the scene.
         pub OBJECT_LIST: ListOf = list_of("objects", &OBJECT).computed("`[]`");
-        /// Keyframes.
+        /// The keyframes and the turntable animation.
         ANIMATION_SECTION: Section = section(&ANIMATION, "none");
     }
 }

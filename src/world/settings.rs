@@ -5,41 +5,44 @@ use crate::limits;
 use crate::picture::DisplayTransform;
 
 kind! {
-    /// How the image is sampled and shown.
+    /// The render settings: resolution, sampling, light transport and tone mapping.
     pub IMAGE = "image" with DisplayTransform::FIELDS {
-        /// The width and height in pixels.
+        /// The width and height of the image, in pixels.
         SIZE: [u32; 2] = pixel_size("size").default([1280, 720]);
-        /// The RMS error to aim for, in levels of 255: `Draft` is 5, `Good` 2 and `Best` 1.
+        /// The target noise level, as an RMS error in 8-bit levels: `Draft` is 5, `Good` 2 and `Best` 1.
         QUALITY: Option<f32> = float("quality", Range::Positive).typed(PRESET_OR_NUMBER).optional("a fixed `samples`");
-        /// Filters the noise out of sampled light.
+        /// Whether the denoiser filters the image.
         DENOISE: bool = flag("denoise").computed("`true` with `quality`");
-        /// Camera rays for each pixel, or with `quality` the most. 1 is a ray through the centre of the pixel and of
-        /// the lens.
+        /// The samples per pixel, or their maximum with `quality`. 1 traces a single ray through the centre of the
+        /// pixel and of the lens, with no anti-aliasing.
         SAMPLES: u32 = count("samples", 1, limits::SAMPLES).computed("`16`, or `4096` with `quality`");
-        /// Makes `samples` a ceiling. Each pixel takes 4, and more while its error seems over 1.2 levels of 255. A
-        /// number in place of `true` sets that tolerance. `quality` overrides it.
+        /// Adaptive sampling: each pixel takes 4 samples, then more, up to `samples`, while its estimated error is over
+        /// 1.2 levels of 255. A number instead of `true` sets that threshold. `quality` overrides it.
         ADAPTIVE: bool = flag("adaptive").default(false).typed(FLAG_OR_NUMBER).within(Range::Positive);
-        /// The pixel filter. `Box` is the pixel's square, `Tent` has radius 1, and `Gaussian` has deviation 0.5.
-        /// `Mitchell` has B = C = 1/3, and its negative lobes need 32 samples or more.
+        /// The pixel filter for anti-aliasing. `Box` covers one pixel, `Tent` has a radius of 1 pixel, and `Gaussian` a
+        /// standard deviation of 0.5. `Mitchell` has B = C = 1/3, and its negative lobes need 32 samples or more.
         FILTER: Filter = Filter::field("filter", Filter::Tent);
-        /// Bounces after the camera ray. A deeper ray adds nothing.
+        /// The maximum number of bounces after the camera ray. Deeper rays are black.
         MAX_DEPTH: u32 = count("max_depth", 0, limits::DEPTH).computed("`8`, or `32` with `quality`");
-        /// The most diffuse bounces on a path. With 1, a surface is also lit by those that are lit directly. They count
-        /// toward `max_depth`.
+        /// The maximum number of diffuse bounces, for global illumination. 0 disables it. They count toward
+        /// `max_depth`.
         INDIRECT: u32 = count("indirect", 0, limits::DEPTH).default(0);
-        /// A distance. Ambient light is scaled by the cosine-weighted share of the hemisphere that is open within it.
-        OCCLUSION: Option<f32> = float("occlusion", Range::Positive).optional("ambient light is never blocked");
-        /// Glass stops shadow rays, and light reaches surfaces by refraction and mirror reflection instead.
+        /// The ambient occlusion distance. Ambient light is multiplied by the cosine-weighted fraction of the
+        /// hemisphere that is unblocked within this distance.
+        OCCLUSION: Option<f32> = float("occlusion", Range::Positive).optional("no ambient occlusion");
+        /// Enables photon-mapped caustics. Glass then blocks shadow rays, and light reaches surfaces by refraction and
+        /// mirror reflection instead.
         CAUSTICS: bool = flag("caustics").default(false);
-        /// About how many photons make those caustics. More give finer detail, and take 40 bytes each.
+        /// The approximate number of photons for `caustics`. More give finer detail, and take 40 bytes each.
         PHOTONS: u32 = count("photons", 1000, limits::PHOTONS).computed("from `size`, and `quality` or `samples`");
-        /// The frames for which the shutter is open, from the rendered one on. The image is the mean over that time.
+        /// The shutter time for motion blur, in frames, starting at the rendered frame. The image is averaged over that
+        /// time.
         SHUTTER: f64 = number("shutter", Range::Between(0.0, limits::FRAMES as f64)).default(0.0);
-        /// A ray is not traced if the largest channel of its throughput is under this. The default is 1/256.
+        /// The ray cut-off: a ray is not traced if every channel of its throughput is below this. The default is 1/256.
         MIN_WEIGHT: f32 = float("min_weight", Range::UNIT).default(1.0 / 256.0);
-        /// The mean of the samples is multiplied by 2^`exposure`.
+        /// The exposure adjustment, in stops. The image is multiplied by 2^`exposure` before tone mapping.
         EXPOSURE: f64 = number("exposure", Range::Between(-64.0, 64.0)).default(0.0);
-        /// The environment is left out behind the objects, and alpha is their coverage.
+        /// Renders a transparent background instead of the environment. Alpha is the objects' coverage.
         TRANSPARENT: bool = flag("transparent").default(false);
     }
 }

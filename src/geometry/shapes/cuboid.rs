@@ -9,13 +9,13 @@ use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, U32, V3};
 
 kind! {
-    /// A box along the axes. Each face shows the whole of an image texture.
+    /// An axis-aligned box. Each face shows the whole of an image texture.
     pub BOX = "Box" {
         /// The corner with the lowest coordinates.
         MIN: DVec3 = vector("min");
-        /// The opposite corner.
+        /// The corner with the highest coordinates.
         MAX: DVec3 = vector("max");
-        /// The radius of its edges, which stay within `min` and `max`. It is at most half the shortest side.
+        /// The radius of the rounded edges, at most half the shortest side. The box stays within `min` and `max`.
         pub ROUND: f64 = number("round", Range::NotNegative).default(0.0);
     }
 }

@@ -12,11 +12,11 @@ use crate::simd::{Simd, U32, V3};
 kind! {
     /// A flat disk. Its UVs span its bounding square.
     pub DISK = "Disk" {
-        /// The centre.
+        /// The centre of the disk.
         CENTER: DVec3 = vector("center").default(DVec3::ZERO);
-        /// The direction that it faces.
+        /// The normal of the disk: the direction in which it faces.
         NORMAL: DVec3 = direction("normal").default(DVec3::Y);
-        /// The radius.
+        /// The radius of the disk.
         RADIUS: f64 = number("radius", Range::Positive).default(1.0);
     }
 }

@@ -20,18 +20,18 @@ field_group! {
         TOP: DVec3 = vector("top").default(DVec3::Y);
         /// The radius at the base.
         RADIUS: f64 = number("radius", Range::Positive).default(1.0);
-        /// Whether the ends are closed.
+        /// Whether flat caps close the ends.
         CAPS: bool = flag("caps").default(true);
     }
 }
 
 kind! {
-    /// A cylinder. Its UVs run round it and up.
+    /// A cylinder. U runs around the axis, and V from the base to the top.
     pub CYLINDER = "Cylinder" with FRUSTUM {}
 
-    /// A cone, which may be cut short. Its UVs run round it and up.
+    /// A cone, or a truncated cone. U runs around the axis, and V from the base to the top.
     pub CONE = "Cone" with FRUSTUM {
-        /// The radius at the top.
+        /// The radius at the top. Above 0, the cone is truncated.
         TOP_RADIUS: f64 = number("top_radius", Range::NotNegative).default(0.0);
     }
 }

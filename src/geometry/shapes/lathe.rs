@@ -18,11 +18,11 @@ use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
 
 kind! {
-    /// A profile turned about the Y axis. Its UVs run round the axis and along the profile.
+    /// A surface of revolution: a profile revolved around the Y axis. U runs around the axis, and V along the profile.
     pub LATHE = "Lathe" {
-        /// Points (radius, y), in order along the surface. A flat cap joins each end to the axis.
+        /// The points (radius, y) of the profile, in order. A flat cap joins each end to the axis.
         PROFILE: ListOf = list_of("profile", &FieldType::Pair);
-        /// Joins the points by a Catmull-Rom spline, and not by lines. A point given twice is a corner.
+        /// Joins the points with a Catmull-Rom spline instead of straight lines. Repeat a point to make a sharp corner.
         SMOOTH: bool = flag("smooth").default(false);
     }
 }

@@ -9,11 +9,11 @@ use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, U32, V3};
 
 kind! {
-    /// An unbounded plane. Its UVs repeat once for each unit of length. In a solid, it is all that lies behind it.
+    /// An infinite plane. Its UVs repeat once per unit of length. In a CSG solid, it is the half-space behind it.
     pub PLANE = "Plane" {
         /// A point on the plane.
         POINT: DVec3 = vector("point").default(DVec3::ZERO);
-        /// The direction that it faces.
+        /// The normal of the plane: the direction in which it faces.
         NORMAL: DVec3 = direction("normal").default(DVec3::Y);
     }
 }

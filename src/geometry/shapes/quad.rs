@@ -10,13 +10,13 @@ use crate::math::Bounds;
 use crate::simd::{Simd, U32, V3};
 
 kind! {
-    /// A parallelogram. Its UVs run along its edges.
+    /// A rectangle or a parallelogram. Its UVs run along the edges `u` and `v`.
     pub QUAD = "Quad" {
-        /// The centre.
+        /// The centre of the quad.
         CENTER: DVec3 = vector("center").default(DVec3::ZERO);
-        /// One whole edge.
+        /// The first edge, as a vector of its full length.
         U: DVec3 = vector("u").default(DVec3::X);
-        /// The other whole edge.
+        /// The second edge, as a vector of its full length.
         V: DVec3 = vector("v").default(DVec3::NEG_Z);
     }
 }

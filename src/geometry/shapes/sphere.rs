@@ -15,9 +15,9 @@ use crate::simd::{F32, Mask, Simd, U32, V3};
 kind! {
     /// A sphere. Its UVs are longitude and latitude.
     pub SPHERE = "Sphere" {
-        /// The centre.
+        /// The centre of the sphere.
         CENTER: DVec3 = vector("center").default(DVec3::ZERO);
-        /// The radius.
+        /// The radius of the sphere.
         RADIUS: f64 = number("radius", Range::Positive).default(1.0);
     }
 }

@@ -12,13 +12,13 @@ use crate::math::Bounds;
 use crate::simd::{F32, Mask, Simd, U32, V3, kernel};
 
 kind! {
-    /// A ring about the Y axis. Its UVs run round the axis and round the tube.
+    /// A torus around the Y axis. U runs around the axis, and V around the tube.
     pub TORUS = "Torus" {
-        /// The centre.
+        /// The centre of the torus.
         CENTER: DVec3 = vector("center").default(DVec3::ZERO);
-        /// From the centre to the middle of the tube.
+        /// The major radius: from the centre of the torus to the centre of the tube.
         RADIUS: f64 = number("radius", Range::Positive).default(1.0);
-        /// The radius of the tube. From `radius` up, there is no hole.
+        /// The minor radius: that of the tube. If it is `radius` or more, the torus has no hole.
         TUBE: f64 = number("tube", Range::Positive).default(0.25);
     }
 }

@@ -22,44 +22,44 @@ const MAX_VIEWS_ACROSS_OBJECTS: f64 = 4.0;
 
 field_group! {
     AIMED = "A `Perspective` or `Orthographic` camera" {
-        /// Where the camera is.
+        /// The position of the camera.
         POSITION: Option<DVec3> = vector("position").optional("far enough to see everything");
-        /// The point at the centre of the view.
-        LOOK_AT: Option<DVec3> = vector("look_at").optional("the middle of the objects");
-        /// The direction that is up in the image. Looking along it is allowed.
+        /// The camera's target: the point at the centre of the image.
+        LOOK_AT: Option<DVec3> = vector("look_at").optional("the centre of the objects");
+        /// The direction that is up in the image. The camera may look straight along it.
         UP: DVec3 = direction("up").default(DVec3::Y);
-        /// Turns `position` about `up` through `look_at`.
-        ORBIT: Option<f64> = number("orbit", Range::Any).optional("no turn");
+        /// Orbits the camera around `look_at` by this angle, in degrees, with `up` as the axis.
+        ORBIT: Option<f64> = number("orbit", Range::Any).optional("no rotation");
     }
 
     OMNIDIRECTIONAL = "A `Panorama` or `Cube` camera" {
-        /// The point that it looks out from.
+        /// The position of the camera.
         CENTER: DVec3 = vector("position").default(DVec3::ZERO);
     }
 }
 
 kind! {
-    /// A pinhole or thin-lens camera. A camera with no name is of this kind.
+    /// A pinhole or thin-lens perspective camera. The word `Perspective` may be omitted.
     pub PERSPECTIVE = "Perspective" with AIMED {
-        /// The vertical field of view.
+        /// The vertical field of view, in degrees.
         FOV: f64 = number("fov", Range::Between(0.0001, 179.0)).default(40.0);
-        /// The lens's radius, for depth of field.
+        /// The radius of the lens, in world units, for depth of field. 0 keeps everything in focus.
         APERTURE: f32 = float("aperture", Range::NotNegative).default(0.0);
-        /// The distance that is sharp, along the view axis.
+        /// The focus distance, measured along the view axis.
         FOCUS: f64 = number("focus", Range::Positive).computed("the distance to `look_at`");
     }
 
-    /// A camera whose rays are parallel.
+    /// An orthographic camera: a parallel projection, with no perspective.
     ORTHOGRAPHIC = "Orthographic" with AIMED {
         /// The height of the view, in world units.
         HEIGHT: f64 = number("height", Range::Positive).computed("fits the objects");
     }
 
-    /// Captures every direction, in an image that the `Panorama` environment loads.
+    /// A 360° camera. It renders an equirectangular image, which the `Panorama` environment can load.
     PANORAMA = "Panorama" with OMNIDIRECTIONAL {}
 
-    /// Captures six faces, in an image that the `CubeMap` environment loads. The image's `size` picks the layout: a
-    /// cross of 4:3 or 3:4, or a strip of 6:1 or 1:6.
+    /// A cube map camera. It renders six faces into one image, which the `CubeMap` environment can load. The aspect
+    /// ratio of `image.size` selects the layout: 4:3 or 3:4 for a cross, and 6:1 or 1:6 for a strip.
     CUBE = "Cube" with OMNIDIRECTIONAL {}
 }
 

@@ -12,49 +12,50 @@ use crate::world::meshes::MESH;
 
 field_group! {
     EVERY_OBJECT = "Every object" {
-        /// What paths and messages call it.
+        /// The name of the object, for `--set` paths, keyframes and messages.
         pub NAME: OwnName = own_name();
-        /// A name from the scene's `materials`, or a material in place.
+        /// The object's material: a name from the scene's `materials`, or an inline material.
         pub MATERIAL: Raw = raw("material", MATERIAL_OR_NAME).computed("the group's, the mesh file's, or `Phong()`");
-        /// Whether it casts shadows.
+        /// Whether the object casts shadows.
         pub SHADOW: Option<bool> = flag("shadow").optional("the group's, or `true`");
-        /// Whether camera rays hit it. If not, it still casts shadows and shows in reflections.
+        /// Whether the camera sees the object. A hidden object still casts shadows and shows in reflections.
         pub VISIBLE: Option<bool> = flag("visible").optional("the group's, or `true`");
-        /// Places it within its group or the scene.
+        /// The object's scale, rotation and translation, relative to its group or the scene.
         pub TRANSFORM_SECTION: Section = section(&TRANSFORM, "none");
     }
 
-    CONTAINER = "A group, a repeat or a solid" {
-        /// The members.
+    CONTAINER = "A group, a repeat or a CSG solid" {
+        /// The member objects.
         pub MEMBERS: ListOf = list_of("objects", &OBJECT);
     }
 }
 
 kind! {
-    /// Objects that share a transform, and a default `material`, `shadow` and `visible`.
+    /// A group of objects that share a transform, and defaults for `material`, `shadow` and `visible`.
     pub GROUP = "Group" with CONTAINER {}
 
-    /// A group of copies of its members, which share their geometry.
+    /// An array of instances of its members. The copies share their geometry.
     pub REPEAT = "Repeat" with CONTAINER {
-        /// How many copies there are.
+        /// The number of copies.
         pub COUNT: u32 = count("count", 0, u32::MAX);
-        /// A `transform`. Copy k, from 0, has it applied k times.
+        /// The `transform` from one copy to the next. It is applied k times to copy k, counting from 0.
         pub STEP: Section = Handle::new("step", FieldType::Section(&TRANSFORM), Section(&TRANSFORM));
     }
 
-    /// A group of one object from the scene's `parts`. All its uses share its geometry.
+    /// An instance of an object from the scene's `parts`. It acts as a group of that one object, and all instances
+    /// share their geometry.
     pub USE = "Use" {
-        /// An entry of `parts`.
+        /// The entry of the scene's `parts` to instance.
         pub PART: Raw = raw("part", FieldType::Name("parts")).unnamed();
     }
 
-    /// The solid that is inside any member. It has no inner surfaces.
+    /// A CSG union: the volume inside any member. It has no internal surfaces.
     UNION = "Union" with CONTAINER {}
 
-    /// The solid that is inside every member.
+    /// A CSG intersection: the volume inside every member.
     INTERSECTION = "Intersection" with CONTAINER {}
 
-    /// The solid that is inside the first member, and outside all the others.
+    /// A CSG difference: the first member, with all the others subtracted from it.
     DIFFERENCE = "Difference" with CONTAINER {}
 }
 
