@@ -87,7 +87,7 @@ fn modules_in_circles(modules: &BTreeMap<String, String>) -> Vec<String> {
 
 #[test]
 fn every_file_starts_by_saying_its_job() {
-    let files: Vec<_> = ["src", "tests", "benches", "examples", "fuzz"].into_iter().flat_map(sources).collect();
+    let files: Vec<_> = ["src", "tests", "benches", "examples", ".ci/fuzz"].into_iter().flat_map(sources).collect();
     let silent: Vec<_> = files.iter().filter(|(_, text)| !text.starts_with("//! ")).map(|(path, _)| path).collect();
     assert!(files.len() > 100 && silent.is_empty(), "{silent:#?}");
 }
