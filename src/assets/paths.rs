@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::spelling::{self, with_forward_slashes};
-use crate::diagnostics::{Diagnostic, ErrorKind, closest};
+use crate::diagnostics::{Diagnostic, ErrorKind, closest, suggest};
 use crate::limits;
 
 /// Where exporters commonly keep textures, relative to the model.
@@ -122,7 +122,7 @@ impl FileFinder {
         let is_shown = self.suggestion_count <= limits::DIAGNOSTICS;
         let names = self.index(&parent).names.iter().take_while(|_| is_shown);
         let help = match closest(component, names.filter_map(|name| name.to_str())) {
-            Some(suggestion) => format!("did you mean `{suggestion}`?"),
+            Some(suggestion) => suggest(suggestion),
             None => {
                 let parent = if parent == Path::new("") { Path::new(".") } else { &parent };
                 format!("the folder `{}` has no `{component}`: put it there, or correct the path", parent.display())
@@ -182,6 +182,12 @@ pub fn locate(folder: &Path, name: &Path) -> Option<PathBuf> {
 /// `FileFinder::not_found`, for a single name.
 pub fn not_found(folder: &Path, name: &Path) -> Diagnostic {
     FileFinder::default().not_found(folder, name)
+}
+
+/// The one path of a file, however it is reached. The file itself need not exist yet.
+pub fn canonical(path: &Path) -> PathBuf {
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
 /// The names in a folder that are valid Unicode, sorted. Empty if the folder cannot be read.

@@ -1,7 +1,7 @@
 //! Help for a field or a kind that is not known where it stands: it may have another name, or belong further in.
 
 use super::schema::{Family, FieldSpec, FieldType, RecordSpec};
-use crate::diagnostics::{closest, did_you_mean};
+use crate::diagnostics::{closest, did_you_mean, suggest};
 
 /// British spellings, and those that scenes use.
 const SPELLINGS: [(&str, &str); 2] = [("colour", "color"), ("centre", "center")];
@@ -22,7 +22,7 @@ pub fn for_field(name: &str, record: RecordSpec) -> String {
     let synonyms = SYNONYMS.iter().filter(|group| group.contains(&respelt.as_str())).copied().flatten();
     let meanings = || std::iter::once(respelt.as_str()).chain(synonyms.clone().copied());
     let names = record.field_names();
-    let own = |name: &str| names.contains(&name).then(|| format!("did you mean `{name}`?"));
+    let own = |name: &str| names.contains(&name).then(|| suggest(name));
     let help = own(&respelt)
         .or_else(|| in_section(&respelt, record))
         .or_else(|| meanings().find_map(own))

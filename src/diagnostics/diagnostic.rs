@@ -122,6 +122,16 @@ impl Diagnostic {
         self.0.line.as_ref().map(|line| (line.file.as_str(), line.number, line.column))
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn line(&self) -> Option<&Line> {
+        self.0.line.as_ref()
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn uses(&self) -> &[Line] {
+        &self.0.uses
+    }
+
     pub(crate) fn render(&self, colored: bool) -> String {
         let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(self.message()));

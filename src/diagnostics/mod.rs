@@ -14,5 +14,9 @@ pub use kind::ErrorKind;
 #[cfg(feature = "cli")]
 pub use printable::{is_unprintable, printable, printable_lines};
 pub use report::Report;
+#[cfg(feature = "cli")]
+pub use source::Line;
 pub use source::{Source, Span};
-pub use suggest::{closest, did_you_mean, list_choices};
+#[cfg(feature = "cli")]
+pub use suggest::suggested_name;
+pub use suggest::{closest, did_you_mean, list_choices, suggest};

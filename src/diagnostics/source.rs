@@ -83,6 +83,8 @@ pub struct Line {
     pub column: usize,
     /// The line, or the part of a very long one that is near the span.
     pub text: String,
+    /// How much of the line comes before `text`.
+    pub skipped_bytes: usize,
     /// The bytes of `text` that the span covers.
     pub marked: Range<usize>,
 }
@@ -140,6 +142,7 @@ impl Span {
             number: source.first_line + line_index,
             column: columns_before + 1,
             text: text[kept_start..kept_end].to_owned(),
+            skipped_bytes: kept_start - line_start,
             marked: range.start - kept_start..range.end.min(kept_end) - kept_start,
         })
     }

@@ -32,9 +32,20 @@ pub fn closest<'a>(unknown: &str, choices: impl IntoIterator<Item = &'a str>) ->
 /// Help for a name that is none of `choices`: the closest one, or else the list.
 pub fn did_you_mean(unknown: &str, choices: &[&str]) -> String {
     match closest(unknown, choices.iter().copied()) {
-        Some(choice) => format!("did you mean `{choice}`?"),
+        Some(choice) => suggest(choice),
         None => list_choices(choices.iter().copied()),
     }
+}
+
+/// Help that offers `name` in place of the one that was written. An editor makes a quick fix of it.
+pub fn suggest(name: &str) -> String {
+    format!("did you mean `{name}`?")
+}
+
+/// The inverse of `suggest`.
+#[cfg(feature = "cli")]
+pub fn suggested_name(help: &str) -> Option<&str> {
+    help.strip_prefix("did you mean `")?.strip_suffix("`?")
 }
 
 /// Help that lists the first few `choices`.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::assets::Assets;
 use crate::description::{Field, FieldType, Node, NodeKind, kind_further_in};
-use crate::diagnostics::{Report, closest, list_choices};
+use crate::diagnostics::{Report, closest, list_choices, suggest};
 use crate::shading::{INLINE_MATERIALS, MATERIALS, Material};
 
 /// What `Materials::resolve` takes: a name from the scene's `materials`, or a material in place.
@@ -71,7 +71,7 @@ impl<'a> Materials<'a> {
     fn report_unknown(&self, node: &Node, name: &str) {
         let preset = || kind_further_in(&MATERIALS, |kind| kind.eq_ignore_ascii_case(name));
         let help = match self.closest_name(name) {
-            Some(near) => format!("did you mean `{near}`?"),
+            Some(near) => suggest(near),
             None if let Some(preset) = preset() => preset,
             None if self.named.is_empty() => format!("define it: `materials: {{\"{name}\": Phong()}}`"),
             None => list_choices(self.named.keys().map(String::as_str)),

@@ -14,7 +14,7 @@ use glam::DVec3;
 pub use self::map::Map;
 use self::tokens::{split_word, statement_length};
 use super::text::{self, InputFile};
-use crate::diagnostics::{Diagnostic, Source, Span};
+use crate::diagnostics::{Diagnostic, Source, Span, suggest};
 use crate::limits;
 
 #[derive(Default)]
@@ -103,7 +103,7 @@ fn parse_statement(source: &Arc<Source>, statement: &str, library: &mut Library)
         }
     } else if let Some(intended) = keywords::correct_typo(&lower_case) {
         let warning = Diagnostic::warning(format!("`{keyword}` is not an MTL statement")).at(&source.span_of(keyword));
-        library.warnings.push(warning.with_help(format!("did you mean `{intended}`?")));
+        library.warnings.push(warning.with_help(suggest(intended)));
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::case::Case;
 use super::listing::{SETTINGS_FILE, SceneFile, name_of};
 use crate::cli::console;
-use crate::diagnostics::{Diagnostic, closest, did_you_mean};
+use crate::diagnostics::{Diagnostic, closest, did_you_mean, suggest};
 
 /// The cases of a folder, sorted by whether they will run.
 pub struct Selection<'a> {
@@ -60,8 +60,7 @@ fn help_for(filter: &str, folder: &Path, files: &[SceneFile], cases: &[Case]) ->
         None => {
             let names: Vec<&str> = files.iter().filter(|file| is_test(file)).map(|file| file.name.as_str()).collect();
             let last_parts = names.iter().filter_map(|name| name.rsplit('/').next());
-            closest(filter, last_parts)
-                .map_or_else(|| did_you_mean(filter, &names), |near| format!("did you mean `{near}`?"))
+            closest(filter, last_parts).map_or_else(|| did_you_mean(filter, &names), suggest)
         }
     }
 }

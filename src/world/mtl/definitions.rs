@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::files::Libraries;
 use crate::assets::mesh::{MeshData, Named};
 use crate::assets::mtl::Definition;
-use crate::diagnostics::{Diagnostic, Report, closest};
+use crate::diagnostics::{Diagnostic, Report, closest, suggest};
 
 /// "Did you mean" compares at most this many names, which bounds its time on a huge library.
 const MAX_SUGGESTION_CANDIDATES: usize = 1000;
@@ -41,7 +41,7 @@ impl<'a> Definitions<'a> {
         if found.is_none() && !self.is_incomplete && !slot.is_unnamed() {
             let count = if report.has_room_for_warning() { MAX_SUGGESTION_CANDIDATES } else { 0 };
             let help = match closest(name, self.sorted_names.iter().copied().take(count)) {
-                Some(similar) => format!("did you mean `{similar}`?"),
+                Some(similar) => suggest(similar),
                 None => "define it in a file named by `mtllib`; plain grey stands in".to_owned(),
             };
             let warning = Diagnostic::warning(format!("no library defines the material `{name}`"));
