@@ -188,6 +188,21 @@ impl Loader {
         (self.load_with(path, &assets), assets.files())
     }
 
+    /// Has the scene files at these canonical paths read as this text, whatever is on disk.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_unsaved_text(mut self, files: impl Iterator<Item = (std::path::PathBuf, Arc<str>)>) -> Self {
+        self.in_memory.unsaved = files.collect();
+        self
+    }
+
+    /// As `load_noting_files`, for a RON scene that may exist only as unsaved text.
+    #[cfg(feature = "cli")]
+    pub(crate) fn load_unsaved(&self, path: &Path) -> (Result<Scene, Error>, Files) {
+        let assets = self.assets();
+        let node = description::read_scene(path, &assets).map_err(Error::from);
+        (node.and_then(|node| self.finish(node, &assets)), assets.files())
+    }
+
     fn assets(&self) -> Assets<'_> {
         Assets::new(&self.cache, &self.in_memory)
     }

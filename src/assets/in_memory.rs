@@ -1,4 +1,4 @@
-//! Meshes and images that a program supplies, under names that a scene uses as it would a file's.
+//! What stands in for files: meshes and images that a program supplies by name, and an editor's unsaved text.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,6 +8,7 @@ use image::DynamicImage;
 
 use super::cache::hash_key;
 use super::mesh::MeshData;
+use super::paths;
 use super::triangle_mesh::TriangleMesh;
 use crate::diagnostics::Diagnostic;
 use crate::limits;
@@ -16,7 +17,11 @@ use crate::limits;
 const PATH_PREFIX: &str = "<memory>/";
 
 #[derive(Clone, Default)]
-pub struct InMemoryAssets(BTreeMap<String, Arc<InMemoryAsset>>);
+pub struct InMemoryAssets {
+    named: BTreeMap<String, Arc<InMemoryAsset>>,
+    /// The text of scene files, by canonical path.
+    pub unsaved: BTreeMap<PathBuf, Arc<str>>,
+}
 
 pub struct InMemoryAsset {
     name: String,
@@ -42,11 +47,11 @@ impl InMemoryAssets {
     }
 
     fn add(&mut self, asset: InMemoryAsset) {
-        self.0.insert(asset.name.clone(), Arc::new(asset));
+        self.named.insert(asset.name.clone(), Arc::new(asset));
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
+        self.named.keys().map(String::as_str)
     }
 
     /// The path of the asset that a scene calls `name`. That path is a name for it too.
@@ -54,12 +59,17 @@ impl InMemoryAssets {
         if self.at(name).is_some() {
             return Some(name.to_owned());
         }
-        let name = name.to_str().filter(|name| self.0.contains_key(*name))?;
+        let name = name.to_str().filter(|name| self.named.contains_key(*name))?;
         Some(format!("{PATH_PREFIX}{name}").into())
     }
 
+    pub(super) fn unsaved_text(&self, path: &Path) -> Option<&str> {
+        // Most loads have none, and are spared the system calls.
+        if self.unsaved.is_empty() { None } else { self.unsaved.get(&paths::canonical(path)).map(Arc::as_ref) }
+    }
+
     pub(super) fn at(&self, path: &Path) -> Option<&InMemoryAsset> {
-        self.0.get(path.to_str()?.strip_prefix(PATH_PREFIX)?).map(Arc::as_ref)
+        self.named.get(path.to_str()?.strip_prefix(PATH_PREFIX)?).map(Arc::as_ref)
     }
 }
 

@@ -19,8 +19,9 @@ use super::model::EmbeddedImage;
 use super::model_format::ModelFormat;
 use super::paths::FileFinder;
 use super::text::InputFile;
-use super::{image_file, obj, paths, ply, stl};
-use crate::diagnostics::{Diagnostic, closest};
+use super::{image_file, obj, paths, ply, stl, text};
+use crate::diagnostics::{Diagnostic, closest, suggest};
+use crate::limits;
 
 /// The hash of the bytes that were read from a file.
 struct Digest(u128);
@@ -72,8 +73,9 @@ impl<'a> Assets<'a> {
         let alias = lock(&self.aliases).get(&lookup.name).cloned();
         let find = |lookup: &Lookup| lookup.find(&mut self.finder());
         let found = alias.or_else(|| lock(&self.located).entry(lookup.clone()).or_insert_with_key(find).clone());
-        self.stamp(&found.clone().unwrap_or_else(|| lookup.folder.join(&lookup.name)));
-        found
+        let as_written = || lookup.folder.join(&lookup.name);
+        self.stamp(&found.clone().unwrap_or_else(as_written));
+        found.or_else(|| Some(as_written()).filter(|path| self.in_memory.unsaved_text(path).is_some()))
     }
 
     /// Makes an image within a model file known to this load, by its name.
@@ -89,7 +91,7 @@ impl<'a> Assets<'a> {
     pub fn not_found(&self, folder: &Path, name: &Path) -> Diagnostic {
         let error = self.finder().not_found(folder, name);
         match closest(&name.to_string_lossy(), self.in_memory.names()) {
-            Some(near) => error.with_help(format!("did you mean `{near}`?")),
+            Some(near) => error.with_help(suggest(near)),
             None => error,
         }
     }
@@ -152,6 +154,12 @@ impl<'a> Assets<'a> {
             self.cache.insert(identity, Digest(digest));
         }
         result
+    }
+
+    /// The text of a scene file. An editor's unsaved text takes the place of the disk's.
+    pub fn read_scene_text(&self, path: &Path) -> Result<String, Diagnostic> {
+        let from_file = || self.read(path, |file| text::read(file, "a RON scene", limits::SCENE_BYTES));
+        self.in_memory.unsaved_text(path).map_or_else(from_file, |text| Ok(text.to_owned()))
     }
 
     /// The mesh at a `path` that `locate` gave, unless that is a glTF model.

@@ -16,10 +16,10 @@ use crate::limits;
 
 field_group! {
     pub SCENE_FILE = "Every scene file" {
-        /// The format. Later releases read version 1 as it is.
+        /// The version of the scene format. Later releases will read version 1 files unchanged.
         VERSION: u32 = count("version", 1, 1).default(1);
         /// Scene files to merge into this one.
-        INCLUDE: ListOf = list_of("include", &FieldType::File).computed("`[]`");
+        pub INCLUDE: ListOf = list_of("include", &FieldType::File).computed("`[]`");
     }
 }
 
@@ -64,13 +64,13 @@ impl<'a> Includer<'a> {
     }
 
     fn read_file(&mut self, path: &Path) -> Result<Node, Diagnostic> {
-        let text = self.assets.read(path, |file| text::read(file, "a RON scene", limits::SCENE_BYTES))?;
+        let text = self.assets.read_scene_text(path)?;
         let source = Source::file(path, text::with_plain_line_ends(text));
         let mut scene = parse(&source, &source.text)?;
         if !matches!(&scene.kind, NodeKind::Record(name, _) if name.is_empty() || name == "Scene") {
             return Err(scene.expected("a scene", "`Scene(objects: [Sphere()])`"));
         }
-        self.stack.push(canonical(path));
+        self.stack.push(paths::canonical(path));
         self.expand(&mut scene)?;
         self.finished.extend(self.stack.pop());
         Ok(scene)
@@ -107,7 +107,7 @@ impl<'a> Includer<'a> {
     /// The scene in the file that `name` gives, or `None` if that is already included.
     fn include(&mut self, name: &Node) -> Result<Option<Node>, Diagnostic> {
         let path = self.assets.locate(name.span.folder(), Path::new(&String::from_node(name, None)?))?;
-        let canonical_path = canonical(&path);
+        let canonical_path = paths::canonical(&path);
         if self.stack.contains(&canonical_path) {
             let message = format!("`{}` includes itself, directly or through other files", path.display());
             return Err(Diagnostic::error(message).with_help("remove this include to break the cycle"));
@@ -119,10 +119,6 @@ impl<'a> Includer<'a> {
         }
         if self.finished.contains(&canonical_path) { Ok(None) } else { self.read_file(&path).map(Some) }
     }
-}
-
-fn canonical(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 fn check_version(scene: &[Field]) -> Result<(), Diagnostic> {

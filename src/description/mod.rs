@@ -11,8 +11,8 @@ mod fields;
 mod handle;
 mod hints;
 mod include;
-mod lexer;
-mod literal;
+pub mod lexer;
+pub mod literal;
 mod macros;
 mod name_index;
 mod node;
@@ -33,12 +33,18 @@ pub use edit::Editor;
 pub use fields::Fields;
 pub use handle::*;
 pub use hints::kind_further_in;
+#[cfg(feature = "cli")]
+pub use include::INCLUDE;
 pub use include::{SCENE_FILE, locate_input, merge_includes, read_scene};
 pub(crate) use macros::{choice, declared_fields, field_group, kind, kinds};
 pub use node::{Field, Node, NodeKind};
 pub use parse::parse;
+#[cfg(feature = "cli")]
+pub use path::NAME_FIELD;
 pub use schema::*;
 pub use serialize::from_serialize;
 pub use transform::{TRANSFORM, read_transform};
 pub use values::{Choice, Color, FromNode, Range};
 pub use variables::WITH_VALUES;
+#[cfg(feature = "cli")]
+pub use variables::{VALUES, VAR};

@@ -16,12 +16,12 @@ use crate::limits;
 
 field_group! {
     pub WITH_VALUES = "A scene that uses `Var`" {
-        /// Values by name. `Var("name")` stands for one, wherever a value can be.
+        /// Named variables. Write `Var("name")` in place of any value to use one.
         pub VALUES: MapOf = map_of("values", &FieldType::Any);
     }
 }
 
-const VAR: &str = "Var";
+pub const VAR: &str = "Var";
 /// This much text takes about as much memory as a node.
 const BYTES_PER_NODE: usize = 64;
 
