@@ -1,4 +1,4 @@
-//! The declarations as Markdown, for the manual's reference tables.
+//! The declarations as Markdown, for the manual's reference tables and an editor's hovers.
 
 use std::fmt::Write;
 
@@ -95,33 +95,41 @@ fn table(fields: &[FieldSpec]) -> String {
     }
     let mut table = "\n| Field | Type | Default | Meaning |\n|---|---|---|---|\n".to_owned();
     for field in fields {
-        let value_type = type_text(&field.value_type) + &range_text(field.range);
-        let default = match field.default {
-            FieldDefault::Described(words) => words.to_owned(),
-            FieldDefault::SameAs(other) => format!("as `{other}`"),
-            other => default_literal(other).map_or("required".to_owned(), |literal| format!("`{literal}`")),
-        };
-        let unnamed = if field.may_be_unnamed { " Its name may be left out." } else { "" };
+        let (value_type, default) = (field_type_text(field), default_text(field.default));
+        let unnamed = if field.may_be_unnamed { " Can be given without its name." } else { "" };
         _ = writeln!(table, "| `{}` | {value_type} | {default} | {}{unnamed} |", field.name, field.help);
     }
     table
 }
 
+/// The type of a field, with the limits of its numbers.
+pub fn field_type_text(field: &FieldSpec) -> String {
+    type_text(&field.value_type) + &range_text(field.range)
+}
+
+pub fn default_text(default: FieldDefault) -> String {
+    match default {
+        FieldDefault::Described(words) => words.to_owned(),
+        FieldDefault::SameAs(other) => format!("same as `{other}`"),
+        other => default_literal(other).map_or("required".to_owned(), |literal| format!("`{literal}`")),
+    }
+}
+
 fn type_text(value_type: &FieldType) -> String {
     match *value_type {
         FieldType::Number => "number".to_owned(),
-        FieldType::Count => "count".to_owned(),
+        FieldType::Count => "integer".to_owned(),
         FieldType::Bool => "boolean".to_owned(),
         FieldType::Pair => "two numbers".to_owned(),
-        FieldType::Size => "two counts".to_owned(),
+        FieldType::Size => "two integers".to_owned(),
         FieldType::Vector => "vector".to_owned(),
         FieldType::Direction => "direction".to_owned(),
         FieldType::Color => "colour".to_owned(),
         FieldType::File => "path".to_owned(),
-        FieldType::Text => "text".to_owned(),
+        FieldType::Text => "string".to_owned(),
         FieldType::Name(_) => "name".to_owned(),
         FieldType::Any => "any value".to_owned(),
-        FieldType::Section(_) => "section".to_owned(),
+        FieldType::Section(kind) => format!("`{}` section", kind.name),
         FieldType::Choice(words) => join(&words.iter().map(|word| format!("`{word}`")).collect::<Vec<_>>(), "or"),
         FieldType::OneOf(family) => bare_noun(family()).to_owned(),
         FieldType::List(item) => format!("[{}, ...]", type_text(item)),
