@@ -1,0 +1,181 @@
+//! Completion of fields, kinds, choices, names and paths, from the type that the schema expects at the cursor.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::path::Path;
+
+use lsp_types::{CompletionItem, CompletionItemKind, Documentation, InsertTextFormat, MarkupContent};
+
+use super::cursor::CursorTarget;
+use super::document::TextDocument;
+use super::markdown;
+use super::token::{Token, TokenKind, is_in_comment};
+use super::typed::{TypedNode, any_kind};
+use super::workspace::Workspace;
+use crate::assets::paths;
+use crate::description::reference::field_type_text;
+use crate::description::{FieldDefault, FieldType, RecordSpec, VALUES, VAR};
+
+/// `has_snippets` says whether the editor understands tab stops.
+pub fn at(workspace: &Workspace, document: &TextDocument, offset: usize, has_snippets: bool) -> Vec<CompletionItem> {
+    let mut list = CompletionBuilder { workspace, document, replaced: offset..offset, has_snippets, items: Vec::new() };
+    match document.target_at(offset) {
+        _ if is_in_comment(&document.text, offset) => {}
+        None if document.root().is_none() => list.add_values(FieldType::OneOf(document.schema())),
+        None => {}
+        Some(CursorTarget::Key { parent, key }) => {
+            list.replaced = key.range.clone();
+            list.add_fields(parent, Some(key));
+        }
+        Some(CursorTarget::Head { value, head, .. }) if head.is_text() => list.add_strings(value, head, offset),
+        Some(CursorTarget::Head { head: Token { kind: TokenKind::Number, .. }, .. }) => {}
+        Some(CursorTarget::Head { value, head, parent }) => {
+            list.replaced = head.range.clone();
+            // A kind that has its brackets needs only another name.
+            list.has_snippets &= value.node.body.is_none();
+            match parent {
+                Some((parent, member)) => list.add_members(parent, member.key.as_ref()),
+                None => list.add_values(value.slot.value_type),
+            }
+        }
+        Some(CursorTarget::Gap { parent, key }) => list.add_members(parent, key),
+    }
+    list.items
+}
+
+struct CompletionBuilder<'a> {
+    workspace: &'a Workspace,
+    document: &'a TextDocument,
+    /// The text that an item takes the place of.
+    replaced: Range<usize>,
+    has_snippets: bool,
+    items: Vec<CompletionItem>,
+}
+
+impl CompletionBuilder<'_> {
+    fn add(
+        &mut self,
+        label: &str,
+        kind: CompletionItemKind,
+        new_text: String,
+        help: Option<MarkupContent>,
+    ) -> &mut CompletionItem {
+        self.items.push_mut(CompletionItem {
+            label: label.to_owned(),
+            kind: Some(kind),
+            documentation: help.map(Documentation::MarkupContent),
+            // This keeps the order of the declarations, in which a kind's own fields come first.
+            sort_text: Some(format!("{:06}", self.items.len())),
+            text_edit: Some(self.document.replacement(&self.replaced, new_text).into()),
+            ..CompletionItem::default()
+        })
+    }
+
+    /// What may follow `key` in the brackets of `parent`, or start a member there.
+    fn add_members(&mut self, parent: TypedNode, key: Option<&Token>) {
+        if key.is_none() && parent.record.is_some() {
+            return self.add_fields(parent, None);
+        }
+        let Some(slot) = parent.slot_of(key) else { return };
+        self.add_values(slot.value_type);
+        if parent.word() != VAR && !slot.takes_file() {
+            self.add_names(VALUES.name(), |name| format!("{VAR}({name:?})"));
+        }
+    }
+
+    /// The fields that `parent` lacks. `key` is one that is being renamed, and has its colon.
+    fn add_fields(&mut self, parent: TypedNode, key: Option<&Token>) {
+        let keys = parent.node.members().iter().filter_map(|member| member.key.as_ref());
+        let given: HashSet<String> =
+            keys.filter(|other| other.range != self.replaced).map(|other| parent.spelling(other)).collect();
+        let colon = if key.is_some() { "" } else { ": " };
+        for field in parent.record.into_iter().flat_map(RecordSpec::fields).filter(|field| !given.contains(field.name))
+        {
+            let new_text = format!("{}{colon}", field.name);
+            let item = self.add(field.name, CompletionItemKind::Field, new_text, Some(markdown::for_field(field)));
+            item.detail = Some(field_type_text(field).replace('`', ""));
+        }
+    }
+
+    /// Whole values, for a place outside quotes.
+    fn add_values(&mut self, value_type: FieldType) {
+        match value_type {
+            FieldType::Either(forms) => forms.iter().for_each(|form| self.add_values(*form)),
+            FieldType::OneOf(family) => family().members().for_each(|record| self.add_kind(record)),
+            FieldType::Any => {
+                let mut names = HashSet::new();
+                let kinds = any_kind(self.document.schema()).filter(|record| names.insert(record.kind.name));
+                kinds.for_each(|record| self.add_kind(record));
+            }
+            FieldType::Bool => self.add_values(FieldType::Choice(&["true", "false"])),
+            FieldType::Choice(words) => {
+                for &word in words {
+                    self.add(word, CompletionItemKind::EnumMember, word.to_owned(), None);
+                }
+            }
+            FieldType::Name(map) => self.add_names(map, |name| format!("{name:?}")),
+            FieldType::File => self.add_files("", |name| format!("{name:?}")),
+            _ => {}
+        }
+    }
+
+    fn add_kind(&mut self, record: RecordSpec) {
+        let name = record.kind.name;
+        let is_snippet = self.has_snippets && record.fields().next().is_some();
+        let new_text = if is_snippet { snippet(record) } else { name.to_owned() };
+        let item = self.add(name, CompletionItemKind::Struct, new_text, Some(markdown::for_kind(record)));
+        item.insert_text_format = is_snippet.then_some(InsertTextFormat::Snippet);
+    }
+
+    /// What may stand between the quotes of `string`, which is the head of `value`.
+    fn add_strings(&mut self, value: TypedNode, string: &Token, offset: usize) {
+        let is_closed = string.kind == TokenKind::Text;
+        let (start, end) = (string.range.start + 1, if is_closed { string.range.end - 1 } else { offset });
+        if !self.document.text[string.range.clone()].starts_with('"') || !(start..=end).contains(&offset) {
+            return;
+        }
+        let closer = if is_closed { "" } else { "\"" };
+        self.replaced = start..end;
+        if let Some(map) = value.slot.named_map() {
+            self.add_names(map, |name| escaped(name) + closer);
+        } else if value.slot.takes_file() {
+            let typed = &self.document.text[start..offset];
+            let folder = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
+            self.replaced.start += folder.len();
+            self.add_files(folder, |name| escaped(name) + if name.ends_with('/') { "" } else { closer });
+        }
+    }
+
+    /// The entries of one of the scene's maps. `write` gives the text for a name.
+    fn add_names(&mut self, map: &str, write: impl Fn(&str) -> String) {
+        for definition in self.workspace.definitions(self.document, map) {
+            let help = Some(markdown::for_definition(&definition));
+            self.add(&definition.name, CompletionItemKind::Variable, write(&definition.name), help).detail =
+                Some(format!("in {map}"));
+        }
+    }
+
+    /// What is in `folder`, which is a path from the document's. A folder's name ends in a slash.
+    fn add_files(&mut self, folder: &str, write: impl Fn(&str) -> String) {
+        let folder = self.document.folder().join(Path::new(folder));
+        for name in paths::listing(&folder).into_iter().filter(|name| !name.starts_with('.')) {
+            let (label, kind) = match folder.join(&name).is_dir() {
+                true => (name + "/", CompletionItemKind::Folder),
+                false => (name, CompletionItemKind::File),
+            };
+            self.add(&label, kind, write(&label), None);
+        }
+    }
+}
+
+/// A kind with its brackets, and a tab stop for each field that it requires.
+fn snippet(record: RecordSpec) -> String {
+    let required = record.fields().filter(|field| field.default == FieldDefault::Required);
+    let stops: Vec<String> = required.zip(1..).map(|(field, stop)| format!("{}: ${stop}", field.name)).collect();
+    format!("{}({})", record.kind.name, if stops.is_empty() { "$1".to_owned() } else { stops.join(", ") })
+}
+
+/// `text` as it is written between quotes.
+fn escaped(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"")
+}
