@@ -12,6 +12,7 @@ use crate::loader::Loader;
 use crate::picture::animation::FrameRate;
 use crate::picture::{Format, Pass, Region, file};
 use crate::render_options::RenderOptions;
+use crate::scene::Scene;
 
 /// The most frames of an animation that are checked after the first. Each costs a load, and they are evenly spread.
 const MAX_CHECKED_FRAMES: u32 = 64;
@@ -29,10 +30,10 @@ pub struct Arguments {
     /// Check as for a render of these passes
     #[arg(long, value_enum, value_delimiter = ',', default_value = "color")]
     pass: Vec<Pass>,
-    /// Also check that these pixels are in the picture
+    /// Also check that these pixels are in the image
     #[arg(long, value_name = "X,Y,W,H", value_parser = parse_region)]
     region: Option<Region>,
-    /// Also check that a render could write this picture or animation
+    /// Also check that a render could write this image or animation
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Check OUT as for a render of these frames
@@ -86,11 +87,14 @@ fn check(loader: &Loader, path: &Path, arguments: &Arguments) -> Result<usize, E
             files::for_passes(output, &files::distinct_passes(&arguments.pass), Format::of(output) == Ok(Format::Exr));
         outputs.iter().try_for_each(|output| check_output(&output.path, inputs.paths()))?;
     }
-    let step = scene.frames().div_ceil(MAX_CHECKED_FRAMES) as usize;
-    // Counting down includes the last frame, whatever the step.
-    for frame in (2..=scene.frames()).rev().step_by(step) {
+    for frame in later_frames(&scene) {
         loader.clone().frame(frame).load(path)?;
     }
     console::report(scene.warnings());
     Ok(scene.warnings().len())
+}
+
+/// The frames that are checked after the first. Counting down includes the last, whatever the step.
+pub fn later_frames(scene: &Scene) -> impl Iterator<Item = u32> {
+    (2..=scene.frames()).rev().step_by(scene.frames().div_ceil(MAX_CHECKED_FRAMES) as usize)
 }

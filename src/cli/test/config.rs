@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::listing::{SETTINGS_FILE, SceneFile, name_of};
+use super::listing::{SETTINGS_FILE, SceneFile, name_of, scene_files};
 use crate::assets::text;
 use crate::cli::tolerance::{TOLERANCE_SECTION, Tolerance};
 use crate::description::{
@@ -46,7 +46,7 @@ kind! {
     SCENE = "scene" with OPTIONS {}
 }
 
-static TESTS_FAMILY: Family = Family {
+pub static TESTS_FAMILY: Family = Family {
     noun: "the settings of tests",
     branches: &[Branch { kinds: &[&TESTS], common: &[] }],
     unnamed: Some(&TESTS),
@@ -82,7 +82,7 @@ impl Options {
     fn overridden_by(&self, fields: &Fields) -> Self {
         let size = fields.get(&SIZE);
         if size.is_some_and(|[width, height]| !limits::fits_image(width, height)) {
-            fields.refuse(&SIZE, "a picture cannot be of this size", &limits::image_size_help());
+            fields.refuse(&SIZE, "an image cannot be of this size", &limits::image_size_help());
         }
         Self {
             size: size.or(self.size),
@@ -132,7 +132,11 @@ impl Config {
             return Ok(Self::default());
         }
         let text = text::read(&text::InputFile::new(&path), "RON settings", limits::SCENE_BYTES)?;
-        let source = Source::file(&path, text::with_plain_line_ends(text));
+        Self::parse(&path, text, files)
+    }
+
+    fn parse(path: &Path, text: String, files: &[SceneFile]) -> Result<Self, Error> {
+        let source = Source::file(path, text::with_plain_line_ends(text));
         let node = parse(&source, &source.text)?;
         let report = Report::default();
         let config = Fields::open(&node, &report, &TESTS_FAMILY).map(|fields| Self::from_fields(&fields, files));
@@ -156,4 +160,10 @@ impl Config {
         }
         Self { defaults, per_scene }
     }
+}
+
+/// Checks `text`, as if the settings file at `path` held it.
+pub fn check_settings(path: &Path, text: &str) -> Result<(), Error> {
+    let files = scene_files(path.parent().unwrap_or(path))?;
+    Config::parse(path, text.to_owned(), &files).map(drop)
 }

@@ -17,6 +17,8 @@ use std::time::Instant;
 
 use self::case::{Case, TestContext};
 use self::config::Config;
+pub use self::config::{TESTS_FAMILY, check_settings};
+pub use self::listing::SETTINGS_FILE;
 use self::result::{TestResult, TestVerdict};
 use self::select::Selection;
 use self::stale::StaleReferences;
@@ -34,7 +36,7 @@ const RETAINED_LOADS: u32 = 64;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A folder of scenes, with their pictures in `references`
+    /// A folder of scenes, with their images in `references`
     folder: PathBuf,
     /// Run only the scenes whose names hold one of these
     filters: Vec<String>,
