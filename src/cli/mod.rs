@@ -7,6 +7,7 @@ mod diff;
 mod explain;
 mod hints;
 mod info;
+mod lsp;
 mod manual;
 mod merge;
 mod new;
@@ -38,10 +39,10 @@ Examples:
   raytrace scene.ron --frames all -o a.gif   Write an animation
   raytrace scene.ron --watch --open          Render on every save, in a browser
   raytrace scene.ron --set camera.fov=30     Override any value
-  raytrace explain scene.ron 640,360         Ask a pixel why
+  raytrace explain scene.ron 640,360         Print a pixel's ray tree
   raytrace test scenes --report report.html  Compare a folder with its references
 
-Exit status: 0 done, 1 pictures differ, 2 bad input or usage.
+Exit status: 0 done, 1 images differ, 2 bad input or usage.
 RAYTRACE_SIMD=baseline|neon|avx2|avx512 caps the instruction set. It never changes a pixel.";
 
 /// A fast Whitted-style ray tracer for RON scenes and OBJ, glTF, PLY and STL models
@@ -68,14 +69,16 @@ enum Command {
     Info(info::Arguments),
     /// Print the ray tree of one pixel
     Explain(explain::Arguments),
-    /// Plot a material's lobe, and test it against the laws of physics
+    /// Plot a material's BRDF, and test its reciprocity and energy conservation
     Brdf(brdf::Arguments),
-    /// Compare two pictures
+    /// Compare two images
     Diff(diff::Arguments),
     /// Render a folder's scenes, and compare each with its reference
     Test(test::Arguments),
     /// Join the parts that --shard wrote
     Merge(merge::Arguments),
+    /// Serve errors, completion and help to an editor, as a language server
+    Lsp(lsp::Arguments),
     /// Print completions for a shell
     Completions {
         /// The shell
@@ -140,6 +143,7 @@ fn dispatch(arguments: Arguments) -> Outcome {
         Some(Command::Diff(arguments)) => diff::run(&arguments),
         Some(Command::Test(arguments)) => test::run(&arguments),
         Some(Command::Merge(arguments)) => merge::run(&arguments),
+        Some(Command::Lsp(_)) => lsp::run(),
         Some(Command::Completions { shell }) => manual::print_completions(Arguments::command(), shell),
         Some(Command::Man) => manual::print_page(Arguments::command()),
     }
