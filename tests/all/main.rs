@@ -15,6 +15,9 @@ mod control_characters;
 mod denoising;
 mod determinism;
 mod docs;
+#[cfg(unix)]
+#[path = "../common/editor.rs"]
+mod editor;
 mod errors;
 mod explain;
 mod exporters;
@@ -38,6 +41,8 @@ mod library;
 mod light_sampling;
 mod lighting;
 mod limits;
+#[cfg(unix)]
+mod lsp;
 mod model_errors;
 #[path = "../common/model_files.rs"]
 mod model_files;
