@@ -1,9 +1,13 @@
 //! `cargo bench [-- MESH.obj[.gz]]`. Each figure is the best of a few runs, and each ratio is from this one run.
 //!
-//! `cargo bench -- release` runs only the comparison with version 1.0.
+//! `cargo bench -- release` runs only the comparison with version 1.0, and `cargo bench -- edits [MESH]` only the
+//! preview and the language server.
 
 mod baselines;
+#[path = "../../tests/common/editor.rs"]
+mod editor;
 mod formats;
+mod language_server;
 mod large_inputs;
 #[path = "../../tests/common/model_files.rs"]
 mod model_files;
@@ -19,37 +23,39 @@ mod timing;
 use std::io::Read;
 use std::path::Path;
 use std::process::Command;
-use std::time::Instant;
 
 use raytrace::{Loader, Pass};
 use serde_json::Value;
 
 use self::preview::{MIB, Server};
 use self::stage::{WIDTH, scene_text, scene_text_of_width};
-use self::timing::{RUNS, best_time, print_comparison, print_time};
+use self::timing::{RUNS, TIMED_EDITS, best_time, print_comparison, print_edit_times, print_time};
 
 const DEFAULT_MESH: &str = "scenes/assets/dragon_202k.obj.gz";
 const GZIP_SIGNATURE: [u8; 2] = [0x1f, 0x8b];
-/// Enough for a median and a worst case.
-const TIMED_EDITS: u32 = 50;
 /// Enough for a small leak to show.
 const LEAK_EDITS: u32 = 1000;
 
 fn main() {
-    let given = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    let mut arguments = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).peekable();
+    let part = arguments.next_if(|word| ["release", "edits"].contains(&word.as_str()));
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();
-    if given.as_deref() == Some("release") {
+    if part.as_deref() == Some("release") {
         return release::run(folder);
     }
     let mesh = folder.join("mesh.obj");
-    std::fs::write(&mesh, read_unpacked(given.as_deref().unwrap_or(DEFAULT_MESH))).unwrap();
+    std::fs::write(&mesh, read_unpacked(arguments.next().as_deref().unwrap_or(DEFAULT_MESH))).unwrap();
     std::fs::write(folder.join("scene.ron"), scene_text(&mesh, "Phong()", "ambient: 0.1")).unwrap();
+    time_edits(folder, &mesh);
+    language_server::run(&mesh);
+    if part.is_some() {
+        return;
+    }
     time_steps(folder, &mesh);
     formats::run(folder, &mesh, |line| serde_json::from_slice(&run(folder, line)).unwrap());
     time_rays(&mesh);
     time_start_up(folder);
-    time_edits(folder, &mesh);
     quality::run(|scene, flags| {
         let output = command(folder, flags).args(["--stats", "json"]).arg(scene).output().unwrap();
         serde_json::from_slice(&output.stdout).unwrap()
@@ -151,24 +157,19 @@ fn time_start_up(folder: &Path) {
 fn time_edits(folder: &Path, mesh: &Path) {
     let server = Server::watch(&mut command(folder, "scene.ron --samples 16"));
     server.finished_after(&Value::Null);
-    let time_edit = |edit: u32| {
+    let show_edit = |edit: u32| {
         // An image of another width can only be of the new scene.
         let width = WIDTH + edit;
         let text = scene_text_of_width(width, mesh, &format!("Phong(diffuse: 0.{edit})"), "ambient: 0.1");
-        let started = Instant::now();
         std::fs::write(folder.join("scene.ron"), text).unwrap();
         server.state(|state| state["size"][0] == width);
         server.image();
-        started.elapsed().as_secs_f64()
     };
-    let mut times: Vec<f64> = (1..=TIMED_EDITS).map(time_edit).collect();
-    times.sort_by(f64::total_cmp);
-    print_time("an edit's first image, median", times[times.len() / 2]);
-    print_time("an edit's first image, slowest", times[times.len() - 1]);
+    print_edit_times("an edit's first image", show_edit);
 
     let before = server.memory("VmRSS");
     for edit in 0..LEAK_EDITS {
-        time_edit(1 + edit % TIMED_EDITS);
+        show_edit(1 + edit % TIMED_EDITS);
     }
     if let Some((before, after)) = before.zip(server.memory("VmRSS")) {
         println!("memory before and after {LEAK_EDITS} edits: {} MiB, {} MiB", before / MIB, after / MIB);
