@@ -13,7 +13,7 @@
 //!
 //! # Build a scene in code
 //!
-//! A [`Value`] has the names and fields of a scene file, which `docs/scene.md` describes.
+//! A [`Value`] has the names and fields of a scene file, which the manual describes, starting at `docs/scene.md`.
 //!
 //! ```
 //! use raytrace::{Loader, Value};

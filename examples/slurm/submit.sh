@@ -1,5 +1,5 @@
 #!/bin/bash
-# Renders one picture on Slurm: an array of shards, and a merge that waits for them all.
+# Renders one image on Slurm: an array of shards, and a merge that waits for them all.
 #
 #   submit.sh SHARDS OUT SCENE [RENDER FLAGS...]
 #
@@ -13,7 +13,7 @@ refuse() {
     exit 2
 }
 
-[[ $# -ge 3 ]] || refuse "give the number of shards, the picture to write and the scene"
+[[ $# -ge 3 ]] || refuse "give the number of shards, the image to write and the scene"
 shards=$1 out=$2
 shift 2
 [[ $shards =~ ^[1-9][0-9]{0,6}$ ]] || refuse "SHARDS must be a whole number from 1 to 9999999"
@@ -40,7 +40,7 @@ while [[ $# -gt 0 ]]; do
     esac
     case $word in
     --pass=*)
-        [[ $word != *,* && -z $pass ]] || refuse "this renders one picture: run it once for each --pass"
+        [[ $word != *,* && -z $pass ]] || refuse "this renders one image: run it once for each --pass"
         pass=$word
         render+=("$word")
         ;;
@@ -55,7 +55,7 @@ while [[ $# -gt 0 ]]; do
         break
         ;;
     -o* | --output | --output=* | --shard | --shard=*) refuse "leave out $word: SHARDS and OUT set it" ;;
-    --frames | --frames=*) refuse "this renders one picture: choose it with --frame" ;;
+    --frames | --frames=*) refuse "this renders one image: choose it with --frame" ;;
     -*) refuse "a shard cannot take $word: correct it, or leave it out" ;;
     *) scenes+=("$word") ;;
     esac

@@ -14,9 +14,9 @@ use crate::picture::Format;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The reference picture
+    /// The reference image
     a: PathBuf,
-    /// The picture to test
+    /// The image to test
     b: PathBuf,
     /// Write a heat map of the differences
     #[arg(short, long, value_name = "OUT")]

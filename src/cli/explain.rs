@@ -40,7 +40,7 @@ pub fn explain(scene: &Scene, pixel @ [x, y]: [u32; 2]) -> Result<Explanation, D
     let [width, height] = scene.size();
     if x >= width || y >= height {
         let help = format!("pixels run from 0,0 to {},{}", width - 1, height - 1);
-        return Err(Diagnostic::error(format!("pixel {x},{y} is outside the picture")).with_help(help));
+        return Err(Diagnostic::error(format!("pixel {x},{y} is outside the image")).with_help(help));
     }
     let PixelTrace { color, alpha, ray } = trace_pixel(&scene.default_job(), pixel);
     Ok(Explanation {

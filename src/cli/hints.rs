@@ -57,7 +57,7 @@ fn unknown_command(first: &Path, second: Option<&Path>, names: &[&str]) -> Optio
 fn second_path(scene: &Path, second: &Path) -> Diagnostic {
     let error = Diagnostic::error(format!("unexpected `{}` after the scene", second.display()));
     error.with_help(match (Format::of(scene), Format::of(second)) {
-        (Ok(_), Ok(_)) => "to compare two pictures, use `raytrace diff`".to_owned(),
+        (Ok(_), Ok(_)) => "to compare two images, use `raytrace diff`".to_owned(),
         (_, Ok(_)) => format!("the output needs `-o`: `raytrace {} -o {}`", quoted(scene), quoted(second)),
         _ if second.to_string_lossy().contains('=') => format!("an override needs `--set`: `--set {}`", quoted(second)),
         _ => "give one scene at a time, and name the output with `-o`".to_owned(),

@@ -10,7 +10,7 @@ use crate::picture::merge::merge;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Every part of one picture, in any order
+    /// Every part of one image, in any order
     #[arg(required = true)]
     parts: Vec<PathBuf>,
     #[command(flatten)]
@@ -21,7 +21,7 @@ pub fn run(Arguments { parts, out }: &Arguments) -> Outcome {
     let format = out.format()?;
     if let Some(last) = parts.last().filter(|last| !last.exists() && Format::of(last).is_ok()) {
         let error = Diagnostic::error(format!("there is no part `{}`", last.display()));
-        return Err(error.with_help("if it is the picture to write, put `-o` before it").into());
+        return Err(error.with_help("if it is the image to write, put `-o` before it").into());
     }
     check_output(&out.output, parts)?;
     merge(parts, format, &out.output)?;

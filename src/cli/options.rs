@@ -14,13 +14,13 @@ use crate::world::{QualityPreset, UpAxis};
 
 #[derive(clap::Args)]
 pub struct SceneOptions {
-    /// The picture's width and height
+    /// The image's width and height
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<[u32; 2]>,
-    /// How clean the picture must be: draft, good, best, or an RMS error in levels of 255
+    /// How clean the image must be: draft, good, best, or an RMS error in levels of 255
     #[arg(long, value_name = "Q", value_parser = parse_quality)]
     quality: Option<String>,
-    /// Samples for each pixel, or with a quality the most
+    /// Samples per pixel; with a quality, the maximum
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::SAMPLES)))]
     samples: Option<u32>,
     /// Override one of the scene's values, as in camera.fov=30
@@ -62,7 +62,7 @@ impl SceneOptions {
 
 #[derive(clap::Args)]
 pub struct OutputOptions {
-    /// The picture to write: .png, .jpg, .exr, .hdr or .pfm
+    /// The image to write: .png, .jpg, .exr, .hdr or .pfm
     #[arg(short, long, value_name = "OUT", default_value = "out.png")]
     pub output: PathBuf,
     /// Bits for each channel of a PNG
@@ -114,7 +114,7 @@ pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
     file::check_writable(output)
 }
 
-/// Passes `scene` on if `--watch`, which holds whole pictures, has the memory for it.
+/// Passes `scene` on if `--watch`, which holds whole images, has the memory for it.
 pub fn check_preview_memory(scene: Scene) -> Result<Scene, Error> {
     /// RGBA floats, the same in bytes, and PNG files of them.
     const BYTES_PER_PIXEL: usize = 36;
@@ -137,12 +137,12 @@ pub fn parse_region(text: &str) -> Result<Region, String> {
         .ok_or_else(|| "W and H must be 1 or more".to_owned())
 }
 
-/// `--region`, or else the whole picture. It is checked here, so that the error names the flag.
+/// `--region`, or else the whole image. It is checked here, so that the error names the flag.
 pub fn region_in(scene: &Scene, region: Option<Region>) -> Result<Region, Diagnostic> {
     let whole = Region::whole(scene.size());
     Some(region.unwrap_or(whole)).filter(|&region| whole.holds(region)).ok_or_else(|| {
         let help = format!("keep X + W within {} and Y + H within {}", whole.width, whole.height);
-        Diagnostic::error("`--region` reaches outside the picture").with_help(help)
+        Diagnostic::error("`--region` reaches outside the image").with_help(help)
     })
 }
 

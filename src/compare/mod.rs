@@ -60,7 +60,7 @@ impl Picture {
         comparison.map(|comparison| comparison.difference).ok_or_else(|| {
             let theirs = format!("{}x{}", reference.width(), reference.height());
             let ours = format!("{}x{}", self.width(), self.height());
-            Diagnostic::error(format!("cannot compare with {name}: it is {theirs}, and the picture is {ours}"))
+            Diagnostic::error(format!("cannot compare with {name}: it is {theirs}, and the image is {ours}"))
                 .with_kind(ErrorKind::SizeMismatch)
         })
     }

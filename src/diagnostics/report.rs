@@ -80,7 +80,7 @@ impl Report {
         if self.is_truncated.get() {
             let message =
                 format!("there are more problems: at most {0} errors and {0} warnings are shown", limits::DIAGNOSTICS);
-            diagnostics.push(Diagnostic::warning(message).with_help("mend these to see the rest"));
+            diagnostics.push(Diagnostic::warning(message).with_help("fix these to see the rest"));
         }
         if self.error_count.get() == 0 { Ok(diagnostics) } else { Err(Error::new(diagnostics)) }
     }

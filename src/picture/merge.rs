@@ -100,7 +100,7 @@ impl<'a> Merger<'a> {
             return Err(error.with_help(format!("render each, as with `--shard {first}`")));
         }
         if self.parts.iter().map(|part| part.header.pixels()).sum::<usize>() != job.area.pixels() {
-            let error = Diagnostic::error("the parts do not cover the picture");
+            let error = Diagnostic::error("the parts do not cover the image");
             return Err(error.with_help("render them all again with one program"));
         }
         Ok(job)

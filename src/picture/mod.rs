@@ -130,7 +130,7 @@ impl Picture {
     pub fn pixel(&self, x: u32, y: u32) -> [f32; 3] {
         assert!(
             x < self.width() && y < self.height(),
-            "({x}, {y}) is outside a picture of {}x{}",
+            "({x}, {y}) is outside an image of {}x{}",
             self.width(),
             self.height()
         );

@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-/// What a picture's pixels hold.
+/// What an image's pixels hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Pass {
-    /// The shaded picture.
+    /// The shaded image.
     #[default]
     Color,
     /// The distance along the view axis.

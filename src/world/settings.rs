@@ -175,6 +175,6 @@ fn read_size(fields: &Fields) -> [u32; 2] {
     if limits::fits_image(width, height) {
         return [width, height];
     }
-    fields.refuse(&SIZE, &format!("a picture cannot be {width}x{height}"), &limits::image_size_help());
+    fields.refuse(&SIZE, &format!("an image cannot be {width}x{height}"), &limits::image_size_help());
     SIZE.fallback
 }

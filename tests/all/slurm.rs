@@ -89,7 +89,7 @@ fn nothing_is_submitted_after_a_mistake() {
         ("2 a.png s.ron --pass color,depth", "once for each"),
         ("2 a.png s.ron --region 60,0,20,5", "outside"),
         ("2 a.png s.ron --sampels 4", "--sampels"),
-        ("2 a.png s.ron --frames 1-2", "one picture"),
+        ("2 a.png s.ron --frames 1-2", "one image"),
         ("2 a.png s.ron -o b.png", "leave out -o"),
     ] {
         finish(&mut submit(&folder, line)).is(2, &[words]);

@@ -44,7 +44,7 @@ pub fn choose(headers: &[Header]) -> Result<ExrLayer, String> {
     let flat_parts = headers.iter().enumerate().filter(|(_, header)| !header.deep);
     let mut layers: Vec<ExrLayer> = flat_parts.flat_map(|(part, header)| layers_of(part, header)).collect();
     let best =
-        layers.iter().map(|layer| layer.rank).min().ok_or("it has only deep data, or no channels of a picture")?;
+        layers.iter().map(|layer| layer.rank).min().ok_or("it has only deep data, or no channels of an image")?;
     layers.retain(|layer| layer.rank == best);
     if layers.len() > 1 && best >= LayerRank::Color {
         let names: Vec<String> = layers.iter().map(|layer| format!("`{}`", layer.name)).collect();

@@ -31,9 +31,9 @@ pub fn read_as(file: &InputFile, alpha_mode: AlphaMode) -> Result<DynamicImage, 
 
 /// As `read_as`, for the contents of a file that errors call `path`.
 pub fn from_bytes(bytes: Vec<u8>, path: &Path, alpha_mode: AlphaMode) -> Result<DynamicImage, Diagnostic> {
-    text::reject_wrong_format(&bytes, path, "a picture")?;
+    text::reject_wrong_format(&bytes, path, "an image")?;
     decode(bytes, alpha_mode).map_err(|cause| {
-        Diagnostic::io("read the picture", path, cause.to_string().replace('\n', " "))
+        Diagnostic::io("read the image", path, cause.to_string().replace('\n', " "))
             .with_help("save it again, for instance as PNG or EXR")
     })
 }

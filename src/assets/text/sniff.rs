@@ -36,8 +36,8 @@ pub fn reject_wrong_format(bytes: &[u8], path: &Path, expected: &str) -> Result<
         () if starts_with(&[b"kaydara fbx", b"; fbx"]) => ("an FBX file", EXPORT_HELP),
         () if starts_with(&[b"blender-", b"blender_"]) => ("a Blender file", EXPORT_HELP),
         () if starts_with(&[b"#usda", b"pxr-usdc"]) => ("a USD file", EXPORT_HELP),
-        () if starts_with(&[b"\x89png", b"\xff\xd8\xff"]) && expected != "a picture" => {
-            ("a picture", "name the right file")
+        () if starts_with(&[b"\x89png", b"\xff\xd8\xff"]) && expected != "an image" => {
+            ("an image", "name the right file")
         }
         () => return Ok(()),
     };
@@ -47,7 +47,7 @@ pub fn reject_wrong_format(bytes: &[u8], path: &Path, expected: &str) -> Result<
 /// Fails if decoded `text` has a NUL near its start. NULs that only pad the end are left to the reader.
 pub fn reject_binary(text: &str, path: &Path, expected: &str) -> Result<(), Diagnostic> {
     if text.trim_end_matches('\0').bytes().take(NUL_SEARCH_BYTES).any(|byte| byte == 0) {
-        let actual = if image::guess_format(text.as_bytes()).is_ok() { "a picture" } else { "a binary file" };
+        let actual = if image::guess_format(text.as_bytes()).is_ok() { "an image" } else { "a binary file" };
         return Err(wrong_format(path, actual, expected).with_help(EXPORT_HELP));
     }
     Ok(())

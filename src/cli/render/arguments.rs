@@ -20,13 +20,13 @@ pub struct Arguments {
     pub out: OutputOptions,
     #[command(flatten)]
     options: SceneOptions,
-    /// Take fewer samples where the picture is smooth
+    /// Take fewer samples where the image is smooth
     #[arg(long)]
     adaptive: bool,
-    /// What the picture holds; several are the layers of an .exr, or else files called OUT.PASS.EXT
+    /// The render passes (AOVs); several are the layers of an .exr, or else files called OUT.PASS.EXT
     #[arg(long, value_enum, value_delimiter = ',', default_value = "color")]
     pass: Vec<Pass>,
-    /// Write only these pixels of the picture
+    /// Write only these pixels of the image
     #[arg(long, value_name = "X,Y,W,H", value_parser = parse_region, conflicts_with = "watch")]
     pub(super) region: Option<Region>,
     /// Render these frames, or `all`; the number replaces #### in OUT, or else OUT is a .gif, .png, .mp4 or .webm
@@ -35,10 +35,10 @@ pub struct Arguments {
     /// The frames in each second of an animation's file [default: 24]
     #[arg(long, value_name = "RATE", requires = "frames")]
     pub(super) fps: Option<FrameRate>,
-    /// Render share K of N: a part for `raytrace merge`, or some of the frames
+    /// Render shard K of N: a part for `raytrace merge`, or some of the frames
     #[arg(long, value_name = "K/N", value_parser = parse_shard, conflicts_with = "watch")]
     pub(super) shard: Option<Shard>,
-    /// Skip pictures and parts that are whole, and of this very scene
+    /// Skip images and parts that are already complete and up to date
     #[arg(long, conflicts_with = "watch")]
     pub(super) resume: bool,
     /// Print counts and times on standard output

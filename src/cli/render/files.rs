@@ -42,11 +42,11 @@ pub fn for_passes(output: &Path, passes: &[Pass], has_layers: bool) -> Vec<Outpu
     passes.iter().map(file).collect()
 }
 
-/// The format of one frame's picture.
+/// The format of one frame's image.
 pub fn still_format(out: &OutputOptions) -> Result<Format, Diagnostic> {
     if AnimationFormat::is_named_by(&out.output) {
         let error = Diagnostic::io("write", &out.output, "its extension names an animation");
-        return Err(error.with_help("add `--frames all`; for one picture, end it in .png, .jpg, .exr, .hdr or .pfm"));
+        return Err(error.with_help("add `--frames all`; for one image, end it in .png, .jpg, .exr, .hdr or .pfm"));
     }
     out.format()
 }

@@ -47,7 +47,7 @@ impl<'a> OutputWriter<'a> {
         self.monitor.get().map(|monitor| *monitor.summary()).unwrap_or_default()
     }
 
-    /// The whole picture of each pass, in memory.
+    /// The whole image of each pass, in memory.
     pub fn pictures(&self) -> Result<Vec<Picture>, Diagnostic> {
         let monitor = self.monitor(self.jobs.iter().map(|job| job.tiles(job.area()).len()).sum());
         let pictures = self.floats(RenderJob::area, monitor)?;

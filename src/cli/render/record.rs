@@ -1,6 +1,6 @@
-//! The record beside a picture, which says what it is a render of.
+//! The record beside an image, which says what it is a render of.
 //!
-//! Each picture has a file of its own, replaced whole, so shards that share a folder need no lock.
+//! Each image has a file of its own, replaced whole, so shards that share a folder need no lock.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -26,12 +26,12 @@ const BUFFER_BYTES: usize = 256 << 10;
 struct PictureRecord {
     job: Job,
     format: Format,
-    /// The length and the XXH3 of the picture's file.
+    /// The length and the XXH3 of the image's file.
     bytes: u64,
     checksum: String,
 }
 
-/// Records `draft`, which is about to become the picture at `path`.
+/// Records `draft`, which is about to become the image at `path`.
 ///
 /// The draft is hashed, since another process may write to `path`. If it never arrives, the record matches nothing.
 pub fn write(path: &Path, draft: &Draft, job: Job, format: Format) -> Result<(), Diagnostic> {

@@ -1,4 +1,4 @@
-//! Renders one frame into its pictures or parts.
+//! Renders one frame into its images or parts.
 
 use std::path::Path;
 
@@ -81,9 +81,9 @@ fn draft_all(writer: &OutputWriter, group: &[PendingFile], kind: OutputKind) -> 
         vec![writer.image(format, path)?]
     };
     for (draft, (file, description)) in drafts.iter().zip(group) {
-        // The picture is worth more than its record.
+        // The image is worth more than its record.
         if let Some(Err(error)) = description.clone().map(|job| record::write(&file.path, draft, job, format)) {
-            console::report(&[error.with_severity(false).with_help("`--resume` will render this picture again")]);
+            console::report(&[error.with_severity(false).with_help("`--resume` will render this image again")]);
         }
     }
     Ok(drafts)

@@ -42,7 +42,7 @@ impl<'a> StaleReferences<'a> {
             if let Some(distance) = outline.as_ref().and_then(|theirs| theirs.distance(ours))
                 && (distance == 0.0 || *tolerance != Tolerance::default())
             {
-                // Of equal pictures, the closest name keeps frames paired.
+                // Of equal images, the closest name keeps frames paired.
                 let edits = strsim::levenshtein(&path.to_string_lossy(), &wanted.to_string_lossy());
                 candidates.push((distance, edits, path));
             }
@@ -55,7 +55,7 @@ impl<'a> StaleReferences<'a> {
     }
 }
 
-/// A summary of a picture, so that renaming a whole folder does not compare every pair.
+/// A summary of an image, so that renaming a whole folder does not compare every pair.
 struct Outline {
     size: [u32; 2],
     /// Of each run of pixels.

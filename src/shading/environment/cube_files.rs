@@ -47,7 +47,7 @@ pub fn read_faces(assets: &Assets, files: &[PathBuf]) -> Result<Vec<DynamicImage
 
 fn split_into_faces(image: &DynamicImage) -> Result<Vec<DynamicImage>, Diagnostic> {
     let Some(CubeLayout { side, cells, turns_last }) = CubeLayout::of(image.width(), image.height()) else {
-        let message = format!("a picture of {}x{} is neither a cross nor a strip", image.width(), image.height());
+        let message = format!("an image of {}x{} is neither a cross nor a strip", image.width(), image.height());
         return Err(Diagnostic::error(message).with_help(CubeLayout::SHAPES));
     };
     let mut faces = cells.map(|[column, row]| image.crop_imm(column * side, row * side, side, side));
@@ -67,7 +67,7 @@ pub fn find_faces(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
     }
     let fullest = sets.into_iter().max_by_key(face_count).unwrap_or_default();
     let missing = |names: [&str; CONVENTIONS]| {
-        Diagnostic::error(format!("the folder `{}` has no picture of the `{}` face", folder.display(), names[0]))
+        Diagnostic::error(format!("the folder `{}` has no image of the `{}` face", folder.display(), names[0]))
             .with_help(format!("name it after one of {}, and the others alike", names.join(", ")))
     };
     fullest.into_iter().zip(FACE_NAMES).map(|(file, names)| file.ok_or_else(|| missing(names))).collect()

@@ -184,7 +184,7 @@ fn rotation_about(axis: DVec3, degrees: f64) -> DQuat {
 fn read_cube(fields: &Fields, [width, height]: [u32; 2]) -> Projection {
     let Some(sheet) = CubeLayout::of(width, height) else {
         let help = format!("set `image.size` to one such as (1024, 768): {}", CubeLayout::SHAPES);
-        fields.refuse_record(&format!("a picture of {width}x{height} cannot hold six faces"), &help);
+        fields.refuse_record(&format!("an image of {width}x{height} cannot hold six faces"), &help);
         return Projection::Panorama;
     };
     Projection::Cube { sheet, grid: Vec2::new((width / sheet.side) as f32, (height / sheet.side) as f32) }
