@@ -134,7 +134,7 @@ fn no_kind_declares_a_name_twice() {
     }
 }
 
-/// Starts a generated part of the manual. The ids of its articles follow, and `light/*` stands for a whole topic.
+/// Starts a generated part of the manual. The ids of its articles follow, such as `light/Point`.
 const START_MARKER: &str = "<!-- generated: ";
 const END_MARKER: &str = "<!-- end -->";
 
@@ -143,14 +143,14 @@ fn refreshed(page: &str, unplaced: &mut Vec<Article>) -> String {
     let mut parts = page.split(START_MARKER);
     let mut fresh = parts.next().unwrap().to_owned();
     for part in parts {
-        let (patterns, rest) = part.split_once(" -->").unwrap();
+        let (ids, rest) = part.split_once(" -->").unwrap();
         let (_, prose) = rest.split_once(END_MARKER).expect("each generated part has an end");
-        fresh += &format!("{START_MARKER}{patterns} -->\n\n");
-        for pattern in patterns.split("; ") {
-            let matches = |id: &str| pattern.strip_suffix('*').map_or(id == pattern, |topic| id.starts_with(topic));
-            let chosen: Vec<Article> = unplaced.extract_if(.., |article| matches(&article.id)).collect();
-            assert!(!chosen.is_empty(), "the manual asks for `{pattern}`, which is unknown or already placed");
-            chosen.iter().for_each(|article| fresh += &format!("{}\n", article.markdown));
+        fresh += &format!("{START_MARKER}{ids} -->\n\n");
+        for id in ids.split("; ") {
+            let index = unplaced.iter().position(|article| article.id == id);
+            let index =
+                index.unwrap_or_else(|| panic!("the manual asks for `{id}`, which is unknown or already placed"));
+            fresh += &format!("{}\n", unplaced.remove(index).markdown);
         }
         fresh += END_MARKER;
         fresh += prose;
@@ -161,8 +161,9 @@ fn refreshed(page: &str, unplaced: &mut Vec<Article>) -> String {
 #[test]
 fn the_manual_has_the_current_table_of_every_kind() {
     let mut unplaced = articles(&SCENES);
-    for page in ["docs/modelling.md", "docs/scene.md", "docs/materials.md", "docs/lights.md", "docs/transport.md"] {
-        let text = std::fs::read_to_string(page).unwrap().replace("\r\n", "\n");
+    for name in crate::assets::paths::listing("docs".as_ref()).iter().filter(|name| name.ends_with(".md")) {
+        let page = format!("docs/{name}");
+        let text = std::fs::read_to_string(&page).unwrap().replace("\r\n", "\n");
         let fresh = refreshed(&text, &mut unplaced);
         if fresh != text {
             let may_write = std::env::var_os("UPDATE_MANUAL").is_some();
