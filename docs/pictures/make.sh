@@ -12,4 +12,10 @@ for scene in scenes/*.ron; do
     esac
 done
 $raytrace brdf scenes/dragon.ron gold --set 'materials.gold=CookTorrance(fresnel: Gold, roughness: 0.2)' -o docs/pictures/brdf.png
+work=$(mktemp -d)
+whitted="$raytrace scenes/whitted.ron --size 560x315 --set image.quality=None"
+$whitted -o "$work/before.png"
+$whitted --set objects.2.radius=0.95 -o "$work/after.png"
+$raytrace diff "$work/before.png" "$work/after.png" -o docs/pictures/heat_map.jpg || [ $? = 1 ]
+rm -r "$work"
 docs/pictures/examples.sh docs/*.md

@@ -21,6 +21,11 @@ fn between<'a>(text: &'a str, opening: &'a str, closing: &'a str) -> impl Iterat
     text.split(opening).skip(1).map(move |rest| rest.split_once(closing).unwrap().0)
 }
 
+/// The target of each link and image, without its title.
+fn link_targets(markdown: &str) -> impl Iterator<Item = &str> {
+    between(markdown, "](", ")").map(|link| link.split(' ').next().unwrap())
+}
+
 /// The anchor that GitHub gives to each heading.
 fn anchors(markdown: &str) -> Vec<String> {
     let anchor = |heading: &str| {
@@ -33,8 +38,9 @@ fn anchors(markdown: &str) -> Vec<String> {
 #[test]
 fn every_ron_example_loads_without_a_warning() {
     let folder = Folder::new();
-    // The examples use the files that `new` writes.
-    folder.ok("new .");
+    for asset in entries("scenes/assets", "").iter().filter(|asset| asset.is_file()) {
+        std::fs::copy(asset, folder.path("").join(asset.file_name().unwrap())).unwrap();
+    }
     folder.write("t/glass.ron", "Scene(objects: [Sphere()])").write("t/slow.ron", "");
     folder.write("t/spin.ron", "Scene(animation: (turntable: true), objects: [Sphere()])");
     let mut examples = 0;
@@ -51,14 +57,14 @@ fn every_ron_example_loads_without_a_warning() {
             }
         }
     }
-    assert!(examples >= 10, "{examples} examples");
+    assert!(examples >= 60, "{examples} examples");
 }
 
 #[test]
 fn links_lead_to_a_file_and_a_heading() {
     let mut links = 0;
     for page in pages() {
-        for link in between(&read(&page), "](", ")") {
+        for link in link_targets(&read(&page)) {
             links += 1;
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
@@ -68,6 +74,15 @@ fn links_lead_to_a_file_and_a_heading() {
         }
     }
     assert!(links >= 50, "{links} links");
+}
+
+#[test]
+fn every_page_and_example_image_has_a_link() {
+    let pages: Vec<String> = pages().iter().map(|page| read(page)).collect();
+    let targets: Vec<&str> = pages.iter().flat_map(|page| link_targets(page)).collect();
+    for file in entries("docs", ".md").iter().chain(&entries("docs/pictures/examples", "")) {
+        assert!(targets.iter().any(|target| file.ends_with(target)), "nothing links to {file:?}");
+    }
 }
 
 #[test]
