@@ -26,7 +26,7 @@ while [[ $# -gt 0 ]]; do
     word=$1
     shift
     case $word in
-    --size | --samples | --set | --frame | --pass | --region | --bits | --threads)
+    --size | --quality | --samples | --set | --frame | --up | --pass | --region | --bits | --threads)
         [[ $# -gt 0 ]] || refuse "$word needs a value"
         word=$word=$1
         shift
@@ -44,7 +44,7 @@ while [[ $# -gt 0 ]]; do
         pass=$word
         render+=("$word")
         ;;
-    --size=* | --samples=* | --set=* | --frame=* | --region=* | --adaptive | --strict) render+=("$word") ;;
+    --size=* | --quality=* | --samples=* | --set=* | --frame=* | --up=* | --region=* | --adaptive | --strict) render+=("$word") ;;
     --threads=*) cpus=${word#*=} ;;
     --bits=*) encoding=("$word") ;;
     --stats | --stats=json | --stats=text) logging[0]=$word ;;

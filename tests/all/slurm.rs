@@ -51,6 +51,15 @@ fn flags_reach_the_jobs_that_need_them() {
 }
 
 #[test]
+fn a_bare_model_takes_its_quality_and_its_up_axis() {
+    let folder = cluster();
+    let render = "tent.obj --size 48x32 --quality draft --up z";
+    folder.write("tent.obj", "v 0 0 0\nv 2 0 0\nv 0 1 0\nv 0 0 3\nf 1 2 4\nf 2 3 4\nf 3 1 4").ok(render);
+    finish(&mut submit(&folder, &format!("2 a.png {render}"))).is(0, &[]);
+    assert_same_image(&folder.path("a.png"), &folder.path("out.png"));
+}
+
+#[test]
 fn names_stay_text() {
     let folder = cluster();
     let [out, scene] = ["-a b;$(touch x)'\"*%j.png", "-`touch x` &.ron"];
