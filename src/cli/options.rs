@@ -28,7 +28,7 @@ pub struct SceneOptions {
     set: Vec<String>,
     /// The frame of the animation
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(0..=i64::from(limits::FRAMES)))]
-    frame: u32,
+    pub frame: u32,
     /// The up axis of a bare model [default: z for STL, or else y]
     #[arg(long, value_name = "AXIS", value_parser = ["y", "z"], ignore_case = true)]
     up: Option<String>,

@@ -1,12 +1,32 @@
 //! `--watch`, through the server of its preview.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::preview::{Server, http};
-use crate::support::{Folder, STILL_LIFE, assert_not_blank, eventually};
+use crate::support::{BOUNCING_BALL, CUBE, Folder, STILL_LIFE, assert_not_blank, eventually};
 
 fn has_problems(state: &Value) -> bool {
     !state["problems"].as_array().unwrap().is_empty()
+}
+
+#[track_caller]
+fn choose_view(server: &Server, query: &str) {
+    assert_eq!(http(server.port, &format!("POST /view?{query}"), "").status, 200, "{query}");
+}
+
+/// The PNG of `s.ron` with `flags`, and without `--watch`.
+#[track_caller]
+fn plain_render(folder: &Folder, flags: &str) -> Vec<u8> {
+    folder.ok(&format!("s.ron -o plain.png {flags}"));
+    assert_not_blank(&folder.path("plain.png"));
+    folder.read("plain.png")
+}
+
+/// Waits until the preview has finished with `png`, and gives its state then.
+#[track_caller]
+fn finished_with(server: &Server, png: &[u8]) -> Value {
+    eventually(|| server.image() == png);
+    server.state(|state| state["percent"] == 100)
 }
 
 #[test]
@@ -30,9 +50,7 @@ fn each_save_gives_the_bytes_of_a_plain_render_and_errors_keep_the_image() {
         folder.write_by_rename(name, edited);
         state = server.finished_after(&state);
         assert!(!has_problems(&state), "{state}");
-        folder.ok("s.ron -o plain.png");
-        assert_not_blank(&folder.path("plain.png"));
-        let plain = folder.read("plain.png");
+        let plain = plain_render(&folder, "");
         assert!(plain != before);
         assert!(server.image() == plain);
         eventually(|| folder.read("live.png") == plain);
@@ -89,6 +107,12 @@ fn the_server_answers_its_own_page_only() {
         ("GET /../s.ron".to_owned(), 404),
         ("GET /view?pass=id".to_owned(), 404),
         ("POST /view?pass=color&aim=1,2,nan,0,0,0".to_owned(), 400),
+        ("POST /page.js".to_owned(), 404),
+        ("POST /view?pass=color&denoise=maybe".to_owned(), 400),
+        ("POST /view?pass=color&frame=".to_owned(), 400),
+        ("POST /view?pass=color&frame=-1".to_owned(), 400),
+        ("POST /view?pass=color&frame=99999999999".to_owned(), 400),
+        ("POST /view?pass=color&frame=2".to_owned(), 400),
         ("GET /explain?pixel=9,0".to_owned(), 200),
         ("GET /explain?pixel=999,0".to_owned(), 400),
     ] {
@@ -111,4 +135,108 @@ fn a_change_to_any_of_many_files_is_seen() {
         folder.write_by_rename(&format!("{index}.pgm"), "P5 1 1 255 y");
         state = server.finished_after(&state);
     }
+}
+
+#[test]
+fn each_choice_shows_as_its_flag_would_and_none_reaches_the_output() {
+    let folder = Folder::new();
+    let scene = BOUNCING_BALL.replace("objects: [", "lights: [Sphere(center: (-3, 4, 2), intensity: 8)], objects: [");
+    let server = Server::watch(&mut folder.write("s.ron", &scene).command("s.ron --frame 2"));
+    let state = server.finished_after(&Value::Null);
+    assert_eq!(state["defaults"], json!({"frame": 2, "frame_range": [1, 6], "denoise": false}));
+    for pass in ["depth", "normal", "view-normal", "albedo", "id"] {
+        choose_view(&server, &format!("pass={pass}&frame=4"));
+        finished_with(&server, &plain_render(&folder, &format!("--pass {pass} --frame 4")));
+    }
+    for (edit, query, flags) in
+        [("radius: 0.5", "frame=4", "--frame 4"), ("radius: 0.7", "denoise=true", "--frame 2 --set image.denoise=true")]
+    {
+        choose_view(&server, &format!("pass=color&{query}"));
+        folder.write_by_rename("s.ron", scene.replace("radius: 0.6", edit));
+        let [chosen, own] = [flags, "--frame 2"].map(|flags| plain_render(&folder, flags));
+        assert!(chosen != own);
+        finished_with(&server, &chosen);
+        eventually(|| std::fs::read(folder.path("out.png")).is_ok_and(|output| output == own));
+    }
+
+    // A choice that the file comes to agree with is no choice any more.
+    folder.write_by_rename("s.ron", scene.replace("samples: 4", "quality: Draft"));
+    assert_eq!(server.state(|state| state["defaults"]["denoise"] == true)["view"]["denoise"], Value::Null);
+    choose_view(&server, "pass=color&denoise=false");
+    finished_with(&server, &plain_render(&folder, "--frame 2 --set image.denoise=false"));
+}
+
+#[test]
+fn the_chosen_frame_stays_within_the_animation() {
+    let folder = Folder::new();
+    let server = Server::watch(&mut folder.write("s.ron", BOUNCING_BALL).command("s.ron"));
+    server.finished_after(&Value::Null);
+    for frame in [0, 7] {
+        assert_eq!(http(server.port, &format!("POST /view?pass=color&frame={frame}"), "").status, 400);
+    }
+    choose_view(&server, "pass=color&frame=6");
+    folder.write_by_rename("s.ron", BOUNCING_BALL.replace("frames: 6", "frames: 3"));
+    let shortened = finished_with(&server, &plain_render(&folder, "--frame 3"));
+    assert_eq!([&shortened["view"]["frame"], &shortened["defaults"]["frame_range"]], [&json!(3), &json!([1, 3])]);
+    folder.write_by_rename("s.ron", STILL_LIFE);
+    assert_eq!(server.state(|state| state["defaults"]["frame_range"].is_null())["view"]["frame"], Value::Null);
+}
+
+#[test]
+fn a_frame_reports_its_own_errors_and_follows_its_own_files() {
+    let folder = Folder::new();
+    let keys = r#"{"objects.0.file": [(frame: 1, value: "a.obj"), (frame: 2, value: "b.obj", ease: Step)]}"#;
+    folder.write("s.ron", format!(r#"Scene(animation: (keys: {keys}), objects: [Mesh(file: "a.obj")])"#));
+    folder.write("a.obj", CUBE).write("b.obj", "v x (");
+    // An automatic camera would read the meshes of every key.
+    let flags = "--size 32x32 --samples 1 --set camera=Perspective(position:(2,3,6),look_at:(0,0,0))";
+    let server = Server::watch(&mut folder.command(&format!("s.ron {flags}")));
+    server.finished_after(&Value::Null);
+    let first = server.image();
+    choose_view(&server, "pass=color&frame=2");
+    let broken = server.state(|state| state["view_problems"][0]["is_error"] == true);
+    assert!(broken["view_problems"][0]["text"].as_str().unwrap().contains("b.obj:1"), "{broken}");
+    assert!(server.image() == first);
+    folder.write_by_rename("b.obj", "v 0 0 0\nv 2 0 0\nv 0 2 0\nf 1 2 3");
+    let mended = finished_with(&server, &plain_render(&folder, &format!("{flags} --frame 2")));
+    assert_eq!(mended["view_problems"], json!([]));
+}
+
+#[test]
+fn a_turntable_does_not_turn_a_dragged_camera() {
+    let folder = Folder::new();
+    folder.write("s.ron", STILL_LIFE.replace("ambient: 0.05,", "animation: (turntable: true),"));
+    let server = Server::watch(&mut folder.command("s.ron --frame 13"));
+    let before = server.finished_after(&Value::Null);
+    choose_view(&server, "pass=color&aim=1,2,7,1,0,0");
+    let dragged = server.finished_after(&before);
+    assert_eq!(dragged["camera"]["aim"]["position"], json!([1.0, 2.0, 7.0]));
+    assert_eq!(dragged["defaults"]["frame_range"], json!([1, 48]));
+    // One for each scene, and not for each of its drafts.
+    assert_eq!([&before["scene_version"], &dragged["scene_version"]], [1, 2]);
+}
+
+#[test]
+fn a_view_that_is_left_in_mid_render_gives_way_to_the_one_before() {
+    let folder = Folder::new();
+    // The `id` pass takes one sample, and colour would take hours.
+    folder.write("s.ron", STILL_LIFE);
+    let server = Server::watch(&mut folder.command("s.ron --pass id --size 400x400 --samples 65536"));
+    let finished = server.finished_after(&Value::Null);
+    let ids = server.image();
+    choose_view(&server, "pass=color");
+    server.state(|state| state["picture"].as_u64() > finished["picture"].as_u64());
+    choose_view(&server, "pass=id");
+    finished_with(&server, &ids);
+}
+
+#[test]
+fn a_draft_that_cannot_be_denoised_is_not_shown() {
+    let folder = Folder::new();
+    let server = Server::watch(&mut folder.write("s.ron", STILL_LIFE).command("s.ron --pass id"));
+    let before = server.finished_after(&Value::Null);
+    folder.write_by_rename("s.ron", "Scene(");
+    server.state(has_problems);
+    choose_view(&server, "pass=color");
+    assert_eq!(server.finished_after(&before)["picture"], before["picture"].as_u64().unwrap() + 1);
 }

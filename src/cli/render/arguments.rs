@@ -61,6 +61,10 @@ impl Arguments {
         self.scene.as_deref().unwrap_or(Path::new(""))
     }
 
+    pub fn frame(&self) -> u32 {
+        self.options.frame
+    }
+
     /// As `files::distinct_passes` orders them.
     pub fn passes(&self) -> Vec<Pass> {
         files::distinct_passes(&self.pass)

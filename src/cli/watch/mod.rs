@@ -7,13 +7,15 @@ mod preview;
 mod routes;
 #[cfg(feature = "preview")]
 mod server;
+mod view;
 
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use self::preview::{Preview, View};
+use self::preview::Preview;
+use self::view::{View, with_denoiser};
 use super::console;
-use super::options::check_output;
+use super::options::{check_output, check_preview_memory};
 use super::render::Arguments;
 use super::status::Outcome;
 use crate::assets::Files;
@@ -40,11 +42,13 @@ struct Watcher<'a> {
     loader: Loader,
     preview: Arc<Preview>,
     files: Files,
+    /// Those of a frame that the page has chosen, which may name others.
+    frame_files: Files,
     /// The last that loaded, as the files have it.
     scene: Option<Arc<Scene>>,
     /// Whether the output file is older than that scene.
     is_output_stale: bool,
-    /// What the preview has been given in full.
+    /// What the preview has been given in full, or has been given the errors of.
     shown: Option<View>,
 }
 
@@ -54,7 +58,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         let error = Diagnostic::error("`--watch` writes one pass");
         return Err(error.with_help("give one, and choose among the others in the preview").into());
     };
-    let preview = Arc::new(Preview::new(arguments.scene(), pass));
+    let preview = Arc::new(Preview::new(arguments.scene(), pass, arguments.frame()));
     file::check_writable(&arguments.out.output)?;
     arguments.scene().metadata().map_err(|_| crate::assets::paths::not_found("".as_ref(), arguments.scene()))?;
     #[cfg(feature = "preview")]
@@ -67,6 +71,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         loader,
         preview,
         files: Files::default(),
+        frame_files: Files::default(),
         scene: None,
         is_output_stale: false,
         shown: None,
@@ -75,7 +80,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
         watcher.reload();
         while !watcher.files.poll() {
             watcher.catch_up();
-            std::thread::sleep(POLL * watcher.files.checks_per_poll().div_ceil(CHECKS_PER_POLL).max(1) as u32);
+            let checks = watcher.files.checks_per_poll() + watcher.frame_files.checks_per_poll();
+            std::thread::sleep(POLL * checks.div_ceil(CHECKS_PER_POLL).max(1) as u32);
         }
     }
 }
@@ -86,12 +92,11 @@ impl Watcher<'_> {
         self.files = files;
         let checked =
             |scene| check_output(&self.arguments.out.output, self.files.paths()).map(|()| scene).map_err(Error::from);
-        match loaded.and_then(checked).and_then(super::options::check_preview_memory) {
+        match loaded.and_then(checked).and_then(check_preview_memory) {
             Ok(scene) => {
-                // A camera that the author has just edited matters more than one dragged in the page.
                 let has_moved =
                     self.scene.as_ref().is_some_and(|old| old.world.camera.text() != scene.world.camera.text());
-                self.preview.update(|state| state.view.aim = state.view.aim.filter(|_| !has_moved));
+                self.preview.adopt(&scene, has_moved);
                 self.announce(scene.warnings());
                 self.scene = Some(Arc::new(scene));
                 self.is_output_stale = true;
@@ -118,16 +123,18 @@ impl Watcher<'_> {
         let view = self.preview.lock().view;
         let started = Instant::now();
         let mut picture = None;
-        if cfg!(feature = "preview") && self.shown != Some(view) {
-            let loader = view.aim.map_or(self.loader.clone(), |aim| aim.apply(self.loader.clone()));
-            let load = |loader: Loader| loader.load(self.arguments.scene()).ok().map(Arc::new);
-            let aimed = view.aim.and_then(|_| load(loader.clone())).unwrap_or(scene.clone());
-            let needs_denoiser =
-                view.pass == Pass::Color && !scene.world.settings.denoises && scene.world.finds_noise();
-            let denoised = needs_denoiser.then(|| load(loader.set("image.denoise=true"))).flatten();
-            let shown = self.refine(&aimed, denoised.as_ref().unwrap_or(&aimed), view)?;
+        if cfg!(feature = "preview") && (self.shown != Some(view) || self.frame_files.poll()) {
+            // If this is cancelled, the preview is left with a draft, even if the page returns to the last view.
+            self.shown = None;
+            match self.load_view(&scene, view) {
+                Ok((viewed, loader)) => {
+                    self.preview.show_view_problems(&[]);
+                    picture = Some(self.refine(&viewed, loader, view)?).filter(|_| view == View::plain(self.pass));
+                }
+                Err(_) if self.files.poll() => return None,
+                Err(error) => self.preview.show_view_problems(error.diagnostics()),
+            }
             self.shown = Some(view);
-            picture = Some(shown).filter(|_| view.aim.is_none() && view.pass == self.pass);
         }
         if self.is_output_stale {
             let picture = picture.or_else(|| self.render(&scene, self.pass, RenderOptions::new(), view))?;
@@ -144,19 +151,26 @@ impl Watcher<'_> {
         Some(())
     }
 
-    /// Progressive refinement: shows a small image, then one of one sample, then the finished one.
-    /// The first two are of `denoised`.
-    fn refine(&self, scene: &Arc<Scene>, denoised: &Scene, view: View) -> Option<Picture> {
-        let [width, height] = scene.size();
-        let draft = RenderOptions::new().samples(1);
-        let factor = (width * height / COARSE_PIXELS).isqrt() + 1;
-        if factor > 1 {
-            // A drag changes the view faster than any render, so this one is never cancelled.
-            let coarse = denoised.render_with(view.pass, &draft.clone().downscale(factor)).ok()?;
-            self.preview.show_image(scene, &coarse, false);
+    /// `scene` as the page asks to see it, and the loader that gives that.
+    fn load_view(&mut self, scene: &Arc<Scene>, view: View) -> Result<(Arc<Scene>, Loader), Error> {
+        self.frame_files = Files::default();
+        let Some(loader) = view.overrides(&self.loader, scene) else { return Ok((scene.clone(), self.loader.clone())) };
+        let (loaded, files) = loader.load_noting_files(self.arguments.scene());
+        if view.frame.is_some() {
+            self.frame_files = files;
         }
-        if scene.default_job().for_pass(view.pass).samples > 1 {
-            self.preview.show_image(scene, &self.render(denoised, view.pass, draft, view)?, false);
+        Ok((Arc::new(loaded.and_then(check_preview_memory)?), loader))
+    }
+
+    /// Progressive refinement: shows the drafts of `scene`, which `loader` gave, and then the finished image.
+    fn refine(&self, scene: &Arc<Scene>, loader: Loader, view: View) -> Option<Picture> {
+        self.preview.show_progress(0);
+        let needs_denoiser = view.pass == Pass::Color && !scene.world.settings.denoises && scene.world.finds_noise();
+        if !needs_denoiser {
+            self.show_drafts(scene, scene, view)?;
+        } else if let Ok(denoised) = with_denoiser(loader.strict(false), true).load(self.arguments.scene()) {
+            // That fails while a file has an error. The drafts would then be noise, so they are skipped.
+            self.show_drafts(scene, &denoised, view)?;
         }
         let throttle = Throttle::new();
         let options = RenderOptions::new().on_progress(|progress| {
@@ -167,10 +181,27 @@ impl Watcher<'_> {
         self.render(scene, view.pass, options, view).inspect(|picture| self.preview.show_image(scene, picture, true))
     }
 
+    /// Shows a small image of `denoised`, then one of one sample, as drafts of `scene`.
+    fn show_drafts(&self, scene: &Arc<Scene>, denoised: &Scene, view: View) -> Option<()> {
+        let show = |draft| self.preview.show_image(scene, &draft, false);
+        let [width, height] = scene.size();
+        let one_sample = RenderOptions::new().samples(1);
+        let factor = (width * height / COARSE_PIXELS).isqrt() + 1;
+        if factor > 1 {
+            // A drag changes the view faster than any render, so this one is never cancelled.
+            show(denoised.render_with(view.pass, &one_sample.clone().downscale(factor)).ok()?);
+        }
+        if scene.default_job().for_pass(view.pass).samples > 1 {
+            show(self.render(denoised, view.pass, one_sample, view)?);
+        }
+        Some(())
+    }
+
     /// `None` if a file changes meanwhile, or the page leaves `view`.
     fn render(&self, scene: &Scene, pass: Pass, options: RenderOptions, view: View) -> Option<Picture> {
         let throttle = Throttle::new();
-        let is_stale = || throttle.is_due() && (self.files.poll() || self.preview.lock().view != view);
+        let has_changed = || self.files.poll() || self.frame_files.poll() || self.preview.lock().view != view;
+        let is_stale = || throttle.is_due() && has_changed();
         scene.render_with(pass, &options.cancel_when(is_stale)).ok()
     }
 }

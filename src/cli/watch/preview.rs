@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::view::{CameraPose, View, ViewDefaults};
 use crate::diagnostics::Diagnostic;
-use crate::loader::Loader;
 #[cfg(feature = "preview")]
 use crate::picture::Format;
 use crate::picture::{Pass, Picture};
@@ -19,42 +19,36 @@ use crate::world::Projection;
 #[cfg(feature = "preview")]
 const LONG_POLL_TIMEOUT: Duration = Duration::from_secs(15);
 
-/// A camera's position and target, as dragged in the page.
-#[derive(Clone, Copy, PartialEq, Serialize)]
-pub struct CameraPose {
-    pub position: [f64; 3],
-    pub look_at: [f64; 3],
-    /// The height of the view, for an orthographic camera.
-    pub height: Option<f64>,
-}
-
-impl CameraPose {
-    /// Overrides the scene's camera. The position already includes any orbit, so that is reset.
-    pub fn apply(self, loader: Loader) -> Loader {
-        let loader = loader
-            .set(format!("camera.position={:?}", self.position))
-            .set(format!("camera.look_at={:?}", self.look_at))
-            .set("camera.orbit=0");
-        match self.height {
-            Some(height) => loader.set(format!("camera.height={height:?}")),
-            None => loader,
-        }
-    }
-}
-
-/// What the page asks to see.
-#[derive(Clone, Copy, PartialEq, Serialize)]
-pub struct View {
-    pub pass: Pass,
-    pub aim: Option<CameraPose>,
-}
-
 #[derive(Serialize)]
 struct CameraState {
     /// The camera as a line of RON, to paste into the scene.
     text: String,
     aim: CameraPose,
     up: [f64; 3],
+    /// The direction to the right in the image, which `aim` and `up` do not give for a view along `up`.
+    right: [f32; 3],
+    /// The tangent of half the vertical field of view, for a perspective camera.
+    tan_half_fov: Option<f32>,
+}
+
+impl CameraState {
+    /// `None` for a camera that cannot be written as text.
+    fn of(scene: &Scene) -> Option<Self> {
+        let camera = &scene.world.camera;
+        let (height, tan_half_fov) = match camera.projection {
+            Projection::Orthographic { half_extent } => (Some(f64::from(2.0 * half_extent.y)), None),
+            Projection::Perspective { half_extent, .. } => (None, Some(half_extent.y)),
+            Projection::Panorama | Projection::Cube { .. } => return None,
+        };
+        let [position, look_at] = [camera.position, camera.look_at].map(|point| (point + camera.origin).into());
+        Some(Self {
+            text: format!("camera: {},", camera.text()?),
+            aim: CameraPose { position, look_at, height },
+            up: camera.up.into(),
+            right: camera.axes[0].into(),
+            tan_half_fov,
+        })
+    }
 }
 
 #[derive(Serialize)]
@@ -63,17 +57,9 @@ struct Problem {
     text: String,
 }
 
-impl CameraState {
-    /// `None` for a camera that cannot be written as text.
-    fn of(scene: &Scene) -> Option<Self> {
-        let camera = &scene.world.camera;
-        let height = match camera.projection {
-            Projection::Orthographic { half_extent } => Some(f64::from(2.0 * half_extent.y)),
-            _ => None,
-        };
-        let [position, look_at] = [camera.position, camera.look_at].map(|point| (point + camera.origin).into());
-        let aim = CameraPose { position, look_at, height };
-        Some(Self { text: format!("camera: {},", camera.text()?), aim, up: camera.up.into() })
+impl Problem {
+    fn of(diagnostic: &Diagnostic) -> Self {
+        Self { is_error: diagnostic.is_error(), text: diagnostic.to_string() }
     }
 }
 
@@ -84,14 +70,22 @@ pub struct PreviewState {
     /// Goes up with every new image, which tells the page to fetch it.
     #[serde(rename = "picture")]
     image_version: u64,
+    /// Goes up when an image is of another scene than the last, which tells the page to explain its pixel again.
+    #[cfg(feature = "preview")]
+    scene_version: u64,
     /// The path of the scene.
     name: String,
     size: [u32; 2],
     /// The progress of the render. It reaches 100 only when the final image is shown.
     percent: usize,
+    /// Always as `defaults` normalises it.
     pub view: View,
+    defaults: ViewDefaults,
     camera: Option<CameraState>,
+    /// Those of the files, with the command's flags.
     problems: Vec<Problem>,
+    /// Why `view` does not load, if it does not.
+    view_problems: Vec<Problem>,
     /// The latest image.
     #[cfg(feature = "preview")]
     #[serde(skip)]
@@ -109,17 +103,21 @@ pub struct Preview {
 }
 
 impl Preview {
-    pub fn new(scene: &Path, pass: Pass) -> Self {
+    pub fn new(scene: &Path, pass: Pass, frame: u32) -> Self {
         let state = PreviewState {
             // The page first asks for whatever follows version 0, and must be answered at once.
             version: 1,
             image_version: 0,
+            #[cfg(feature = "preview")]
+            scene_version: 0,
             name: scene.display().to_string(),
             size: [0; 2],
             percent: 0,
-            view: View { pass, aim: None },
+            view: View::plain(pass),
+            defaults: ViewDefaults::new(frame),
             camera: None,
             problems: Vec::new(),
+            view_problems: Vec::new(),
             #[cfg(feature = "preview")]
             png: Vec::new(),
             #[cfg(feature = "preview")]
@@ -133,7 +131,7 @@ impl Preview {
     }
 
     /// Applies `change`, and wakes the waiting requests. Returns the new version.
-    pub fn update(&self, change: impl FnOnce(&mut PreviewState)) -> u64 {
+    fn update(&self, change: impl FnOnce(&mut PreviewState)) -> u64 {
         let mut state = self.lock();
         change(&mut state);
         state.version += 1;
@@ -149,10 +147,32 @@ impl Preview {
         state
     }
 
+    /// Returns the version that has `view`, or `None` if its frame is not on offer.
+    #[cfg(feature = "preview")]
+    pub fn choose_view(&self, view: View) -> Option<u64> {
+        let is_on_offer = view.frame.is_none_or(|frame| self.lock().defaults.nearest_frame(frame) == frame);
+        is_on_offer.then(|| self.update(|state| state.view = state.defaults.normalize(view)))
+    }
+
+    /// Fits the view to a `scene` that has just loaded. A camera that its author has edited replaces a dragged one.
+    pub fn adopt(&self, scene: &Scene, has_camera_changed: bool) {
+        self.update(|state| {
+            let aim = state.view.aim.filter(|_| !has_camera_changed);
+            state.defaults = state.defaults.with_scene(scene);
+            state.view = state.defaults.normalize(View { aim, ..state.view });
+            state.view_problems.clear();
+            state.percent = 0;
+        });
+    }
+
     pub fn show_problems(&self, diagnostics: &[Diagnostic]) {
-        let to_problem =
-            |diagnostic: &Diagnostic| Problem { is_error: diagnostic.is_error(), text: diagnostic.to_string() };
-        self.update(|state| state.problems = diagnostics.iter().map(to_problem).collect());
+        self.update(|state| state.problems = diagnostics.iter().map(Problem::of).collect());
+    }
+
+    pub fn show_view_problems(&self, diagnostics: &[Diagnostic]) {
+        if !(diagnostics.is_empty() && self.lock().view_problems.is_empty()) {
+            self.update(|state| state.view_problems = diagnostics.iter().map(Problem::of).collect());
+        }
     }
 
     pub fn show_progress(&self, percent: usize) {
@@ -176,6 +196,7 @@ impl Preview {
             #[cfg(feature = "preview")]
             {
                 state.png = png;
+                state.scene_version += u64::from(!state.scene.as_ref().is_some_and(|old| Arc::ptr_eq(old, scene)));
                 state.scene = Some(scene.clone());
             }
         });

@@ -7,7 +7,8 @@ use hyper::header::{self, HeaderName, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{Response, StatusCode};
 
-use super::preview::{CameraPose, Preview, View};
+use super::preview::Preview;
+use super::view::{CameraPose, View};
 use crate::cli::explain::explain;
 use crate::cli::options;
 use crate::limits;
@@ -68,14 +69,16 @@ fn get_explanation(request: &Parts, preview: &Preview) -> Option<HttpResponse> {
     json_response(&explain(&scene, pixel).ok()?)
 }
 
-/// `/view?pass=NAME`, and optionally `&aim=NUMBERS`. The response is the version that has the new view.
+/// `/view?pass=NAME`, and optionally `&aim=NUMBERS`, `&frame=NUMBER` and `&denoise=BOOL`. The response is the version
+/// that has the new view.
 fn post_view(request: &Parts, preview: &Preview) -> Option<HttpResponse> {
-    let pass = Pass::from_str(query_parameter(request, "pass")?, false).ok()?;
-    let aim = match query_parameter(request, "aim") {
-        Some(text) => Some(parse_pose(text)?),
-        None => None,
+    let view = View {
+        pass: Pass::from_str(query_parameter(request, "pass")?, false).ok()?,
+        aim: optional_parameter(request, "aim", parse_pose)?,
+        frame: optional_parameter(request, "frame", |text| text.parse().ok())?,
+        denoise: optional_parameter(request, "denoise", |text| text.parse().ok())?,
     };
-    json_response(&preview.update(|state| state.view = View { pass, aim }))
+    json_response(&preview.choose_view(view)?)
 }
 
 /// Parses a position, a target and an optional height, with commas between all the numbers.
@@ -89,6 +92,11 @@ fn parse_pose(text: &str) -> Option<CameraPose> {
 
 fn query_parameter<'a>(request: &'a Parts, name: &str) -> Option<&'a str> {
     request.uri.query()?.split('&').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='))
+}
+
+/// `Some(None)` if it is left out, and `None` if it does not parse.
+fn optional_parameter<T>(request: &Parts, name: &str, parse: fn(&str) -> Option<T>) -> Option<Option<T>> {
+    query_parameter(request, name).map_or(Some(None), |text| parse(text).map(Some))
 }
 
 /// Every response is made here, so that all of them have the security headers.
