@@ -1,5 +1,6 @@
 //! `--watch`, through the server of its preview.
 
+use image::GrayImage;
 use serde_json::{Value, json};
 
 use crate::preview::{Server, http};
@@ -228,6 +229,46 @@ fn a_view_that_is_left_in_mid_render_gives_way_to_the_one_before() {
     server.state(|state| state["picture"].as_u64() > finished["picture"].as_u64());
     choose_view(&server, "pass=id");
     finished_with(&server, &ids);
+}
+
+/// For each pixel within the border, its level and the least and greatest of its eight neighbours'.
+fn neighborhoods(png: &[u8]) -> Vec<[u8; 3]> {
+    let color = image::load_from_memory(png).unwrap().into_rgb8();
+    let green = GrayImage::from_fn(color.width(), color.height(), |x, y| [color[(x, y)][1]].into());
+    let neighborhood = |(x, y): (u32, u32)| {
+        let around = [0, 1, 2, 3, 5, 6, 7, 8].map(|at| green[(x + at % 3 - 1, y + at / 3 - 1)][0]);
+        [green[(x, y)][0], *around.iter().min().unwrap(), *around.iter().max().unwrap()]
+    };
+    (1..green.height() - 1).flat_map(|y| (1..green.width() - 1).map(move |x| (x, y))).map(neighborhood).collect()
+}
+
+#[test]
+fn a_draft_has_neither_specks_nor_noise() {
+    let specks = |png: &[u8]| {
+        neighborhoods(png).iter().filter(|[level, least, most]| level.abs_diff(*level.clamp(least, most)) > 2).count()
+    };
+    let noise = |png: &[u8]| {
+        let mut ranges: Vec<u8> = neighborhoods(png).iter().map(|[_, least, most]| most - least).collect();
+        ranges.sort_unstable();
+        ranges[ranges.len() / 2]
+    };
+    let folder = Folder::new();
+    // The sky's light is noisy everywhere, and the far balls are smaller than a pixel.
+    let far_balls = (-9..9).map(|x| format!("Sphere(center: ({x}, 2.5, -20), radius: 0.05),")).collect::<String>();
+    let camera = "camera: Perspective(position: (0, 2, 6), look_at: (0, 0.3, 0))";
+    let objects = format!("objects: [Plane(), Sphere(center: (0, 1, 0)), {far_balls}]");
+    let light = "environment: Gradient(), lights: [Environment(samples: 1)]";
+    folder.write("s.ron", format!("Scene(image: (size: (240, 160)), {camera}, {light}, {objects})"));
+    let raw = plain_render(&folder, "--samples 1");
+    assert!(specks(&plain_render(&folder, "--samples 1 --set image.denoise=true")) > 0);
+    for flags in ["", "--quality 0.001", "--quality 0.001 --set image.denoise=false"] {
+        // The finished image would take hours, so the draft stays.
+        let server = Server::watch(&mut folder.command(&format!("s.ron --samples 65536 {flags}")));
+        server.state(|state| state["picture"] == 1);
+        let draft = server.image();
+        assert_eq!(specks(&draft), 0, "{flags}");
+        assert!(3 * noise(&draft) < noise(&raw), "{flags}: {} and {}", noise(&draft), noise(&raw));
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //!
 //! Files are polled by name. That survives saving by rename, and works on network and container mounts.
 
+mod despeckle;
 mod preview;
 #[cfg(feature = "preview")]
 mod routes;
@@ -12,6 +13,7 @@ mod view;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use self::despeckle::despeckle;
 use self::preview::Preview;
 use self::view::{View, with_denoiser};
 use super::console;
@@ -183,7 +185,7 @@ impl Watcher<'_> {
 
     /// Shows a small image of `denoised`, then one of one sample, as drafts of `scene`.
     fn show_drafts(&self, scene: &Arc<Scene>, denoised: &Scene, view: View) -> Option<()> {
-        let show = |draft| self.preview.show_image(scene, &draft, false);
+        let show = |draft| self.preview.show_image(scene, &despeckle(draft), false);
         let [width, height] = scene.size();
         let one_sample = RenderOptions::new().samples(1);
         let factor = (width * height / COARSE_PIXELS).isqrt() + 1;
