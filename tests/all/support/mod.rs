@@ -10,6 +10,7 @@ mod skip;
 pub mod solids;
 mod suite;
 mod wait;
+pub mod webdriver;
 
 pub use folder::Folder;
 pub use images::{
