@@ -3,8 +3,25 @@
 use serde_json::{Value, json};
 
 use crate::preview::Server;
-use crate::support::webdriver::Browser;
+use crate::support::webdriver::{Browser, key};
 use crate::support::{BOUNCING_BALL, Folder, MARKUP_NAME, STILL_LIFE, eventually, move_the_light, passing_suite};
+
+/// Six frames of a ball that starts in the middle of the view, and leaves it for the right.
+const SLIDING_BALL: &str = r#"Scene(
+    image: (size: (200, 100), samples: 1),
+    camera: Perspective(position: (0, 0, 10), look_at: (0, 0, 0), fov: 90),
+    environment: Gradient(),
+    animation: (keys: {"objects.0.center": [(frame: 1, value: (0, 0, 0)), (frame: 6, value: (6, 0, 0))]}),
+    objects: [Sphere(radius: 2, material: Phong())],
+)"#;
+
+/// Watches `scene` as `s.ron`, and waits until the page shows it.
+fn open_preview(folder: &Folder, scene: &str) -> (Server, Browser) {
+    let server = Server::watch(&mut folder.write("s.ron", scene).command("s.ron"));
+    let browser = Browser::open(&format!("http://127.0.0.1:{}/", server.port));
+    browser.shows("#status", "done");
+    (server, browser)
+}
 
 #[test]
 #[ignore = "needs chromedriver"]
@@ -42,8 +59,7 @@ fn the_preview_follows_edits_explains_pixels_and_orbits() {
     const TRANSPARENT: &str = "0,0,0,0";
     let folder = Folder::new();
     let scene = STILL_LIFE.replace("(70, 50)", "(420, 300)").replace("(1.1, 1, 0)", "(0.4, 1, 1)");
-    let server = Server::watch(&mut folder.write("s.ron", &scene).command("s.ron"));
-    let browser = Browser::open(&format!("http://127.0.0.1:{}/", server.port));
+    let (_server, browser) = open_preview(&folder, &scene);
     browser.evaluate(
         "window.corner = () => {
             const canvas = document.createElement('canvas').getContext('2d');
@@ -96,6 +112,54 @@ fn the_preview_follows_edits_explains_pixels_and_orbits() {
     let was_seen = |color: &str| browser.evaluate(&format!("seen.includes('{color}')")) == true;
     assert!(was_seen(RED));
     assert!(!was_seen(TRANSPARENT));
+}
+
+#[test]
+#[ignore = "needs chromedriver"]
+fn the_explanation_follows_the_image_and_ignores_late_replies() {
+    let folder = Folder::new();
+    let (_server, browser) = open_preview(&folder, SLIDING_BALL);
+    browser.press("#stage", key::ENTER);
+    browser.shows("#explanation", "camera → Sphere");
+
+    // A save, with the branch that was closed still so.
+    browser.click("#explanation summary");
+    folder.write_by_rename("s.ron", SLIDING_BALL.replace("Phong", "CookTorrance"));
+    browser.shows("#explanation", "CookTorrance");
+    assert_eq!(browser.evaluate("q('#explanation details').open"), false);
+
+    // The size.
+    folder.write_by_rename("s.ron", SLIDING_BALL.replace("(200, 100)", "(60, 30)"));
+    browser.shows("#explanation", "outside the image, which is now 60 × 30");
+    assert_eq!(browser.evaluate("q('#marker').hidden"), true);
+    folder.write_by_rename("s.ron", SLIDING_BALL.replace("(6, 0, 0)", "(0, 0, 0)"));
+    browser.shows("#explanation", "camera → Sphere");
+    assert_eq!(browser.evaluate("q('#marker').hidden"), false);
+
+    // From here, each reply waits in `held`, and the page has dealt with it by the time that it is released.
+    browser.evaluate(
+        "void (window.held = {}, window.fetch = (real => async (path, options) => {
+            const response = await real(path, options);
+            if (!path.startsWith('explain')) return response;
+            const reply = await response.json();
+            await new Promise(release => held[reply.ray.hit ? 'ball' : 'sky'] = release);
+            return {ok: true, json: async () => reply};
+        })(fetch))",
+    );
+    let release = |name: &str| {
+        browser.wait_for(&format!("'{name}' in held"));
+        browser.evaluate(&format!("(held.{name}(), delete held.{name})"));
+    };
+    browser.press("#stage", key::ENTER);
+    browser.holding(key::SHIFT, || browser.drag("#sheet", 100));
+    browser.press("#stage", key::ENTER);
+    release("sky");
+    release("ball");
+    assert_eq!(browser.evaluate("q('#explanation summary').textContent"), "camera → environment");
+    browser.press("#stage", key::ENTER);
+    browser.press("#pass", key::ESCAPE);
+    release("sky");
+    assert_eq!(browser.evaluate("[q('#panel').hidden, q('#marker').hidden]"), json!([true, true]));
 }
 
 #[test]

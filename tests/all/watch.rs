@@ -108,6 +108,7 @@ fn the_server_answers_its_own_page_only() {
         ("GET /../s.ron".to_owned(), 404),
         ("GET /view?pass=id".to_owned(), 404),
         ("POST /view?pass=color&aim=1,2,nan,0,0,0".to_owned(), 400),
+        (format!("GET /camera.js\n{own_host}\nSec-Fetch-Site: cross-site"), 403),
         ("POST /page.js".to_owned(), 404),
         ("POST /view?pass=color&denoise=maybe".to_owned(), 400),
         ("POST /view?pass=color&frame=".to_owned(), 400),

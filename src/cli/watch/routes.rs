@@ -28,16 +28,34 @@ pub fn respond(request: &Parts, preview: &Preview, port: u16) -> HttpResponse {
         return error_response(StatusCode::FORBIDDEN);
     }
     let response = match (request.method.as_str(), request.uri.path()) {
-        ("GET", "/") => Some(response_with("text/html; charset=utf-8", include_str!("page.html"))),
-        ("GET", "/page.css") => Some(response_with("text/css; charset=utf-8", include_str!("page.css"))),
-        ("GET", "/page.js") => Some(response_with("text/javascript; charset=utf-8", include_str!("page.js"))),
         ("GET", "/picture") => Some(response_with("image/png", preview.lock().png.clone())),
         ("GET", "/state") => get_state(request, preview),
         ("GET", "/explain") => get_explanation(request, preview),
         ("POST", "/view") => post_view(request, preview),
+        ("GET", path) if let Some((content_type, text)) = page_file(path) => Some(response_with(content_type, text)),
         _ => return error_response(StatusCode::NOT_FOUND),
     };
     response.unwrap_or_else(|| error_response(StatusCode::BAD_REQUEST))
+}
+
+/// The content type and the text of one of the page's files, which are compiled in.
+fn page_file(path: &str) -> Option<(&'static str, &'static str)> {
+    const SCRIPT: &str = "text/javascript; charset=utf-8";
+    Some(match path {
+        "/" => ("text/html; charset=utf-8", include_str!("page/page.html")),
+        "/page.css" => ("text/css; charset=utf-8", include_str!("page/page.css")),
+        "/page.js" => (SCRIPT, include_str!("page/page.js")),
+        "/camera.js" => (SCRIPT, include_str!("page/camera.js")),
+        "/connection.js" => (SCRIPT, include_str!("page/connection.js")),
+        "/controls.js" => (SCRIPT, include_str!("page/controls.js")),
+        "/dom.js" => (SCRIPT, include_str!("page/dom.js")),
+        "/explain.js" => (SCRIPT, include_str!("page/explain.js")),
+        "/gestures.js" => (SCRIPT, include_str!("page/gestures.js")),
+        "/ray-tree.js" => (SCRIPT, include_str!("page/ray-tree.js")),
+        "/stage.js" => (SCRIPT, include_str!("page/stage.js")),
+        "/vector.js" => (SCRIPT, include_str!("page/vector.js")),
+        _ => return None,
+    })
 }
 
 /// Checking `Host` defeats DNS rebinding. `Origin` and `Sec-Fetch-Site` keep out the pages of other sites, although

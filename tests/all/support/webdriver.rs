@@ -12,6 +12,15 @@ use crate::preview::{Server, http};
 const CHROMIUM_FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
     --disable-component-update --disable-sync --window-size=1280,900";
 
+pub const LEFT_BUTTON: u8 = 0;
+
+/// WebDriver's codes for keys.
+pub mod key {
+    pub const ENTER: char = '\u{e007}';
+    pub const SHIFT: char = '\u{e008}';
+    pub const ESCAPE: char = '\u{e00c}';
+}
+
 /// A session of the WebDriver protocol.
 pub struct Browser {
     driver: Server,
@@ -63,14 +72,42 @@ impl Browser {
         eventually(|| self.evaluate(&format!("q('{selector}').textContent")).as_str().unwrap().contains(text));
     }
 
+    /// Waits until `expression` is true.
+    #[track_caller]
+    pub fn wait_for(&self, expression: &str) {
+        eventually(|| self.evaluate(expression) == true);
+    }
+
     /// Presses at the middle of `selector`, moves right by `offset` pixels, and lets go.
     pub fn drag(&self, selector: &str, offset: i32) {
+        self.drag_with(selector, LEFT_BUTTON, [offset, 0]);
+    }
+
+    pub fn drag_with(&self, selector: &str, button: u8, [right, down]: [i32; 2]) {
         let element = self.evaluate(&format!("q('{selector}')"));
         let steps = json!([
-            {"type": "pointerMove", "origin": element, "x": 0, "y": 0}, {"type": "pointerDown", "button": 0},
-            {"type": "pointerMove", "origin": "pointer", "x": offset, "y": 0}, {"type": "pointerUp", "button": 0},
+            {"type": "pointerMove", "origin": element, "x": 0, "y": 0}, {"type": "pointerDown", "button": button},
+            {"type": "pointerMove", "origin": "pointer", "x": right, "y": down, "duration": 0},
+            {"type": "pointerUp", "button": button},
         ]);
         self.post("/actions", json!({"actions": [{"type": "pointer", "id": "mouse", "actions": steps}]}));
+    }
+
+    /// Holds `key` down during `act`.
+    pub fn holding(&self, key: char, act: impl FnOnce()) {
+        let send = |kind: &str| {
+            let keyboard = json!({"type": "key", "id": "keyboard", "actions": [{"type": kind, "value": key}]});
+            self.post("/actions", json!({"actions": [keyboard]}));
+        };
+        send("keyDown");
+        act();
+        send("keyUp");
+    }
+
+    /// Presses `key` with the focus on `selector`.
+    pub fn press(&self, selector: &str, key: char) {
+        self.evaluate(&format!("q('{selector}').focus()"));
+        self.holding(key, || {});
     }
 
     pub fn click(&self, selector: &str) {
