@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::preview::Server;
+use crate::preview::{Server, http};
 use crate::support::webdriver::{Browser, key};
 use crate::support::{BOUNCING_BALL, Folder, MARKUP_NAME, STILL_LIFE, eventually, move_the_light, passing_suite};
 
@@ -128,7 +128,9 @@ fn the_explanation_follows_the_image_and_ignores_late_replies() {
     browser.shows("#explanation", "CookTorrance");
     assert_eq!(browser.evaluate("q('#explanation details').open"), false);
 
-    // The size.
+    // The frame, and the size.
+    browser.press("#frame", key::END);
+    browser.shows("#explanation", "camera → environment");
     folder.write_by_rename("s.ron", SLIDING_BALL.replace("(200, 100)", "(60, 30)"));
     browser.shows("#explanation", "outside the image, which is now 60 × 30");
     assert_eq!(browser.evaluate("q('#marker').hidden"), true);
@@ -160,6 +162,34 @@ fn the_explanation_follows_the_image_and_ignores_late_replies() {
     browser.press("#pass", key::ESCAPE);
     release("sky");
     assert_eq!(browser.evaluate("[q('#panel').hidden, q('#marker').hidden]"), json!([true, true]));
+}
+
+#[test]
+#[ignore = "needs chromedriver"]
+fn the_controls_work_by_key_and_show_the_servers_view() {
+    let folder = Folder::new();
+    let (server, browser) = open_preview(&folder, SLIDING_BALL);
+    let has_controls = |expected: Value| {
+        let controls = "[q('#pass').value, q('#denoise').checked, q('#denoise').disabled, q('#frame').value]";
+        eventually(|| browser.evaluate(controls) == expected);
+    };
+    has_controls(json!(["color", false, false, "1"]));
+    browser.press("#denoise", ' ');
+    browser.press("#frame", key::END);
+    browser.press("#pass", key::DOWN);
+    server.state(|state| state["view"] == json!({"pass": "depth", "aim": null, "frame": 6, "denoise": true}));
+    browser.post("/refresh", json!({}));
+    has_controls(json!(["depth", true, true, "6"]));
+
+    // As another tab would.
+    assert_eq!(http(server.port, "POST /view?pass=color&frame=5", "").status, 200);
+    has_controls(json!(["color", false, false, "5"]));
+
+    folder.write_by_rename("s.ron", SLIDING_BALL.replace("frame: 6", "frame: 3"));
+    browser.shows("#frame-number", "3 / 3");
+    assert_eq!(browser.evaluate("[q('#frame').max, q('#frame').checkVisibility()]"), json!(["3", true]));
+    folder.write_by_rename("s.ron", STILL_LIFE);
+    browser.wait_for("!q('#frame').checkVisibility()");
 }
 
 #[test]

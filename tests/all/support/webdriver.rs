@@ -19,6 +19,8 @@ pub mod key {
     pub const ENTER: char = '\u{e007}';
     pub const SHIFT: char = '\u{e008}';
     pub const ESCAPE: char = '\u{e00c}';
+    pub const END: char = '\u{e010}';
+    pub const DOWN: char = '\u{e015}';
 }
 
 /// A session of the WebDriver protocol.
