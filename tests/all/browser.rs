@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::preview::{Server, http};
-use crate::support::webdriver::{Browser, key};
+use crate::support::webdriver::{Browser, LEFT_BUTTON, RIGHT_BUTTON, key};
 use crate::support::{BOUNCING_BALL, Folder, MARKUP_NAME, STILL_LIFE, eventually, move_the_light, passing_suite};
 
 /// Six frames of a ball that starts in the middle of the view, and leaves it for the right.
@@ -128,7 +128,11 @@ fn the_explanation_follows_the_image_and_ignores_late_replies() {
     browser.shows("#explanation", "CookTorrance");
     assert_eq!(browser.evaluate("q('#explanation details').open"), false);
 
-    // The frame, and the size.
+    // The camera, the frame, and the size.
+    browser.drag_with("#sheet", RIGHT_BUTTON, [100, 0]);
+    browser.shows("#explanation", "camera → environment");
+    browser.click("#reset");
+    browser.shows("#explanation", "camera → Sphere");
     browser.press("#frame", key::END);
     browser.shows("#explanation", "camera → environment");
     folder.write_by_rename("s.ron", SLIDING_BALL.replace("(200, 100)", "(60, 30)"));
@@ -162,6 +166,36 @@ fn the_explanation_follows_the_image_and_ignores_late_replies() {
     browser.press("#pass", key::ESCAPE);
     release("sky");
     assert_eq!(browser.evaluate("[q('#panel').hidden, q('#marker').hidden]"), json!([true, true]));
+}
+
+#[test]
+#[ignore = "needs chromedriver"]
+fn a_pan_follows_the_pointer_and_reaches_the_copied_camera() {
+    let folder = Folder::new();
+    let (_server, browser) = open_preview(&folder, SLIDING_BALL);
+    // At the target, the view is 20 units high. The image is shown at twice its size, so that is 200 CSS pixels.
+    browser.drag_with("#sheet", RIGHT_BUTTON, [50, 20]);
+    browser.shows("#camera", "position: (-5, 2, 10), look_at: (-5, 2, 0)");
+
+    // Shift moves the image alone, so the next pan starts where the last ended.
+    let image_left = || browser.evaluate("q('#sheet').offsetLeft").as_i64().unwrap();
+    let before = image_left();
+    browser.holding(key::SHIFT, || browser.drag("#sheet", 30));
+    assert_eq!(image_left(), before + 30);
+    browser.holding(key::CONTROL, || browser.press("#stage", key::RIGHT));
+    browser.shows("#camera", "position: (-7, 2, 10), look_at: (-7, 2, 0)");
+
+    // This one looks along its own `up`.
+    let from_above = "Orthographic(position: (0, 10, 0), look_at: (0, 0, 0), height: 4)";
+    let perspective = "Perspective(position: (0, 0, 10), look_at: (0, 0, 0), fov: 90)";
+    folder.write_by_rename("s.ron", SLIDING_BALL.replace(perspective, from_above));
+    browser.shows("#camera", from_above);
+    browser.holding(key::CONTROL, || browser.drag_with("#sheet", LEFT_BUTTON, [100, 50]));
+    let panned = "camera: Orthographic(position: (-2, 10, -1), look_at: (-2, 0, -1), height: 4),";
+    browser.shows("#camera", panned);
+    browser.evaluate("void (navigator.clipboard.writeText = async text => window.copied = text)");
+    browser.click("#copy");
+    assert_eq!(browser.evaluate("window.copied"), panned);
 }
 
 #[test]

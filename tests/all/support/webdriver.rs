@@ -13,13 +13,16 @@ const CHROMIUM_FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first
     --disable-component-update --disable-sync --window-size=1280,900";
 
 pub const LEFT_BUTTON: u8 = 0;
+pub const RIGHT_BUTTON: u8 = 2;
 
 /// WebDriver's codes for keys.
 pub mod key {
     pub const ENTER: char = '\u{e007}';
     pub const SHIFT: char = '\u{e008}';
+    pub const CONTROL: char = '\u{e009}';
     pub const ESCAPE: char = '\u{e00c}';
     pub const END: char = '\u{e010}';
+    pub const RIGHT: char = '\u{e014}';
     pub const DOWN: char = '\u{e015}';
 }
 

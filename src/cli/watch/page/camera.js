@@ -1,6 +1,7 @@
-// Orbits and dollies the camera. A `step` is in CSS pixels, rightwards and down.
+// Orbits, pans and dollies the camera. A `step` is in CSS pixels, rightwards and down.
 
 import { changeView, state, view } from "./connection.js";
+import { scale } from "./stage.js";
 import { clamp, cross, dot, length, plus, scaled, unit } from "./vector.js";
 
 const RADIANS_PER_PIXEL = 0.006;
@@ -23,6 +24,14 @@ export const orbit = step => moveCamera(({ look_at }, distance, { right, back })
   const pitch = clamp(Math.asin(clamp(dot(back, pole), -1, 1)) + tilt, -MAX_PITCH, MAX_PITCH);
   const level = plus(scaled(cross(right, pole), Math.cos(turn)), right, -Math.sin(turn));
   return { position: plus(look_at, plus(scaled(level, Math.cos(pitch)), pole, Math.sin(pitch)), distance) };
+});
+
+// What is as far away as the target follows the pointer exactly.
+export const pan = step => moveCamera(({ position, look_at, height }, distance, { right, up }) => {
+  const viewHeight = height ?? 2 * distance * state.camera.tan_half_fov;
+  const [across, down] = scaled(step, viewHeight / (state.size[1] * scale()));
+  const shift = plus(scaled(up, down), right, -across);
+  return { position: plus(position, shift), look_at: plus(look_at, shift) };
 });
 
 // Distance changes nothing in an orthographic view, so that takes in more or less instead.

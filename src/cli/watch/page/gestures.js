@@ -1,12 +1,13 @@
 // What the pointer, the wheel and the keys do on the stage.
 
-import { dolly, orbit } from "./camera.js";
+import { dolly, orbit, pan } from "./camera.js";
 import { state } from "./connection.js";
 import { $ } from "./dom.js";
 import { explain } from "./explain.js";
 import { isInImage, panImage, pixelAt, stageCenter, zoomImage } from "./stage.js";
 import { clamp, length, plus, scaled } from "./vector.js";
 
+const MIDDLE_BUTTON = 1, RIGHT_BUTTON = 2;
 // A press that moves no further than this, in CSS pixels, is a click.
 const CLICK_RADIUS = 3;
 // An arrow key is a drag of so many CSS pixels.
@@ -21,7 +22,8 @@ const hasCommandKey = event => event.ctrlKey || event.metaKey || event.altKey;
 
 // What a drag or an arrow key moves.
 function actionOf(event) {
-  return event.shiftKey || event.button > 0 ? panImage : orbit;
+  if (event.shiftKey || event.button === MIDDLE_BUTTON) return panImage;
+  return hasCommandKey(event) || event.button === RIGHT_BUTTON ? pan : orbit;
 }
 
 function explainAt(point) {
