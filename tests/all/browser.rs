@@ -227,6 +227,36 @@ fn the_controls_work_by_key_and_show_the_servers_view() {
 }
 
 #[test]
+#[ignore = "needs chromedriver"]
+fn a_small_window_holds_the_image_the_panel_an_error_and_every_control() {
+    /// Gives the parts that are out of the window, too small to use, or over another.
+    const FAULTS: &str = "(() => {
+        const least = {'#sheet': [100, 60], '#panel': [280, 100], '#problems': [280, 40], '#frame': [100, 10]};
+        const controls = ['#status', '#pass', '#denoise', '#fit', '#reset', '#copy', '#camera'];
+        const parts = [...Object.keys(least), ...controls].map(name => [name, q(name).getBoundingClientRect()]);
+        const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+            && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
+        return parts.filter(([name, box]) => {
+            const [width, height] = least[name] ?? [10, 10];
+            return box.left < 0 || box.top < 0 || box.right > innerWidth + 1 || box.bottom > innerHeight + 1
+                || box.width < width || box.height < height
+                || parts.some(([, other]) => other !== box && overlap(box, other));
+        }).map(([name]) => name);
+    })()";
+    let folder = Folder::new();
+    let (_server, browser) = open_preview(&folder, SLIDING_BALL);
+    browser.click("#sheet");
+    browser.shows("#explanation", "Sphere");
+    folder.write_by_rename("s.ron", SLIDING_BALL.replace("Phong", "Fong"));
+    browser.shows("#problems", "Fong");
+    for size in [[320, 568], [400, 700], [700, 500], [900, 300]] {
+        browser.resize(size);
+        browser.screenshot(&format!("preview-{}", size[0]));
+        assert_eq!(browser.evaluate(FAULTS), json!([]), "{size:?}");
+    }
+}
+
+#[test]
 #[ignore = "needs chromedriver and ffmpeg"]
 fn each_kind_of_animation_plays() {
     let folder = Folder::new();

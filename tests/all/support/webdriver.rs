@@ -115,6 +115,14 @@ impl Browser {
         self.holding(key, || {});
     }
 
+    /// Sets the size of the viewport, which may be less than a window allows.
+    pub fn resize(&self, [width, height]: [u32; 2]) {
+        let metrics = json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false});
+        self.post("/goog/cdp/execute", json!({"cmd": "Emulation.setDeviceMetricsOverride", "params": metrics}));
+        // The page answers a new size within one frame.
+        self.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))");
+    }
+
     pub fn click(&self, selector: &str) {
         self.drag(selector, 0);
     }
