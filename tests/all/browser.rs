@@ -58,7 +58,10 @@ fn the_preview_follows_edits_explains_pixels_and_orbits() {
     const BLACK: &str = "0,0,0,255";
     const TRANSPARENT: &str = "0,0,0,0";
     let folder = Folder::new();
-    let scene = STILL_LIFE.replace("(70, 50)", "(420, 300)").replace("(1.1, 1, 0)", "(0.4, 1, 1)");
+    let scene = STILL_LIFE
+        .replace("(70, 50)", "(420, 300), denoise: true")
+        .replace("(1.1, 1, 0)", "(0.4, 1, 1)")
+        .replace("ambient: 0.05,", "ambient: 0.05, animation: (turntable: true),");
     let (_server, browser) = open_preview(&folder, &scene);
     browser.evaluate(
         "window.corner = () => {
