@@ -11,7 +11,7 @@ use crate::assets::Files;
 use crate::assets::{Assets, Cache, InMemoryAssets, ModelFormat, TriangleMesh, text};
 use crate::bare_model;
 use crate::description::{self, Node};
-use crate::diagnosis;
+use crate::diagnosis::{self, Cancellation};
 use crate::diagnostics::{Diagnostic, Error, ErrorKind, Report, Source};
 use crate::scene::Scene;
 use crate::simd::InstructionSet;
@@ -195,12 +195,13 @@ impl Loader {
         self
     }
 
-    /// As `load_noting_files`, for a RON scene that may exist only as unsaved text.
+    /// As `load_noting_files`, for a RON scene that may exist only as unsaved text. If `should_cancel` comes true, the
+    /// warnings that take a thumbnail to find may be missing.
     #[cfg(feature = "cli")]
-    pub(crate) fn load_unsaved(&self, path: &Path) -> (Result<Scene, Error>, Files) {
+    pub(crate) fn load_unsaved(&self, path: &Path, should_cancel: Cancellation) -> (Result<Scene, Error>, Files) {
         let assets = self.assets();
         let node = description::read_scene(path, &assets).map_err(Error::from);
-        (node.and_then(|node| self.finish(node, &assets)), assets.files())
+        (node.and_then(|node| self.finish_cancellably(node, &assets, should_cancel)), assets.files())
     }
 
     fn assets(&self) -> Assets<'_> {
@@ -228,7 +229,11 @@ impl Loader {
         self.finish(bare_model::scene(path, self.up, image, assets)?, assets)
     }
 
-    fn finish(&self, mut node: Node, assets: &Assets) -> Result<Scene, Error> {
+    fn finish(&self, node: Node, assets: &Assets) -> Result<Scene, Error> {
+        self.finish_cancellably(node, assets, &|| false)
+    }
+
+    fn finish_cancellably(&self, mut node: Node, assets: &Assets, should_cancel: Cancellation) -> Result<Scene, Error> {
         let instruction_set = InstructionSet::from_environment().map_err(|value| {
             Diagnostic::error(format!("`RAYTRACE_SIMD` cannot be `{value}`"))
                 .with_help("the choices are `baseline`, `neon`, `avx2` and `avx512`")
@@ -255,7 +260,7 @@ impl Loader {
             last_key: description::animation::last_key(&node),
         });
         if let Some(scene) = &mut scene {
-            diagnosis::warn_of_black(scene, &node.span, &report);
+            diagnosis::warn_of_black(scene, &node.span, &report, should_cancel);
         }
         let warnings = report.finish()?;
         match scene.filter(|_| warnings.is_empty() || !self.is_strict) {

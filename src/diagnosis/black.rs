@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::lights;
-use super::thumbnail::{self, AMPLE_DEPTH, GLANCE_SIDE, levels, with_ample_depth};
+use super::thumbnail::{self, AMPLE_DEPTH, Cancellation, GLANCE_SIDE, levels, with_ample_depth};
 use crate::diagnostics::Diagnostic;
 use crate::geometry::RayQuery;
 use crate::picture::Pass;
@@ -31,12 +31,13 @@ struct DarkView {
 
 impl DarkView {
     /// `None` if an object is lit. A shadow catcher, or the shape of a visible light, does not count as one.
-    fn of(scene: &Scene, side: u32) -> Option<Self> {
+    fn of(scene: &Scene, side: u32, should_cancel: Cancellation) -> Option<Self> {
         let world = &scene.world;
         // A small image is looked at with more samples instead, or a thin spot could fall between its pixels.
         let spare = side / scene.size().into_iter().max()?;
-        let colors = thumbnail::render(scene, Pass::Color, side, (spare * spare).clamp(1, world.settings.samples))?;
-        let ids = thumbnail::render(scene, Pass::Id, side, 1)?;
+        let samples = (spare * spare).clamp(1, world.settings.samples);
+        let colors = thumbnail::render(scene, Pass::Color, side, samples, should_cancel)?;
+        let ids = thumbnail::render(scene, Pass::Id, side, 1, should_cancel)?;
         let [width, height] = scene.size().map(|side| side as f32);
         let mut view = Self { object_pixels: Vec::new(), peak: 0.0, has_bright_background: false };
         for (index, level) in (0..).zip(levels(&colors)) {
@@ -63,26 +64,27 @@ impl DarkView {
 }
 
 /// A scene with no lights, or with nothing in view, has its warning already. `has_warnings` says whether it has any.
-pub fn diagnose(scene: &mut Scene, has_warnings: bool) -> Option<Diagnostic> {
+pub fn diagnose(scene: &mut Scene, has_warnings: bool, should_cancel: Cancellation) -> Option<Diagnostic> {
     if scene.world.labels.is_empty() || scene.world.is_unlit() {
         return None;
     }
-    DarkView::of(scene, GLANCE_SIDE)?;
+    let dark_view = |scene: &Scene, side| DarkView::of(scene, side, should_cancel);
+    dark_view(scene, GLANCE_SIDE)?;
     // A sky with a few specks in it is no black image.
-    DarkView::of(scene, CLOSE_SIDE).filter(|view| !(view.object_pixels.is_empty() && view.has_bright_background))?;
-    let view = DarkView::of(scene, CLOSEST_SIDE)?;
+    dark_view(scene, CLOSE_SIDE).filter(|view| !(view.object_pixels.is_empty() && view.has_bright_background))?;
+    let view = dark_view(scene, CLOSEST_SIDE)?;
     if view.object_pixels.is_empty() {
         let warning = Diagnostic::warning("the image is black: no object shows in any pixel");
         let help = "look for a tiny object, an `opacity` of 0, `visible: false` or a cut that leaves nothing, or remove `camera` to frame the objects";
         return (!has_warnings && !view.has_bright_background).then(|| warning.with_help(help));
     }
-    if with_ample_depth(scene, |scene| DarkView::of(scene, CLOSE_SIDE).is_none()) {
+    if with_ample_depth(scene, |scene| dark_view(scene, CLOSE_SIDE).is_none()) {
         let warning = Diagnostic::warning("every object is black: its paths end at `max_depth`");
         return Some(warning.with_help(format!("set `image: (max_depth: {AMPLE_DEPTH})`")));
     }
     let scene = &*scene;
     let world = &scene.world;
-    let albedo = thumbnail::render(scene, Pass::Albedo, CLOSEST_SIDE, 1)?;
+    let albedo = thumbnail::render(scene, Pass::Albedo, CLOSEST_SIDE, 1, should_cancel)?;
     let has_albedo = albedo.as_slice().chunks(albedo.channels()).any(|pixel| pixel[..3] != [0.0; 3]);
     let pixels = view.object_pixels.iter().step_by(view.object_pixels.len() / MAX_POINTS + 1);
     let hits: Vec<RayHit> =

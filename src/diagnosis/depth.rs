@@ -1,6 +1,6 @@
 //! Finds glass that is dark because its paths end at the default `max_depth`.
 
-use super::thumbnail::{self, AMPLE_DEPTH, GLANCE_SIDE, levels, with_ample_depth};
+use super::thumbnail::{self, AMPLE_DEPTH, Cancellation, GLANCE_SIDE, levels, with_ample_depth};
 use crate::diagnostics::Diagnostic;
 use crate::picture::Pass;
 use crate::scene::Scene;
@@ -14,20 +14,23 @@ const CLOSE_SIDE: u32 = 64;
 const CLOSE_SAMPLES: u32 = 8;
 
 /// An author who gives `max_depth` has chosen, and gets no warning.
-pub fn diagnose(scene: &mut Scene) -> Option<Diagnostic> {
+pub fn diagnose(scene: &mut Scene, should_cancel: Cancellation) -> Option<Diagnostic> {
     let has_glass = scene.world.materials.iter().any(|material| material.interior.is_some());
-    if !(has_glass && scene.world.settings.has_default_depth) || spoilt_share(scene, GLANCE_SIDE, 1)? == 0.0 {
+    if !(has_glass && scene.world.settings.has_default_depth)
+        || spoilt_share(scene, GLANCE_SIDE, 1, should_cancel)? == 0.0
+    {
         return None;
     }
-    let share = spoilt_share(scene, CLOSE_SIDE, CLOSE_SAMPLES).filter(|&share| share >= MIN_SPOILT_SHARE)?;
+    let share =
+        spoilt_share(scene, CLOSE_SIDE, CLOSE_SAMPLES, should_cancel).filter(|&share| share >= MIN_SPOILT_SHARE)?;
     let depth = scene.world.settings.max_depth;
     let message = format!("glass has dark patches, {:.1}% of the image, where paths end at `max_depth`", 100.0 * share);
     let help = format!("set `image: (max_depth: {AMPLE_DEPTH})`, or `max_depth: {depth}` to keep them");
     Some(Diagnostic::warning(message).with_help(help))
 }
 
-fn spoilt_share(scene: &mut Scene, side: u32, samples: u32) -> Option<f32> {
-    let look = |scene: &Scene| thumbnail::render(scene, Pass::Color, side, samples);
+fn spoilt_share(scene: &mut Scene, side: u32, samples: u32, should_cancel: Cancellation) -> Option<f32> {
+    let look = |scene: &Scene| thumbnail::render(scene, Pass::Color, side, samples, should_cancel);
     let actual = levels(&look(scene)?);
     let ample = with_ample_depth(scene, look);
     let spoilt = levels(&ample?)

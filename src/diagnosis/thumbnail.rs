@@ -10,12 +10,15 @@ pub const GLANCE_SIDE: u32 = 24;
 /// A `max_depth` that few paths reach, to compare with and to suggest.
 pub const AMPLE_DEPTH: u32 = 32;
 
+/// Says when the renders are no longer wanted. Once true, it stays so.
+pub type Cancellation<'a> = &'a (dyn Fn() -> bool + Sync);
+
 /// No side is longer than `max_side`.
-pub fn render(scene: &Scene, pass: Pass, max_side: u32, samples: u32) -> Option<Picture> {
+pub fn render(scene: &Scene, pass: Pass, max_side: u32, samples: u32, should_cancel: Cancellation) -> Option<Picture> {
     let [width, height] = scene.size();
     let mut options = RenderOptions::new().samples(samples).downscale(width.max(height).div_ceil(max_side));
     options.is_sketch = true;
-    scene.render_with(pass, &options).ok()
+    scene.render_with(pass, &options.cancel_when(should_cancel)).ok()
 }
 
 /// What `look` finds if paths may go on to `AMPLE_DEPTH`.
