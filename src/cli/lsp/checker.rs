@@ -1,122 +1,93 @@
-//! Loads each open scene as `check` does, on a thread of its own, so that a slow load delays no completion.
+//! Schedules the checks of the open scenes, on a thread of their own, so that a slow load delays no completion.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
 use lsp_server::{RequestId, Response};
 use lsp_types::CodeActionParams;
 
-use super::document::TextDocument;
-use super::problems::{self, EditorProblem};
+use super::checked_scene::CheckedScene;
 use super::publisher::Publisher;
 use super::workspace::Workspace;
-use crate::assets::Files;
-use crate::cli::{check, test};
-use crate::diagnostics::{Diagnostic, Error};
-use crate::loader::Loader;
 
 /// How often the files on disk are polled for changes, while the editor is silent.
 const POLL_INTERVAL: Duration = Duration::from_millis(200);
-/// An animation's later frames may hold back the result of its first for this long. Less would make their errors flicker.
-const FRAMES_GRACE: Duration = Duration::from_millis(25);
+/// After this long, an edit is answered with what is known. The cause of a black image, or an error in a later frame,
+/// follows. Less would make those flicker more often.
+const ANSWER_WITHIN: Duration = Duration::from_millis(25);
+/// As much as a main thread has, so that the checker loads whatever `check` does.
+const STACK_BYTES: usize = 8 << 20;
 
-pub enum CheckerJob {
+enum CheckerJob {
     Check(Workspace),
-    /// Answered here, since the fixes must be those of the latest text.
     QuickFixes(RequestId, Box<CodeActionParams>),
 }
 
-/// An open scene, and the result of its last load.
-#[derive(Default)]
-struct CheckedScene {
-    /// Keeps its meshes and textures between edits.
-    loader: Loader,
-    /// The open documents that it is made of. The first is the scene's own.
-    documents: Vec<Arc<TextDocument>>,
-    files: Files,
-    problems: Vec<EditorProblem>,
-    unchecked_frames: Vec<u32>,
+/// The thread ends when this is dropped.
+pub struct CheckerHandle {
+    jobs: Sender<CheckerJob>,
+    /// The `Check` jobs that are waiting.
+    waiting_edits: Arc<AtomicUsize>,
 }
 
-impl CheckedScene {
-    fn is_current(&self, documents: &[Arc<TextDocument>]) -> bool {
-        self.documents.iter().map(Arc::as_ptr).eq(documents.iter().map(Arc::as_ptr)) && !self.files.poll()
+impl CheckerHandle {
+    pub fn spawn(publisher: Publisher) -> std::io::Result<Self> {
+        let (jobs, receiver) = channel();
+        let waiting_edits = Arc::<AtomicUsize>::default();
+        let (workspace, scenes) = Default::default();
+        let checker = Checker { publisher, workspace, scenes, waiting_edits: waiting_edits.clone() };
+        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || checker.run(&receiver))?;
+        Ok(Self { jobs, waiting_edits })
     }
 
-    fn loader(&self) -> Loader {
-        let unsaved = self.documents.iter().map(|document| (document.canonical_path.clone(), document.text.clone()));
-        self.loader.clone().with_unsaved_text(unsaved)
+    pub fn check(&self, workspace: Workspace) {
+        self.waiting_edits.fetch_add(1, Relaxed);
+        _ = self.jobs.send(CheckerJob::Check(workspace));
     }
 
-    fn check_first_frame(&mut self, workspace: &Workspace) {
-        let document = self.documents[0].clone();
-        self.unchecked_frames.clear();
-        if document.is_test_settings() {
-            let error = test::check_settings(&document.path, &document.text).err();
-            return self.set_problems(workspace, error.as_ref().map_or(&[], Error::diagnostics));
-        }
-        let (scene, files) = self.loader().load_unsaved(&document.path);
-        self.files = files;
-        match scene {
-            Ok(scene) => {
-                self.unchecked_frames = check::later_frames(&scene).collect();
-                self.set_problems(workspace, scene.warnings());
-            }
-            Err(error) => self.set_problems(workspace, error.diagnostics()),
-        }
-    }
-
-    /// `unchecked_frames` must not be empty.
-    fn check_next_frame(&mut self, workspace: &Workspace) {
-        let frame = self.unchecked_frames.remove(0);
-        if let (Err(error), _) = self.loader().frame(frame).load_unsaved(&self.documents[0].path) {
-            self.unchecked_frames.clear();
-            self.set_problems(workspace, error.diagnostics());
-        }
-    }
-
-    fn set_problems(&mut self, workspace: &Workspace, diagnostics: &[Diagnostic]) {
-        let place = |diagnostic| problems::place(workspace, &self.documents[0], diagnostic);
-        self.problems = diagnostics.iter().flat_map(place).collect();
+    /// The checker answers this request, since the fixes must be those of the latest text.
+    pub fn answer_quick_fixes(&self, id: RequestId, params: Box<CodeActionParams>) {
+        _ = self.jobs.send(CheckerJob::QuickFixes(id, params));
     }
 }
 
-pub struct Checker {
+struct Checker {
     publisher: Publisher,
     workspace: Workspace,
     /// By the path of each scene's own document.
     scenes: BTreeMap<PathBuf, CheckedScene>,
+    waiting_edits: Arc<AtomicUsize>,
 }
 
 impl Checker {
-    pub fn new(publisher: Publisher) -> Self {
-        Self { publisher, workspace: Workspace::default(), scenes: BTreeMap::new() }
-    }
-
-    /// Runs until `jobs` is closed. Edits that arrive during a load are checked as one.
-    pub fn run(mut self, jobs: &Receiver<CheckerJob>) {
+    /// Edits that arrive during a load are checked as one.
+    fn run(mut self, jobs: &Receiver<CheckerJob>) {
         loop {
-            let is_finished = self.scenes.values().all(|scene| scene.unchecked_frames.is_empty());
+            let is_finished = self.scenes.values().all(CheckedScene::is_finished);
             let first = match jobs.recv_timeout(if is_finished { POLL_INTERVAL } else { Duration::ZERO }) {
                 Err(RecvTimeoutError::Disconnected) => return,
                 received => received.ok(),
             };
-            let mut is_stale = self.scenes.values().any(|scene| scene.files.poll());
+            let deadline = Instant::now() + ANSWER_WITHIN;
+            let mut is_stale = self.scenes.values().any(CheckedScene::has_changed_on_disk);
             let mut requests = Vec::new();
             for job in first.into_iter().chain(jobs.try_iter()) {
                 match job {
-                    CheckerJob::Check(workspace) => (self.workspace, is_stale) = (workspace, true),
+                    CheckerJob::Check(workspace) => {
+                        self.waiting_edits.fetch_sub(1, Relaxed);
+                        (self.workspace, is_stale) = (workspace, true);
+                    }
                     CheckerJob::QuickFixes(id, params) => requests.push((id, params)),
                 }
             }
-            let deadline = Instant::now() + FRAMES_GRACE;
             if is_stale {
-                self.check_first_frames();
+                self.restart_stale_scenes(deadline);
             }
-            self.check_later_frames(deadline);
+            self.continue_checks(deadline);
             self.publisher.publish(&self.workspace, self.scenes.values().flat_map(|scene| &scene.problems));
             for (id, params) in requests {
                 self.publisher.send(Response::new_ok(id, self.publisher.quick_fixes(&params)));
@@ -124,24 +95,27 @@ impl Checker {
         }
     }
 
-    fn check_first_frames(&mut self) {
+    /// Gives each its first step. A scene that has just been opened is in no hurry.
+    fn restart_stale_scenes(&mut self, deadline: Instant) {
         let mut earlier = std::mem::take(&mut self.scenes);
         for mut documents in self.workspace.scenes() {
             documents.retain(|document| document.version.is_some());
             let path = documents[0].path.clone();
+            let is_edit = earlier.contains_key(&path);
             let mut scene = earlier.remove(&path).unwrap_or_default();
-            if !scene.is_current(&documents) {
-                scene.documents = documents;
-                scene.check_first_frame(&self.workspace);
+            if scene.restart(documents) {
+                scene.step(&self.workspace, &|| is_edit && Instant::now() >= deadline);
             }
             self.scenes.insert(path, scene);
         }
     }
 
-    fn check_later_frames(&mut self, deadline: Instant) {
+    /// A step that starts before `deadline` runs to its end, unless there is another edit.
+    fn continue_checks(&mut self, deadline: Instant) {
+        let is_edit_waiting = || self.waiting_edits.load(Relaxed) > 0;
         for scene in self.scenes.values_mut() {
-            while !scene.unchecked_frames.is_empty() && Instant::now() < deadline {
-                scene.check_next_frame(&self.workspace);
+            while !scene.is_finished() && Instant::now() < deadline && !is_edit_waiting() {
+                scene.step(&self.workspace, &is_edit_waiting);
             }
         }
     }

@@ -3,6 +3,7 @@
 //! Diagnostics come from the loader, as those of `check` do. All other help comes from an error-tolerant syntax tree,
 //! read beside the schema.
 
+mod checked_scene;
 mod checker;
 mod colors;
 mod completion;
@@ -27,15 +28,12 @@ use std::io::IsTerminal;
 
 use lsp_server::Connection;
 
-use self::checker::Checker;
+use self::checker::CheckerHandle;
 use self::publisher::Publisher;
 use self::server::LanguageServer;
 use super::console;
 use super::status::{Outcome, Status};
 use crate::diagnostics::Diagnostic;
-
-/// As much as a main thread has, so that the checker loads whatever `check` does.
-const CHECKER_STACK_BYTES: usize = 8 << 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -52,11 +50,8 @@ pub fn run() -> Outcome {
     let (id, client) = connection.initialize_start().map_err(protocol_error)?;
     connection.initialize_finish(id, server::capabilities()).map_err(protocol_error)?;
 
-    let (jobs, receiver) = std::sync::mpsc::channel();
-    let checker = Checker::new(Publisher::new(&connection));
-    let thread = std::thread::Builder::new().stack_size(CHECKER_STACK_BYTES);
-    thread.spawn(move || checker.run(&receiver)).map_err(protocol_error)?;
-    let was_shut_down = LanguageServer::new(&client, jobs).serve(&connection);
+    let checker = CheckerHandle::spawn(Publisher::new(&connection)).map_err(protocol_error)?;
+    let was_shut_down = LanguageServer::new(&client, checker).serve(&connection);
 
     drop(connection);
     io_threads.join().map_err(protocol_error)?;

@@ -1,6 +1,7 @@
 //! Sends the editor each file's problems when they change, and answers its requests for their quick fixes.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use lsp_server::{Connection, Message, Notification};
 use lsp_types::{
@@ -8,15 +9,24 @@ use lsp_types::{
     PublishDiagnosticsParams, Uri, WorkspaceEdit,
 };
 
+use super::document::TextDocument;
 use super::problems::EditorProblem;
 use super::workspace::Workspace;
 
 /// What the editor shows for one file.
-#[derive(Default, PartialEq)]
+#[derive(Default)]
 struct FileProblems {
-    /// That of the open document. An edit is answered even if its problems are the same.
-    version: Option<i32>,
+    /// `None` if the file is not open.
+    document: Option<Arc<TextDocument>>,
     problems: Vec<EditorProblem>,
+}
+
+/// New text is answered even if its problems are the same. An editor that reloads a file has forgotten them.
+impl PartialEq for FileProblems {
+    fn eq(&self, other: &Self) -> bool {
+        let [own, others] = [self, other].map(|file| file.document.as_ref().map(Arc::as_ptr));
+        own == others && self.problems == other.problems
+    }
 }
 
 pub struct Publisher {
@@ -39,7 +49,7 @@ impl Publisher {
     pub fn publish<'a>(&mut self, workspace: &Workspace, problems: impl Iterator<Item = &'a EditorProblem>) {
         let mut files: HashMap<Uri, FileProblems> = HashMap::new();
         for document in workspace.documents() {
-            files.entry(document.uri.clone()).or_default().version = document.version;
+            files.entry(document.uri.clone()).or_default().document = Some(document.clone());
         }
         for problem in problems {
             let known = &mut files.entry(problem.uri.clone()).or_default().problems;
@@ -58,7 +68,8 @@ impl Publisher {
 
     fn send_file(&self, uri: &Uri, file: &FileProblems) {
         let diagnostics = file.problems.iter().map(|problem| problem.diagnostic.clone()).collect();
-        let params = PublishDiagnosticsParams { uri: uri.clone(), version: file.version, diagnostics };
+        let version = file.document.as_ref().and_then(|document| document.version);
+        let params = PublishDiagnosticsParams { uri: uri.clone(), version, diagnostics };
         self.send(Notification::new(PublishDiagnosticsNotification::METHOD.into(), params));
     }
 

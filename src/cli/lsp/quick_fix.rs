@@ -4,6 +4,7 @@ use lsp_types::TextEdit;
 
 use super::cursor::CursorTarget;
 use super::document::TextDocument;
+use crate::assets::text::offset_in;
 use crate::description::{FieldType, VAR};
 use crate::diagnostics::{Diagnostic, closest, suggested_name};
 
@@ -38,6 +39,6 @@ fn corrected(text: &str, meant: &str, message: &str) -> Option<String> {
     let steps = || text.split(['/', '\\']).chain(text.split('.')).chain([text]).filter(|step| *step != meant);
     // A synonym is not close to what was meant, but the message quotes it.
     let wrong = closest(meant, steps()).or_else(|| steps().find(|step| message.contains(&format!("`{step}`"))))?;
-    let start = crate::assets::text::offset_in(text, wrong);
+    let start = offset_in(text, wrong);
     Some(format!("{}{meant}{}", &text[..start], &text[start + wrong.len()..]))
 }

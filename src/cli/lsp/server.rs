@@ -1,7 +1,5 @@
 //! The protocol: keeps the documents in step with the editor, and hands each request to the module that answers it.
 
-use std::sync::mpsc::Sender;
-
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::{
     ColorPresentationParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
@@ -11,10 +9,11 @@ use lsp_types::{
 use serde::Serialize;
 use serde_json::{Value as Json, from_value, json};
 
-use super::checker::CheckerJob;
+use super::checker::CheckerHandle;
 use super::document::TextDocument;
 use super::workspace::Workspace;
 use super::{colors, completion, definition, hover, outline};
+use crate::cli::console;
 
 /// The answer to `initialize`.
 pub fn capabilities() -> Json {
@@ -36,14 +35,14 @@ pub fn capabilities() -> Json {
 
 pub struct LanguageServer {
     workspace: Workspace,
-    checker: Sender<CheckerJob>,
+    checker: CheckerHandle,
     has_snippets: bool,
     is_shut_down: bool,
 }
 
 impl LanguageServer {
     /// `client` is the parameters of `initialize`.
-    pub fn new(client: &Json, checker: Sender<CheckerJob>) -> Self {
+    pub fn new(client: &Json, checker: CheckerHandle) -> Self {
         let snippet_support = &client["capabilities"]["textDocument"]["completion"]["completionItem"]["snippetSupport"];
         Self { workspace: Workspace::default(), checker, has_snippets: *snippet_support == true, is_shut_down: false }
     }
@@ -61,7 +60,7 @@ impl LanguageServer {
                 }
                 Message::Notification(notification) => {
                     if let Err(cause) = self.follow(notification) {
-                        crate::cli::console::note(format!("ignored a notification: {cause}"));
+                        console::note(format!("ignored a notification: {cause}"));
                     }
                 }
                 Message::Response(_) => {}
@@ -82,7 +81,7 @@ impl LanguageServer {
             }
             _ => return Ok(()),
         }
-        _ = self.checker.send(CheckerJob::Check(self.workspace.clone()));
+        self.checker.check(self.workspace.clone());
         Ok(())
     }
 
@@ -112,7 +111,7 @@ impl LanguageServer {
                 Response::new_ok(id, ())
             }
             LspRequestMethod::TextDocumentCodeAction => {
-                _ = self.checker.send(CheckerJob::QuickFixes(id, from_value(params)?));
+                self.checker.answer_quick_fixes(id, from_value(params)?);
                 return Ok(None);
             }
             LspRequestMethod::TextDocumentCompletion => self.at_cursor(id, params, |workspace, document, offset| {

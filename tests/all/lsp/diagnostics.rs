@@ -170,6 +170,33 @@ fn later_frames_and_the_settings_of_tests_are_checked_too() {
 }
 
 #[test]
+fn a_warning_that_takes_a_render_follows_the_last_of_many_edits() {
+    let folder = Folder::new();
+    let scene = |exposure: i32| format!("Scene(image: (exposure: {exposure}), objects: [Sphere()])");
+    let mut editor = Editor::start(&folder.path(""), false);
+    editor.open("scene.ron", &scene(0));
+    for exposure in -40..-30 {
+        let early = editor.edit("scene.ron", json!({"text": scene(exposure)}));
+        assert!(early.iter().all(|warning| message(warning).contains("`exposure`")), "{early:#?}");
+    }
+    let loaded = Loader::new().parse(&scene(-31)).unwrap();
+    assert!(message(&editor.wait_for_diagnostics("scene.ron", 1)[0]).ends_with(loaded.warnings()[0].help().unwrap()));
+}
+
+#[test]
+fn a_file_that_is_reloaded_gets_its_diagnostics_again() {
+    let folder = Folder::new();
+    let mut editor = Editor::start(&folder.path(""), false);
+    let document = json!({"uri": editor.uri("a.ron"), "languageId": "ron", "version": 0, "text": "Scene("});
+    for _ in 0..5 {
+        editor.published.clear();
+        editor.close("a.ron");
+        editor.notify("textDocument/didOpen", json!({"textDocument": document}));
+        assert_eq!(editor.diagnostics("a.ron").len(), 1);
+    }
+}
+
+#[test]
 fn a_quick_fix_corrects_each_kind_of_misspelling() {
     let folder = Folder::new();
     folder.write("models/cube.obj", format!("usemtl paint\n{CUBE}")).write("sky.ron", "Scene()");
