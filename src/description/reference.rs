@@ -127,7 +127,7 @@ fn type_text(value_type: &FieldType) -> String {
         FieldType::Color => "colour".to_owned(),
         FieldType::File => "path".to_owned(),
         FieldType::Text => "string".to_owned(),
-        FieldType::Name(_) => "name".to_owned(),
+        FieldType::Name(map) => format!("name in `{map}`"),
         FieldType::Any => "any value".to_owned(),
         FieldType::Section(kind) => format!("`{}` section", kind.name),
         FieldType::Choice(words) => join(&words.iter().map(|word| format!("`{word}`")).collect::<Vec<_>>(), "or"),
