@@ -19,20 +19,23 @@ use crate::description::{FieldDefault, FieldType, RecordSpec, VALUES, VAR};
 /// `has_snippets` says whether the editor understands tab stops.
 pub fn at(workspace: &Workspace, document: &TextDocument, offset: usize, has_snippets: bool) -> Vec<CompletionItem> {
     let mut list = CompletionBuilder { workspace, document, replaced: offset..offset, has_snippets, items: Vec::new() };
+    let before = &document.text[..offset];
     match document.target_at(offset) {
         _ if is_in_comment(&document.text, offset) => {}
+        // A slash asks for completion in a path. Elsewhere it starts a comment.
+        Some(CursorTarget::Gap { .. }) if before.ends_with('/') && !before.ends_with("*/") => {}
         None if document.root().is_none() => list.add_values(FieldType::OneOf(document.schema())),
         None => {}
         Some(CursorTarget::Key { parent, key }) => {
-            list.replaced = key.range.clone();
-            list.add_fields(parent, Some(key));
+            list.replaced.start = key.range.start;
+            list.add_fields(parent, offset == key.range.end);
         }
         Some(CursorTarget::Head { value, head, .. }) if head.is_text() => list.add_strings(value, head, offset),
         Some(CursorTarget::Head { head: Token { kind: TokenKind::Number, .. }, .. }) => {}
         Some(CursorTarget::Head { value, head, parent }) => {
-            list.replaced = head.range.clone();
+            list.replaced.start = head.range.start;
             // A kind that has its brackets needs only another name.
-            list.has_snippets &= value.node.body.is_none();
+            list.has_snippets &= value.node.body.is_none() || offset < head.range.end;
             match parent {
                 Some((parent, member)) => list.add_members(parent, member.key.as_ref()),
                 None => list.add_values(value.slot.value_type),
@@ -46,7 +49,7 @@ pub fn at(workspace: &Workspace, document: &TextDocument, offset: usize, has_sni
 struct CompletionBuilder<'a> {
     workspace: &'a Workspace,
     document: &'a TextDocument,
-    /// The text that an item takes the place of.
+    /// The text that an item takes the place of. Of a word, that is the part before the cursor: the rest may be another.
     replaced: Range<usize>,
     has_snippets: bool,
     items: Vec<CompletionItem>,
@@ -74,7 +77,7 @@ impl CompletionBuilder<'_> {
     /// What may follow `key` in the brackets of `parent`, or start a member there.
     fn add_members(&mut self, parent: TypedNode, key: Option<&Token>) {
         if key.is_none() && parent.record.is_some() {
-            return self.add_fields(parent, None);
+            return self.add_fields(parent, false);
         }
         let Some(slot) = parent.slot_of(key) else { return };
         self.add_values(slot.value_type);
@@ -83,12 +86,12 @@ impl CompletionBuilder<'_> {
         }
     }
 
-    /// The fields that `parent` lacks. `key` is one that is being renamed, and has its colon.
-    fn add_fields(&mut self, parent: TypedNode, key: Option<&Token>) {
+    /// The fields that `parent` lacks. `has_colon` says that one follows the cursor.
+    fn add_fields(&mut self, parent: TypedNode, has_colon: bool) {
         let keys = parent.node.members().iter().filter_map(|member| member.key.as_ref());
         let given: HashSet<String> =
             keys.filter(|other| other.range != self.replaced).map(|other| parent.spelling(other)).collect();
-        let colon = if key.is_some() { "" } else { ": " };
+        let colon = if has_colon { "" } else { ": " };
         for field in parent.record.into_iter().flat_map(RecordSpec::fields).filter(|field| !given.contains(field.name))
         {
             let new_text = format!("{}{colon}", field.name);
@@ -141,7 +144,8 @@ impl CompletionBuilder<'_> {
         } else if value.slot.takes_file() {
             let typed = &self.document.text[start..offset];
             let folder = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
-            self.replaced.start += folder.len();
+            let next_slash = self.document.text[offset..end].find('/');
+            self.replaced = start + folder.len()..next_slash.map_or(end, |slash| offset + slash + 1);
             self.add_files(folder, |name| escaped(name) + if name.ends_with('/') { "" } else { closer });
         }
     }

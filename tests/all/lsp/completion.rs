@@ -56,7 +56,8 @@ fn it_offers_what_the_schema_allows_at_the_cursor() {
         let labels = labels(&mut editor, marked);
         assert!(labels.contains(&offered.into()) && !labels.contains(&withheld.into()), "{marked}: {labels:?}");
     }
-    for marked in ["Scene(// ‸\n)", "Scene(/* a‸ */)", "Scene()‸", "Scene(ambient: 0.‸)", "Scene(ambient: \"#‸\")"]
+    for marked in
+        ["Scene(// ‸\n)", "Scene(/* a‸ */)", "Scene(/‸)", "Scene()‸", "Scene(ambient: 0.‸)", "Scene(ambient: \"#‸\")"]
     {
         assert_eq!(labels(&mut editor, marked), [""; 0], "{marked}");
     }
@@ -98,9 +99,11 @@ fn an_item_replaces_what_was_typed() {
     };
     for (typed, label, expected) in [
         ("Bo‸", "Box", "Box(min: $1, max: $2)"),
-        ("Sp‸h", "Sphere", "Sphere($1)"),
-        ("Sp‸h(radius: 1)", "Sphere", "Sphere(radius: 1)"),
+        ("Sp‸Box()", "Sphere", "Sphere($1)Box()"),
+        ("Sp‸(radius: 1)", "Sphere", "Sphere(radius: 1)"),
         ("Sphere(ra‸)", "radius", "Sphere(radius: )"),
+        ("Sphere(ra‸shadow: true)", "radius", "Sphere(radius: shadow: true)"),
+        ("Mesh(\"mo‸x/a.obj\")", "models/", "Mesh(\"models/a.obj\")"),
         ("Sphere(ra‸: 1)", "radius", "Sphere(radius: 1)"),
         ("Sphere(radius: ‸)", "v", "Sphere(radius: Var(\"v\"))"),
         ("Sphere(material: CookTorrance(fresnel: G‸))", "Gold", "Sphere(material: CookTorrance(fresnel: Gold))"),
