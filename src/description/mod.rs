@@ -4,7 +4,7 @@
 //! with `kind!`, and reads them from the tree through [`Fields`].
 
 pub mod animation;
-mod component;
+pub mod component;
 mod convert;
 mod edit;
 mod fields;
@@ -40,7 +40,7 @@ pub(crate) use macros::{choice, declared_fields, field_group, kind, kinds};
 pub use node::{Field, Node, NodeKind};
 pub use parse::parse;
 #[cfg(feature = "cli")]
-pub use path::NAME_FIELD;
+pub use path::{AXES, NAME_FIELD};
 pub use schema::*;
 pub use serialize::from_serialize;
 pub use transform::{TRANSFORM, read_transform};

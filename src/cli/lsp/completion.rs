@@ -9,12 +9,13 @@ use lsp_types::{CompletionItem, CompletionItemKind, Documentation, InsertTextFor
 use super::cursor::CursorTarget;
 use super::document::TextDocument;
 use super::markdown;
+use super::syntax::SyntaxMember;
 use super::token::{Token, TokenKind, is_in_comment};
 use super::typed::{TypedNode, any_kind};
 use super::workspace::Workspace;
 use crate::assets::paths;
 use crate::description::reference::field_type_text;
-use crate::description::{FieldDefault, FieldType, RecordSpec, VALUES, VAR};
+use crate::description::{AXES, FieldDefault, FieldType, RecordSpec, VALUES, VAR, component};
 
 /// `has_snippets` says whether the editor understands tab stops.
 pub fn at(workspace: &Workspace, document: &TextDocument, offset: usize, has_snippets: bool) -> Vec<CompletionItem> {
@@ -80,9 +81,31 @@ impl CompletionBuilder<'_> {
             return self.add_fields(parent, false);
         }
         let Some(slot) = parent.slot_of(key) else { return };
+        if key.is_none() {
+            self.add_components(parent);
+        }
         self.add_values(slot.value_type);
         if parent.word() != VAR && !slot.takes_file() {
-            self.add_names(VALUES.name(), |name| format!("{VAR}({name:?})"));
+            for definition in self.workspace.definitions(self.document, VALUES.name()) {
+                // Editors match what is typed against the label.
+                let variable = format!("{VAR}({:?})", definition.name);
+                let help = Some(markdown::for_definition(&definition));
+                self.add(&variable, CompletionItemKind::Variable, variable.clone(), help);
+            }
+        }
+    }
+
+    /// The components that a vector lacks, unless it gives them by position.
+    fn add_components(&mut self, vector: TypedNode) {
+        let names = vector.slot.value_type.find_form(&|form| match form {
+            FieldType::Color => Some(&["r", "g", "b"][..]),
+            _ => component::count(form).map(|count| &AXES[..count]),
+        });
+        let is_named = |member: &SyntaxMember| member.key.is_some() || member.range.start == self.replaced.start;
+        if vector.word().is_empty() && vector.node.opener() == Some('(') && vector.node.members().iter().all(is_named) {
+            for &name in names.into_iter().flatten().filter(|name| vector.entries().all(|(key, _)| key != **name)) {
+                self.add(name, CompletionItemKind::Field, format!("{name}: "), None);
+            }
         }
     }
 
@@ -154,8 +177,7 @@ impl CompletionBuilder<'_> {
     fn add_names(&mut self, map: &str, write: impl Fn(&str) -> String) {
         for definition in self.workspace.definitions(self.document, map) {
             let help = Some(markdown::for_definition(&definition));
-            self.add(&definition.name, CompletionItemKind::Variable, write(&definition.name), help).detail =
-                Some(format!("in {map}"));
+            self.add(&definition.name, CompletionItemKind::Variable, write(&definition.name), help);
         }
     }
 

@@ -45,6 +45,9 @@ fn it_offers_what_the_schema_allows_at_the_cursor() {
         ("Scene(objects: [Mesh(file: \"a, material: \"b\", ‸)])", "fit", "material"),
         ("Scene(image: (tone_map: ‸))", "Filmic", "Tent"),
         ("Scene(image: (quality: ‸", "Best", "size"),
+        ("Scene(camera: (up: (x: 1, ‸", "z", "x"),
+        ("Scene(ambient: (g‸))", "g", "y"),
+        ("Scene(values: {\"v\": 1}, camera: (up: (1, ‸", "Var(\"v\")", "y"),
         ("Scene(camera: (‸", "fov", "height"),
         ("Scene(materials: {\"é🐉\": /* ) */ ‸", "Phong", "Sphere"),
         ("Scene(values: {\"a\": Glass(‸", "ior", "Glass"),
@@ -77,7 +80,7 @@ fn it_offers_names_from_later_text_and_from_includes() {
         ("Sphere(material: \"g‸\")", &["gold", "oak"]),
         ("Mesh(materials: {\"paint\": \"‸", &["gold", "oak"]),
         ("Use(\"‸", &["pawn"]),
-        ("Use(part: ‸", &["pawn", "gap"]),
+        ("Use(part: ‸", &["pawn", "Var(\"gap\")"]),
         ("Sphere(center: (1, Var(\"‸", &["gap"]),
         ("Sphere(radius: Var(‸))", &["gap"]),
     ] {
@@ -105,7 +108,7 @@ fn an_item_replaces_what_was_typed() {
         ("Sphere(ra‸shadow: true)", "radius", "Sphere(radius: shadow: true)"),
         ("Mesh(\"mo‸x/a.obj\")", "models/", "Mesh(\"models/a.obj\")"),
         ("Sphere(ra‸: 1)", "radius", "Sphere(radius: 1)"),
-        ("Sphere(radius: ‸)", "v", "Sphere(radius: Var(\"v\"))"),
+        ("Sphere(radius: Va‸)", "Var(\"v\")", "Sphere(radius: Var(\"v\"))"),
         ("Sphere(material: CookTorrance(fresnel: G‸))", "Gold", "Sphere(material: CookTorrance(fresnel: Gold))"),
         ("Sphere(material: ‸)", "a\"b", r#"Sphere(material: "a\"b")"#),
         ("Sphere(material: \"a‸x\")", "a\"b", r#"Sphere(material: "a\"b")"#),
@@ -131,8 +134,7 @@ fn a_scene_that_is_cut_off_before_any_field_offers_that_field() {
         for (colon, _) in text.match_indices(':') {
             let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '_');
             let name = &text[before.len()..colon];
-            // Components, such as `y`, are no fields.
-            if name.len() > 1 && !before.rsplit('\n').next().unwrap().contains("//") {
+            if !name.is_empty() && !before.rsplit('\n').next().unwrap().contains("//") {
                 let marked = format!("{before}{CURSOR}");
                 assert!(labels(&mut editor, &marked).contains(&name.to_owned()), "`{name}` in\n{marked}");
                 count += 1;
