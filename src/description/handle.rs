@@ -5,7 +5,7 @@
 use glam::{DVec3, Vec3};
 
 use super::path::NAME_FIELD;
-use super::schema::{FamilyRef, FieldDefault, FieldSpec, FieldType, KindSpec};
+use super::schema::{FamilyRef, FieldDefault, FieldSpec, FieldType, FileKind, KindSpec};
 use super::values::{Color, Range};
 
 /// A declared field whose value reads as a `T`.
@@ -193,8 +193,8 @@ pub const fn per_channel(name: &'static str, default: f32) -> Handle<Color> {
 #[derive(Clone, Copy)]
 pub struct FilePath;
 
-pub const fn file(name: &'static str) -> Handle<FilePath> {
-    Handle::new(name, FieldType::File, FilePath)
+pub const fn file(name: &'static str, kind: FileKind) -> Handle<FilePath> {
+    Handle::new(name, FieldType::File(kind), FilePath)
 }
 
 /// Read by `Fields::section`.

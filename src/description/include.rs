@@ -7,7 +7,7 @@ use super::handle::{ListOf, count, list_of};
 use super::macros::field_group;
 use super::node::{Field, Node, NodeKind};
 use super::parse::parse;
-use super::schema::FieldType;
+use super::schema::{FieldType, FileKind};
 use super::values::FromNode;
 use super::variables::is_variable;
 use crate::assets::{Assets, paths, text};
@@ -19,7 +19,7 @@ field_group! {
         /// The version of the scene format. Later releases will read version 1 files unchanged.
         VERSION: u32 = count("version", 1, 1).default(1);
         /// Scene files to merge into this one.
-        pub INCLUDE: ListOf = list_of("include", &FieldType::File).computed("`[]`");
+        pub INCLUDE: ListOf = list_of("include", &FieldType::File(FileKind::Scene)).computed("`[]`");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::schema::{Family, FieldDefault, FieldGroup, FieldSpec, FieldType, KindSpec, RecordSpec};
+use super::schema::{Family, FieldDefault, FieldGroup, FieldSpec, FieldType, FileKind, KindSpec, RecordSpec};
 use super::values::Range;
 
 /// The text for one kind, section or group of shared fields.
@@ -125,7 +125,8 @@ fn type_text(value_type: &FieldType) -> String {
         FieldType::Vector => "vector".to_owned(),
         FieldType::Direction => "direction".to_owned(),
         FieldType::Color => "colour".to_owned(),
-        FieldType::File => "path".to_owned(),
+        FieldType::File(FileKind::Folder) => "folder path".to_owned(),
+        FieldType::File(_) => "file path".to_owned(),
         FieldType::Text => "string".to_owned(),
         FieldType::Name(map) => format!("name in `{map}`"),
         FieldType::Any => "any value".to_owned(),

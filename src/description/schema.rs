@@ -40,7 +40,7 @@ pub enum FieldType {
     /// One of these bare words.
     Choice(&'static [&'static str]),
     /// A path, from the folder of the file that holds it.
-    File,
+    File(FileKind),
     Text,
     /// Text that names an entry of this map of the scene, such as `materials`.
     Name(&'static str),
@@ -55,6 +55,16 @@ pub enum FieldType {
     Either(&'static [FieldType]),
     /// Whatever the field that it is copied into allows.
     Any,
+}
+
+/// What a path leads to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FileKind {
+    Scene,
+    Model,
+    Image,
+    MeasuredBrdf,
+    Folder,
 }
 
 impl FieldType {

@@ -13,7 +13,7 @@ use super::slots::{SlotRequest, SlotResolver};
 use crate::assets::Assets;
 use crate::assets::mesh::MeshData;
 use crate::assets::model::MeshPlacement;
-use crate::description::{Fields, FilePath, MapOf, Range, choice, file, kind, map_of, number};
+use crate::description::{Fields, FileKind, FilePath, MapOf, Range, choice, file, kind, map_of, number};
 use crate::diagnostics::Diagnostic;
 use crate::geometry::{Body, Extrusion, Mesh, Normals, Shading};
 use crate::math::Bounds;
@@ -24,7 +24,7 @@ kind! {
     /// projection.
     pub MESH = "Mesh" {
         /// An OBJ, glTF, PLY or STL file, optionally gzipped. A file that is used several times is loaded once.
-        pub FILE: FilePath = file("file").unnamed();
+        pub FILE: FilePath = file("file", FileKind::Model).unnamed();
         /// The file's up axis. `Z` maps (x, y, z) to (x, z, -y), before `fit`.
         UP: UpAxis = UpAxis::field("up", UpAxis::Y).computed("`Z` for STL, or else `Y`");
         /// Scales the mesh so that its longest side has this length, centres it in X and Z, and rests it on y = 0. This

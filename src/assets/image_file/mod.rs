@@ -19,6 +19,11 @@ use super::text::{self, InputFile};
 use crate::diagnostics::Diagnostic;
 use crate::limits;
 
+/// For picking the images out of a folder.
+pub fn has_image_extension(name: &str) -> bool {
+    ImageFormat::from_path(name).is_ok() || name.ends_with(".pfm")
+}
+
 /// Reads an image and applies its EXIF orientation. Float formats hold linear values, and the others encoded ones.
 pub fn read(path: &Path) -> Result<DynamicImage, Diagnostic> {
     read_as(&InputFile::new(path), AlphaMode::AsStored)

@@ -13,9 +13,9 @@ use super::syntax::SyntaxMember;
 use super::token::{Token, TokenKind, is_in_comment};
 use super::typed::{TypedNode, any_kind};
 use super::workspace::Workspace;
-use crate::assets::paths;
+use crate::assets::{ModelFormat, image_file, paths};
 use crate::description::reference::field_type_text;
-use crate::description::{AXES, FieldDefault, FieldType, RecordSpec, VALUES, VAR, component};
+use crate::description::{AXES, FieldDefault, FieldType, FileKind, RecordSpec, VALUES, VAR, component};
 
 /// `has_snippets` says whether the editor understands tab stops.
 pub fn at(workspace: &Workspace, document: &TextDocument, offset: usize, has_snippets: bool) -> Vec<CompletionItem> {
@@ -140,7 +140,7 @@ impl CompletionBuilder<'_> {
                 }
             }
             FieldType::Name(map) => self.add_names(map, |name| format!("{name:?}")),
-            FieldType::File => self.add_files("", |name| format!("{name:?}")),
+            FieldType::File(kind) => self.add_files("", kind, |name| format!("{name:?}")),
             _ => {}
         }
     }
@@ -164,12 +164,12 @@ impl CompletionBuilder<'_> {
         self.replaced = start..end;
         if let Some(map) = value.slot.named_map() {
             self.add_names(map, |name| escaped(name) + closer);
-        } else if value.slot.takes_file() {
+        } else if let FieldType::File(kind) = value.slot.value_type {
             let typed = &self.document.text[start..offset];
             let folder = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
             let next_slash = self.document.text[offset..end].find('/');
             self.replaced = start + folder.len()..next_slash.map_or(end, |slash| offset + slash + 1);
-            self.add_files(folder, |name| escaped(name) + if name.ends_with('/') { "" } else { closer });
+            self.add_files(folder, kind, |name| escaped(name) + if name.ends_with('/') { "" } else { closer });
         }
     }
 
@@ -181,16 +181,30 @@ impl CompletionBuilder<'_> {
         }
     }
 
-    /// What is in `folder`, which is a path from the document's. A folder's name ends in a slash.
-    fn add_files(&mut self, folder: &str, write: impl Fn(&str) -> String) {
-        let folder = self.document.folder().join(Path::new(folder));
+    /// The folders and the files of `kind` in `folder`, which is a path from the document's.
+    fn add_files(&mut self, folder: &str, kind: FileKind, write: impl Fn(&str) -> String) {
+        let folder = self.document.folder().join(folder);
         for name in paths::listing(&folder).into_iter().filter(|name| !name.starts_with('.')) {
-            let (label, kind) = match folder.join(&name).is_dir() {
-                true => (name + "/", CompletionItemKind::Folder),
-                false => (name, CompletionItemKind::File),
-            };
-            self.add(&label, kind, write(&label), None);
+            if folder.join(&name).is_dir() {
+                let name = name + "/";
+                self.add(&name, CompletionItemKind::Folder, write(&name), None);
+            } else if is_named_like(&name, kind) {
+                self.add(&name, CompletionItemKind::File, write(&name), None);
+            }
         }
+    }
+}
+
+fn is_named_like(name: &str, kind: FileKind) -> bool {
+    let name = name.to_lowercase();
+    match kind {
+        FileKind::Scene => name.ends_with(".ron"),
+        FileKind::Model => ModelFormat::of(Path::new(&name)).is_some(),
+        FileKind::Image => image_file::has_image_extension(&name),
+        FileKind::MeasuredBrdf => {
+            [".bsdf", ".binary"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
+        }
+        FileKind::Folder => false,
     }
 }
 

@@ -21,7 +21,7 @@ impl ValueSlot {
     }
 
     pub fn takes_file(self) -> bool {
-        matches!(self.value_type, FieldType::File)
+        matches!(self.value_type, FieldType::File(_))
     }
 }
 

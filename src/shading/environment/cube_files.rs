@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use image::DynamicImage;
 
 use super::cube_faces::CubeLayout;
-use crate::assets::image_file::AlphaMode;
+use crate::assets::image_file::{self, AlphaMode};
 use crate::assets::{Assets, paths};
 use crate::diagnostics::Diagnostic;
 use crate::parallel;
@@ -105,7 +105,7 @@ fn seam_error(faces: &[DynamicImage], ring: [usize; 4]) -> f64 {
 /// The folder's images, grouped by prefix and convention, so that `left` is never taken for `ft`, nor `copy` for `py`.
 fn candidate_sets(folder: &Path) -> Vec<FaceFiles> {
     let listing = paths::listing(folder);
-    let is_image = |file: &&String| image::ImageFormat::from_path(file).is_ok() || file.ends_with(".pfm");
+    let is_image = |file: &&String| image_file::has_image_extension(file);
     let images: Vec<_> = listing.iter().filter(is_image).map(|file| (normalized_stem(file), file)).collect();
     let mut sets: BTreeMap<(&str, usize), FaceFiles> = BTreeMap::new();
     for face in 0..6 {

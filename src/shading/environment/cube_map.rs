@@ -10,7 +10,7 @@ use super::cube_faces::{FACES, FacePoint};
 use super::cube_files::{find_faces, have_quake_names, read_faces, try_quake_order};
 use super::orientation::ORIENTED;
 use crate::assets::Assets;
-use crate::description::{Fields, FilePath, Handle, file, flag, kind};
+use crate::description::{Fields, FileKind, FilePath, Handle, file, flag, kind};
 use crate::diagnostics::Diagnostic;
 use crate::parallel;
 use crate::shading::texture::bilinear::{TexelSums, WrapMode};
@@ -22,21 +22,21 @@ kind! {
     /// A cube map (skybox), laid out as in OpenGL. It needs one source: `folder`, `file`, or all six faces.
     pub CUBE_MAP = "CubeMap" with ORIENTED {
         /// A folder of six images, whose names end in `px`, `nx` and so on, or follow another common convention.
-        FOLDER: FilePath = file("folder").computed("none");
+        FOLDER: FilePath = file("folder", FileKind::Folder).computed("none");
         /// One image file that holds all six faces, as a cross or a strip.
-        FILE: FilePath = file("file").computed("none").unnamed();
+        FILE: FilePath = file("file", FileKind::Image).computed("none").unnamed();
         /// The image file of the +X face.
-        PX: FilePath = file("px").computed("none");
+        PX: FilePath = file("px", FileKind::Image).computed("none");
         /// The image file of the -X face.
-        NX: FilePath = file("nx").computed("none");
+        NX: FilePath = file("nx", FileKind::Image).computed("none");
         /// The image file of the +Y face.
-        PY: FilePath = file("py").computed("none");
+        PY: FilePath = file("py", FileKind::Image).computed("none");
         /// The image file of the -Y face.
-        NY: FilePath = file("ny").computed("none");
+        NY: FilePath = file("ny", FileKind::Image).computed("none");
         /// The image file of the +Z face.
-        PZ: FilePath = file("pz").computed("none");
+        PZ: FilePath = file("pz", FileKind::Image).computed("none");
         /// The image file of the -Z face.
-        NZ: FilePath = file("nz").computed("none");
+        NZ: FilePath = file("nz", FileKind::Image).computed("none");
         /// Mirrors the cube map by negating x before the look-up, so that photographed faces are the right way round.
         MIRROR: bool = flag("mirror").default(false);
     }

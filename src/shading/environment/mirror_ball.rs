@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::orientation::ORIENTED;
 use crate::assets::Assets;
-use crate::description::{Fields, FilePath, file, kind};
+use crate::description::{Fields, FileKind, FilePath, file, kind};
 use crate::shading::texture::bilinear::WrapMode;
 use crate::shading::texture::mipmap::MipMap;
 use crate::shading::texture::{TexelDecoding, read_mipmap};
@@ -16,7 +16,7 @@ kind! {
     /// An environment map from a light probe: a photograph of a mirrored ball, seen from +Z.
     pub MIRROR_BALL = "MirrorBall" with ORIENTED {
         /// The image file of the mirrored ball, cropped so that the ball fills it.
-        FILE: FilePath = file("file").unnamed();
+        FILE: FilePath = file("file", FileKind::Image).unnamed();
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::orientation::ORIENTED;
 use crate::assets::Assets;
-use crate::description::{Fields, FilePath, file, kind};
+use crate::description::{Fields, FileKind, FilePath, file, kind};
 use crate::shading::texture::bilinear::WrapMode;
 use crate::shading::texture::mipmap::MipMap;
 use crate::shading::texture::{TexelDecoding, read_mipmap};
@@ -15,7 +15,7 @@ kind! {
     /// An equirectangular environment map (HDRI). The centre of the image is toward -Z, with +X to its right.
     pub PANORAMA = "Panorama" with ORIENTED {
         /// The equirectangular image file, with longitude across and latitude down.
-        FILE: FilePath = file("file").unnamed();
+        FILE: FilePath = file("file", FileKind::Image).unnamed();
     }
 }
 

@@ -16,8 +16,8 @@ use super::tiles::{TilePlace, UdimTiles};
 use super::usage::{TextureUsage, TileCoverage};
 use crate::assets::udim;
 use crate::description::{
-    FieldType, Fields, FilePath, Node, NodeKind, PerAxis, Range, choice, count, file, float, kind, number, pair,
-    per_axis,
+    FieldType, Fields, FileKind, FilePath, Node, NodeKind, PerAxis, Range, choice, count, file, float, kind, number,
+    pair, per_axis,
 };
 use crate::math::sin_cos_degrees;
 use crate::simd::{F32, Simd, U32, V3, groups, kernel};
@@ -27,7 +27,7 @@ kind! {
     pub IMAGE = "Image" {
         /// The image file. Integer formats are decoded as sRGB for a colour, and as raw data for a number or a normal.
         /// `<UDIM>` or `<UVTILE>` in the file name loads a tile for each unit square of UV space.
-        FILE: FilePath = file("file").unnamed();
+        FILE: FilePath = file("file", FileKind::Image).unnamed();
         /// The UV set to use, on a glTF mesh that has two.
         UV_SET: u32 = count("uv_set", 0, 1).default(0);
         /// Multiplies the UV coordinates, so that 2 tiles the texture twice along each axis.

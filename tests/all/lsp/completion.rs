@@ -93,9 +93,27 @@ fn it_offers_names_from_later_text_and_from_includes() {
 }
 
 #[test]
+fn it_offers_the_files_that_suit_the_field() {
+    let folder = Folder::new();
+    for name in ["a.ron", "b.OBJ.gz", "c.glb", "d.exr", "e.PNG", "f.binary.gz", "g.txt", ".h.png", "sky/px.png"] {
+        folder.write(name, "");
+    }
+    let mut editor = Editor::start(&folder.path(""), false);
+    for (field, names) in [
+        ("include: [", &["a.ron", "sky/"][..]),
+        ("objects: [Mesh(", &["b.OBJ.gz", "c.glb", "sky/"]),
+        ("environment: Panorama(file: ", &["d.exr", "e.PNG", "sky/"]),
+        ("materials: {\"m\": Measured(", &["f.binary.gz", "sky/"]),
+        ("environment: CubeMap(folder: ", &["sky/"]),
+    ] {
+        assert_eq!(labels(&mut editor, &format!("Scene({field}\"‸")), names);
+    }
+}
+
+#[test]
 fn an_item_replaces_what_was_typed() {
     let folder = Folder::new();
-    folder.write("models/né.obj", "").write(".hidden", "");
+    folder.write("models/né.obj", "");
     let mut editor = Editor::start(&folder.path(""), true);
     let scene = |object: &str| {
         format!(r#"/* 🐉 */ Scene(values: {{"v": 1}}, materials: {{"a\"b": Phong()}}, objects: [{object}])"#)
@@ -118,7 +136,6 @@ fn an_item_replaces_what_was_typed() {
     ] {
         assert_eq!(accepted(&mut editor, &scene(typed), label), scene(expected));
     }
-    assert_eq!(labels(&mut editor, "Scene(include: [\"‸"), ["models/"]);
     let mut without_snippets = Editor::start(&folder.path(""), false);
     assert_eq!(accepted(&mut without_snippets, &scene("Bo‸"), "Box"), scene("Box"));
 }

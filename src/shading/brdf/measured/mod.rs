@@ -16,7 +16,7 @@ use glam::Vec3;
 
 use self::measurement::{MeasuredBrdf, Representation};
 use super::bsdf::{Bsdf, BsdfTerms, BsdfValue, GLOSSY, Gloss, ShadingContext};
-use crate::description::{Branch, Family, Fields, FilePath, OneOf, count, file, kind, one_of};
+use crate::description::{Branch, Family, Fields, FileKind, FilePath, OneOf, count, file, kind, one_of};
 use crate::shading::microfacet::MicrofacetDistribution;
 use crate::shading::texture::ParameterReader;
 use crate::simd::{F32, Frame, Simd, V3, kernel};
@@ -25,7 +25,7 @@ kind! {
     /// A measured BRDF, read from a MERL or RGL file.
     pub MEASURED = "Measured" with GLOSSY {
         /// The BRDF file: an RGL `_rgb.bsdf` or a MERL `.binary`, which may be gzipped.
-        FILE: FilePath = file("file").unnamed();
+        FILE: FilePath = file("file", FileKind::MeasuredBrdf).unnamed();
         /// How the BRDF is represented: as the full table, or as a compact approximation of it.
         FORM: OneOf = one_of("form", || &FORMS).computed("`Table`");
     }
