@@ -22,8 +22,7 @@ pub fn swatches(document: &TextDocument) -> Vec<ColorInformation> {
             && let Some(color) = read(&document.text[range.clone()])
         {
             covered_to = range.end;
-            // A colour brighter than white keeps its hue.
-            let shown = color / color.max_element().max(1.0);
+            let shown = color / brightness(color);
             let [red, green, blue] = shown.to_array().map(|channel| encode_srgb(channel.into()) as f32);
             let color = lsp_types::Color { red, green, blue, alpha: 1.0 };
             swatches.push(ColorInformation { range: document.range(&range), color });
@@ -49,6 +48,11 @@ fn color_range(value: TypedNode) -> Option<Range<usize>> {
         .then(|| value.node.range.clone())
 }
 
+/// A picker has nothing above white, so a brighter colour is shown divided by this, and a picked one is multiplied by it.
+fn brightness(color: Vec3) -> f32 {
+    color.max_element().max(1.0)
+}
+
 fn read(text: &str) -> Option<Vec3> {
     let source = Source::file(Path::new(""), text.to_owned());
     let Color(color) = Color::from_node(&parse(&source, &source.text).ok()?, None).ok()?;
@@ -63,10 +67,11 @@ pub fn presentations(
 ) -> Vec<ColorPresentation> {
     let encoded = [color.red, color.green, color.blue].map(|channel| channel.clamp(0.0, 1.0));
     let [red, green, blue] = encoded.map(|channel| (channel * 255.0).round() as u8);
-    let linear = encoded.map(|channel| decode_srgb(channel.into()) as f32);
-    let mut labels = [console::tuple(&linear), format!("\"#{red:02x}{green:02x}{blue:02x}\"")];
-    if document.text[document.offset(range.start)..].starts_with('"') {
-        labels.reverse();
+    let written = document.text.get(document.offset(range.start)..document.offset(range.end)).unwrap_or_default();
+    let brightness = read(written).map_or(1.0, brightness);
+    let mut labels = vec![console::tuple(&encoded.map(|channel| decode_srgb(channel.into()) as f32 * brightness))];
+    if brightness == 1.0 {
+        labels.insert(usize::from(!written.starts_with('"')), format!("\"#{red:02x}{green:02x}{blue:02x}\""));
     }
-    labels.map(|label| ColorPresentation { label, ..ColorPresentation::default() }).into()
+    labels.into_iter().map(|label| ColorPresentation { label, ..ColorPresentation::default() }).collect()
 }

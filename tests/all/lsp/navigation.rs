@@ -81,6 +81,7 @@ fn colours_have_swatches_and_other_numbers_do_not() {
         editor.ask("colorPresentation", "scene.ron", params)[0]["label"].clone()
     };
     assert_eq!([presented(1), presented(2)], ["\"#336699\"", "(0.0331, 0.1329, 0.3185)"]);
+    assert_eq!(presented(3), "(0.1324, 0.5315, 1.274)", "a light that is four times white stays so");
 }
 
 #[test]
