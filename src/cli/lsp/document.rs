@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use line_index::{LineCol, LineIndex, TextSize, WideEncoding, WideLineCol};
 use lsp_types::{Location, Position, TextEdit, Uri};
@@ -25,7 +25,8 @@ pub struct TextDocument {
     /// Every line ends in LF, as in a loaded scene. That moves no line or column.
     pub text: Arc<str>,
     lines: LineIndex,
-    syntax: Option<SyntaxNode>,
+    /// Parsed when it is first needed, so that a burst of edits does not parse every version.
+    syntax: OnceLock<Option<SyntaxNode>>,
 }
 
 impl TextDocument {
@@ -36,7 +37,7 @@ impl TextDocument {
             text.replace_range(..'\u{feff}'.len_utf8(), " ");
         }
         let path = uri::to_path(&uri);
-        let (lines, syntax) = (LineIndex::new(&text), syntax::parse(&text));
+        let (lines, syntax) = (LineIndex::new(&text), OnceLock::new());
         Self { uri, version, canonical_path: paths::canonical(&path), path, text: text.into(), lines, syntax }
     }
 
@@ -55,7 +56,8 @@ impl TextDocument {
     }
 
     pub fn root(&self) -> Option<TypedNode<'_>> {
-        Some(TypedNode::root(self.syntax.as_ref()?, &self.text, self.schema()))
+        let node = self.syntax.get_or_init(|| syntax::parse(&self.text)).as_ref()?;
+        Some(TypedNode::root(node, &self.text, self.schema()))
     }
 
     pub fn target_at(&self, offset: usize) -> Option<CursorTarget<'_>> {
