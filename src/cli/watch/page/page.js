@@ -11,7 +11,7 @@ const hasError = problems => problems.some(problem => problem.is_error);
 function statusText(isBroken) {
   if (!isConnected) return "raytrace has stopped; waiting for it";
   if (isBroken) return "not rendered: see the error";
-  return `${state.size.join(" × ")} · ${state.percent === 100 ? "done" : `${state.percent}%`}`;
+  return `${state.size.join(" × ")} · ${state.percent === 100 ? "done" : `rendering, ${state.percent}%`}`;
 }
 
 // Text that has not changed is left alone, so that it stays selected.
