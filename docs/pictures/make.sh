@@ -1,5 +1,6 @@
 #!/bin/sh
-# Renders the manual's images again. Run it from the project's root. The two screenshots come from the browser tests.
+# Renders the manual's images again. Run it from the project's root. It leaves the three screenshots alone:
+# those of the preview and the report come from the browser tests.
 set -eu
 cargo build --release
 raytrace=target/release/raytrace
