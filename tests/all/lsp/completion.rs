@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::session::{CURSOR, apply};
+use super::editing::{CURSOR, apply};
 use crate::editor::Editor;
 use crate::support::{Folder, entries};
 

@@ -3,7 +3,7 @@
 use raytrace::Loader;
 use serde_json::{Value, json};
 
-use super::session::{apply, covered};
+use super::editing::{apply, covered};
 use crate::editor::Editor;
 use crate::support::{CUBE, Folder, entries};
 

@@ -2,7 +2,7 @@
 
 mod completion;
 mod diagnostics;
+mod editing;
 mod navigation;
 mod neovim;
 mod protocol;
-mod session;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::session::covered;
+use super::editing::covered;
 use crate::editor::Editor;
 use crate::support::Folder;
 
