@@ -47,15 +47,14 @@ fn main() {
     let mesh = folder.join("mesh.obj");
     std::fs::write(&mesh, read_unpacked(arguments.next().as_deref().unwrap_or(DEFAULT_MESH))).unwrap();
     std::fs::write(folder.join("scene.ron"), scene_text(&mesh, "Phong()", "ambient: 0.1")).unwrap();
-    time_edits(folder, &mesh);
-    language_server::run(&mesh);
     if part.is_some() {
-        return;
+        return time_edits(folder, &mesh);
     }
     time_steps(folder, &mesh);
     formats::run(folder, &mesh, |line| serde_json::from_slice(&run(folder, line)).unwrap());
     time_rays(&mesh);
     time_start_up(folder);
+    time_edits(folder, &mesh);
     quality::run(|scene, flags| {
         let output = command(folder, flags).args(["--stats", "json"]).arg(scene).output().unwrap();
         serde_json::from_slice(&output.stdout).unwrap()
@@ -153,8 +152,14 @@ fn time_start_up(folder: &Path) {
     print_time("a small scene, start to exit", best_time(|| run(folder, "small.ron --size 320x180 --samples 1")));
 }
 
-/// From saving a changed material to holding the first new image, while the last render is still going.
 fn time_edits(folder: &Path, mesh: &Path) {
+    time_preview(folder, mesh);
+    language_server::run(mesh);
+}
+
+/// From saving a changed material to holding the first new image, while the last render is still going. It leaves
+/// `scene.ron` edited.
+fn time_preview(folder: &Path, mesh: &Path) {
     let server = Server::watch(&mut command(folder, "scene.ron --samples 16"));
     server.finished_after(&Value::Null);
     let show_edit = |edit: u32| {
