@@ -21,7 +21,6 @@ use super::paths::FileFinder;
 use super::text::InputFile;
 use super::{image_file, obj, paths, ply, stl, text};
 use crate::diagnostics::{Diagnostic, closest, suggest};
-use crate::limits;
 
 /// The hash of the bytes that were read from a file.
 struct Digest(u128);
@@ -122,7 +121,7 @@ impl<'a> Assets<'a> {
     /// A key for the asset as it is now, by whichever path it is reached.
     pub fn identity(&self, path: &Path) -> u128 {
         let key = self.in_memory.at(path).map(|asset| asset.key).or_else(|| Some(self.embedded_at(path)?.key));
-        key.unwrap_or_else(|| hash_key((path.canonicalize().unwrap_or_else(|_| path.to_owned()), self.stamp(path))))
+        key.unwrap_or_else(|| hash_key((paths::canonical(path), self.stamp(path))))
     }
 
     /// Whether a `path` that `locate` gave is that of a file.
@@ -158,7 +157,7 @@ impl<'a> Assets<'a> {
 
     /// The text of a scene file. An editor's unsaved text takes the place of the disk's.
     pub fn read_scene_text(&self, path: &Path) -> Result<String, Diagnostic> {
-        let from_file = || self.read(path, |file| text::read(file, "a RON scene", limits::SCENE_BYTES));
+        let from_file = || self.read(path, text::read_scene);
         self.in_memory.unsaved_text(path).map_or_else(from_file, |text| Ok(text.to_owned()))
     }
 

@@ -5,13 +5,11 @@ use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
 
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
-/// Only a server that hangs is silent for so long.
-const TIMEOUT: Duration = Duration::from_secs(120);
+use crate::preview::TIMEOUT;
 
 pub struct Editor {
     pub server: Child,

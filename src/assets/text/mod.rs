@@ -18,6 +18,7 @@ pub use self::words::{
     before_comment, offset_in, parse_float, parse_name, parse_number, split_at_whitespace, without_comment,
 };
 use crate::diagnostics::Diagnostic;
+use crate::limits;
 
 /// Reads a file of at most `max_bytes` as text. `expected` describes the file in errors, as in "an OBJ mesh".
 pub fn read(file: &InputFile, expected: &str, max_bytes: u64) -> Result<String, Diagnostic> {
@@ -29,6 +30,10 @@ pub fn read(file: &InputFile, expected: &str, max_bytes: u64) -> Result<String, 
     reject_wrong_format(text.as_bytes(), path, expected)?;
     sniff::reject_binary(&text, path, expected)?;
     Ok(text)
+}
+
+pub fn read_scene(file: &InputFile) -> Result<String, Diagnostic> {
+    read(file, "a RON scene", limits::SCENE_BYTES)
 }
 
 /// Decodes UTF-16 or UTF-8, with or without a byte-order mark. Any other bytes are taken for Windows-1252.

@@ -66,7 +66,7 @@ impl Workspace {
     /// The editor's text of a scene file, or else the disk's.
     pub fn read(&self, path: &Path) -> Option<Arc<TextDocument>> {
         self.open_at(path).cloned().or_else(|| {
-            let text = text::read(&text::InputFile::new(path), "a RON scene", limits::SCENE_BYTES).ok()?;
+            let text = text::read_scene(&text::InputFile::new(path)).ok()?;
             Some(Arc::new(TextDocument::new(self.uri_of(path), None, text)))
         })
     }

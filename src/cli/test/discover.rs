@@ -9,14 +9,10 @@ use super::listing::{SceneFile, list_recursively};
 use crate::assets::{paths, text};
 use crate::description::{FromNode, NodeKind, parse};
 use crate::diagnostics::{Diagnostic, Source};
-use crate::limits;
 
 /// The canonical paths of the files that `scene` includes directly.
 fn includes(scene: &Path) -> Vec<PathBuf> {
-    let source = Source::file(
-        scene,
-        text::read(&text::InputFile::new(scene), "a RON scene", limits::SCENE_BYTES).unwrap_or_default(),
-    );
+    let source = Source::file(scene, text::read_scene(&text::InputFile::new(scene)).unwrap_or_default());
     let names: Vec<String> = match parse(&source, &source.text) {
         Ok(root) => match root.field("include").map(|list| &list.kind) {
             Some(NodeKind::List(names)) => names.iter().filter_map(|name| String::from_node(name, None).ok()).collect(),
