@@ -75,6 +75,15 @@ impl FieldType {
             form => pick(form),
         }
     }
+
+    /// The kind of a record of this type that is called `name`, which is empty for one with no name.
+    pub fn record(self, name: &str) -> Option<RecordSpec> {
+        self.find_form(&|form| match form {
+            Self::Section(kind) => Some(RecordSpec::of(kind)),
+            Self::OneOf(family) => family().find(name),
+            _ => None,
+        })
+    }
 }
 
 /// What holds when a scene leaves a field out.

@@ -64,7 +64,7 @@ impl Place<'_> {
             FieldType::List(member) | FieldType::Map(member) => *member,
             _ => FieldType::Any,
         };
-        let record = self.record_spec();
+        let record = self.value_type.record(self.node.name());
         match (&mut self.node.kind, record) {
             (NodeKind::List(items), _) => Ok((list_item(items, self.index, step)?, member_type)),
             // A new entry of a map must be given whole, so a path through an unknown name is a mistake.
@@ -84,14 +84,6 @@ impl Place<'_> {
             }
             _ => Err("it is a single value: set it whole".to_owned()),
         }
-    }
-
-    fn record_spec(&self) -> Option<RecordSpec> {
-        self.value_type.find_form(&|form| match form {
-            FieldType::Section(kind) => Some(RecordSpec::of(kind)),
-            FieldType::OneOf(family) => family().find(self.node.name()),
-            _ => None,
-        })
     }
 }
 

@@ -6,7 +6,6 @@ use super::cursor::CursorTarget;
 use super::document::TextDocument;
 use super::typed::TypedNode;
 use super::workspace::{NameDefinition, Workspace};
-use crate::description::VAR;
 
 pub fn location(workspace: &Workspace, document: &TextDocument, offset: usize) -> Option<Location> {
     let CursorTarget::Head { value, .. } = document.target_at(offset)? else { return None };
@@ -19,7 +18,7 @@ pub fn location(workspace: &Workspace, document: &TextDocument, offset: usize) -
 
 /// The entry that `value` names, if it is a name or a `Var`.
 pub fn of_name(workspace: &Workspace, document: &TextDocument, value: TypedNode) -> Option<NameDefinition> {
-    let value = if value.word() == VAR { value.children().next()? } else { value };
+    let value = value.inside_variable()?;
     let name = value.string()?;
     workspace.definitions(document, value.slot.named_map()?).into_iter().find(|definition| definition.name == name)
 }

@@ -10,6 +10,7 @@ use super::document::TextDocument;
 use super::quick_fix::{self, QuickFix};
 use super::workspace::Workspace;
 use crate::assets::paths;
+use crate::description::{FieldType, FileKind};
 use crate::diagnostics::{Diagnostic, Line};
 
 /// A diagnostic as the editor shows it.
@@ -86,7 +87,8 @@ fn reference_to(workspace: &Workspace, scene: &TextDocument, file: &Path) -> Opt
         let included = workspace.read(path).map(|included| workspace.with_includes(&included));
         included.into_iter().flatten().any(|included| included.canonical_path == file)
     };
-    let mut includes = references.iter().filter(|(_, value)| value.is_include());
+    let mut includes =
+        references.iter().filter(|(_, value)| matches!(value.slot.value_type, FieldType::File(FileKind::Scene)));
     let found = (references.iter().find(|(path, _)| *path == file))
         .or_else(|| includes.find(|(path, _)| leads_to_file(path)))
         .or_else(|| references.iter().find(|(path, _)| path.file_prefix() == file.file_prefix()));

@@ -5,7 +5,7 @@ use lsp_types::TextEdit;
 use super::cursor::CursorTarget;
 use super::document::TextDocument;
 use crate::assets::text::offset_in;
-use crate::description::{FieldType, VAR};
+use crate::description::FieldType;
 use crate::diagnostics::{Diagnostic, closest, suggested_name};
 
 #[derive(Clone, PartialEq)]
@@ -20,7 +20,7 @@ pub fn for_diagnostic(document: &TextDocument, offset: usize, diagnostic: &Diagn
     let (token, written, takes_word) = match document.target_at(offset)? {
         CursorTarget::Key { parent, key } => (key, parent.spelling(key), false),
         CursorTarget::Head { value, .. } => {
-            let value = if value.word() == VAR { value.children().next()? } else { value };
+            let value = value.inside_variable()?;
             let head = value.node.head.as_ref()?;
             let choice = value.slot.value_type.find_form(&|form| matches!(form, FieldType::Choice(_)).then_some(()));
             (head, value.spelling(head), choice.is_some())

@@ -4,7 +4,7 @@ use super::syntax::{SyntaxMember, SyntaxNode};
 use super::token::{Token, TokenKind};
 use crate::description::lexer::identifier;
 use crate::description::reference::records;
-use crate::description::{FamilyRef, FieldSpec, FieldType, INCLUDE, NodeKind, RecordSpec, VALUES, VAR, literal};
+use crate::description::{FamilyRef, FieldSpec, FieldType, NodeKind, RecordSpec, VALUES, VAR, literal};
 
 /// A place for a value.
 #[derive(Clone, Copy)]
@@ -47,12 +47,10 @@ impl<'a> TypedNode<'a> {
         if word.is_empty() && self.node.opener() != Some('(') {
             return self;
         }
-        let record = self.slot.value_type.find_form(&|form| match form {
-            FieldType::Section(kind) => Some(RecordSpec::of(kind)),
-            FieldType::OneOf(family) => family().find(word),
+        let record = match self.slot.value_type {
             FieldType::Any if !word.is_empty() => any_kind(self.schema).find(|record| record.kind.name == word),
-            _ => None,
-        });
+            declared => declared.record(word),
+        };
         Self { record: record.filter(|_| ![VAR, "Some", "None"].contains(&word)), ..self }
     }
 
@@ -61,9 +59,9 @@ impl<'a> TypedNode<'a> {
         self.node.head.as_ref().and_then(|head| identifier(&self.text[head.range.clone()])).unwrap_or_default()
     }
 
-    /// Whether it is an item of a scene's `include`.
-    pub fn is_include(self) -> bool {
-        self.slot.field.is_some_and(|field| field.name == INCLUDE.name())
+    /// The name within it, if it is a `Var`. Otherwise itself.
+    pub fn inside_variable(self) -> Option<Self> {
+        if self.word() == VAR { self.children().next() } else { Some(self) }
     }
 
     /// What it says, if it is a string.
