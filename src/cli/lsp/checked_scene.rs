@@ -71,8 +71,7 @@ impl CheckedScene {
     }
 
     fn finish(&mut self, workspace: &Workspace, diagnostics: &[Diagnostic]) {
-        let place = |diagnostic| problems::place(workspace, &self.documents[0], diagnostic);
-        self.problems = diagnostics.iter().flat_map(place).collect();
+        self.problems = problems::place(workspace, &self.documents[0], diagnostics);
         self.unchecked_frames.clear();
     }
 }

@@ -1,8 +1,8 @@
 //! Places a scene's diagnostics in the editor's files.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
 
 use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, Position, Uri};
 
@@ -22,7 +22,18 @@ pub struct EditorProblem {
 }
 
 /// A problem in a file that is not open shows twice: there, and where `scene` leads to that file.
-pub fn place(workspace: &Workspace, scene: &Arc<TextDocument>, diagnostic: &Diagnostic) -> Vec<EditorProblem> {
+pub fn place(workspace: &Workspace, scene: &TextDocument, diagnostics: &[Diagnostic]) -> Vec<EditorProblem> {
+    let mut references = HashMap::new();
+    diagnostics.iter().flat_map(|diagnostic| place_one(workspace, scene, diagnostic, &mut references)).collect()
+}
+
+/// `references` keeps where `scene` leads to each closed file, since finding that may read all its includes.
+fn place_one<'a>(
+    workspace: &Workspace,
+    scene: &TextDocument,
+    diagnostic: &'a Diagnostic,
+    references: &mut HashMap<&'a Path, Range<usize>>,
+) -> Vec<EditorProblem> {
     let related = |line: &Line, message: &str| DiagnosticRelatedInformation {
         location: location(workspace, line),
         message: message.to_owned(),
@@ -48,8 +59,10 @@ pub fn place(workspace: &Workspace, scene: &Arc<TextDocument>, diagnostic: &Diag
         return vec![EditorProblem { fix, ..own }];
     }
     let prefix = format!("in {}:{}: ", file.file_name().unwrap_or_default().display(), line.number);
-    let reference = reference_to(workspace, scene, file).unwrap_or_else(|| start_of(scene));
-    vec![own, problem(scene.location(&reference), &prefix, vec![related(line, "the problem is here")])]
+    let reference = references
+        .entry(file)
+        .or_insert_with(|| reference_to(workspace, scene, file).unwrap_or_else(|| start_of(scene)));
+    vec![own, problem(scene.location(reference), &prefix, vec![related(line, "the problem is here")])]
 }
 
 fn location(workspace: &Workspace, line: &Line) -> Location {
